@@ -1,0 +1,153 @@
+"""How well a device agrees with a reference count, by the methods of Mahoney et al."""
+
+import dataclasses
+
+import numpy as np
+from scipy import stats
+
+from analysis.arrays import Floats
+from analysis.errors import Unscorable
+from analysis.result import Result
+
+MIN_PAIRS = 3
+BOOTSTRAP_SAMPLES = 20_000  # The paper drew 5 million; the interval's ends settle far sooner.
+_ENDS_PERCENT = (2.5, 97.5)
+
+Interval = tuple[float, float]
+
+
+@dataclasses.dataclass(frozen=True)
+class RelativeError:
+    median: float
+    mean: float
+    max: float
+
+
+@dataclasses.dataclass(frozen=True)
+class Friedman:
+    """Whether several devices differ in their relative errors, with conditions as blocks."""
+
+    chi_squared: float
+    degrees_of_freedom: int
+    p_value: float
+    blocks: int
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Agreement(Result):
+    """Differences are device less reference, and intervals are 95%."""
+
+    test: str = "agreement"
+    source: str = "table"
+    device: str | None = None
+    pairs: int
+    icc_2_1: float | None = None
+    icc_interval: Interval | None = None
+    bias: float | None = None
+    bias_interval: Interval | None = None
+    limits_of_agreement: Interval | None = None
+    limits_of_agreement_percentile: Interval | None = None
+    relative_error_percent: RelativeError | None = None
+    other_devices: tuple["Agreement", ...] = ()
+    friedman: Friedman | None = None
+
+
+def measure_agreement(reference: Floats, device: Floats, name: str | None = None) -> Agreement:
+    """Rows in which either value is NaN are left out, with a warning."""
+    both = np.isfinite(reference) & np.isfinite(device)
+    reference, device, pairs = reference[both], device[both], int(both.sum())
+    warnings = [] if both.all() else [f"Rows left out for a missing value: {len(both) - pairs}."]
+    if pairs < MIN_PAIRS:
+        reason = f"Agreement needs at least {MIN_PAIRS} complete pairs, and there are {pairs}."
+        return Agreement(status="unscorable", reason=reason, device=name, pairs=pairs)
+    differences = device - reference
+    bias, reach = float(differences.mean()), 1.96 * float(differences.std(ddof=1))
+    icc = interval = None
+    try:
+        icc, interval = icc_2_1(np.column_stack([reference, device]))
+    except Unscorable as error:
+        warnings.append(str(error))
+    errors = relative_errors(reference, device)[reference != 0]
+    return Agreement(
+        status="complete",
+        warnings=tuple(warnings),
+        device=name,
+        pairs=pairs,
+        icc_2_1=icc,
+        icc_interval=interval,
+        bias=bias,
+        bias_interval=bootstrap_mean(differences),
+        limits_of_agreement=(bias - reach, bias + reach),
+        limits_of_agreement_percentile=_ends(differences),
+        relative_error_percent=(
+            RelativeError(float(np.median(errors)), float(errors.mean()), float(errors.max()))
+            if len(errors)
+            else None
+        ),
+    )
+
+
+def icc_2_1(ratings: Floats) -> tuple[float, Interval]:
+    """Shrout and Fleiss's ICC(2,1) of (targets, raters), and its interval."""
+    n, k = ratings.shape
+    centred = ratings - ratings.mean()
+    rows, columns = centred.mean(axis=1, keepdims=True), centred.mean(axis=0, keepdims=True)
+    between = k * float((rows**2).sum()) / (n - 1)
+    raters = n * float((columns**2).sum()) / (k - 1)
+    error = float(((centred - rows - columns) ** 2).sum()) / ((n - 1) * (k - 1))
+    if between < 1e-12:
+        raise Unscorable("The ICC is undefined, because all rows have the same mean.")
+    icc = (between - error) / (between + (k - 1) * error + k * (raters - error) / n)
+    if icc > 1 - 1e-12:
+        return 1.0, (1.0, 1.0)
+    # Satterthwaite's degrees of freedom.
+    a, b = k * icc * raters, (n * (1 + (k - 1) * icc) - k * icc) * error
+    freedom = (a + b) ** 2 / (a**2 / (k - 1) + b**2 / ((n - 1) * (k - 1)))
+    below, above = stats.f.ppf(0.975, n - 1, freedom), stats.f.ppf(0.975, freedom, n - 1)
+    rest = k * raters + (k * n - k - n) * error
+    lower = n * (between - below * error) / (below * rest + n * between)
+    upper = n * (above * between - error) / (rest + n * above * between)
+    return icc, (float(lower), float(upper))
+
+
+def relative_errors(reference: Floats, device: Floats) -> Floats:
+    """Percent, without sign. NaN where the reference is 0."""
+    return 100 * np.abs((device - reference) / np.where(reference == 0, np.nan, reference))
+
+
+def bootstrap_mean(values: Floats) -> Interval:
+    """Seeded, and independent of the rows' order, so the same table gives the same interval."""
+    random, ordered = np.random.default_rng(0), np.sort(values)
+    batch = max(1, min(BOOTSTRAP_SAMPLES, 2_000_000 // len(values)))
+    means = [
+        random.choice(ordered, (batch, len(values))).mean(axis=1)
+        for _ in range(BOOTSTRAP_SAMPLES // batch)
+    ]
+    return _ends(np.concatenate(means))
+
+
+def friedman(errors: Floats, conditions: list[str] | None = None) -> Friedman | None:
+    """Compare the columns of (trials, devices). Without conditions, each trial is a block.
+
+    The trials of one condition are replicates, ranked together within their block (Mack and
+    Skillings), as in the MATLAB routine that the paper used. Ties are corrected for.
+    """
+    whole = np.isfinite(errors).all(axis=1)
+    labels = np.array(conditions if conditions is not None else range(len(errors)))[whole]
+    errors, devices = errors[whole].round(9), errors.shape[1]
+    if len(errors) < 2:
+        return None
+    excess, variance = np.zeros(devices), 0.0
+    for label in np.unique(labels):
+        block = errors[labels == label]
+        ranks = stats.rankdata(block).reshape(block.shape) - (block.size + 1) / 2
+        excess += ranks.mean(axis=0)
+        variance += ranks.var(ddof=1) / len(block)
+    statistic = float((excess**2).sum() / variance) if variance else 0.0
+    p_value = float(stats.chi2.sf(statistic, devices - 1))
+    return Friedman(statistic, devices - 1, p_value, len(np.unique(labels)))
+
+
+def _ends(values: Floats) -> Interval:
+    low, high = np.percentile(values, _ENDS_PERCENT)
+    return float(low), float(high)

@@ -1,0 +1,17 @@
+"""The errors that Stepwell raises on purpose. Each message is one plain line for the user."""
+
+
+class StepwellError(Exception):
+    """The root of every error below."""
+
+
+class BadInput(StepwellError):
+    """A file or value cannot be used at all."""
+
+
+class Unscorable(StepwellError):
+    """A recording was read, but no trustworthy number can come from it.
+
+    The message gives the cause and what to change. A scorer's top function turns this into a
+    result whose status is `unscorable`.
+    """

@@ -1,0 +1,15 @@
+"""Who took a test, as far as the norms need to know."""
+
+import dataclasses
+from typing import Literal
+
+Sex = Literal["female", "male"]
+
+
+@dataclasses.dataclass(frozen=True)
+class Participant:
+    age: int | None = None
+    sex: Sex | None = None
+
+
+GUEST = Participant()

@@ -1,0 +1,114 @@
+"""Staying on the person who started, whoever else comes into the picture."""
+
+import math
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.pose.series import KNEES
+from analysis.pose.sighting import Region, Sighting
+
+LOCK_AFTER_S = 1.0  # Someone seen down to the knees for this long is the one being tested.
+SEARCH_EVERY_S = 0.2  # The detector is slow, so it runs no more often than this.
+OTHER_CLOTHES_LAB = 24.0  # A larger difference in colour is another person.
+CLOTHES_MEMORY_S = 2.0
+SPOT_MEMORY_S = 4.0
+# Distances between regions are in sides of the square, which is about 2.3 m.
+SAME_SPOT = 0.12
+JUMP = 0.25
+WALK_PER_S = 0.7
+NEW_LOOK_AFTER_S = 1.5  # Other colours that keep the person's very spot are a change of light.
+
+
+class Follower:
+    """Says where to look in the next picture, and which of the people found there is ours.
+
+    The person is known by place, size and the colours of their clothes. When something else fills
+    their region, the frame is a gap and the region waits for them.
+
+    With `in_place`, they are expected to keep to one spot. A passer-by dressed alike may then
+    carry the region off for a moment, but it returns to whoever is still on the spot.
+    """
+
+    def __init__(self, in_place: bool) -> None:
+        self.region: Region | None = None
+        self._in_place = in_place
+        self._spot: Region | None = None
+        self._clothes: Floats = np.zeros((2, 3))
+        self._seen_for_s = 0.0
+        self._lost = True
+        self._last_seen_s = self._last_search_s = -math.inf
+        self._new_look_since_s = math.inf
+
+    def should_search(self, time_s: float) -> bool:
+        """Whether to run the detector on this picture. A yes starts the wait for the next."""
+        due = time_s - self._last_search_s >= SEARCH_EVERY_S
+        if due and (self._lost or self._strayed()):
+            self._last_search_s = time_s
+            return True
+        return False
+
+    def choose(
+        self, sightings: list[Sighting], time_s: float, frame_size: tuple[int, int]
+    ) -> Sighting | None:
+        if self._seen_for_s >= LOCK_AFTER_S:
+            chosen = self._recognise(sightings, time_s)
+        else:
+            chosen = max(sightings, key=lambda one: _prominence(one, frame_size), default=None)
+        if chosen is not None:
+            self._remember(chosen, time_s, frame_size)
+        self._lost = chosen is None
+        return chosen
+
+    def _strayed(self) -> bool:
+        if not self._in_place or self._spot is None or self.region is None:
+            return False
+        return self._spot.distance(self.region) > JUMP
+
+    def _recognise(self, sightings: list[Sighting], time_s: float) -> Sighting | None:
+        last, spot = self.region, self._spot
+        assert last is not None and spot is not None
+        home = spot if self._in_place else last
+        reach = JUMP + WALK_PER_S * (time_s - self._last_seen_s)
+        nearest_first = sorted(sightings, key=lambda one: home.distance(one.region))
+        for one in nearest_first:
+            reachable = last.distance(one.region) < reach or home.distance(one.region) < JUMP
+            if reachable and _colour_difference(one.clothes, self._clothes) < OTHER_CLOTHES_LAB:
+                self._new_look_since_s = math.inf
+                return one
+        if not nearest_first or home.distance(nearest_first[0].region) > SAME_SPOT:
+            self._new_look_since_s = math.inf
+            return None
+        self._new_look_since_s = min(self._new_look_since_s, time_s)
+        if time_s - self._new_look_since_s < NEW_LOOK_AFTER_S:
+            return None
+        self._clothes = nearest_first[0].clothes
+        return nearest_first[0]
+
+    def _remember(self, one: Sighting, time_s: float, frame_size: tuple[int, int]) -> None:
+        elapsed_s = min(time_s - self._last_seen_s, 0.1)
+        self._last_seen_s = time_s
+        # Regions come from a few frames back; averaging keeps those chains from drifting apart.
+        last = self.region
+        near = last is not None and last.distance(one.region) < JUMP
+        self.region = last.towards(one.region, 0.6) if last and near else one.region
+        if self._spot is None or self._seen_for_s < LOCK_AFTER_S:
+            self._spot, self._clothes = one.region, one.clothes
+            knees_in_view = one.points[KNEES, 1].max() < frame_size[1]
+            self._seen_for_s = self._seen_for_s + elapsed_s if near and knees_in_view else 0.0
+        else:
+            self._spot = self._spot.towards(one.region, elapsed_s / SPOT_MEMORY_S)
+            change = one.clothes - self._clothes
+            self._clothes = self._clothes + change * elapsed_s / CLOTHES_MEMORY_S
+
+
+def _prominence(one: Sighting, frame_size: tuple[int, int]) -> float:
+    """At the start, the person being tested is large, near the middle and wholly in view."""
+    off_centre = abs(one.region.centre[0] / frame_size[0] - 0.5)
+    in_view = ((one.points[:, :2] >= 0) & (one.points[:, :2] <= frame_size)).all(axis=1).mean()
+    return float(one.region.side_px * (1 - 1.5 * off_centre) * in_view**2)
+
+
+def _colour_difference(one: Floats, other: Floats) -> float:
+    """The mean Lab distance of trunk and thighs. Lightness counts half, since shadows move."""
+    return float(np.linalg.norm((one - other) * [0.5, 1, 1], axis=1).mean())

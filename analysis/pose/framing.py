@@ -1,0 +1,93 @@
+"""Whether each frame shows a person well enough to measure, and if not, what to change."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from analysis.arrays import Indices
+from analysis.pose.series import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
+
+MIN_KNEE_VISIBILITY = 0.3  # For the better-seen knee: from the side, the far one is always low.
+MIN_LEG_SHARE = 0.08  # Of the picture's height, from hip to ankle.
+BACK_TURNED_TRUNKS = 0.35  # Shoulders this far apart, the wrong way round, are seen from behind.
+
+
+class Framing(IntEnum):
+    """In rising order of how little can be seen."""
+
+    GOOD = 0
+    TOO_SMALL = 1
+    BACK_TURNED = 2
+    NOT_UPRIGHT = 3
+    LEGS_HIDDEN = 4
+    AT_EDGE = 5
+    FEET_CUT = 6
+    NOBODY = 7
+
+    @property
+    def cause(self) -> str:
+        return _WORDS[self][0]
+
+    @property
+    def advice(self) -> str:
+        return _WORDS[self][1]
+
+
+_WORDS = {
+    Framing.GOOD: ("the whole body was in view", "That is just right."),
+    Framing.TOO_SMALL: ("the person was too far away", "Come closer to the camera."),
+    Framing.BACK_TURNED: (
+        "the person's back was to the camera",
+        "Turn so that the camera sees your front or side.",
+    ),
+    Framing.NOT_UPRIGHT: (
+        "the person was not upright in the picture",
+        "Stand up, and check that the camera is the right way up.",
+    ),
+    Framing.LEGS_HIDDEN: (
+        "something hid the legs",
+        "Move anything that stands between your legs and the camera.",
+    ),
+    Framing.AT_EDGE: (
+        "the person was at the edge of the picture",
+        "Move to the middle of the picture.",
+    ),
+    Framing.FEET_CUT: (
+        "the legs or feet were out of the picture",
+        "Step back until the camera can see your feet.",
+    ),
+    Framing.NOBODY: (
+        "nobody was seen",
+        "Stand alone in good light, where the camera sees you from head to feet.",
+    ),
+}
+
+
+def judge_framing(pose: PoseSeries) -> Indices:
+    """The `Framing` of each frame.
+
+    Geometry comes first, because the pose model invents limbs beyond the picture's edge and can
+    be sure of them.
+    """
+    width, height = pose.frame_size
+    x, y, z = np.moveaxis(pose.points, 2, 0)
+    shoulders, hips = y[:, SHOULDERS].mean(axis=1), y[:, HIPS].mean(axis=1)
+    knee, ankle = y[:, KNEES].max(axis=1), y[:, ANKLES].max(axis=1)
+    reversed_px = x[:, Joint.RIGHT_SHOULDER] - x[:, Joint.LEFT_SHOULDER]
+    nose_behind = z[:, Joint.NOSE] > z[:, SHOULDERS].mean(axis=1)
+    faults = {
+        Framing.NOBODY: ~np.isfinite(x + y)[:, SHOULDERS + HIPS + KNEES + ANKLES].all(axis=1),
+        Framing.FEET_CUT: np.maximum(knee, ankle) >= height,
+        Framing.AT_EDGE: (np.abs(x[:, HIPS + KNEES] - width / 2) > width / 2).any(axis=1),
+        Framing.LEGS_HIDDEN: pose.visibility[:, KNEES].max(axis=1) < MIN_KNEE_VISIBILITY,
+        Framing.NOT_UPRIGHT: (hips - shoulders < 0.2 * (ankle - hips)) | (ankle <= hips),
+        Framing.BACK_TURNED: (reversed_px > BACK_TURNED_TRUNKS * (hips - shoulders)) & nose_behind,
+        Framing.TOO_SMALL: ankle - hips < MIN_LEG_SHARE * height,
+    }
+    return np.select(list(faults.values()), list(faults), Framing.GOOD)
+
+
+def main_fault(framing: Indices) -> Framing:
+    """The commonest fault among some frames. With none, the frames themselves are missing."""
+    faults = framing[framing != Framing.GOOD]
+    return Framing(np.bincount(faults).argmax()) if len(faults) else Framing.NOBODY

@@ -1,0 +1,190 @@
+"""The only module that knows MediaPipe. It runs in worker processes.
+
+MediaPipe's own pose graph picks whom to follow, smooths with a lag, and computes a segmentation
+mask that nobody reads. So its two networks run here in two small graphs with no memory, and
+`analysis.pose.following` decides where to look.
+"""
+
+import importlib.util
+import os
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from analysis.arrays import Floats, Image
+
+DETECTOR_SIZE_PX = 224
+LANDMARKER_SIZE_PX = 256
+_MASK_OUTPUT, _PRESENCE_OUTPUT = 2, 1
+
+# The numbers in both graphs are the networks' own, from MediaPipe's pose_landmark_cpu graph.
+_INFERENCE = """
+input_stream: "image"
+executor { type: "ApplicationThreadExecutor" }
+node { calculator: "TensorConverterCalculator"
+  input_stream: "IMAGE:image" output_stream: "TENSORS:input"
+  options { [mediapipe.TensorConverterCalculatorOptions.ext] {
+    zero_center: false output_tensor_float_range { min: %(black)d max: 1 } } } }
+node { calculator: "InferenceCalculator"
+  input_stream: "TENSORS:input" output_stream: "TENSORS:output"
+  options { [mediapipe.InferenceCalculatorOptions.ext] {
+    model_path: "%(model)s" delegate { xnnpack { num_threads: 1 } } } } }
+"""
+_DETECTIONS = """
+node { calculator: "SsdAnchorsCalculator" output_side_packet: "anchors"
+  options { [mediapipe.SsdAnchorsCalculatorOptions.ext] {
+    input_size_width: 224 input_size_height: 224 min_scale: 0.1484375 max_scale: 0.75
+    num_layers: 5 strides: [8, 16, 32, 32, 32] aspect_ratios: 1 fixed_anchor_size: true } } }
+node { calculator: "TensorsToDetectionsCalculator" input_side_packet: "ANCHORS:anchors"
+  input_stream: "TENSORS:output" output_stream: "DETECTIONS:overlapping"
+  options { [mediapipe.TensorsToDetectionsCalculatorOptions.ext] {
+    num_classes: 1 num_boxes: 2254 num_coords: 12 keypoint_coord_offset: 4 num_keypoints: 4
+    x_scale: 224 y_scale: 224 w_scale: 224 h_scale: 224 reverse_output_order: true
+    sigmoid_score: true score_clipping_thresh: 100 min_score_thresh: 0.4 } } }
+node { calculator: "NonMaxSuppressionCalculator"
+  input_stream: "overlapping" output_stream: "people"
+  options { [mediapipe.NonMaxSuppressionCalculatorOptions.ext] {
+    min_suppression_threshold: 0.3 overlap_type: INTERSECTION_OVER_UNION algorithm: WEIGHTED } } }
+"""
+_LANDMARKS = """
+node { calculator: "SplitTensorVectorCalculator" input_stream: "output"
+  output_stream: ["coordinates", "flag", "heatmap"]
+  options { [mediapipe.SplitVectorCalculatorOptions.ext] {
+    ranges [{ begin: 0 end: 1 }, { begin: 1 end: 2 }, { begin: 3 end: 4 }] } } }
+node { calculator: "TensorsToFloatsCalculator"
+  input_stream: "TENSORS:flag" output_stream: "FLOAT:presence" }
+node { calculator: "TensorsToLandmarksCalculator"
+  input_stream: "TENSORS:coordinates" output_stream: "NORM_LANDMARKS:rough"
+  options { [mediapipe.TensorsToLandmarksCalculatorOptions.ext] {
+    num_landmarks: 39 input_image_width: 256 input_image_height: 256
+    visibility_activation: SIGMOID presence_activation: SIGMOID } } }
+node { calculator: "RefineLandmarksFromHeatmapCalculator"
+  input_stream: ["NORM_LANDMARKS:rough", "TENSORS:heatmap"]
+  output_stream: "NORM_LANDMARKS:landmarks"
+  options { [mediapipe.RefineLandmarksFromHeatmapCalculatorOptions.ext] { kernel_size: 7 } } }
+"""
+
+
+class PoseModel:
+    """Both networks. Pictures are square RGB, and coordinates are shares of the side."""
+
+    def __init__(self) -> None:
+        models = _load_core_only() / "modules"
+        detector = models / "pose_detection" / "pose_detection.tflite"
+        config = _INFERENCE % {"black": -1, "model": _quote(detector)}
+        self._detector = _Graph(config + _DETECTIONS, ["people"])
+        landmarker = _without_mask(models / "pose_landmark" / "pose_landmark_full.tflite")
+        config = _INFERENCE % {"black": 0, "model": _quote(landmarker)}
+        self._landmarker = _Graph(config + _LANDMARKS, ["presence", "landmarks"])
+
+    def detect(self, picture: Image) -> Floats:
+        """(people, 2, 2): each person's hip centre, and a point above their head."""
+        from mediapipe.python import packet_getter
+
+        packet = self._detector.run(picture).get("people")
+        people = packet_getter.get_proto_list(packet) if packet else []
+        ends = [[(p.x, p.y) for p in one.location_data.relative_keypoints[:2]] for one in people]
+        return np.array(ends).reshape(-1, 2, 2)
+
+    def landmarks(self, picture: Image) -> tuple[float, Floats]:
+        """How sure it is that a person fills the picture, and (35, 4) x, y, z and visibility.
+
+        The two rows after the 33 landmarks are the two points that `detect` gives.
+        """
+        from mediapipe.python import packet_getter
+
+        packets = self._landmarker.run(picture)
+        found = packet_getter.get_proto(packets["landmarks"]).landmark[:35]
+        rows = np.array([(p.x, p.y, p.z, p.visibility) for p in found], np.float32)
+        return packet_getter.get_float(packets["presence"]), rows
+
+
+class _Graph:
+    """A MediaPipe graph used as a function of one picture."""
+
+    def __init__(self, config: str, outputs: list[str]) -> None:
+        from mediapipe.framework.formats import detection_pb2, landmark_pb2  # noqa: F401
+        from mediapipe.python._framework_bindings.calculator_graph import CalculatorGraph
+
+        self._graph = CalculatorGraph(graph_config=config)
+        self._packets: dict[str, Any] = {}
+        # A counter stands in for time, so no file's timestamps can upset the graph.
+        self._calls = 0
+        for name in outputs:
+            self._graph.observe_output_stream(name, self._packets.__setitem__)
+        self._graph.start_run()
+
+    def run(self, picture: Image) -> dict[str, Any]:
+        from mediapipe.python import packet_creator
+        from mediapipe.python._framework_bindings.image_frame import ImageFormat
+
+        self._packets.clear()
+        self._calls += 1
+        packet = packet_creator.create_image_frame(picture, image_format=ImageFormat.SRGB)
+        self._graph.add_packet_to_input_stream("image", packet.at(self._calls))
+        self._graph.wait_until_idle()
+        return self._packets
+
+
+def _quote(path: Path) -> str:
+    """A path as the inside of a protobuf text string."""
+    return "".join(f"\\{byte:03o}" for byte in os.fsencode(path))
+
+
+def _load_core_only() -> Path:
+    """Register MediaPipe's packages without running them, and return its folder.
+
+    Their `__init__` files import every solution, with matplotlib and an audio library.
+    """
+    for name in ("mediapipe", "mediapipe.python", "mediapipe.tasks", "mediapipe.tasks.metadata"):
+        if name not in sys.modules:
+            spec = importlib.util.find_spec(name)
+            if spec is None:
+                raise ModuleNotFoundError(f"{name} is not installed")
+            sys.modules[name] = importlib.util.module_from_spec(spec)
+    return Path(sys.modules["mediapipe"].__path__[0])
+
+
+def _without_mask(stock: Path) -> Path:
+    """The landmark network less its segmentation branch, derived once into the user's cache.
+
+    The landmarks are identical, in about 60% of the time. With no usable cache, the stock network
+    serves.
+    """
+    try:
+        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "stepwell"
+        cut = folder / f"{stock.stem}-{stock.stat().st_size}-no-mask.tflite"
+        if not cut.exists():
+            folder.mkdir(parents=True, exist_ok=True)
+            with tempfile.NamedTemporaryFile(dir=folder, delete=False) as draft:
+                draft.write(_cut_mask_branch(stock.read_bytes()))
+                draft.flush()
+                os.fsync(draft.fileno())
+            Path(draft.name).replace(cut)
+    except (OSError, RuntimeError):
+        return stock
+    return cut
+
+
+def _cut_mask_branch(network: bytes) -> bytes:
+    """Point the mask output at a tensor that is computed anyway, then drop unneeded operators."""
+    import flatbuffers
+    from mediapipe.tasks.metadata import schema_py_generated as schema
+
+    model = schema.ModelT.InitFromObj(schema.Model.GetRootAsModel(network, 0))
+    graph = model.subgraphs[0]
+    outputs = list(graph.outputs)
+    presence_op = next(op for op in graph.operators if outputs[_PRESENCE_OUTPUT] in op.outputs)
+    outputs[_MASK_OUTPUT] = presence_op.inputs[0]
+    needed, kept = set(outputs), []
+    for operator in reversed(graph.operators):
+        if needed.intersection(operator.outputs):
+            needed.update(operator.inputs)
+            kept.append(operator)
+    graph.outputs, graph.operators = outputs, kept[::-1]
+    builder = flatbuffers.Builder(len(network))
+    builder.Finish(model.Pack(builder), b"TFL3")
+    return bytes(builder.Output())

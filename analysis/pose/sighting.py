@@ -1,0 +1,118 @@
+"""Finding people in one picture: crop a region, run the networks, and map the answer back."""
+
+import dataclasses
+import math
+from typing import Self
+
+import cv2
+import numpy as np
+
+from analysis.arrays import Floats, Image
+from analysis.pose.mediapipe_model import DETECTOR_SIZE_PX, LANDMARKER_SIZE_PX
+from analysis.pose.series import HIPS, KNEES, SHOULDERS, Joint
+from analysis.pose.workers import PoseWorker
+
+MIN_PRESENCE = 0.5  # MediaPipe's default.
+REGION_MARGIN = 1.25  # The landmark network was trained with this much room round a person.
+MAX_PEOPLE = 3
+
+
+@dataclasses.dataclass(frozen=True)
+class Region:
+    """A square round a person, in pixels: its centre at the hips, and `up` towards the head.
+
+    `up` reaches the middle of the top side, so it gives both size and tilt.
+    """
+
+    centre: Floats
+    up: Floats
+
+    @classmethod
+    def round_person(cls, hips: Floats, above_head: Floats) -> Self:
+        return cls(hips, (above_head - hips) * REGION_MARGIN)
+
+    @property
+    def side_px(self) -> float:
+        return 2 * math.hypot(*self.up)
+
+    def distance(self, other: Self) -> float:
+        """How unlike two regions are in place and size, in sides of this one."""
+        shift = math.dist(self.centre, other.centre) / self.side_px
+        return shift + abs(math.log(other.side_px / self.side_px)) / 2
+
+    def towards(self, other: Self, share: float) -> Self:
+        return type(self)(
+            self.centre + share * (other.centre - self.centre),
+            self.up + share * (other.up - self.up),
+        )
+
+    def to_picture(self) -> Floats:
+        """The 2×3 matrix from shares of the square's side to pixels of the picture."""
+        right, down = 2 * np.array([-self.up[1], self.up[0]]), -2 * self.up
+        return np.column_stack([right, down, self.centre - (right + down) / 2])
+
+    def crop(self, picture: Image, size_px: int, border: int) -> Image:
+        return np.asarray(
+            cv2.warpAffine(
+                picture,
+                self.to_picture() / [size_px, size_px, 1],
+                (size_px, size_px),
+                flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
+                borderMode=border,
+            )
+        )
+
+
+@dataclasses.dataclass(frozen=True)
+class Sighting:
+    """One person in one picture. `clothes` holds the Lab colours of the trunk and the thighs."""
+
+    points: Floats
+    visibility: Floats
+    region: Region
+    clothes: Floats
+
+
+def look(worker: PoseWorker, picture: Image, region: Region | None, search: bool) -> list[Sighting]:
+    """Whoever is in `region`, and with `search` whoever else the detector finds."""
+    sightings = [] if region is None else _sight(worker, picture, region)
+    for rough in _detect(worker, picture) if search else []:
+        if all(seen.region.distance(rough) > 0.1 for seen in sightings):
+            # The detector's square is rough; the landmarks give a better one for a second look.
+            for first in _sight(worker, picture, rough):
+                sightings += _sight(worker, picture, first.region)
+    return sightings
+
+
+def _detect(worker: PoseWorker, picture: Image) -> list[Region]:
+    height, width = picture.shape[:2]
+    whole = Region(np.array([width, height]) / 2, np.array([0, -max(width, height) / 2]))
+    people = worker.detect(whole.crop(picture, DETECTOR_SIZE_PX, cv2.BORDER_CONSTANT))
+    return [Region.round_person(*_project(ends, whole)) for ends in people[:MAX_PEOPLE]]
+
+
+def _sight(worker: PoseWorker, picture: Image, region: Region) -> list[Sighting]:
+    crop = region.crop(picture, LANDMARKER_SIZE_PX, cv2.BORDER_REPLICATE)
+    presence, rows = worker.landmarks(crop)
+    if presence < MIN_PRESENCE:
+        return []
+    xy, body = _project(rows[:, :2], region), slice(len(Joint))
+    points = np.column_stack([xy, rows[:, 2] * region.side_px])[body].astype(np.float32)
+    next_region = Region.round_person(*xy[len(Joint) :])
+    return [Sighting(points, rows[body, 3].copy(), next_region, _clothes(crop, rows[:, :2]))]
+
+
+def _project(shares: Floats, region: Region) -> Floats:
+    matrix = region.to_picture()
+    return shares @ matrix[:, :2].T + matrix[:, 2]
+
+
+def _clothes(crop: Image, shares: Floats) -> Floats:
+    along = np.linspace(0.2, 0.8, 8)[:, None, None]
+    trunk = shares[SHOULDERS] + along * (shares[HIPS] - shares[SHOULDERS])
+    trunk = 0.7 * trunk + 0.3 * trunk[:, ::-1]  # Inwards, away from the arms and the background.
+    thighs = shares[HIPS] + along * (shares[KNEES] - shares[HIPS])
+    pixels = (np.stack([trunk, thighs]).reshape(2, -1, 2) * len(crop)).astype(int)
+    x, y = np.moveaxis(pixels.clip(0, len(crop) - 1), 2, 0)
+    lab = cv2.cvtColor(crop[y, x].astype(np.float32) / 255, cv2.COLOR_RGB2Lab)
+    return np.median(lab, axis=1)

@@ -1,0 +1,152 @@
+"""Draws figures as shaded capsules with a simple face, which the real pose model can track."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import cv2
+import numpy as np
+
+from analysis.arrays import Floats, Image
+from analysis.pose.series import HIPS, LEFT, RIGHT, SHOULDERS, Joint
+from analysis.simulator.view import View
+
+Colour = tuple[int, int, int]
+_SUBPIXEL_BITS = 4
+_SHADES = ((1.0, 0.72), (0.8, 0.9), (0.5, 1.05))  # Width and brightness, from edge to middle.
+_EARS = [Joint.LEFT_EAR, Joint.RIGHT_EAR]
+
+
+@dataclasses.dataclass(frozen=True)
+class Outfit:
+    shirt: Colour = (196, 84, 62)
+    trousers: Colour = (62, 84, 128)
+    skin: Colour = (226, 178, 148)
+    hair: Colour = (96, 84, 78)
+    shoes: Colour = (48, 44, 44)
+
+
+class Painter:
+    """Paints figures in a bare room, as seen from one view."""
+
+    def __init__(self, view: View) -> None:
+        self._view = view
+        self._room = _paint_room(view)
+
+    def paint(self, figures: Sequence[tuple[Floats, Outfit]]) -> Image:
+        """An RGB picture of figures, each given as (33, 3) landmarks in metres."""
+        picture = self._room.copy()
+        parts = [part for points, outfit in figures for part in self._parts(points, outfit)]
+        for _, draw in sorted(parts, key=lambda part: -part[0]):
+            draw(picture)
+        return picture
+
+    def _parts(self, points: Floats, outfit: Outfit) -> list[tuple[float, Callable[[Image], None]]]:
+        """Each part's depth, and the function that draws it."""
+        capsules = _capsules(points, outfit)
+        ends = self._view.project(np.array([capsule[:2] for capsule in capsules]))
+        parts: list[tuple[float, Callable[[Image], None]]] = []
+        for (_, _, radii_m, colour), (start, end) in zip(capsules, ends, strict=True):
+            radii = np.array(radii_m) * self._view.focal_px / [start[2], end[2]]
+            draw = partial(_draw_capsule, start=start[:2], end=end[:2], radii=radii, colour=colour)
+            parts.append(((start[2] + end[2]) / 2, draw))
+        head_depth = self._view.project(points[_EARS].mean(axis=0))[2]
+        parts.append((head_depth - 0.1, partial(self._draw_head, points=points, outfit=outfit)))
+        return parts
+
+    def _draw_head(self, picture: Image, points: Floats, outfit: Outfit) -> None:
+        middle = points[_EARS].mean(axis=0)
+        ahead, up = points[Joint.NOSE] - middle, np.array([0, 0, 0.025])
+        centre, hair, chin = self._view.project(
+            np.array(
+                [middle + 0.2 * ahead, middle - 0.2 * ahead + up, middle + 0.3 * ahead - 2 * up]
+            )
+        )
+        scale = self._view.focal_px / centre[2]
+        flat = self._view.project(points)
+        facing = flat[Joint.NOSE, 2] < centre[2] + 0.04
+        face = partial(
+            _draw_capsule,
+            picture,
+            centre[:2],
+            chin[:2],
+            scale * np.array([0.078, 0.06]),
+            outfit.skin,
+        )
+        face()
+        _draw_disc(picture, hair[:2], 0.092 * scale, outfit.hair)
+        if not facing:
+            return
+        face()
+        _draw_disc(picture, flat[Joint.NOSE, :2], 0.015 * scale, _shade(outfit.skin, 0.8))
+        for eye in (Joint.LEFT_EYE, Joint.RIGHT_EYE):
+            if flat[eye, 2] < centre[2] + 0.015:
+                _draw_disc(picture, flat[eye, :2], 0.015 * scale, (245, 245, 245))
+                _draw_disc(picture, flat[eye, :2], 0.009 * scale, (40, 30, 30))
+        mouth = flat[[Joint.MOUTH_LEFT, Joint.MOUTH_RIGHT], :2]
+        _draw_capsule(picture, mouth[0], mouth[1], np.full(2, 0.007 * scale), (160, 70, 70))
+
+
+def _capsules(
+    points: Floats, outfit: Outfit
+) -> list[tuple[Floats, Floats, tuple[float, float], Colour]]:
+    neck, pelvis = points[SHOULDERS].mean(axis=0), points[HIPS].mean(axis=0)
+    drop = 0.14 * (pelvis - neck)
+    capsules = [
+        (neck, points[_EARS].mean(axis=0), (0.05, 0.045), outfit.skin),
+        (neck + drop, pelvis - drop, (0.115, 0.115), outfit.shirt),
+    ]
+    for side in (LEFT, RIGHT):
+        shoulder, elbow, wrist, _, finger, _, hip, knee, ankle, heel, toe = points[11 + side :: 2]
+        sole = np.array([0, 0, 0.03])
+        # Light falls from above, so a raised thigh is brighter than its shin.
+        raised = 1 - (hip[2] - knee[2]) / np.linalg.norm(hip - knee)
+        capsules += [
+            ((2 * shoulder + neck) / 3 + drop / 2, hip - drop, (0.07, 0.075), outfit.shirt),
+            (shoulder, elbow, (0.05, 0.04), _shade(outfit.shirt, 0.92)),
+            (elbow, wrist, (0.037, 0.027), outfit.skin),
+            (wrist, finger, (0.03, 0.03), outfit.skin),
+            (hip, knee, (0.08, 0.06), _shade(outfit.trousers, 1 + 0.6 * raised)),
+            (knee, ankle, (0.054, 0.036), outfit.skin),
+            (heel + sole, toe + sole, (0.042, 0.032), outfit.shoes),
+        ]
+    return capsules
+
+
+def _paint_room(view: View) -> Image:
+    width, height = view.frame_size
+    behind = np.array(view.aim) - view.position
+    wall = (np.array(view.aim) + 2.5 * behind / np.linalg.norm(behind)) * [1, 1, 0]
+    rows = np.arange(height)[:, None, None]
+    colours = np.where(rows < view.project(wall)[1], [228, 222, 208], [176, 148, 116])
+    return np.repeat(colours * (0.9 + 0.1 * rows / height), width, axis=1).astype(np.uint8)
+
+
+def _draw_capsule(
+    picture: Image, start: Floats, end: Floats, radii: Floats, colour: Colour
+) -> None:
+    across = np.array([start[1] - end[1], end[0] - start[0]])
+    across /= max(float(np.hypot(*across)), 1e-6)
+    for width, brightness in _SHADES:
+        first, second = radii * width
+        shade = _shade(colour, brightness)
+        corners = [start + first * across, end + second * across]
+        corners += [end - second * across, start - first * across]
+        cv2.fillConvexPoly(picture, _fixed(np.array(corners)), shade, cv2.LINE_AA, _SUBPIXEL_BITS)
+        _draw_disc(picture, start, first, shade)
+        _draw_disc(picture, end, second, shade)
+
+
+def _draw_disc(picture: Image, centre: Floats, radius: float, colour: Colour) -> None:
+    scale = 1 << _SUBPIXEL_BITS
+    where = (int(centre[0] * scale), int(centre[1] * scale))
+    cv2.circle(picture, where, int(radius * scale), colour, -1, cv2.LINE_AA, _SUBPIXEL_BITS)
+
+
+def _fixed(pixels: Floats) -> np.ndarray:
+    return (pixels * (1 << _SUBPIXEL_BITS)).astype(np.int32)
+
+
+def _shade(colour: Colour, brightness: float) -> Colour:
+    red, green, blue = (min(255, int(channel * brightness)) for channel in colour)
+    return red, green, blue

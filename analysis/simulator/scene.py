@@ -1,0 +1,36 @@
+"""What every scripted movement offers: landmarks, or drawn frames."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.pose.series import PoseSeries
+from analysis.recordings.video import Frame
+from analysis.simulator.drawing import Outfit, Painter
+from analysis.simulator.view import View
+
+
+class Scene(ABC):
+    """A figure moving from time 0 to `end_s`."""
+
+    @property
+    @abstractmethod
+    def end_s(self) -> float: ...
+
+    @abstractmethod
+    def points(self, times_s: Floats) -> Floats:
+        """(n, 33, 3) true landmarks in metres."""
+
+    def times(self, rate_hz: float) -> Floats:
+        return np.arange(round(self.end_s * rate_hz)) / rate_hz
+
+    def pose(self, view: View, rate_hz: float = 30.0) -> PoseSeries:
+        times_s = self.times(rate_hz)
+        return view.film(times_s, self.points(times_s))
+
+    def frames(self, view: View, rate_hz: float = 30.0) -> Iterator[Frame]:
+        painter, times_s = Painter(view), self.times(rate_hz)
+        for time_s, points in zip(times_s, self.points(times_s), strict=True):
+            yield Frame(float(time_s), painter.paint([(points, Outfit())]))

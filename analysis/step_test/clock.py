@@ -1,0 +1,87 @@
+"""Where the two minutes lie in a recording, and whether enough of them was seen."""
+
+import dataclasses
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
+
+from analysis.errors import BadInput, Unscorable
+from analysis.step_test.result import Lift, Period
+from analysis.step_test.settings import TEST_S, StepSettings
+
+STARTING_LIFT_THIGHS = 0.3  # Walking into place stays below this.
+COMPLETE_WITHIN_S = 1.0  # People stop the recording as they stop marching.
+MIN_UNSEEN_ALLOWED_S = 1.0
+PRACTICE_LIFTS = 6
+
+
+@dataclasses.dataclass(frozen=True)
+class Clock:
+    start_s: float
+    duration_s: float
+
+    @property
+    def complete(self) -> bool:
+        return self.duration_s >= TEST_S - COMPLETE_WITHIN_S
+
+    def timed(self, lifts: Iterable[Lift]) -> list[Lift]:
+        """The lifts that peak while the clock runs, with their times counted from its start."""
+        return [
+            dataclasses.replace(
+                lift,
+                start_s=lift.start_s - self.start_s,
+                peak_s=lift.peak_s - self.start_s,
+                end_s=lift.end_s - self.start_s,
+            )
+            for lift in lifts
+            if 0 <= lift.peak_s - self.start_s <= self.duration_s
+        ]
+
+    def periods(self, spans_s: Iterable[tuple[float, float]]) -> tuple[Period, ...]:
+        """The parts of these spans that fall while the clock runs."""
+        cut = (
+            Period(max(start_s - self.start_s, 0.0), min(end_s - self.start_s, self.duration_s))
+            for start_s, end_s in spans_s
+        )
+        return tuple(period for period in cut if period.end_s > period.start_s)
+
+
+def set_clock(
+    lifts: Sequence[Lift],
+    recorded_s: tuple[float, float],
+    start_s: float | None,
+    settings: StepSettings,
+) -> Clock:
+    """Run from `start_s`, or else from the start of the first real lift."""
+    first_s, last_s = recorded_s
+    if start_s is None:
+        height = min(STARTING_LIFT_THIGHS, settings.target_thighs)
+        start_s = next((lift.start_s for lift in lifts if lift.height_thighs >= height), first_s)
+        if not any(lift.height_thighs >= settings.target_thighs for lift in lifts):
+            # Someone who never reaches the mark still took the test, from their first try.
+            start_s = lifts[0].start_s if lifts else first_s
+    elif start_s >= last_s:
+        raise BadInput(f"The start, {start_s:g} s, is after the recording ends at {last_s:.1f} s.")
+    return Clock(start_s, min(TEST_S, last_s - start_s))
+
+
+def require_enough_seen(
+    unseen: Sequence[Period], clock: Clock, settings: StepSettings, explain: Callable[[str], str]
+) -> None:
+    """Raise `Unscorable`, with `explain(how long)`, when too many steps may have been missed."""
+    lengths_s = [period.end_s - period.start_s for period in unseen]
+    allowed_s = max(MIN_UNSEEN_ALLOWED_S, settings.max_unseen_share * clock.duration_s)
+    if sum(lengths_s) > allowed_s or max(lengths_s, default=0) > settings.max_gap_s:
+        raise Unscorable(explain(f"{sum(lengths_s):.0f} of {clock.duration_s:.0f} seconds"))
+
+
+def practice_warning(lifts: Sequence[Lift], clock: Clock, last_s: float) -> list[str]:
+    """A few lifts, a pause, and marching past the two minutes suggest that those were practice."""
+    inside = [lift for lift in lifts if lift.start_s >= clock.start_s][: PRACTICE_LIFTS + 1]
+    overran = lifts and min(lifts[-1].peak_s, last_s) > clock.start_s + TEST_S + 2
+    for before, after in pairwise(inside):
+        if overran and after.start_s - before.end_s > 2:
+            return [
+                "The first lifts may have been practice. If so, score again from "
+                f"{after.start_s:.1f} s (--start)."
+            ]
+    return []

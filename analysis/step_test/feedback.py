@@ -1,0 +1,99 @@
+"""Words for a result: first what went well, then at most two things to try. Never a diagnosis."""
+
+from collections.abc import Iterator
+
+from analysis.step_test.result import Feedback, StepResult
+from analysis.step_test.settings import FeedbackSettings
+
+MAX_TIPS = 2
+MIN_LIFTS = 8  # Fewer say nothing about rhythm, arms or balance.
+
+Remark = tuple[bool, str]  # Whether it is praise, and the words.
+
+
+def give_feedback(result: StepResult, settings: FeedbackSettings) -> Feedback:
+    # In order of how much each topic can change the score.
+    topics = (_knee_height, _balance, _breaks, _stamina, _rhythm, _arms)
+    remarks = [remark for topic in topics for remark in topic(result, settings)]
+    went_well = [words for praise, words in remarks if praise]
+    tips = [words for praise, words in remarks if not praise]
+    if result.running:
+        tips.insert(0, "March rather than run: keep one foot on the floor all the time.")
+    if result.norms and result.norms.meets_standard:
+        estimated = "estimated " if result.norms.estimated else ""
+        went_well.insert(0, f"You reached the {estimated}goal for staying active at your age.")
+    return Feedback(
+        summary=_summary(result),
+        went_well=tuple(went_well or ["You gave it a try, and that is the place to start."]),
+        to_try=tuple(tips[:MAX_TIPS]),
+    )
+
+
+def _summary(result: StepResult) -> str:
+    if result.status == "partial":
+        return f"This covers {result.duration_s:.0f} seconds, not the full two minutes."
+    if result.norms is None or result.steps is None:
+        return "You finished the two minutes."
+    low, high = result.norms.usual_range
+    place = "below" if result.steps < low else "above" if result.steps > high else "within"
+    peers = "women" if result.norms.sex == "female" else "men"
+    usual = "estimated usual" if result.norms.estimated else "usual"
+    return f"That is {place} the {usual} range for {peers} of your age."
+
+
+def _knee_height(result: StepResult, settings: FeedbackSettings) -> Iterator[Remark]:
+    lifts = result.lifts or ()
+    low = [lift.side for lift in lifts if lift.outcome == "too_low"]
+    right, left = result.right_knee_count, result.left_knee_count
+    if right is not None and left is not None and abs(right - left) > max(2, max(right, left) / 5):
+        weaker = "left" if left < right else "right"
+        yield False, f"Your {weaker} knee often stayed below the mark. Try to lift it higher."
+    elif not lifts or len(low) > settings.low_lift_share * len(lifts):
+        yield False, "Try to lift your knees higher, even if it means going more slowly."
+    elif len(lifts) >= MIN_LIFTS:
+        yield True, "Your knees reached the mark " + ("nearly " if low else "") + "every time."
+    spreads = [knee.height_sd_thighs or 0 for knee in (result.left, result.right) if knee]
+    if len(lifts) >= MIN_LIFTS and low and max(spreads, default=0) > settings.knee_spread_thighs:
+        yield False, "Aim for the same knee height each time. Tape on the wall can help."
+
+
+def _balance(result: StepResult, settings: FeedbackSettings) -> Iterator[Remark]:
+    if result.left and result.right and len(result.lifts or ()) >= MIN_LIFTS:
+        difference = result.right.height_thighs - result.left.height_thighs
+        if abs(difference) <= settings.side_difference_thighs:
+            yield True, "Your left and right knees rose evenly."
+        elif abs((result.right_knee_count or 0) - (result.left_knee_count or 0)) <= 2:
+            lower = "left" if difference > 0 else "right"
+            yield False, f"Your {lower} knee rose less than the other. See if you can match them."
+
+
+def _breaks(result: StepResult, _: FeedbackSettings) -> Iterator[Remark]:
+    if result.breaks and result.lifts:
+        yield False, "Resting is fine. A gentler start may let you keep going for longer."
+    elif result.status == "complete" and result.lifts:
+        yield True, "You kept going for the whole two minutes."
+
+
+def _stamina(result: StepResult, _: FeedbackSettings) -> Iterator[Remark]:
+    if result.consistency and result.steps and not result.breaks:
+        if result.consistency.uneven_segments:
+            yield False, f"{result.consistency.summary} Look for a pace that you can hold."
+        else:
+            yield True, "You held your pace from start to finish."
+
+
+def _rhythm(result: StepResult, settings: FeedbackSettings) -> Iterator[Remark]:
+    if result.cycle_duration_cv_percent is not None and len(result.lifts or ()) >= MIN_LIFTS:
+        if result.cycle_duration_cv_percent <= settings.rhythm_cv_percent:
+            yield True, "Your rhythm was steady."
+        else:
+            yield False, "Counting aloud, or music, can help you keep a steady beat."
+
+
+def _arms(result: StepResult, settings: FeedbackSettings) -> Iterator[Remark]:
+    if result.coordinated_steps is None or not result.steps or result.steps < MIN_LIFTS / 2:
+        return
+    if result.coordinated_steps >= settings.coordinated_share * result.steps:
+        yield True, "Your arm swing kept time with your legs."
+    elif not result.still_hands:  # Whoever holds on should keep holding on.
+        yield False, "If you feel steady, swing each arm as the opposite knee comes up."

@@ -1,0 +1,50 @@
+"""Every threshold of the step test that a user might weigh. Lengths are in thigh lengths."""
+
+import dataclasses
+
+from analysis.errors import BadInput
+
+TEST_S = 120.0
+SEGMENT_S = 30.0
+STANDARD_MARK_THIGHS = 0.5  # Strack: midway between the standing knee and the hip.
+MARK_RANGE_THIGHS = (0.2, 1.0)
+
+
+@dataclasses.dataclass(frozen=True)
+class FeedbackSettings:
+    """Where praise turns into a tip. These are the project's choices, not clinical cut-offs."""
+
+    coordinated_share: float = 0.7
+    low_lift_share: float = 0.15
+    knee_spread_thighs: float = 0.12
+    side_difference_thighs: float = 0.12
+    rhythm_cv_percent: float = 12.0  # Hoffmann's healthy adults ranged from 2.1 to 9.7.
+    # Strack flags a segment 2 SD from the mean of four, which cannot happen. This rule can fire.
+    segment_share_off_mean: float = 0.2
+    segment_steps_off_mean: float = 2.0
+
+
+@dataclasses.dataclass(frozen=True)
+class StepSettings:
+    target_thighs: float = STANDARD_MARK_THIGHS
+    smoothing_s: float = 2 / 30  # Strack's sigma of 2 frames at 30 a second.
+    min_lift_thighs: float = 0.15  # Anything lower is sway or jitter.
+    near_mark_thighs: float = 0.04  # About 1.5 cm, or twice the jitter of a smoothed knee.
+    contact_thighs: float = 0.08  # A foot higher than about 3 cm hovers.
+    contact_thighs_per_s: float = 1.3  # A foot that moves faster is leaving or landing.
+    airborne_thighs: float = 0.18  # A standing foot this high has hopped, whatever the jitter.
+    arm_window_s: float = 0.2  # Strack.
+    min_arm_swing_thighs: float = 0.1
+    break_s: float = 3.0  # Strack.
+    max_gap_s: float = 4.0
+    max_unseen_share: float = 0.05  # About 5 steps, less than any published detectable change.
+    min_rate_hz: float = 5.0
+    feedback: FeedbackSettings = dataclasses.field(default_factory=FeedbackSettings)
+
+    def __post_init__(self) -> None:
+        lowest, highest = MARK_RANGE_THIGHS
+        if not lowest <= self.target_thighs <= highest:
+            raise BadInput(
+                f"The knee mark must be from {lowest} to {highest} thigh lengths, "
+                f"not {self.target_thighs:g}."
+            )

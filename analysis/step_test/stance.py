@@ -1,0 +1,59 @@
+"""Heights above the standing position, for each knee and foot.
+
+Strack takes the floor from the opening stance alone. Here that stance is only the first evidence:
+whenever a leg bears the weight it shows its standing height again. So the base follows a person
+who drifts, and a clip needs no standing start.
+"""
+
+import dataclasses
+
+import numpy as np
+
+from analysis.arrays import Floats, Mask
+from analysis.pose.series import LEFT, RIGHT
+from analysis.step_test.legs import Legs
+from analysis.step_test.rises import Rise
+
+OPENING_STANCE_S = 3.0  # Strack.
+LEVEL_THIGHS = 0.05
+STRIDE_THIGHS = 0.3  # In the picture, a foot that stands further back is this much higher at most.
+FLOOR_THIGHS = 0.12
+
+
+@dataclasses.dataclass(frozen=True)
+class Heights:
+    """Thigh lengths above standing, for each sample of the legs' timeline."""
+
+    hips: Floats  # (n,)
+    knees: Floats  # (n, 2)
+    feet: Floats  # (n, 2)
+
+
+def measure_heights(legs: Legs, rises: list[Rise]) -> Heights:
+    bearing = _bears_weight(legs, rises)
+
+    def above_standing(pair: Floats, percentile: float) -> Floats:
+        standing = [
+            legs.timeline.level(pair[:, side], 2.0, percentile, where=bearing[:, side])
+            for side in (LEFT, RIGHT)
+        ]
+        return (pair - np.column_stack(standing)) / legs.thigh_px[:, None]
+
+    # The body rises a little while a knee is up, so its lower values are the truer.
+    return Heights(
+        hips=(legs.hips - legs.timeline.level(legs.hips, 2.0, 20)) / legs.thigh_px,
+        knees=above_standing(legs.knees, 35),
+        feet=above_standing(legs.feet, 50),
+    )
+
+
+def _bears_weight(legs: Legs, rises: list[Rise]) -> Mask:
+    timeline, thigh_px = legs.timeline, legs.thigh_px
+    lowest = legs.feet.min(axis=1)
+    above_lowest = (legs.feet - lowest[:, None]) / thigh_px[:, None]
+    first_s = min([timeline.times_s[0] + OPENING_STANCE_S] + [r.start_s - 0.2 for r in rises[:1]])
+    tolerance = np.where(timeline.times_s < first_s, STRIDE_THIGHS, LEVEL_THIGHS)
+    # The floor of the far foot is higher in the picture, so only a clear flight is left out.
+    floor = timeline.level(lowest, window_s=2.0, percentile=35)
+    landed = lowest - floor < 2 * FLOOR_THIGHS * thigh_px
+    return (above_lowest <= tolerance[:, None]) & landed[:, None]

@@ -1,0 +1,1 @@
+"""The studies behind the accuracy page. Tests assert on the same studies."""

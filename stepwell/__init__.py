@@ -1,0 +1,1 @@
+"""The command line, which wires analysis, device and pages together."""

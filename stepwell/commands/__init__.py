@@ -1,0 +1,1 @@
+"""One module for each command; `stepwell.cli.COMMANDS` lists them."""
