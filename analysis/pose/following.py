@@ -1,6 +1,7 @@
 """Staying on the person who started, whoever else comes into the picture."""
 
 import math
+from collections import deque
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from analysis.pose.sighting import Region, Sighting
 
 LOCK_AFTER_S = 1.0  # Someone seen down to the knees for this long is the one being tested.
 SEARCH_EVERY_S = 0.2  # The detector is slow, so it runs no more often than this.
-OTHER_CLOTHES_LAB = 24.0  # A larger difference in colour is another person.
-CLOTHES_MEMORY_S = 2.0
+OTHER_CLOTHES_LAB = 14.0  # A larger difference in colour is another person.
+CLOTHES_EVERY_S = 0.3
+CLOTHES_REMEMBERED = 10
 SPOT_MEMORY_S = 4.0
 # Distances between regions are in sides of the square, which is about 2.3 m.
 SAME_SPOT = 0.12
@@ -34,10 +36,10 @@ class Follower:
         self.region: Region | None = None
         self._in_place = in_place
         self._spot: Region | None = None
-        self._clothes: Floats = np.zeros((2, 3))
+        self._clothes: deque[Floats] = deque(maxlen=CLOTHES_REMEMBERED)
         self._seen_for_s = 0.0
         self._lost = True
-        self._last_seen_s = self._last_search_s = -math.inf
+        self._last_seen_s = self._last_search_s = self._last_clothes_s = -math.inf
         self._new_look_since_s = math.inf
 
     def should_search(self, time_s: float) -> bool:
@@ -82,7 +84,7 @@ class Follower:
         self._new_look_since_s = min(self._new_look_since_s, time_s)
         if time_s - self._new_look_since_s < NEW_LOOK_AFTER_S:
             return None
-        self._clothes = nearest_first[0].clothes
+        self._clothes.append(nearest_first[0].clothes)
         return nearest_first[0]
 
     def _remember(self, one: Sighting, time_s: float, frame_size: tuple[int, int]) -> None:
@@ -92,14 +94,17 @@ class Follower:
         last = self.region
         near = last is not None and last.distance(one.region) < JUMP
         self.region = last.towards(one.region, 0.6) if last and near else one.region
+        if not near and self._seen_for_s < LOCK_AFTER_S:
+            self._clothes.clear()
+        if time_s - self._last_clothes_s >= CLOTHES_EVERY_S or not self._clothes:
+            self._clothes.append(one.clothes)
+            self._last_clothes_s = time_s
         if self._spot is None or self._seen_for_s < LOCK_AFTER_S:
-            self._spot, self._clothes = one.region, one.clothes
+            self._spot = one.region
             knees_in_view = one.points[KNEES, 1].max() < frame_size[1]
             self._seen_for_s = self._seen_for_s + elapsed_s if near and knees_in_view else 0.0
         else:
             self._spot = self._spot.towards(one.region, elapsed_s / SPOT_MEMORY_S)
-            change = one.clothes - self._clothes
-            self._clothes = self._clothes + change * elapsed_s / CLOTHES_MEMORY_S
 
 
 def _prominence(one: Sighting, frame_size: tuple[int, int]) -> float:
@@ -109,6 +114,12 @@ def _prominence(one: Sighting, frame_size: tuple[int, int]) -> float:
     return float(one.region.side_px * (1 - 1.5 * off_centre) * in_view**2)
 
 
-def _colour_difference(one: Floats, other: Floats) -> float:
-    """The mean Lab distance of trunk and thighs. Lightness counts half, since shadows move."""
-    return float(np.linalg.norm((one - other) * [0.5, 1, 1], axis=1).mean())
+def _colour_difference(samples: Floats, remembered: deque[Floats]) -> float:
+    """How far the colours of trunk and thighs are from the nearest that were seen there lately.
+
+    Each part goes by its median sample, as arms and background may cover some of it. Lightness
+    counts half, since shadows move.
+    """
+    known = np.concatenate(list(remembered), axis=1)
+    distances = np.linalg.norm((samples[:, :, None] - known[:, None]) * [0.5, 1, 1], axis=3)
+    return float(np.sort(distances.min(axis=2))[:, samples.shape[1] // 2].mean())

@@ -65,7 +65,7 @@ class Region:
 
 @dataclasses.dataclass(frozen=True)
 class Sighting:
-    """One person in one picture. `clothes` holds the Lab colours of the trunk and the thighs."""
+    """One person in one picture. `clothes` is (2, n, 3): Lab colours on trunk and thighs."""
 
     points: Floats
     visibility: Floats
@@ -114,5 +114,4 @@ def _clothes(crop: Image, shares: Floats) -> Floats:
     thighs = shares[HIPS] + along * (shares[KNEES] - shares[HIPS])
     pixels = (np.stack([trunk, thighs]).reshape(2, -1, 2) * len(crop)).astype(int)
     x, y = np.moveaxis(pixels.clip(0, len(crop) - 1), 2, 0)
-    lab = cv2.cvtColor(crop[y, x].astype(np.float32) / 255, cv2.COLOR_RGB2Lab)
-    return np.median(lab, axis=1)
+    return np.asarray(cv2.cvtColor(crop[y, x].astype(np.float32) / 255, cv2.COLOR_RGB2Lab))

@@ -10,7 +10,7 @@ import dataclasses
 import io
 import re
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from itertools import compress, islice
 from pathlib import Path
 
 import numpy as np
@@ -51,6 +51,10 @@ class Table:
     def columns(self) -> list[str]:
         return [column_key(heading) for heading in self.headings]
 
+    def where(self, keep: Sequence[bool]) -> "Table":
+        rows, line_numbers = compress(self.rows, keep), compress(self.line_numbers, keep)
+        return Table(self.name, self.headings, list(rows), list(line_numbers))
+
     def texts(self, column: str) -> list[str]:
         key, columns = column_key(column), self.columns
         if columns.count(key) != 1:
@@ -69,6 +73,17 @@ class Table:
             lines = zip(texts, self.line_numbers, strict=True)
             values = np.array([self._number(text, column, line) for text, line in lines])
         return np.where(np.isfinite(values), values, np.nan)
+
+    def refuse_grouped_thousands(self, column: str) -> None:
+        """In a column of whole numbers, 1,234 or 1.234 could be a thousand or about one."""
+        texts = self.texts(column)
+        marked = [n for n, text in enumerate(texts) if re.search(r"[.,]", text)]
+        grouped = all(re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", texts[n]) for n in marked)
+        if marked and grouped and (len(marked) < sum(map(bool, texts)) or "," in texts[marked[0]]):
+            raise BadInput(
+                f"{self.name}, line {self.line_numbers[marked[0]]}: '{texts[marked[0]]}' could be "
+                "thousands or decimals. Save the numbers without a thousands separator."
+            )
 
     def _number(self, text: str, column: str, line: int) -> float:
         if text.casefold() in _MISSING:

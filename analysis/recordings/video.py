@@ -95,8 +95,7 @@ class Video:
         first_s = None
         with _opened(self.path) as container:
             stream = container.streams.video[0]
-            if stream.width * stream.height > POSE_SIDE_PX**2:
-                stream.thread_type = "AUTO"
+            stream.thread_type = "AUTO"
             for packet in container.demux(stream):
                 for frame in _decode(packet):
                     first_s = frame.time if first_s is None else first_s

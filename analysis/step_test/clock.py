@@ -8,7 +8,8 @@ from analysis.errors import BadInput, Unscorable
 from analysis.step_test.result import Lift, Period
 from analysis.step_test.settings import TEST_S, StepSettings
 
-STARTING_LIFT_THIGHS = 0.3  # Walking into place stays below this.
+STARTING_LIFT_THIGHS = 0.3
+BOUT_PAUSE_S = 2.5
 COMPLETE_WITHIN_S = 1.0  # People stop the recording as they stop marching.
 MIN_UNSEEN_ALLOWED_S = 1.0
 PRACTICE_LIFTS = 6
@@ -54,14 +55,19 @@ def set_clock(
     """Run from `start_s`, or else from the start of the first real lift."""
     first_s, last_s = recorded_s
     if start_s is None:
-        height = min(STARTING_LIFT_THIGHS, settings.target_thighs)
-        start_s = next((lift.start_s for lift in lifts if lift.height_thighs >= height), first_s)
-        if not any(lift.height_thighs >= settings.target_thighs for lift in lifts):
-            # Someone who never reaches the mark still took the test, from their first try.
-            start_s = lifts[0].start_s if lifts else first_s
+        start_s = _first_lift(lifts, settings).start_s if lifts else first_s
     elif start_s >= last_s:
         raise BadInput(f"The start, {start_s:g} s, is after the recording ends at {last_s:.1f} s.")
     return Clock(start_s, min(TEST_S, last_s - start_s))
+
+
+def _first_lift(lifts: Sequence[Lift], settings: StepSettings) -> Lift:
+    """The opening of the first bout that holds a high lift. Walking into place holds none."""
+    height = min(STARTING_LIFT_THIGHS, settings.target_thighs)
+    index = next((n for n, lift in enumerate(lifts) if lift.height_thighs >= height), 0)
+    while index and lifts[index].start_s - lifts[index - 1].end_s < BOUT_PAUSE_S:
+        index -= 1
+    return lifts[index]
 
 
 def require_enough_seen(
@@ -79,7 +85,7 @@ def practice_warning(lifts: Sequence[Lift], clock: Clock, last_s: float) -> list
     inside = [lift for lift in lifts if lift.start_s >= clock.start_s][: PRACTICE_LIFTS + 1]
     overran = lifts and min(lifts[-1].peak_s, last_s) > clock.start_s + TEST_S + 2
     for before, after in pairwise(inside):
-        if overran and after.start_s - before.end_s > 2:
+        if overran and after.start_s - before.end_s > BOUT_PAUSE_S:
             return [
                 "The first lifts may have been practice. If so, score again from "
                 f"{after.start_s:.1f} s (--start)."

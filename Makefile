@@ -1,0 +1,47 @@
+# Each target does all its own set-up, into .venv/.
+
+BIN := .venv/bin
+UV := .venv/uv/bin/uv
+export UV_SYSTEM_CERTS := 1
+
+.PHONY: demo test lint benchmark validate screenshots appliance-check browser
+
+demo: .venv/ready
+	$(BIN)/stepwell demo
+
+test: .venv/ready-dev browser
+	$(BIN)/pytest -n 2 --dist loadgroup
+
+lint: .venv/ready-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+benchmark: .venv/ready-dev
+	$(BIN)/python -m tests.benchmarks $(ONLY)
+
+validate: .venv/ready-dev
+	$(BIN)/stepwell validate --page docs/accuracy.md
+
+screenshots: .venv/ready-dev browser
+	$(BIN)/python -m tests.webui.screenshots docs/images
+
+# Needs root: runs the installer in a Debian root, and the ARM wheels under an emulator.
+appliance-check: .venv/ready-dev
+	tests/appliance/run.sh
+
+browser:
+	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null || { \
+	    echo "Installing Chromium for the browser tests"; \
+	    sudo=$$([ "$$(id -u)" = 0 ] || echo sudo); \
+	    $$sudo apt-get update -qq && $$sudo apt-get install -y -qq chromium; }
+
+.venv/ready: pyproject.toml constraints.txt deploy/slim.txt
+	deploy/environment.sh .venv --editable .
+	touch $@
+
+.venv/ready-dev: .venv/ready
+	deploy/environment.sh .venv --editable '.[dev,ml]'
+	$(UV) pip install --quiet --python $(BIN)/python --no-deps -c constraints.txt picamera2
+	touch $@

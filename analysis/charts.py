@@ -1,0 +1,150 @@
+"""Small SVG charts, for the phone pages and for reports on disk.
+
+Marks carry classes and no colours, so one style sheet can theme them. Series differ in dash or
+shape as well as colour. Drawing a chart takes about a millisecond, where matplotlib's import
+alone would take a Pi several seconds.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+Shape = Literal["dot", "ring", "cross", "square"]
+Range = tuple[float, float]
+
+STANDALONE_STYLE = """
+.chart { background: #fff; font: 15px sans-serif; }
+.chart text { fill: #2b2622; }
+.chart .grid { stroke: #ddd5c8; }
+.chart .band { fill: #d5e8df; }
+.chart .line, .chart .rule, .chart .mark { fill: none; stroke: #14594c; stroke-width: 2; }
+.chart .rule { stroke: #2b2622; stroke-dasharray: 2 4; }
+.chart .second { stroke: #94400f; }
+.chart .line.second { stroke-dasharray: 6 3; }
+.chart .dot, .chart .square, .chart .bar { fill: #14594c; }
+.chart .figure { fill: none; stroke: #14594c; stroke-linecap: round; }
+"""
+_SHAPES = {
+    "dot": "m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
+    "ring": "m-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
+    "cross": "m-5-5l10 10m0-10l-10 10",
+    "square": "m-4-4h8v8h-8z",
+}
+_LEFT, _RIGHT, _TOP, _BOTTOM = 46, 14, 30, 50
+
+
+class Chart:
+    """Add marks, then call `svg`. `description` is what a screen reader says."""
+
+    def __init__(
+        self,
+        description: str,
+        x_range: Range,
+        y_range: Range,
+        labels: tuple[str, str],
+        size: tuple[int, int] = (340, 250),
+        x_ticks: Sequence[tuple[float, str]] | None = None,
+    ) -> None:
+        self._description, (self._width, self._height) = description, size
+        self._x_range, self._y_range = _widened(x_range), _widened(y_range)
+        self._parts: list[str] = []
+        self._backdrop: list[str] = []
+        self._axes(labels, x_ticks)
+
+    def line(self, x: ArrayLike, y: ArrayLike, style: str = "") -> None:
+        """NaN breaks the line."""
+        path, pen = [], "M"
+        for px, py in zip(self._x(x), self._y(y), strict=True):
+            if math.isfinite(py):
+                path.append(f"{pen}{px:.1f} {py:.1f}")
+            pen = "L" if math.isfinite(py) else "M"
+        self._parts.append(f'<path class="line {style}" d="{"".join(path)}"/>')
+
+    def marks(self, x: ArrayLike, y: ArrayLike, shape: Shape = "dot", style: str = "") -> None:
+        places = zip(self._x(x), self._y(y), strict=True)
+        path = "".join(f"M{px:.1f} {py:.1f}{_SHAPES[shape]}" for px, py in places)
+        self._parts.append(f'<path class="mark {shape} {style}" d="{path}"/>')
+
+    def rule(self, y: float, label: str = "") -> None:
+        py = self._y(y)[0]
+        self._parts.append(f'<path class="rule" d="M{_LEFT} {py:.1f}H{self._width - _RIGHT}"/>')
+        self._text(self._width - _RIGHT, py - 5, label, "end")
+
+    def band(self, x_range: Range, y_range: Range) -> None:
+        self._backdrop.append(self._box("band", x_range, y_range))
+
+    def bar(self, x_range: Range, value: float, label: str) -> None:
+        self._parts.append(self._box("bar", x_range, (0, value)))
+        self._text(self._x(sum(x_range) / 2)[0], self._y(value)[0] - 6, label, "middle")
+
+    def svg(self, standalone: bool = False) -> str:
+        return wrap_svg(
+            self._description, (self._width, self._height), self._backdrop + self._parts, standalone
+        )
+
+    def _axes(self, labels: tuple[str, str], x_ticks: Sequence[tuple[float, str]] | None) -> None:
+        floor = self._height - _BOTTOM
+        for value in _ticks(self._y_range, 5):
+            py = self._y(value)[0]
+            self._parts.append(f'<path class="grid" d="M{_LEFT} {py:.1f}H{self._width - _RIGHT}"/>')
+            self._text(_LEFT - 6, py + 5, f"{value:g}", "end")
+        if x_ticks is None:
+            x_ticks = [(value, f"{value:g}") for value in _ticks(self._x_range, self._width // 65)]
+        for value, text in x_ticks:
+            px = self._x(value)[0]
+            half = 4.6 * len(text)  # Keeps a label at the edge inside the picture.
+            self._text(min(px, self._width - half), floor + 21, text, "middle")
+        self._text((_LEFT + self._width - _RIGHT) / 2, self._height - 6, labels[0], "middle")
+        self._text(2, 16, labels[1], "start")
+
+    def _box(self, style: str, x_range: Range, y_range: Range) -> str:
+        (left, right), (bottom, top) = self._x(x_range), self._y(y_range)
+        return f'<path class="{style}" d="M{left:.1f} {top:.1f}H{right:.1f}V{bottom:.1f}H{left:.1f}z"/>'
+
+    def _text(self, x: float, y: float, text: str, anchor: str) -> None:
+        if text:
+            place = f'x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}"'
+            self._parts.append(f"<text {place}>{escape(text)}</text>")
+
+    def _x(self, values: ArrayLike) -> list[float]:
+        return _scale(values, self._x_range, (_LEFT, self._width - _RIGHT))
+
+    def _y(self, values: ArrayLike) -> list[float]:
+        return _scale(values, self._y_range, (self._height - _BOTTOM, _TOP))
+
+
+def wrap_svg(
+    description: str, size: tuple[float, float], parts: Iterable[str], standalone: bool = False
+) -> str:
+    style = f"<style>{STANDALONE_STYLE}</style>" if standalone else ""
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" class="chart" viewBox="0 0 {size[0]:g} {size[1]:g}" '
+        f'role="img" aria-label="{escape(description)}">{style}{"".join(parts)}</svg>'
+    )
+
+
+def padded(values: ArrayLike, share: float = 0.1) -> Range:
+    """The range of the values, with room at both ends."""
+    array = np.asarray(values, float)
+    low, high = _widened((float(np.nanmin(array)), float(np.nanmax(array))))
+    return low - share * (high - low), high + share * (high - low)
+
+
+def _widened(limits: Range) -> Range:
+    return limits if limits[1] > limits[0] else (limits[0] - 1, limits[0] + 1)
+
+
+def _scale(values: ArrayLike, source: Range, target: Range) -> list[float]:
+    return np.interp(np.atleast_1d(np.asarray(values, float)), source, target).tolist()
+
+
+def _ticks(limits: Range, most: int) -> list[float]:
+    rough = (limits[1] - limits[0]) / most
+    unit = 10.0 ** math.floor(math.log10(rough))
+    step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= rough * 0.999)
+    first, last = math.ceil(limits[0] / step - 1e-9), math.floor(limits[1] / step + 1e-9)
+    return [round(n * step, 10) for n in range(first, last + 1)]

@@ -1,0 +1,62 @@
+"""Each lift of the thigh: when, how far and how fast."""
+
+import dataclasses
+from itertools import pairwise
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+from scipy.signal import find_peaks
+
+from analysis.arrays import Floats
+from analysis.gyro.filtering import adaptive_low_pass, low_pass, parabolic_peak
+from analysis.timeline import GRID_HZ
+
+MIN_LIFT_DEG = 15.0  # Shifting the weight moves a thigh by less.
+MAX_LIFT_DEG = 150.0
+MAX_HALF_LIFT_S = 4.0
+EDGE_SHARE = 0.1
+# The adaptive filter is tuned for velocity and rounds the angle's top, so the angle has its own.
+ANGLE_CUTOFF_HZ = 10.0
+
+
+@dataclasses.dataclass(frozen=True)
+class Cycle:
+    """The first four are indices into the 60 Hz grid."""
+
+    start: int
+    fastest: int
+    top: int
+    end: int
+    angle_deg: float
+    peak_velocity_deg_s: float
+
+
+def find_cycles(rates: Floats) -> list[Cycle]:
+    """`rates` are in the thigh's axes. Each lift is measured from the dips on its two sides.
+
+    So the drift of the integral never builds up beyond one cycle.
+    """
+    velocity = adaptive_low_pass(rates[:, 0])
+    turned = cumulative_trapezoid(low_pass(rates, ANGLE_CUTOFF_HZ), axis=0, initial=0) / GRID_HZ
+    angle, reach = turned[:, 0], round(MAX_HALF_LIFT_S * GRID_HZ)
+    tops = find_peaks(angle, prominence=MIN_LIFT_DEG, wlen=2 * reach)[0].tolist()
+    cycles = []
+    for (before, top), after in zip(pairwise([0, *tops]), [*tops[1:], len(angle)], strict=False):
+        start, low_before = _foot(angle[max(before, top - reach) : top + 1][::-1])
+        end, low_after = _foot(angle[top : min(after, top + reach)])
+        start, end = top - start, top + end
+        # The higher dip alone would be a thigh that stayed bent; the lower, one that kicked back.
+        lifted = parabolic_peak(angle, top) - (low_before + low_after) / 2
+        sideways = np.linalg.norm(turned[top, 1:] - turned[start, 1:])
+        if lifted <= MAX_LIFT_DEG and sideways < lifted:  # Otherwise the phone was being handled.
+            fastest = start + int(velocity[start : top + 1].argmax())
+            peak = parabolic_peak(velocity, fastest)
+            cycles.append(Cycle(start, fastest, top, end, lifted, peak))
+    return cycles
+
+
+def _foot(flank: Floats) -> tuple[int, float]:
+    """Going down from a top: how far away the lift ends, and the standing angle just beyond."""
+    lowest = flank.min()
+    edge = int(np.argmax(flank <= lowest + EDGE_SHARE * (flank[0] - lowest)))
+    return edge, float(flank[: edge + max(edge // 2, 6)].min())

@@ -1,0 +1,134 @@
+"""A trial of 3D landmarks in tugturn's files: a CSV, and a TOML of settings and metadata."""
+
+import dataclasses
+import math
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.errors import BadInput
+from analysis.pose.series import ANKLES, HIPS, KNEES, LEG_PAIRS, SHOULDERS, Joint
+from analysis.recordings.files import MB, check_file
+from analysis.recordings.landmark_csv import POINT_COLUMNS, is_landmark_header
+from analysis.recordings.tables import Table, decode_text, read_table
+from analysis.recordings.video import MAX_DURATION_S
+
+REQUIRED_JOINTS = SHOULDERS + [joint for pair in LEG_PAIRS for joint in pair]
+_TIME_COLUMNS = ("timestamp_seconds", "time_s", "time_(s)", "time")
+
+
+@dataclasses.dataclass(frozen=True)
+class Spatial:
+    """Places along the walk in metres. Those left out are found from the trial itself."""
+
+    y_chair: float | None = None  # Where the chair's zone ends and gait begins.
+    y_turn: float | None = None
+    y_tol: float = 0.5  # How far short of `y_turn` the turn may be.
+    y_chair_tol: float = 0.15  # How far past `y_chair` a seated pelvis may be.
+
+
+@dataclasses.dataclass(frozen=True)
+class TrialConfig:
+    fps: float | None = None
+    spatial: Spatial = dataclasses.field(default_factory=Spatial)
+    metadata: dict[str, Any] = dataclasses.field(default_factory=dict)
+
+
+@dataclasses.dataclass(frozen=True)
+class Trial3D:
+    """(n, 33, 3) points in metres with z up. NaN where a point was not seen."""
+
+    times_s: Floats
+    points_m: Floats
+
+
+def read_config(*paths: Path) -> TrialConfig:
+    """Later files overrule earlier ones. Keys may be in either case."""
+    metadata: dict[str, Any] = {}
+    spatial: dict[str, float] = {}
+    fps, known = None, [field.name for field in dataclasses.fields(Spatial)]
+    for path in paths:
+        for key, value in _load_toml(path).items():
+            if key.lower() == "spatial" and isinstance(value, dict):
+                for name, metres in value.items():
+                    if name.lower() not in known:
+                        raise BadInput(f"{path}: [spatial] takes {', '.join(known)}, not '{name}'.")
+                    spatial[name.lower()] = _number(metres, name, path)
+                continue
+            metadata |= value if isinstance(value, dict) else {key: value}
+        for key, value in metadata.items():
+            if key.lower() == "fps" and not 1 <= (fps := _number(value, key, path)) <= 2000:
+                raise BadInput(f"{path}: {key} must be from 1 to 2,000, not {value}.")
+    plain = {k: v if isinstance(v, int | float | str) else str(v) for k, v in metadata.items()}
+    return TrialConfig(fps, Spatial(**spatial), plain)
+
+
+def is_trial_header(columns: list[str]) -> bool:
+    numbered = sum(bool(re.fullmatch(r"p\d+_[xyz]", column)) for column in columns)
+    return numbered >= 6 or is_landmark_header(columns)
+
+
+def read_trial(path: Path, fps: float | None) -> Trial3D:
+    table = read_table(path, is_trial_header, "3D landmarks such as p1_x or nose_x")
+    columns, names = table.columns, POINT_COLUMNS
+    if not is_landmark_header(columns):
+        first = 0 if "p0_x" in columns else 1
+        names = [f"p{joint + first}_{axis}" for joint in Joint for axis in "xyz"]
+    points = np.full((len(table.rows), len(Joint), 3), np.nan)
+    for index, name in enumerate(names):
+        if name in columns or index // 3 in REQUIRED_JOINTS:
+            points[:, index // 3, index % 3] = table.numbers(name)
+    points[(points == 0).all(axis=2)] = np.nan  # Motion capture writes a lost point as 0, 0, 0.
+    times_s = _read_times(table, fps)
+    timed = np.flatnonzero(np.isfinite(times_s))
+    times_s, first_rows = np.unique(times_s[timed], return_index=True)
+    if len(times_s) < len(points) / 2 or np.ptp(times_s) > MAX_DURATION_S:
+        raise BadInput(f"{path}: its frames or times do not run steadily for under an hour.")
+    return Trial3D(times_s - times_s[0], _in_metres(points[timed[first_rows]], path))
+
+
+def _load_toml(path: Path) -> dict[str, Any]:
+    check_file(path, MB)
+    try:
+        return tomllib.loads(decode_text(path.read_bytes()))
+    except tomllib.TOMLDecodeError as error:
+        raise BadInput(f"{path} is not valid TOML: {error}.") from error
+
+
+def _number(value: object, key: str, path: Path) -> float:
+    try:
+        number = float(str(value).replace(",", "."))
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise BadInput(f"{path}: {key} must be a number, not '{value}'.")
+    return number
+
+
+def _read_times(table: Table, fps: float | None) -> Floats:
+    if fps is not None:
+        counter = next((name for name in ("frame", "frame_number") if name in table.columns), None)
+        return (table.numbers(counter) if counter else np.arange(len(table.rows))) / fps
+    for name in _TIME_COLUMNS:
+        if name in table.columns:
+            return table.numbers(name)
+    toml = Path(table.name).with_suffix(".toml").name
+    raise BadInput(f"{table.name} has no times. Put its frame rate in {toml}, as in FPS = 60.")
+
+
+def _in_metres(points: Floats, path: Path) -> Floats:
+    seen = points[np.isfinite(points[:, REQUIRED_JOINTS]).all(axis=(1, 2))]
+    if len(seen) == 0:
+        return points
+    upright = np.median(seen[:, SHOULDERS] - seen[:, ANKLES], axis=(0, 1))
+    if upright[2] < 0.7 * np.linalg.norm(upright):
+        raise BadInput(
+            f"{path}: z does not point up, so these are not 3D landmarks of a room. "
+            "For one camera, give the video itself."
+        )
+    thigh = np.median(np.linalg.norm(seen[:, HIPS] - seen[:, KNEES], axis=2))
+    return points / next((unit for unit in (1000, 100) if thigh > 0.15 * unit), 1)

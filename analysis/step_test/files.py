@@ -1,0 +1,71 @@
+"""Scoring a step test from whatever a user brings, told apart by content and never by name."""
+
+import dataclasses
+import json
+from pathlib import Path
+
+from analysis.errors import BadInput
+from analysis.gyro.model import VelocityModel
+from analysis.gyro.score import score_gyro
+from analysis.participant import GUEST, Participant
+from analysis.pose.series import PoseSeries
+from analysis.pose.tracking import track_video
+from analysis.recordings.files import check_file, looks_like_text
+from analysis.recordings.gyro_csv import is_sensor_header
+from analysis.recordings.gyro_export import is_zip, read_gyro
+from analysis.recordings.landmark_csv import is_landmark_header, read_landmarks
+from analysis.recordings.tables import has_header, write_table
+from analysis.recordings.video import MAX_VIDEO_BYTES
+from analysis.result import Progress, to_json
+from analysis.step_test.plots import knee_traces
+from analysis.step_test.result import Lift, StepResult
+from analysis.step_test.score import DEFAULT_SETTINGS, score_step_test
+from analysis.step_test.settings import TEST_S, StepSettings
+
+
+def score_file(
+    path: Path,
+    settings: StepSettings = DEFAULT_SETTINGS,
+    who: Participant = GUEST,
+    *,
+    start_s: float | None = None,
+    model: VelocityModel | None = None,
+    progress: Progress | None = None,
+) -> tuple[StepResult, PoseSeries | None]:
+    """The result, and the landmarks behind it unless it is from a gyroscope."""
+    source = identify(path)
+    if source == "gyroscope":
+        return score_gyro(read_gyro(path), settings, who, start_s=start_s, model=model), None
+    pose = track_video(path, progress) if source == "video" else read_landmarks(path)
+    return score_step_test(pose, settings, who, start_s=start_s, source=source), pose
+
+
+def identify(path: Path) -> str:
+    """`video`, `landmarks` or `gyroscope`."""
+    if path.is_dir():
+        return "gyroscope"
+    check_file(path, MAX_VIDEO_BYTES)
+    if is_zip(path):
+        return "gyroscope"
+    if has_header(path, is_landmark_header):
+        return "landmarks"
+    if has_header(path, is_sensor_header):
+        return "gyroscope"
+    if looks_like_text(path):
+        raise BadInput(
+            f"{path} is text, not a video, and has no header row with landmarks (such as "
+            "right_knee_y) or with a time and a gyroscope's x, y and z."
+        )
+    return "video"
+
+
+def write_outputs(result: StepResult, pose: PoseSeries | None, folder: Path, stem: str) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / f"{stem}.json").write_text(json.dumps(to_json(result), indent=2))
+    if result.lifts is not None:
+        headings = [field.name for field in dataclasses.fields(Lift)]
+        rows = [dataclasses.astuple(lift) for lift in result.lifts]
+        write_table(folder / f"{stem}_lifts.csv", headings, rows)
+        span_s = min(TEST_S, (result.duration_s or 0) + 1)
+        chart = knee_traces(result, pose, span_s, size=(1400, 360))[0]
+        (folder / f"{stem}_knees.svg").write_text(chart.svg(standalone=True), encoding="utf-8")

@@ -1,0 +1,93 @@
+"""Charts of one step test."""
+
+import numpy as np
+
+from analysis.charts import Chart, padded
+from analysis.errors import Unscorable
+from analysis.pose.series import LEFT, RIGHT, PoseSeries
+from analysis.step_test.result import StepResult
+from analysis.step_test.score import follow_movement
+from analysis.step_test.settings import SEGMENT_S, TEST_S
+
+
+def knee_traces(
+    result: StepResult, pose: PoseSeries | None, span_s: float, size: tuple[int, int] = (340, 220)
+) -> list[Chart]:
+    """One chart for each `span_s`. Without landmarks, each lift is drawn as a plain peak."""
+    lifts, duration_s = result.lifts or (), result.duration_s or 0.0
+    top = 100 * max([result.target_thighs, *(lift.height_thighs for lift in lifts)]) * 1.15
+    traces, charts = _traces(result, pose), []
+    for start_s in np.arange(0, max(duration_s - 1, 1), span_s):
+        end_s = start_s + span_s
+        own = [lift for lift in lifts if start_s <= lift.peak_s < end_s]
+        counted = [lift for lift in own if lift.outcome == "counted"]
+        missed = [lift for lift in own if lift.outcome != "counted"]
+        chart = Chart(
+            f"Knee height from {start_s:.0f} to {end_s:.0f} seconds: {len(counted)} lifts "
+            f"counted and {len(missed)} did not.",
+            (start_s, end_s),
+            (0, top),
+            ("Seconds", "Knee height, % of thigh"),
+            size,
+        )
+        for (times_s, heights), style in zip(traces, ("second", ""), strict=True):
+            shown = (times_s >= start_s) & (times_s <= end_s)
+            chart.line(times_s[shown], 100 * heights[shown], f"thin {style}")
+        chart.rule(100 * result.target_thighs)
+        chart.marks([x.peak_s for x in counted], [100 * x.height_thighs for x in counted])
+        chart.marks(
+            [x.peak_s for x in missed], [100 * x.height_thighs for x in missed], "cross", "second"
+        )
+        charts.append(chart)
+    return charts
+
+
+def segment_bars(result: StepResult) -> Chart:
+    segments = [segment for segment in result.segments or () if segment.recorded_s]
+    counts = [segment.steps for segment in segments]
+    names = [(SEGMENT_S * (n + 0.5), name) for n, name in enumerate(("1st", "2nd", "3rd", "4th"))]
+    chart = Chart(
+        f"Steps in each half-minute: {', '.join(map(str, counts))}.",
+        (0, TEST_S),
+        (0, max([4, *counts]) * 1.2),
+        ("Half-minute", "Steps"),
+        x_ticks=names,
+    )
+    for segment in segments:
+        chart.bar((segment.start_s + 4, segment.end_s - 4), segment.steps, str(segment.steps))
+    return chart
+
+
+def velocity_chart(result: StepResult) -> Chart | None:
+    lifts = [lift for lift in result.lifts or () if lift.peak_velocity_deg_s]
+    if len(lifts) < 4:
+        return None
+    speeds = [lift.peak_velocity_deg_s or 0 for lift in lifts]
+    chart = Chart(
+        f"How fast the thigh rose in each lift, {np.mean(speeds):.0f} degrees a second on average.",
+        (0, result.duration_s or TEST_S),
+        (0, padded(speeds)[1]),
+        ("Seconds", "Thigh speed, degrees a second"),
+    )
+    chart.marks([lift.peak_s for lift in lifts], speeds, style="small")
+    return chart
+
+
+def _traces(result: StepResult, pose: PoseSeries | None) -> list[tuple[np.ndarray, np.ndarray]]:
+    if pose is not None:
+        try:
+            movement = follow_movement(pose)
+        except Unscorable:
+            return _traces(result, None)
+        timeline = movement.timeline
+        knees = np.where(
+            timeline.seen[:, None], timeline.smooth(movement.heights.knees, 0.02), np.nan
+        )
+        times_s = timeline.grid_s[::2] - (result.clock_start_s or 0)
+        return [(times_s, knees[::2, side]) for side in (LEFT, RIGHT)]
+    traces = []
+    for side in ("left", "right"):
+        own = [lift for lift in result.lifts or () if lift.side == side]
+        times_s = np.ravel([(lift.start_s, lift.peak_s, lift.end_s) for lift in own])
+        traces.append((times_s, np.ravel([(0, lift.height_thighs, 0) for lift in own])))
+    return traces

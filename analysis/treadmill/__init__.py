@@ -1,0 +1,1 @@
+"""Counting steps on a treadmill, after Mahoney et al. Start at `score.py`."""

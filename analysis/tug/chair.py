@@ -1,0 +1,138 @@
+"""Leaving the chair and coming back to it, which start and stop the clock."""
+
+import dataclasses
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from analysis.arrays import Floats, true_runs
+from analysis.errors import Unscorable
+from analysis.timeline import GRID_HZ
+from analysis.tug.course import Course
+
+SEATED = 0.55  # `Course.upright` is below this on a chair, even a high one.
+STANDING = 0.75
+MIN_SEATED_S = 0.25
+MIN_STANDING_S = 2.0
+SAME_CHAIR_TRUNKS = 2.0
+REST_TRUNKS_PER_S = 0.12
+REST_S = 0.6
+FIRST_MOVE_TRUNKS = 0.1  # About 5 cm.
+SETTLE_S = 0.4
+MAX_HIDDEN_S = 0.5
+
+
+@dataclasses.dataclass(frozen=True)
+class Outing:
+    """Grid indices of one time away from the chair."""
+
+    seated_from: int
+    leaves: int
+    returns: int
+    seated_until: int
+
+
+def find_outings(course: Course) -> list[Outing]:
+    seats = [
+        (start, stop)
+        for start, stop in true_runs(course.upright < SEATED)
+        if stop - start >= MIN_SEATED_S * GRID_HZ and course.timeline.seen[start:stop].any()
+    ]
+    if not seats:
+        raise Unscorable(
+            "Nobody was seen sitting on a chair. Begin seated, with the chair and your legs in view."
+        )
+    outings, (seated_from, leaves) = [], seats[0]
+    for start, stop in seats[1:]:
+        apart = course.shoulders[start:stop, None] - course.shoulders[None, seated_from:leaves:10]
+        if np.linalg.norm(apart, axis=2).min() > SAME_CHAIR_TRUNKS:
+            continue  # Legs half out of the picture can look bent.
+        if _stood_up(course.upright[leaves:start]):
+            outings.append(Outing(seated_from, leaves, start, stop))
+            seated_from = start
+        leaves = stop
+    if outings:
+        return outings
+    if _stood_up(course.upright[leaves:]):
+        raise Unscorable(
+            "The person stood up but was not seen to sit down on the same chair. Keep recording "
+            "until they are seated again."
+        )
+    raise Unscorable("The person was not seen to stand up from the chair and walk.")
+
+
+def first_movement(course: Course, outing: Outing) -> int:
+    """When the shoulders leave their last rest before the rise."""
+    shoulders = course.shoulders[outing.seated_from : outing.leaves + 1]
+    velocity = gaussian_filter1d(shoulders, 0.15 * GRID_HZ, axis=0, order=1, mode="nearest")
+    still = np.linalg.norm(velocity, axis=1) * GRID_HZ < REST_TRUNKS_PER_S
+    rests = [(a, b) for a, b in true_runs(still) if b - a >= REST_S * GRID_HZ or a == 0]
+    # A slow riser may also hang still while leaning forward, and that is no rest.
+    reach = [np.linalg.norm(shoulders[b - 1] - shoulders[rests[0][0]]) for _, b in rests]
+    rests = [rest for rest, far in zip(rests, reach, strict=True) if far < 2.5 * FIRST_MOVE_TRUNKS]
+    onset = rests[-1][1] if rests else 1
+    # The second pass measures from just before the first one's answer, which cancels fidgeting.
+    for _ in range(2):
+        start = max(0, onset - round(REST_S * GRID_HZ))
+        rest = np.median(shoulders[start : max(onset, 1)], axis=0)
+        onset = start + _onset(np.linalg.norm(shoulders[start:] - rest, axis=1))
+    moment = outing.seated_from + onset
+    _require_seen(course, moment, "began to rise")
+    return moment
+
+
+def upright_again(course: Course, outing: Outing) -> int:
+    """The end of the rise, when the thighs are all but upright."""
+    upright = course.upright[outing.leaves : outing.returns]
+    return outing.leaves + int(np.argmax(upright >= 0.95 * np.median(upright[: len(upright) // 2])))
+
+
+def starts_to_sit(course: Course, outing: Outing) -> int:
+    upright = course.upright[outing.leaves : outing.returns]
+    return outing.leaves + int(np.flatnonzero(upright >= 0.95 * np.median(upright))[-1])
+
+
+def sit_down(course: Course, outing: Outing) -> tuple[int, int]:
+    """Seat contact, and when the hips come to rest.
+
+    Contact is where the steep part of the descent would meet the seat. What follows is flesh and
+    cushion giving way, and the pose model moving the hips about as the person leans back.
+    """
+    start = starts_to_sit(course, outing)
+    stop = min(outing.seated_until, outing.returns + round(5 * GRID_HZ))
+    height = course.hip_height[start:stop]
+    height = height - np.percentile(height[outing.returns - start :], 35)
+    top, drop = int(height.argmax()), height.max()
+    high, low, rests = (
+        top + int(np.argmax(height[top:] <= share * drop)) for share in (0.6, 0.25, 0)
+    )
+    contact = start + min(rests, low + round((low - high) * 0.25 / 0.35))
+    if len(course.upright) - contact < SETTLE_S * GRID_HZ:
+        raise Unscorable("The recording ends before the person is seated. Record a little longer.")
+    _require_seen(course, contact, "sat down")
+    settling = course.hip_height[contact : contact + round(1.5 * SETTLE_S * GRID_HZ)]
+    return contact, contact + int(settling.argmin())
+
+
+def _stood_up(upright: Floats) -> bool:
+    return bool(np.count_nonzero(upright > STANDING) >= MIN_STANDING_S * GRID_HZ)
+
+
+def _onset(distance: Floats) -> int:
+    """Where a movement began, traced back from two distances that stand clear of fidgeting.
+
+    Going four times as far takes twice as long with even acceleration, and four times as long at
+    even speed. People lie between, so this holds however slowly they move.
+    """
+    far = int(np.argmax(distance >= min(4 * FIRST_MOVE_TRUNKS, distance.max())))
+    near = int(np.flatnonzero(np.append(True, distance[1 : far + 1] <= FIRST_MOVE_TRUNKS))[-1])
+    return max(0, near - round(2 / 3 * (far - near)))
+
+
+def _require_seen(course: Course, moment: int, what: str) -> None:
+    time_s = course.times_s[moment]
+    for start_s, end_s in course.timeline.gaps_s:
+        if start_s - 0.1 < time_s < end_s + 0.1 and end_s - start_s > MAX_HIDDEN_S:
+            raise Unscorable(
+                f"The person was hidden just as they {what}. Keep the view of the chair clear."
+            )

@@ -1,0 +1,123 @@
+"""Scoring a Timed Up and Go, from 3D landmarks or from one camera."""
+
+import dataclasses
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.errors import Unscorable
+from analysis.participant import GUEST, Participant
+from analysis.pose.series import HIPS, PoseSeries
+from analysis.recordings.trial_3d import REQUIRED_JOINTS, Spatial, Trial3D, TrialConfig
+from analysis.timeline import Timeline
+from analysis.tug import gait
+from analysis.tug.course import Course, course_from_3d, course_from_camera, timeline_of
+from analysis.tug.kinematics import (
+    JOINT_ANGLES,
+    deviation_from_straight,
+    extrapolated_centre,
+    measure_angles,
+)
+from analysis.tug.norms import describe_time, look_up_norms
+from analysis.tug.phases import find_phases
+from analysis.tug.result import Phases, TugResult
+from analysis.tug.vector_coding import code_phases
+
+SMOOTHING_3D_S = 0.03  # About a 5 Hz low-pass, as is usual for gait.
+STANDARD_WALK_M = (2.4, 4.0)  # How far the pelvis goes on a 3 m course, with room to spare.
+
+
+def score_tug_video(
+    pose: PoseSeries, who: Participant = GUEST, *, go_s: float | None = None, source: str = "video"
+) -> TugResult:
+    """The total runs from `go_s`, or from the first movement, to seat contact."""
+    blank = TugResult(source=source, status="unscorable")
+    try:
+        return for_participant(_time(blank, course_from_camera(pose), Spatial(), go_s), who)
+    except Unscorable as error:
+        return dataclasses.replace(blank, reason=str(error))
+
+
+def score_tug_3d(trial: Trial3D, config: TrialConfig) -> TugResult:
+    blank = TugResult(source="landmarks_3d", status="unscorable", metadata=config.metadata)
+    try:
+        timeline, points = on_grid(trial)
+        result = _time(blank, course_from_3d(timeline, points), config.spatial, None)
+    except Unscorable as error:
+        return dataclasses.replace(blank, reason=str(error))
+    assert result.phases is not None
+    result = _with_gait(result, result.phases, timeline, points)
+    walk_m = float(np.linalg.norm(np.ptp(points[:, HIPS, :2].mean(axis=1), axis=0)))
+    if result.phases.pause or not STANDARD_WALK_M[0] <= walk_m <= STANDARD_WALK_M[1]:
+        unusual = "held a pause" if result.phases.pause else f"covered {walk_m:.1f} m"
+        warning = f"The trial {unusual}, unlike the standard 3 m test, so no norms are given."
+        return dataclasses.replace(result, warnings=(*result.warnings, warning))
+    return for_participant(result, participant_of(config))
+
+
+def participant_of(config: TrialConfig) -> Participant:
+    age = next((value for key, value in config.metadata.items() if key.lower() == "age"), None)
+    return Participant(int(age) if isinstance(age, int | float) and 0 < age < 130 else None)
+
+
+def for_participant(result: TugResult, who: Participant) -> TugResult:
+    if result.total_s is None:
+        return result
+    norms = look_up_norms(result.total_s, who.age)
+    return dataclasses.replace(result, norms=norms, summary=describe_time(result.total_s, norms))
+
+
+def on_grid(trial: Trial3D) -> tuple[Timeline, Floats]:
+    seen = np.isfinite(trial.points_m[:, REQUIRED_JOINTS]).all(axis=(1, 2))
+    timeline = timeline_of(trial.times_s[seen])
+    return timeline, timeline.smooth(trial.points_m[seen], SMOOTHING_3D_S)
+
+
+def _time(blank: TugResult, course: Course, spatial: Spatial, go_s: float | None) -> TugResult:
+    found = find_phases(course, spatial, go_s)
+    return dataclasses.replace(
+        blank,
+        status="complete",
+        warnings=found.warnings,
+        total_s=found.seat_contact_s - found.phases.stand.start_s,
+        seat_contact_s=found.seat_contact_s,
+        phases=found.phases,
+        turn_direction=found.turn_direction,
+    )
+
+
+def _with_gait(result: TugResult, phases: Phases, timeline: Timeline, points: Floats) -> TugResult:
+    gaits = {"first_gait": phases.first_gait, "second_gait": phases.second_gait}
+    spans = {
+        name: timeline.on_grid(phase.start_s - 1e-6, phase.end_s + 1e-6)
+        for name, phase in phases.named().items()
+    }
+    first, second = (spans[name] for name in gaits)
+    steps = gait.find_steps(timeline, points, gaits)
+    counts = [
+        sum(step.phase == name for step in steps) if timeline.seen[spans[name]].all() else None
+        for name in gaits
+    ]
+    angles, xcom = measure_angles(points), extrapolated_centre(points)
+    pelvis = points[:, HIPS, :2].mean(axis=1)
+    walked_m = sum(np.linalg.norm(pelvis[one][-1] - pelvis[one][0]) for one in (first, second))
+    gaps = ("Landmarks are missing during the walk, so its steps are not all counted.",)
+    return dataclasses.replace(
+        result,
+        warnings=result.warnings + (gaps if None in counts else ()),
+        steps_first_gait=counts[0],
+        steps_second_gait=counts[1],
+        cadence_steps_per_min=gait.cadence(steps),
+        speed_m_s=float(walked_m / sum(phase.duration_s for phase in gaits.values())),
+        xcom_deviation_first_gait_m=deviation_from_straight(xcom[first]),
+        xcom_deviation_second_gait_m=deviation_from_straight(xcom[second]),
+        trunk_inclination_deg={
+            name: float(angles["trunk_inclination"][span].max()) for name, span in spans.items()
+        },
+        joint_range_deg={
+            name: float(np.ptp(angles[name][np.r_[first, second]])) for name in JOINT_ANGLES
+        },
+        sides=gait.summarise_sides(steps),
+        gait_steps=tuple(steps),
+        vector_coding=tuple(code_phases(timeline.grid_s, angles, phases)),
+    )

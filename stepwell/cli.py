@@ -1,0 +1,71 @@
+"""The `stepwell` command."""
+
+import importlib
+import os
+
+import click
+
+from analysis import VERSION
+from analysis.errors import StepwellError
+from stepwell.output import BAD_INPUT, complain
+
+COMMANDS = (
+    "demo",
+    "run",
+    "press",
+    "invite",
+    "export",
+    "backup",
+    "doctor",
+    "analyze",
+    "landmarks",
+    "tug",
+    "treadmill",
+    "agreement",
+    "train-gyro",
+    "validate",
+)
+
+
+class _Commands(click.Group):
+    """Imports a command only when it is asked for, which spares a Pi seconds at each start."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        return importlib.import_module(f"stepwell.commands.{cmd_name.replace('-', '_')}").command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(VERSION, prog_name="Stepwell")
+def cli() -> None:
+    """Home mobility tests: the 2-Minute Step Test, the Timed Up and Go, and treadmill steps.
+
+    Exit status: 0 when scored, 3 when a recording could not be scored, 2 for bad input.
+    """
+
+
+def main(arguments: list[str] | None = None) -> int:
+    # The arrays here are small. Idle BLAS threads would only spin, and take cores from pose.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        return cli.main(arguments, prog_name="stepwell", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message())
+        return 0
+    except click.ClickException as error:
+        complain(error.format_message())
+    except click.Abort:
+        return 130
+    except StepwellError as error:
+        complain(str(error))
+    except OSError as error:
+        complain(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+    except ImportError as error:
+        if "libGL" not in str(error) and "libglib" not in str(error):
+            raise
+        complain("OpenCV lacks a system library. Run: sudo apt install libgl1 libglib2.0-0")
+    return BAD_INPUT

@@ -1,0 +1,61 @@
+from pathlib import Path
+
+import click
+
+from analysis.gyro.model import VelocityModel
+from analysis.participant import Participant, Sex
+from analysis.step_test.files import score_file, write_outputs
+from analysis.step_test.result import StepResult
+from analysis.step_test.settings import STANDARD_MARK_THIGHS, StepSettings
+from stepwell.output import PATH, json_option, progress_bar, show, show_batch
+from stepwell.wording import describe_step_test
+
+_SEXES: dict[str, Sex] = {"female": "female", "male": "male", "f": "female", "m": "male"}
+
+
+@click.command()
+@click.argument("paths", nargs=-1, required=True, type=PATH, metavar="PATH...")
+@click.option("--age", type=click.IntRange(1, 124), help="In years, for the norms.")
+@click.option("--sex", type=click.Choice(list(_SEXES), case_sensitive=False), help="For the norms.")
+@click.option(
+    "--target",
+    default=STANDARD_MARK_THIGHS,
+    show_default=True,
+    help="The knee mark, in thigh lengths above the standing knee.",
+)
+@click.option(
+    "--start",
+    type=click.FloatRange(0, 1e6),
+    help="Where the clock starts, in seconds. The default is the first lift.",
+)
+@click.option("--model", type=PATH, help="A model from train-gyro, for a gyroscope's velocities.")
+@click.option("--out", type=PATH, help="A folder for the JSON, a table of lifts and a plot.")
+@json_option
+def command(
+    paths: tuple[Path, ...],
+    age: int | None,
+    sex: str | None,
+    target: float,
+    start: float | None,
+    model: Path | None,
+    out: Path | None,
+    as_json: bool,
+) -> int:
+    """Score a step test from a video, a landmark CSV or a gyroscope export."""
+    settings, who = StepSettings(target_thighs=target), Participant(age, _SEXES.get(sex or ""))
+    trained = VelocityModel.load(model) if model else None
+    if out:
+        out.mkdir(parents=True, exist_ok=True)  # Fails now, and not after the long work.
+
+    def score(path: Path, stem: str) -> StepResult:
+        with progress_bar(path.name) as progress:
+            result, pose = score_file(
+                path, settings, who, start_s=start, model=trained, progress=progress
+            )
+        if out:
+            write_outputs(result, pose, out, stem)
+        return result
+
+    if len(paths) > 1:
+        return show_batch(paths, score, as_json, describe_step_test)
+    return show(score(paths[0], paths[0].absolute().stem), as_json, describe_step_test)

@@ -1,0 +1,81 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from analysis.errors import BadInput
+from analysis.pose.tracking import track_video
+from analysis.recordings.video import Video
+from analysis.treadmill.grid import write_grid
+from analysis.treadmill.markers import DEFAULT_THRESHOLD, MarkerSetup, track_markers
+from analysis.treadmill.outputs import write_outputs
+from analysis.treadmill.score import TreadmillResult, count_from_pose, count_with_markers
+from stepwell.output import PATH, SCORED, json_option, print_json, progress_bar, show
+
+RUNNING_POSE_RATE_HZ = 30.0  # A runner's step is a third of a second.
+
+
+def _pixels(ctx: click.Context, option: click.Parameter, text: str | None) -> Any:
+    if text is None:
+        return None
+    try:
+        numbers = tuple(round(float(part)) for part in text.split(","))
+    except (ValueError, OverflowError):
+        numbers = ()
+    if len(numbers) != len(str(option.metavar).split(",")):
+        raise click.BadParameter(f"'{text}' is not {option.metavar} in pixels.")
+    return numbers
+
+
+@click.command()
+@click.argument("video", type=PATH)
+@click.option("--marker", metavar="X,Y", callback=_pixels, help="The marker on the left foot.")
+@click.option("--reference", metavar="X,Y", callback=_pixels, help="The marker on the treadmill.")
+@click.option("--roi", metavar="X,Y,WIDTH,HEIGHT", callback=_pixels, help="Look only here.")
+@click.option(
+    "--threshold",
+    type=click.FloatRange(5, 200),
+    default=DEFAULT_THRESHOLD,
+    show_default=True,
+    help="How far a pixel's colour may be from the markers'.",
+)
+@click.option("--grid", type=PATH, help="Write the first frame with a grid to this PNG, and stop.")
+@click.option("--out", type=PATH, help="A folder for the JSON, the strike times and a plot.")
+@json_option
+def command(
+    video: Path,
+    marker: tuple[int, int] | None,
+    reference: tuple[int, int] | None,
+    roi: tuple[int, int, int, int] | None,
+    threshold: float,
+    grid: Path | None,
+    out: Path | None,
+    as_json: bool,
+) -> int:
+    """Count the steps in a side-on treadmill video, with two markers or without."""
+    if grid:
+        if grid.suffix.lower() != ".png":
+            raise BadInput(f"--grid writes a picture, so {grid} must end in .png.")
+        write_grid(Video.open(video), grid)
+        print_json({"grid": str(grid)}) if as_json else click.echo(f"Wrote {grid}")
+        return SCORED
+    with progress_bar(video.name) as progress:
+        if marker and reference:
+            frames = Video.open(video).frames(progress, max_side_px=None)
+            setup = MarkerSetup(marker, reference, roi, threshold)
+            count = count_with_markers(track_markers(frames, setup))
+        elif marker or reference or roi:
+            raise BadInput("Counting with markers needs both --marker and --reference.")
+        else:
+            count = count_from_pose(track_video(video, progress, max_rate_hz=RUNNING_POSE_RATE_HZ))
+    if out:
+        write_outputs(count, out, video.stem)
+    return show(count.result, as_json, _describe)
+
+
+def _describe(result: TreadmillResult) -> list[str]:
+    right = "" if result.right_strikes is None else f" and {result.right_strikes} right"
+    return [
+        f"{result.left_strikes} left{right} heel strikes in {result.duration_s:.1f} s",
+        f"Cadence {result.cadence_steps_per_min:.1f} steps a minute",
+    ]
