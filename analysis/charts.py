@@ -103,7 +103,8 @@ class Chart:
 
     def _box(self, style: str, x_range: Range, y_range: Range) -> str:
         (left, right), (bottom, top) = self._x(x_range), self._y(y_range)
-        return f'<path class="{style}" d="M{left:.1f} {top:.1f}H{right:.1f}V{bottom:.1f}H{left:.1f}z"/>'
+        outline = f"M{left:.1f} {top:.1f}H{right:.1f}V{bottom:.1f}H{left:.1f}z"
+        return f'<path class="{style}" d="{outline}"/>'
 
     def _text(self, x: float, y: float, text: str, anchor: str) -> None:
         if text:
@@ -122,7 +123,8 @@ def wrap_svg(
 ) -> str:
     style = f"<style>{STANDALONE_STYLE}</style>" if standalone else ""
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" class="chart" viewBox="0 0 {size[0]:g} {size[1]:g}" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" class="chart" '
+        f'viewBox="0 0 {size[0]:g} {size[1]:g}" '
         f'role="img" aria-label="{escape(description)}">{style}{"".join(parts)}</svg>'
     )
 

@@ -40,7 +40,8 @@ def compare_on_held_out_people(
 ) -> Comparison:
     if len(people) < 2:
         raise BadInput("Training needs recordings of at least two people, one file each.")
-    folds, estimates = min(FOLDS, len(people)), {}
+    folds = min(FOLDS, len(people))
+    estimates: dict[int, Floats] = {}
     for fold in range(folds):
         model = train([one for n, one in enumerate(people) if n % folds != fold])
         estimates |= {n: model.predict(people[n].features) for n in range(fold, len(people), folds)}

@@ -90,4 +90,4 @@ def judge_framing(pose: PoseSeries) -> Indices:
 def main_fault(framing: Indices) -> Framing:
     """The commonest fault among some frames. With none, the frames themselves are missing."""
     faults = framing[framing != Framing.GOOD]
-    return Framing(np.bincount(faults).argmax()) if len(faults) else Framing.NOBODY
+    return Framing(int(np.bincount(faults).argmax())) if len(faults) else Framing.NOBODY

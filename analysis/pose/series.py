@@ -62,6 +62,9 @@ HEELS = [Joint.LEFT_HEEL, Joint.RIGHT_HEEL]
 TOES = [Joint.LEFT_FOOT_INDEX, Joint.RIGHT_FOOT_INDEX]
 LEG_PAIRS = [HIPS, KNEES, ANKLES, HEELS, TOES]
 
+_UNITS_A_SIDE = 4096  # Stored points are good to about a millimetre.
+_UNSEEN = -32768
+
 
 @dataclasses.dataclass(frozen=True)
 class PoseFrame:
@@ -125,13 +128,20 @@ class PoseSeries:
         )
 
     def to_bytes(self) -> bytes:
-        """A compressed `.npz` archive. Stored results hold this, so the format is fixed."""
+        """A compressed `.npz` archive. Stored results hold this, so the format is fixed.
+
+        Points are whole multiples of `unit_px`, each stored as its change since the frame before.
+        """
+        unit_px = max(self.frame_size) / _UNITS_A_SIDE
+        units = np.nan_to_num((self.points / unit_px).round().clip(-32767, 32767), nan=_UNSEEN)
+        changes = np.diff(units.astype(np.int16), axis=0, prepend=np.int16(0))
         buffer = io.BytesIO()
         np.savez_compressed(
             buffer,
             times_s=self.times_s,
-            points=self.points.astype(np.float32),
-            visibility=self.visibility.astype(np.float16),
+            unit_px=unit_px,
+            changes=changes.T.copy(),  # Each coordinate's run in time compresses best.
+            visibility=(self.visibility.T * 100).round().astype(np.uint8),
             frame_size=self.frame_size,
         )
         return buffer.getvalue()
@@ -140,5 +150,6 @@ class PoseSeries:
     def from_bytes(cls, data: bytes) -> Self:
         with np.load(io.BytesIO(data), allow_pickle=False) as archive:
             width, height = archive["frame_size"].tolist()
-            visibility = archive["visibility"].astype(np.float32)
-            return cls(archive["times_s"], archive["points"], visibility, (width, height))
+            units = np.cumsum(archive["changes"].T, axis=0, dtype=np.int16)
+            points = np.where(units == _UNSEEN, np.nan, units * float(archive["unit_px"]))
+            return cls(archive["times_s"], points, archive["visibility"].T / 100, (width, height))

@@ -105,7 +105,7 @@ class Video:
                     # Browsers change the size in mid-recording; the first frame's size holds.
                     size = size or _shown_size(frame, stream.sample_aspect_ratio, max_side_px)
                     rgb = converter.reformat(frame, *size, format="rgb24", interpolation="AREA")
-                    yield Frame(time_s, _upright(rgb.to_ndarray(), frame.rotation))
+                    yield Frame(time_s, turn_upright(rgb.to_ndarray(), frame.rotation))
                     if progress:
                         progress(min(1.0, time_s / max(self.duration_s, 1e-9)))
         if first_s is None:
@@ -177,7 +177,8 @@ def _shown_size(
     return max(1, round(width * scale)), max(1, round(frame.height * scale))
 
 
-def _upright(image: np.ndarray, rotation_deg: int) -> Image:
+def turn_upright(image: np.ndarray, rotation_deg: int) -> Image:
+    """Turn a picture anticlockwise."""
     turn = _TURNS.get(round(rotation_deg / 90) * 90 % 360)
     return image if turn is None else np.asarray(cv2.rotate(image, turn))
 

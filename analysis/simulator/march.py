@@ -111,7 +111,9 @@ class MarchScript:
         arms = [
             Swing(
                 1 - lift.side,
-                *(time_s + self.arm_lag_s for time_s in (lift.start_s, lift.peak_s, lift.end_s)),
+                lift.start_s + self.arm_lag_s,
+                lift.peak_s + self.arm_lag_s,
+                lift.end_s + self.arm_lag_s,
                 size=math.radians(self.arm_swing_deg[1 - lift.side]),
             )
             for lift in lifts

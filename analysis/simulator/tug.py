@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.simulator.body import OUTWARD, UP, Body, Posture, ease, heading_axes
+from analysis.simulator.body import OUTWARD, Body, Posture, ease, heading_axes
 from analysis.simulator.scene import Scene
 from analysis.simulator.view import View
 from analysis.simulator.walking import counter_swing, stepping_ankles
@@ -84,4 +84,4 @@ class UpAndGo(Scene):
         y_m = body.thigh_m * (1 - np.sin(angle) + 0.26 * risen) + (WALK_M - 0.3) * walked
         turns = ease(self._share("turn", times_s)) + ease(self._share("spin", times_s))
         heading = np.pi * turns * (1 if self.turn_direction == "left" else -1)
-        return np.outer(y_m, [0, 1, 0]) + np.outer(height_m, UP), heading
+        return np.column_stack([np.zeros_like(y_m), y_m, height_m]), heading

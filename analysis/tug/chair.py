@@ -40,7 +40,7 @@ def find_outings(course: Course) -> list[Outing]:
     ]
     if not seats:
         raise Unscorable(
-            "Nobody was seen sitting on a chair. Begin seated, with the chair and your legs in view."
+            "Nobody was seen sitting on a chair. Begin seated, with the chair and legs in view."
         )
     outings, (seated_from, leaves) = [], seats[0]
     for start, stop in seats[1:]:

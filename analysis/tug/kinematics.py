@@ -39,7 +39,7 @@ def measure_angles(points: Floats) -> dict[str, Floats]:
 
 
 def extrapolated_centre(points: Floats) -> Floats:
-    """Hof's XCoM on the floor, (n, 2). As in the paper, the pelvis stands for the centre of mass."""
+    """Hof's XCoM on the floor, (n, 2). As in the paper, the pelvis is the centre of mass."""
     pelvis = points[:, HIPS].mean(axis=1)
     pendulum_m = np.percentile(pelvis[:, 2] - points[:, HEELS, 2].min(axis=1), 75)
     velocity = np.gradient(pelvis[:, :2], axis=0) * GRID_HZ

@@ -45,11 +45,12 @@ def score_tug_3d(trial: Trial3D, config: TrialConfig) -> TugResult:
         result = _time(blank, course_from_3d(timeline, points), config.spatial, None)
     except Unscorable as error:
         return dataclasses.replace(blank, reason=str(error))
-    assert result.phases is not None
-    result = _with_gait(result, result.phases, timeline, points)
+    phases = result.phases
+    assert phases is not None
+    result = _with_gait(result, phases, timeline, points)
     walk_m = float(np.linalg.norm(np.ptp(points[:, HIPS, :2].mean(axis=1), axis=0)))
-    if result.phases.pause or not STANDARD_WALK_M[0] <= walk_m <= STANDARD_WALK_M[1]:
-        unusual = "held a pause" if result.phases.pause else f"covered {walk_m:.1f} m"
+    if phases.pause or not STANDARD_WALK_M[0] <= walk_m <= STANDARD_WALK_M[1]:
+        unusual = "held a pause" if phases.pause else f"covered {walk_m:.1f} m"
         warning = f"The trial {unusual}, unlike the standard 3 m test, so no norms are given."
         return dataclasses.replace(result, warnings=(*result.warnings, warning))
     return for_participant(result, participant_of(config))

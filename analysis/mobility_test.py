@@ -1,0 +1,122 @@
+"""What the device and the pages need to know about a test, so that neither knows any one test.
+
+To add a test: write a subpackage with a subclass of `MobilityTest`, add it to
+`analysis.catalogue.TESTS`, and write `webui/templates/tests/<key>.html`.
+"""
+
+import dataclasses
+from abc import ABC, abstractmethod
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from analysis.arrays import Floats
+from analysis.charts import Chart
+from analysis.participant import Participant
+from analysis.pose.series import PoseSeries
+from analysis.result import Progress, Result
+from analysis.simulator.scene import Scene
+from analysis.simulator.view import View
+from analysis.step_test.settings import StepSettings
+
+R = TypeVar("R", bound=Result)
+
+
+@dataclasses.dataclass(frozen=True)
+class Live:
+    """A test so far. `knees` is the height of each knee's last lift, as a share of the mark."""
+
+    count: int | None = None
+    knees: tuple[float | None, float | None] = (None, None)
+    tip: str | None = None
+    finished: bool = False
+
+
+@dataclasses.dataclass(frozen=True)
+class Rehearsal:
+    """A simulated performance, for the demo and the how-to figure. It starts at `go_s`."""
+
+    scene: Scene
+    view: View
+    go_s: float
+    truth: dict[str, float]
+    loop_s: tuple[float, float]  # A stretch that shows the movement, and can repeat.
+    guide_m: Floats | None = None  # A line to draw with it, such as the mark or the chair.
+
+
+class MobilityTest(ABC, Generic[R]):
+    key: str
+    title: str
+    result_type: type[R]
+    unit: str
+    decimals: int
+    higher_is_better: bool
+    uses_mark: bool
+    in_place: bool
+    limit_s: float
+    instructions: str  # Spoken before the test.
+    calls: tuple[tuple[float, str], ...] = ()  # Spoken at these times after "go".
+    measures: tuple[tuple[str, str], ...] = ()  # The history's other charts: key and title.
+
+    @abstractmethod
+    def check_position(self, recent: PoseSeries) -> str | None:
+        """What the person must change before the test can start, or None."""
+
+    @abstractmethod
+    def watch(self, pose: PoseSeries, go_s: float, settings: StepSettings) -> Live: ...
+
+    @abstractmethod
+    def score(
+        self,
+        pose: PoseSeries,
+        go_s: float | None,
+        settings: StepSettings,
+        who: Participant,
+        source: str,
+    ) -> R: ...
+
+    @abstractmethod
+    def score_file(
+        self, path: Path, settings: StepSettings, who: Participant, progress: Progress
+    ) -> tuple[R, PoseSeries | None]: ...
+
+    @abstractmethod
+    def unscorable(self, reason: str, source: str, settings: StepSettings) -> R: ...
+
+    @abstractmethod
+    def for_participant(self, result: R, who: Participant, settings: StepSettings) -> R:
+        """The same measurements, with the norms and words for another person."""
+
+    @abstractmethod
+    def headline(self, result: R) -> float | None:
+        """The one number that is the score."""
+
+    @abstractmethod
+    def spoken(self, result: R) -> str:
+        """What the device says after a test that it could score."""
+
+    @abstractmethod
+    def span_s(self, result: R) -> tuple[float, float] | None:
+        """The part of the recording that was the test."""
+
+    @abstractmethod
+    def peer_band(self, who: Participant) -> tuple[float, float] | None: ...
+
+    @abstractmethod
+    def detectable_change(self, usual: float) -> float:
+        """The smallest change that is more than the day-to-day scatter of the test."""
+
+    @abstractmethod
+    def rehearse(self, seed: int) -> Rehearsal: ...
+
+    def measure(self, result: R) -> dict[str, float | None]:
+        """A value for each key of `measures`, and anything else worth exporting."""
+        return {}
+
+    def charts(self, result: R, pose: PoseSeries | None) -> dict[str, list[Chart]]:
+        return {}
+
+    def settings_used(self, settings: StepSettings) -> dict[str, Any]:
+        return dataclasses.asdict(settings) if self.uses_mark else {}
+
+    def format(self, score: float) -> str:
+        return f"{score:.{self.decimals}f}"

@@ -1,0 +1,151 @@
+"""The step test as the device gives it."""
+
+from pathlib import Path
+
+import numpy as np
+
+from analysis.charts import Chart
+from analysis.errors import Unscorable
+from analysis.mobility_test import Live, MobilityTest, Rehearsal
+from analysis.participant import Participant
+from analysis.pose.readiness import check_still, check_view, thigh_over_shank
+from analysis.pose.series import RIGHT, SIDES, PoseSeries
+from analysis.result import Progress
+from analysis.simulator.march import MarchScript
+from analysis.simulator.view import View
+from analysis.step_test import files, plots
+from analysis.step_test.clock import Clock
+from analysis.step_test.legs import STANDING_THIGH_SHANKS
+from analysis.step_test.norms import look_up_norms
+from analysis.step_test.result import StepResult
+from analysis.step_test.score import follow_movement, pair_lifts, score_step_test
+from analysis.step_test.settings import TEST_S, StepSettings
+from analysis.step_test.summary import for_participant
+
+# None is published for healthy elders. 2.77 × SD × √(1 − ICC), with the norms' SD of about 24
+# and a test-retest ICC of 0.90, gives 21.
+DETECTABLE_STEPS = 21.0
+TIP_AFTER_LIFTS = 6
+TRACE_SPAN_S = 20.0
+
+
+class StepTest(MobilityTest[StepResult]):
+    key = "2mst"
+    title = "Step test"
+    result_type = StepResult
+    unit = "steps"
+    decimals = 0
+    higher_is_better = True
+    uses_mark = True
+    in_place = True
+    limit_s = TEST_S
+    instructions = (
+        "Stand where the camera sees all of you, beside something to hold. "
+        "On go, march on the spot, knees high, for two minutes."
+    )
+    calls = ((60.0, "One minute left."), (90.0, "Thirty seconds left."))
+    measures = (
+        ("cadence_per_min", "Pace, steps a minute"),
+        ("knee_height_percent", "Knee height, % of thigh"),
+        ("right_less_left_percent", "Balance, right less left in % of thigh"),
+        ("rests", "Rests"),
+    )
+
+    def check_position(self, recent: PoseSeries) -> str | None:
+        if advice := check_view(recent):
+            return advice
+        if thigh_over_shank(recent) < STANDING_THIGH_SHANKS[0]:
+            return "Stand up when you are ready."
+        return check_still(recent)
+
+    def watch(self, pose: PoseSeries, go_s: float, settings: StepSettings) -> Live:
+        unseen = check_view(pose.select(pose.times_s > pose.times_s[-1] - 1.5))
+        try:
+            movement = follow_movement(pose, settings)
+        except Unscorable:
+            return Live(count=0, tip=unseen)
+        lifts, steps = pair_lifts(Clock(go_s, TEST_S).timed(movement.lifts))
+        last = {lift.side: lift.height_thighs / settings.target_thighs for lift in lifts}
+        low = sum(lift.outcome == "too_low" for lift in lifts[-TIP_AFTER_LIFTS:])
+        tip = "Knees a little higher." if low >= TIP_AFTER_LIFTS / 2 else None
+        return Live(len(steps), (last.get(SIDES[0]), last.get(SIDES[1])), unseen or tip)
+
+    def score(
+        self,
+        pose: PoseSeries,
+        go_s: float | None,
+        settings: StepSettings,
+        who: Participant,
+        source: str,
+    ) -> StepResult:
+        return score_step_test(pose, settings, who, start_s=go_s, source=source)
+
+    def score_file(
+        self, path: Path, settings: StepSettings, who: Participant, progress: Progress
+    ) -> tuple[StepResult, PoseSeries | None]:
+        return files.score_file(path, settings, who, progress=progress)
+
+    def unscorable(self, reason: str, source: str, settings: StepSettings) -> StepResult:
+        return StepResult(
+            source=source, status="unscorable", reason=reason, target_thighs=settings.target_thighs
+        )
+
+    def for_participant(
+        self, result: StepResult, who: Participant, settings: StepSettings
+    ) -> StepResult:
+        return for_participant(result, who, settings)
+
+    def headline(self, result: StepResult) -> float | None:
+        return result.steps
+
+    def spoken(self, result: StepResult) -> str:
+        assert result.feedback
+        steps = f"{result.steps} step{'s' * (result.steps != 1)}"
+        why = f" {result.feedback.to_try[0]}" if not result.steps and result.feedback.to_try else ""
+        cool_down = "Now walk slowly for a minute, to cool down."
+        return f"You did {steps}. {result.feedback.summary}{why} {cool_down}"
+
+    def span_s(self, result: StepResult) -> tuple[float, float] | None:
+        if result.clock_start_s is None or result.duration_s is None:
+            return None
+        return result.clock_start_s, result.clock_start_s + result.duration_s
+
+    def peer_band(self, who: Participant) -> tuple[float, float] | None:
+        norms = look_up_norms(0, who)
+        return norms.usual_range if norms and not norms.estimated else None
+
+    def detectable_change(self, usual: float) -> float:
+        return DETECTABLE_STEPS
+
+    def rehearse(self, seed: int) -> Rehearsal:
+        pace = np.random.default_rng(seed).uniform(72, 90)
+        march = MarchScript(pace, (0.8, 0.85), slowing=0.08, seed=seed).perform()
+        rights = march.true_lifts(RIGHT)
+        mark_m = march.body.hip_height_m - march.body.thigh_m / 2
+        return Rehearsal(
+            march,
+            View(angle_deg=60),
+            march.go_s,
+            truth={"simulated_steps": march.true_steps()},
+            loop_s=(rights[1].peak_s, rights[2].peak_s),
+            guide_m=np.array([[0, -0.4, mark_m], [0, 0.8, mark_m]]),
+        )
+
+    def measure(self, result: StepResult) -> dict[str, float | None]:
+        heights = [100 * knee.height_thighs for knee in (result.left, result.right) if knee]
+        return {
+            "right_knee_count": result.right_knee_count,
+            "left_knee_count": result.left_knee_count,
+            "cadence_per_min": result.cadence_cycles_per_min,
+            "knee_height_percent": float(np.mean(heights)) if heights else None,
+            "right_less_left_percent": heights[1] - heights[0] if len(heights) == 2 else None,
+            "rests": None if result.breaks is None else len(result.breaks),
+        }
+
+    def charts(self, result: StepResult, pose: PoseSeries | None) -> dict[str, list[Chart]]:
+        velocity = plots.velocity_chart(result)
+        return {
+            "knees": plots.knee_traces(result, pose, TRACE_SPAN_S),
+            "segments": [plots.segment_bars(result)],
+            "velocity": [velocity] if velocity else [],
+        }

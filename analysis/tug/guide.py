@@ -1,0 +1,112 @@
+"""The Timed Up and Go as the device gives it."""
+
+from pathlib import Path
+
+import numpy as np
+
+from analysis.mobility_test import Live, MobilityTest, Rehearsal
+from analysis.participant import Participant
+from analysis.pose.readiness import check_still, check_view, thigh_over_shank
+from analysis.pose.series import PoseSeries
+from analysis.pose.tracking import track_video
+from analysis.result import Progress
+from analysis.simulator.tug import UpAndGo, tug_view
+from analysis.step_test.settings import StepSettings
+from analysis.tug.chair import SEATED
+from analysis.tug.norms import look_up_norms
+from analysis.tug.result import TugResult
+from analysis.tug.score import for_participant, score_tug_video
+
+SEATED_FOR_S = 1.5
+# None is published for healthy elders. These are 1.1 s in knee arthritis and 30%
+# in Parkinson's disease; the larger is the cautious choice.
+DETECTABLE_S, DETECTABLE_SHARE = 1.1, 0.3
+
+
+class TimedUpAndGo(MobilityTest[TugResult]):
+    key = "tug"
+    title = "Up and Go"
+    result_type = TugResult
+    unit = "seconds"
+    decimals = 1
+    higher_is_better = False
+    uses_mark = False
+    in_place = False
+    limit_s = 120.0
+    instructions = (
+        "Sit back in the chair. On go, stand up, walk to the line at your normal pace, "
+        "turn, walk back, and sit down. Use your walking aid if you have one."
+    )
+    measures = (("stand_s", "Standing up, seconds"), ("turn_s", "Turning, seconds"))
+
+    def check_position(self, recent: PoseSeries) -> str | None:
+        if check_view(recent, needs_upright=False):
+            return "Sit where the camera can see you from head to feet."
+        return (
+            "Sit back in the chair." if thigh_over_shank(recent) > SEATED else check_still(recent)
+        )
+
+    def watch(self, pose: PoseSeries, go_s: float, settings: StepSettings) -> Live:
+        contact_s = score_tug_video(pose).seat_contact_s
+        return Live(finished=contact_s is not None and pose.times_s[-1] > contact_s + SEATED_FOR_S)
+
+    def score(
+        self,
+        pose: PoseSeries,
+        go_s: float | None,
+        settings: StepSettings,
+        who: Participant,
+        source: str,
+    ) -> TugResult:
+        return score_tug_video(pose, who, go_s=go_s, source=source)
+
+    def score_file(
+        self, path: Path, settings: StepSettings, who: Participant, progress: Progress
+    ) -> tuple[TugResult, PoseSeries | None]:
+        pose = track_video(path, progress, in_place=False)
+        return score_tug_video(pose, who), pose
+
+    def unscorable(self, reason: str, source: str, settings: StepSettings) -> TugResult:
+        return TugResult(source=source, status="unscorable", reason=reason)
+
+    def for_participant(
+        self, result: TugResult, who: Participant, settings: StepSettings
+    ) -> TugResult:
+        return for_participant(result, who)
+
+    def headline(self, result: TugResult) -> float | None:
+        return result.total_s
+
+    def spoken(self, result: TugResult) -> str:
+        return f"You took {result.total_s:.1f} seconds. {result.summary} Rest for a moment."
+
+    def span_s(self, result: TugResult) -> tuple[float, float] | None:
+        return (result.phases.stand.start_s, result.phases.sit.end_s) if result.phases else None
+
+    def peer_band(self, who: Participant) -> tuple[float, float] | None:
+        norms = look_up_norms(0, who.age)
+        return norms.mean_interval_s if norms else None
+
+    def detectable_change(self, usual: float) -> float:
+        return max(DETECTABLE_S, DETECTABLE_SHARE * usual)
+
+    def rehearse(self, seed: int) -> Rehearsal:
+        scene = UpAndGo(np.random.default_rng(seed).uniform(9.5, 11.5), seated_s=3.0)
+        reaction_s, seat_m = 0.3, 0.42
+        return Rehearsal(
+            scene,
+            tug_view(75),
+            scene.seated_s - reaction_s,
+            truth={"simulated_total_s": scene.total_s + reaction_s},
+            loop_s=(scene.seated_s - 1, scene.end_s - 2),
+            guide_m=np.array(
+                [[0, -0.15, 0.95], [0, -0.15, seat_m], [0, 0.3, seat_m], [0, 0.3, 0], [0, 3.3, 0]]
+            ),
+        )
+
+    def measure(self, result: TugResult) -> dict[str, float | None]:
+        phases = result.phases
+        return {
+            "stand_s": phases.stand.duration_s if phases else None,
+            "turn_s": phases.turn.duration_s if phases and not phases.turn.estimated else None,
+        }

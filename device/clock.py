@@ -1,0 +1,18 @@
+"""Whether the date can be believed. A Pi has no battery, and wakes at the time it was unplugged."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+
+TIMESYNC = Path("/run/systemd/timesync")
+EARLIEST = datetime(2026, 1, 1, tzinfo=UTC)
+
+
+def now() -> datetime:
+    return datetime.now(UTC).replace(microsecond=0)
+
+
+def is_doubtful(moment: datetime, last_trusted: datetime | None = None) -> bool:
+    """True until the system has set its clock from the network, or if time has run backwards."""
+    if TIMESYNC.is_dir():
+        return not (TIMESYNC / "synchronized").exists()
+    return moment < max(EARLIEST, last_trusted or EARLIEST)

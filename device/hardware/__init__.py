@@ -1,0 +1,1 @@
+"""Each piece of hardware behind one small protocol, with a real and a simulated form."""

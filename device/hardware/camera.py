@@ -1,0 +1,118 @@
+"""What a camera is to the rest of the device, and the real ones: a Pi module or a webcam."""
+
+import contextlib
+import socket
+import struct
+import subprocess
+import sys
+import tempfile
+from typing import Any, Protocol
+
+import numpy as np
+
+from analysis.errors import StepwellError
+from analysis.mobility_test import MobilityTest
+from analysis.recordings.video import Frame, turn_upright
+from device.config import CameraConfig
+from device.hardware import camera_process
+
+SYSTEM_PYTHON = "/usr/bin/python3"
+FIRST_FRAME_S = 12.0  # A Pi 4 needs several seconds to import picamera2 and list the modes.
+NEXT_FRAME_S = 2.5
+
+
+class CameraFailed(StepwellError):
+    """The camera is missing, has hung or has gone."""
+
+
+class Stream(Protocol):
+    """A camera that is switched on."""
+
+    def read(self) -> Frame | None:
+        """Wait for the next frame. None is the end of a recording; a fault is `CameraFailed`."""
+
+    def go(self) -> None:
+        """The test starts at the frame just read. A recording or a simulation starts moving."""
+
+    def close(self) -> None: ...
+
+
+class Camera(Protocol):
+    real_time: bool  # Otherwise frames come as fast as they are read, and none need be dropped.
+
+    def open(self, test: MobilityTest[Any]) -> Stream: ...
+
+
+class AttachedCamera:
+    """`source` is "pi", or a webcam's number. Each use starts a new process."""
+
+    real_time = True
+
+    def __init__(self, source: str, config: CameraConfig, python: str | None = None) -> None:
+        python = python or (SYSTEM_PYTHON if source == "pi" else sys.executable)
+        # -P keeps this folder, whose modules have everyday names, off the child's import path.
+        self._command = [python, "-P", camera_process.__file__]
+        self._arguments, self._rotation = [source, str(config.distance_m)], config.rotation
+
+    def open(self, test: MobilityTest[Any]) -> Stream:
+        return _ProcessStream(self._command, self._arguments, self._rotation)
+
+
+class _ProcessStream:
+    def __init__(self, command: list[str], arguments: list[str], rotation: int) -> None:
+        self._rotation = rotation
+        self._socket, theirs = socket.socketpair()
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        with theirs:
+            try:
+                self._process = subprocess.Popen(
+                    [*command, str(theirs.fileno()), *arguments],
+                    pass_fds=[theirs.fileno()],
+                    stdin=subprocess.DEVNULL,
+                    stdout=self._log,
+                    stderr=self._log,
+                    process_group=0,
+                )
+            except OSError as error:
+                raise CameraFailed(f"The camera could not be started: {error}.") from error
+        self._wait_at_most(FIRST_FRAME_S)
+
+    def read(self) -> Frame:
+        time_s, width, height = camera_process.HEADER.unpack(self._take(camera_process.HEADER.size))
+        self._wait_at_most(NEXT_FRAME_S)
+        image = np.frombuffer(self._take(width * height * 3), np.uint8).reshape(height, width, 3)
+        # Pi cameras cannot turn a picture by a quarter, so a portrait mount is handled here.
+        return Frame(time_s, turn_upright(image, -self._rotation))
+
+    def go(self) -> None:
+        pass
+
+    def close(self) -> None:
+        """A polite stop can block for ever, and a hung camera can even outlive the kill."""
+        self._process.kill()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(1)
+        self._socket.close()
+        self._log.close()
+
+    def _wait_at_most(self, seconds: float) -> None:
+        # The kernel's own time-out lets one call fetch a whole frame while other threads run.
+        limit = struct.pack("ll", int(seconds), int(seconds % 1 * 1e6))
+        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVTIMEO, limit)
+
+    def _take(self, size: int) -> bytes:
+        data = b""
+        with contextlib.suppress(BlockingIOError, ConnectionError):
+            while len(data) < size and (
+                more := self._socket.recv(size - len(data), socket.MSG_WAITALL)
+            ):
+                data += more
+        if len(data) == size:
+            return data
+        try:
+            self._process.wait(0.5)
+        except subprocess.TimeoutExpired:
+            raise CameraFailed("The camera stopped sending pictures.") from None
+        self._log.seek(0)
+        last_words = self._log.read().decode(errors="replace").strip().rpartition("\n")[2]
+        raise CameraFailed(f"The camera is not working: {last_words.rstrip('.') or 'it stopped'}.")

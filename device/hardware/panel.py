@@ -1,0 +1,128 @@
+"""The button, the light and the buzzer. The simulated form is gpiozero's mock pins."""
+
+import dataclasses
+import os
+import queue
+import threading
+import time
+from collections.abc import Callable
+from enum import Enum
+from pathlib import Path
+from typing import Any, Protocol
+
+from analysis.errors import StepwellError
+from device.config import NO_PIN, PinConfig
+
+HOLD_S = 5.0
+BOUNCE_S = 0.03  # lgpio wants the level steady this long, so more would swallow quick presses.
+PI_MODEL = Path("/proc/device-tree/model")
+
+
+@dataclasses.dataclass(frozen=True)
+class Pattern:
+    """The light's seconds on and off (None leaves it as it is), and tones as (Hz, seconds)."""
+
+    light_s: tuple[float, float] | None
+    tones: tuple[tuple[int, float], ...] = ()
+
+
+class Cue(Enum):
+    """The light is on at least half the time exactly when the camera is. None flashes above 3 Hz.
+
+    The tones stay low, since high ones are the first that an ageing ear loses.
+    """
+
+    IDLE = Pattern((0, 1))
+    SET_UP = Pattern((2.8, 0.2), ((523, 0.1),))
+    POSITION = Pattern((1.0, 0.5), ((523, 0.15), (659, 0.15)))
+    COUNTDOWN = Pattern((0.25, 0.25), ((659, 0.15),))
+    TESTING = Pattern((1, 0), ((1047, 0.8),))
+    CALL = Pattern(None, ((784, 0.12), (784, 0.12)))
+    SCORING = Pattern((0.1, 0.9), ((784, 0.3), (659, 0.3), (523, 0.8)))
+    RESULT = Pattern((0.5, 3.5), ((523, 0.15), (659, 0.15), (784, 0.15), (1047, 0.4)))
+    TROUBLE = Pattern((0.1, 0.3), ((262, 0.5), (262, 0.5), (262, 0.5)))
+    PAIRING = Pattern((0.5, 1.5), ((659, 0.1), (880, 0.1), (659, 0.1), (880, 0.1)))
+
+
+class Signals(Protocol):
+    def show(self, cue: Cue) -> None: ...
+
+
+class NoPanel:
+    """A machine without pins, such as a laptop. The page and `stepwell press` are the button."""
+
+    def show(self, cue: Cue) -> None:
+        pass
+
+
+class Panel:
+    def __init__(self, pins: PinConfig, factory: Any) -> None:
+        from gpiozero import LED, Button, GPIOZeroError, TonalBuzzer
+
+        def wire(part: Callable[..., Any], pin: int, **options: object) -> Any:
+            return None if pin == NO_PIN else part(pin, pin_factory=factory, **options)
+
+        try:
+            self._button = wire(Button, pins.button, bounce_time=BOUNCE_S, hold_time=HOLD_S)
+            self._light = wire(LED, pins.light)
+            self._buzzer = wire(TonalBuzzer, pins.buzzer, octaves=2)
+        except GPIOZeroError as error:
+            raise StepwellError(f"The pins cannot be used: {error!r}.") from error
+        self._tunes: queue.SimpleQueue[tuple[tuple[int, float], ...] | None] = queue.SimpleQueue()
+        self._player = threading.Thread(target=self._play_tunes, name="buzzer", daemon=True)
+        self._player.start()
+
+    @property
+    def is_pressed(self) -> bool:
+        return bool(self._button and self._button.is_pressed)
+
+    def connect(self, pressed: Callable[[], None], held: Callable[[], None]) -> None:
+        if self._button:
+            self._button.when_pressed = lambda: pressed()
+            # Some back ends lose the release, and would then report a hold that is none.
+            self._button.when_held = lambda: held() if self.is_pressed else None
+
+    def show(self, cue: Cue) -> None:
+        pattern: Pattern = cue.value
+        if self._light and pattern.light_s:
+            on_s, off_s = pattern.light_s
+            if on_s and off_s:
+                self._light.blink(on_s, off_s)
+            else:
+                self._light.value = bool(on_s)
+        if self._buzzer:
+            self._tunes.put(pattern.tones)
+
+    def close(self) -> None:
+        self._tunes.put(None)
+        self._player.join()
+        for part in filter(None, (self._button, self._light, self._buzzer)):
+            part.close()
+
+    def _play_tunes(self) -> None:
+        for tune in iter(self._tunes.get, None):
+            for hertz, seconds in tune:
+                if not self._tunes.empty():
+                    break  # "Go" and "stop" must sound on time.
+                self._buzzer.play(float(hertz))
+                time.sleep(seconds)
+                self._buzzer.stop()
+                time.sleep(0.05)
+
+
+def is_pi() -> bool:
+    return PI_MODEL.exists() and b"Raspberry Pi" in PI_MODEL.read_bytes()
+
+
+def open_panel(pins: PinConfig) -> Panel | None:
+    """None on a machine without pins."""
+    if not is_pi() and "GPIOZERO_PIN_FACTORY" not in os.environ:
+        return None
+    # Left to itself, gpiozero would fall back on drivers that do not work on a Pi 5.
+    os.environ.setdefault("GPIOZERO_PIN_FACTORY", "lgpio")
+    try:
+        return Panel(pins, None)
+    except StepwellError:
+        raise
+    except Exception as error:  # lgpio has its own exception class, and fails at import too.
+        raise StepwellError(f"The pins cannot be used: {error}.") from error

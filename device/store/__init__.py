@@ -1,0 +1,61 @@
+"""Everything that the device remembers, in one SQLite file."""
+
+from pathlib import Path
+from typing import Self
+
+from analysis.errors import BadInput
+from device.store.backups import Backups
+from device.store.database import Database
+from device.store.people import People
+from device.store.phones import Phones
+from device.store.results import Results
+
+
+class Store:
+    """One data folder. It may be used from many threads, and from several processes."""
+
+    def __init__(self, folder: Path, *, repair: bool = False) -> None:
+        """With `repair`, which only the service may ask for, a damaged database is replaced."""
+        self.folder = folder
+        self.database = Database(folder)
+        self.backups = Backups(self.database)
+        self.people = People(self.database)
+        self.results = Results(self.database)
+        self.phones = Phones(self.database)
+        if repair:
+            self.backups.open_or_repair()
+        else:
+            self.database.open()
+
+    @classmethod
+    def existing(cls, folder: Path) -> Self:
+        if not Database(folder).path.exists():
+            raise BadInput(f"{folder} holds no Stepwell data. Give the right folder with --data.")
+        return cls(folder)
+
+    @property
+    def is_demo(self) -> bool:
+        return self.database.recall("kind") == "demo"
+
+    def claim(self, *, demo: bool) -> None:
+        """Mark a new store as real or as a demo, for good, so that the two never mix."""
+        if self.database.recall("kind") is None:
+            self.database.remember("kind", "demo" if demo else "real")
+        elif self.is_demo != demo:
+            holds = "the demo's simulated data" if self.is_demo else "real results"
+            raise BadInput(f"{self.folder} holds {holds}. Give another folder with --data.")
+
+    def delete_person(self, person_id: int) -> None:
+        """Their results go too, and so do the backups that hold them."""
+        self.people.delete(person_id)
+        self.database.erase_deleted()
+        self.backups.make(keep=1)
+
+    def close(self) -> None:
+        self.database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

@@ -1,0 +1,152 @@
+"""Daily verified backups, repair after damage, and restoring a backup that a user brings."""
+
+import os
+import sqlite3
+import threading
+from contextlib import closing
+from pathlib import Path
+
+import sqlite_utils
+
+from analysis.errors import BadInput
+from device import clock
+from device.store.database import Damaged, Database, damage_named, open_file, verify
+from device.store.migrations import migrations
+
+KEEP = 7
+_THIS_DEVICE = ("phones", "invites")  # A restore neither signs a phone out nor brings one back.
+
+
+class Backups:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._folder = database.path.parent / "backups"
+        self._lock = threading.RLock()
+
+    def newest_first(self) -> list[Path]:
+        """By their numbers, since the dates in their names come from a clock that may be wrong."""
+        return sorted(self._folder.glob("[0-9]*_*.db"), reverse=True)
+
+    def make(self, keep: int = KEEP) -> Path:
+        """Copy, verify, and only then let the oldest go."""
+        with self._lock:
+            self._folder.mkdir(exist_ok=True, mode=0o700)
+            earlier, draft = self.newest_first(), self._folder / "draft"
+            number = int(earlier[0].name.split("_")[0]) + 1 if earlier else 1
+            backup = self._folder / f"{number:06d}_{clock.now().date()}.db"
+            try:
+                self.copy_to(draft)
+                draft.replace(backup)
+            finally:
+                draft.unlink(missing_ok=True)
+            _flush(self._folder)
+            for old in earlier[keep - 1 :]:
+                old.unlink()
+            return backup
+
+    def make_daily(self) -> None:
+        """Reading every page for a backup is also what finds damage in a running device."""
+        newest = self.newest_first()[:1]
+        if newest and newest[0].stem.endswith(str(clock.now().date())):
+            return
+        try:
+            self.make()
+        except Damaged:
+            with self._database.lock:
+                self._database.close()
+                self.open_or_repair()
+
+    def copy_to(self, path: Path) -> None:
+        """A verified copy as one plain file. Tests and pages carry on meanwhile."""
+        for leftover in (path, Path(f"{path}-journal")):
+            leftover.unlink(missing_ok=True)
+        path.touch(mode=0o600)
+        live = self._database.path
+        with damage_named(live), closing(sqlite3.connect(live)) as source:
+            source.execute("VACUUM INTO ?", [str(path)])
+        verify(path)
+        _flush(path)
+
+    def open_or_repair(self) -> None:
+        path = self._database.path
+        try:
+            if path.exists() and path.stat().st_size:
+                verify(path)
+            elif self.newest_first():
+                raise Damaged("The database is missing.")
+            self._database.open()
+        except Damaged:
+            self._repair()
+
+    def restore(self, upload: Path) -> None:
+        """Replace people and results with those in `upload`, which this changes on the way."""
+        refusal = BadInput("That file is not a whole Stepwell backup, so nothing was changed.")
+        try:
+            verify(upload)
+            with closing(sqlite3.connect(upload)) as peek:
+                if not migrations.applied(sqlite_utils.Database(peek, execute_plugins=False)):
+                    raise refusal
+            incoming = open_file(upload)
+        except (Damaged, sqlite3.DatabaseError) as error:
+            raise refusal from error
+        with closing(incoming), self._lock, self._database.lock:
+            schema = "SELECT sql FROM sqlite_master ORDER BY name"
+            if list(incoming.query(schema)) != self._database.query(schema):
+                raise refusal
+            kind = "SELECT value FROM memory WHERE key = 'kind'"
+            if list(incoming.query(kind)) != self._database.query(kind):
+                raise BadInput("Demo data and real results never mix, so nothing was changed.")
+            self.make()
+            self._keep_this_devices(incoming)
+            self._database.overwrite_from(incoming.conn)
+
+    def _keep_this_devices(self, incoming: sqlite_utils.Database) -> None:
+        with incoming.atomic():
+            for table in _THIS_DEVICE:
+                incoming.execute(f"DELETE FROM {table}")
+                incoming.table(table).insert_all(self._database.query(f"SELECT * FROM {table}"))
+            incoming.execute("DELETE FROM memory WHERE key != 'person'")
+            own = self._database.query("SELECT * FROM memory WHERE key != 'person'")
+            incoming.table("memory").insert_all(own)
+
+    def _repair(self) -> None:
+        """Each step may be cut short by a power cut, and is then safely done again."""
+        path = self._database.path
+        aside = path.parent / "damaged"
+        aside /= f"{len(list(aside.glob('*'))) + 1:03d}_{clock.now().date()}"
+        aside.mkdir(parents=True, mode=0o700)
+        for part in (Path(f"{path}-wal"), Path(f"{path}-shm"), path):
+            if part.exists():
+                part.rename(aside / part.name)
+        backup = next(filter(_is_whole, self.newest_first()), None)
+        outcome = "No good backup was found, so Stepwell has started afresh."
+        if backup:
+            draft = path.with_suffix(".restoring")
+            draft.unlink(missing_ok=True)
+            with closing(sqlite3.connect(backup)) as source:
+                source.execute("VACUUM INTO ?", [str(draft)])
+            _flush(draft)
+            draft.replace(path)
+            outcome = (
+                f"The backup of {backup.stem.split('_')[1]} was restored; later tests are missing."
+            )
+        self._database.open()
+        self._database.add_notice(
+            f"The stored results were damaged. {outcome} The damaged file is kept in {aside}."
+        )
+
+
+def _is_whole(backup: Path) -> bool:
+    try:
+        verify(backup)
+    except Damaged:
+        return False
+    return backup.stat().st_size > 0
+
+
+def _flush(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,62 @@
+"""The schema's history. A released migration is never edited: add the next one."""
+
+from sqlite_utils import Database, Migrations
+
+migrations = Migrations("stepwell")
+
+
+@migrations(name="001_people_and_results")
+def _people_and_results(db: Database) -> None:
+    # AUTOINCREMENT never reuses an id, so ids give the order of results when the clock cannot.
+    db.execute("""
+        CREATE TABLE people (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            name TEXT NOT NULL,
+            birth_year INTEGER,
+            sex TEXT,
+            mark_thighs REAL NOT NULL,
+            safety_concerns TEXT NOT NULL
+        )""")
+    db.execute("""
+        CREATE TABLE results (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            person_id INTEGER REFERENCES people ON DELETE CASCADE,
+            original_id INTEGER,
+            test TEXT NOT NULL,
+            source TEXT NOT NULL,
+            status TEXT NOT NULL,
+            score REAL,
+            mark_thighs REAL,
+            taken_at TEXT NOT NULL,
+            date_doubtful INTEGER NOT NULL,
+            simulated INTEGER NOT NULL,
+            excluded INTEGER NOT NULL DEFAULT 0,
+            effort INTEGER,
+            tester_count INTEGER,
+            note TEXT NOT NULL DEFAULT '',
+            software_version TEXT NOT NULL,
+            measures TEXT NOT NULL
+        )""")
+    db.execute("CREATE INDEX history ON results (person_id, test, coalesce(original_id, id), id)")
+    # The bulk of a result has a table of its own, which keeps long histories quick to list.
+    db.execute("""
+        CREATE TABLE details (
+            result_id INTEGER PRIMARY KEY REFERENCES results ON DELETE CASCADE,
+            go_s REAL,
+            settings TEXT NOT NULL,
+            result TEXT NOT NULL,
+            landmarks BLOB
+        )""")
+    db.execute("CREATE TABLE memory (key TEXT PRIMARY KEY, value TEXT NOT NULL)")
+
+
+@migrations(name="002_phones")
+def _phones(db: Database) -> None:
+    db.execute("""
+        CREATE TABLE phones (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            token_hash TEXT NOT NULL UNIQUE,
+            name TEXT NOT NULL,
+            connected_at TEXT NOT NULL
+        )""")
+    db.execute("CREATE TABLE invites (token_hash TEXT PRIMARY KEY, made_at REAL NOT NULL)")

@@ -1,0 +1,61 @@
+"""The people who use the device, and whose test the button starts."""
+
+import dataclasses
+import json
+from datetime import datetime
+
+from analysis.participant import GUEST, Participant, Sex
+from analysis.step_test.settings import STANDARD_MARK_THIGHS
+from device.store.database import Database
+
+
+@dataclasses.dataclass(frozen=True)
+class Person:
+    name: str
+    birth_year: int | None = None
+    sex: Sex | None = None
+    mark_thighs: float = STANDARD_MARK_THIGHS
+    safety_concerns: tuple[str, ...] = ()
+    id: int | None = None
+
+
+def participant(person: Person | None, on: datetime) -> Participant:
+    """The age is the one reached in that year, so it can be a year high."""
+    if person is None:
+        return GUEST
+    return Participant(on.year - person.birth_year if person.birth_year else None, person.sex)
+
+
+class People:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def all(self) -> list[Person]:
+        rows = self._database.query("SELECT * FROM people ORDER BY id")
+        for row in rows:
+            row["safety_concerns"] = tuple(json.loads(row["safety_concerns"]))
+        return [Person(**row) for row in rows]
+
+    def get(self, person_id: int | None) -> Person | None:
+        return next((person for person in self.all() if person.id == person_id), None)
+
+    def save(self, person: Person) -> Person:
+        """Add a person, or change the one with this id."""
+        row = dataclasses.asdict(person)
+        with self._database.transaction() as db:
+            if person.id is None:
+                added = db.table("people").insert(row)
+                return dataclasses.replace(person, id=added.last_rowid)
+            db.table("people").update(person.id, row)
+        return person
+
+    def delete(self, person_id: int) -> None:
+        with self._database.transaction() as db:
+            db.execute("DELETE FROM people WHERE id = ?", [person_id])
+
+    def current(self) -> Person | None:
+        """Whose test the button starts. None is a guest."""
+        return self.get(self._database.recall("person"))
+
+    def choose(self, person_id: int | None) -> None:
+        self._database.remember("person", person_id)

@@ -1,0 +1,80 @@
+import socket
+from pathlib import Path
+
+import click
+
+from analysis.errors import BadInput, StepwellError
+from device.appliance import Appliance
+from device.config import WebConfig, default_data_folder
+from device.demo import add_demo_history, add_demo_person
+from device.hardware.panel import NoPanel
+from device.hardware.played_camera import SimulatedCamera
+from device.hardware.voice import SilentVoice, make_voice
+from device.store import Store
+from stepwell import options
+from stepwell.output import PATH, SCORED, UNSCORABLE, json_option, print_json, progress_bar, show
+from stepwell.service import claimed_store, serve
+from stepwell.wording import describe_step_test
+
+
+@click.command()
+@click.option("--once", is_flag=True, help="Run one test as fast as possible, print it, and exit.")
+@json_option
+@options.host_option
+@options.port_option
+@click.option(
+    "--data", type=PATH, metavar="DIR", help="The default is ~/.local/share/stepwell-demo."
+)
+def command(
+    once: bool, as_json: bool, host: str | None, port: int | None, data: Path | None
+) -> int:
+    """Run the whole device with a simulated person and an on-screen button."""
+    if as_json and not once:
+        raise BadInput("--json goes with --once.")
+    with claimed_store(
+        data or default_data_folder().with_name("stepwell-demo"), demo=True
+    ) as store:
+        if once:
+            return _run_once(store, as_json)
+        with progress_bar("Simulating a few months of tests") as progress:
+            add_demo_history(store, progress)
+
+        def ready(address: str) -> None:
+            click.echo("Open this link. It signs one browser in. Ctrl-C stops the demo.\n")
+            click.echo(f"{address}/invite/{store.phones.invite()}\n")
+
+        config = options.configure(
+            None, None, host or "127.0.0.1", _free_port() if port is None else port
+        )
+        camera = SimulatedCamera(first_seed=len(store.results.all()))
+        serve(store, camera, make_voice(config.voice), config, ready)
+    return SCORED
+
+
+def _run_once(store: Store, as_json: bool) -> int:
+    add_demo_person(store)
+    camera = SimulatedCamera(real_time=False, first_seed=len(store.results.all()))
+    appliance = Appliance(store, camera, SilentVoice(), NoPanel())
+    try:
+        appliance.press()
+        with progress_bar("Marching") as progress:
+            while not appliance.wait_until_free(0.3):
+                if gone_s := appliance.status.seconds_gone:
+                    progress(gone_s / (gone_s + (appliance.status.seconds_left or 0)))
+    finally:
+        appliance.close()
+    entry = store.results.get(appliance.status.result_id or 0)
+    if entry is None or camera.rehearsal is None:
+        raise StepwellError(appliance.status.message)
+    truth = camera.rehearsal.truth
+    if as_json:
+        print_json(store.results.stored_json(entry)["result"] | truth | {"simulated": True})
+        return UNSCORABLE if entry.score is None else SCORED
+    lines = [f"{name.replace('_', ' ').capitalize()}: {value}" for name, value in truth.items()]
+    return show(store.results.details(entry).result, False, lambda r: describe_step_test(r) + lines)
+
+
+def _free_port() -> int:
+    """The usual port, or 0 for any other if something is using that."""
+    with socket.socket() as probe:
+        return 0 if probe.connect_ex(("127.0.0.1", WebConfig.port)) == 0 else WebConfig.port

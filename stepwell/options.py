@@ -1,0 +1,40 @@
+"""The options that the device's commands share."""
+
+import dataclasses
+from pathlib import Path
+
+import click
+
+from device.config import Config, default_data_folder, read_config
+from stepwell.output import PATH
+
+data_option = click.option(
+    "--data",
+    type=PATH,
+    envvar="STEPWELL_DATA",
+    default=default_data_folder,
+    metavar="DIR",
+    help="The data folder. The default is ~/.local/share/stepwell.",
+)
+config_option = click.option(
+    "--config", type=PATH, envvar="STEPWELL_CONFIG", metavar="TOML", help="The settings file."
+)
+camera_option = click.option(
+    "--camera", metavar="pi|INDEX|FILE", help="A Pi camera, a webcam's number, or a video."
+)
+host_option = click.option("--host", metavar="H", help="The address to listen on.")
+port_option = click.option("--port", type=click.IntRange(0, 65535), metavar="P")
+
+
+def configure(
+    path: Path | None, camera: str | None = None, host: str | None = None, port: int | None = None
+) -> Config:
+    """The settings file, overruled by whichever options were given."""
+    config = read_config(path)
+    return dataclasses.replace(
+        config,
+        camera=dataclasses.replace(config.camera, source=camera or config.camera.source),
+        web=dataclasses.replace(
+            config.web, host=host or config.web.host, port=config.web.port if port is None else port
+        ),
+    )

@@ -1,0 +1,102 @@
+"""Wiring the device and the pages together, and keeping them running."""
+
+import contextlib
+import logging
+import signal
+import sqlite3
+import threading
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from analysis.errors import BadInput, StepwellError
+from device import control, doctor, systemd
+from device.appliance import Appliance
+from device.config import CameraConfig, Config
+from device.hardware.camera import AttachedCamera, Camera
+from device.hardware.panel import Cue, NoPanel, is_pi, open_panel
+from device.hardware.played_camera import FileCamera
+from device.hardware.voice import Voice
+from device.network import base_url
+from device.store import Store
+from device.uploads import Uploads
+from webui.app import create_app
+from webui.context import Device
+from webui.server import WebServer
+
+log = logging.getLogger(__name__)
+
+HEARTBEAT_S = 10.0
+BACKUP_CHECK_S = 600.0
+
+
+def make_camera(config: CameraConfig) -> Camera:
+    source = config.source
+    if source == "auto":
+        source = "pi" if is_pi() else "0"
+    if source == "pi" or source.isdecimal():
+        return AttachedCamera(source, config)
+    if not Path(source).exists():
+        raise BadInput(f"The camera '{source}' is not pi, a webcam's number or a file that exists.")
+    return FileCamera(Path(source))
+
+
+@contextlib.contextmanager
+def claimed_store(folder: Path, *, demo: bool) -> Iterator[Store]:
+    with control.exclusive(folder), Store(folder, repair=True) as store:
+        store.claim(demo=demo)
+        yield store
+
+
+def serve(
+    store: Store, camera: Camera, voice: Voice, config: Config, ready: Callable[[str], None]
+) -> None:
+    """Run until told to stop. `ready` is given the address once the pages answer."""
+    logging.basicConfig(level=logging.WARNING, format="%(levelname)s %(name)s: %(message)s")
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    panel, problem = None, None
+    try:
+        panel = None if store.is_demo else open_panel(config.pins)
+    except StepwellError as error:
+        problem = str(error)
+        log.error(problem)
+        store.database.add_notice(f"{problem} Tests can still be started from this page.")
+    with contextlib.ExitStack() as stack:
+        if panel:
+            stack.callback(panel.close)
+        appliance = Appliance(store, camera, voice, panel or NoPanel(), config.feedback)
+        uploads = Uploads(appliance)
+        stack.callback(uploads.close)
+        stack.callback(appliance.close)
+        device = Device(appliance, uploads, config, lambda: doctor.check_button(panel, problem))
+        server = WebServer(create_app(device), store, config.web.host, config.web.port)
+        if panel:
+            panel.connect(appliance.press, appliance.hold)
+            panel.show(Cue.IDLE)
+        address = base_url(config.web.host, server.port)
+        with contextlib.suppress(sqlite3.OperationalError):  # A full disk must not stop the start.
+            store.database.remember("listening", [config.web.host, server.port])
+        stack.enter_context(control.listening(store.folder, appliance.press))
+        stack.enter_context(server.running())
+        threading.Thread(target=_back_up, args=(appliance, stop), daemon=True).start()
+        systemd.notify("READY=1")
+        ready(address)
+        while not stop.wait(HEARTBEAT_S):
+            if appliance.healthy and server.alive:
+                systemd.notify("WATCHDOG=1")
+        systemd.notify("STOPPING=1")
+
+
+def _back_up(appliance: Appliance, stop: threading.Event) -> None:
+    """Soon after the start, since many homes unplug the device between tests."""
+    wait_s = HEARTBEAT_S
+    while not stop.wait(wait_s):
+        wait_s = HEARTBEAT_S if appliance.busy else BACKUP_CHECK_S
+        try:
+            if not appliance.busy:
+                appliance.store.backups.make_daily()
+        except (StepwellError, OSError, sqlite3.Error) as error:
+            log.error("The daily backup failed: %s", error)
+            with contextlib.suppress(StepwellError, sqlite3.Error):
+                appliance.store.database.add_notice("The daily backup failed. Is the card full?")

@@ -1,0 +1,66 @@
+"""The Flask application."""
+
+import secrets
+from datetime import datetime
+from typing import Any
+
+from flask import Flask, g, jsonify, render_template, request
+from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import HTTPException
+
+from analysis import VERSION
+from analysis.catalogue import BUTTON_TEST, TESTS
+from analysis.recordings.files import MB
+from device.uploads import MAX_UPLOAD_BYTES
+from webui.context import Device, store
+from webui.pages import access, api, care, history, people, results, tests, uploads
+from webui.security import protect
+
+_ERRORS = {
+    403: ("That page was out of date", "Go back, reload the page, and try again."),
+    404: ("There is nothing here", "It may have been deleted."),
+    413: ("That is too large", f"A file may be up to {MAX_UPLOAD_BYTES // MB:,} MB."),
+    429: ("Too many tries", "Wait a minute, then try again."),
+    500: ("Something went wrong", "Your results are safe. Please try again."),
+}
+
+
+def create_app(device: Device) -> Flask:
+    app = Flask(__name__)
+    # The key signs only passing messages such as "Saved", so a new one at each start will do.
+    app.secret_key = secrets.token_bytes(32)
+    app.config.update(SESSION_COOKIE_NAME="stepwell_message", SESSION_COOKIE_SAMESITE="Lax")
+    app.extensions["stepwell"] = device
+    protect(app)
+    for area in (access, api, care, history, people, results, tests, uploads):
+        app.register_blueprint(area.pages)
+    app.jinja_env.globals.update(TESTS=TESTS, BUTTON_TEST=BUTTON_TEST, VERSION=VERSION)
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    app.add_template_filter(day)
+    app.add_template_filter(day_and_time)
+    app.context_processor(_household)
+    app.register_error_handler(HTTPException, _show_error)
+    return app
+
+
+def day(moment: datetime) -> str:
+    local = moment.astimezone()
+    return f"{local.day} {local:%b %Y}"
+
+
+def day_and_time(moment: datetime) -> str:
+    return f"{day(moment)}, {moment.astimezone():%H:%M}"
+
+
+def _household() -> dict[str, Any]:
+    if not g.get("phone"):
+        return {}
+    return {"current": store().people.current(), "is_demo": store().is_demo}
+
+
+def _show_error(error: HTTPException) -> ResponseReturnValue:
+    code = error.code or 500
+    title, advice = _ERRORS.get(code, ("That did not work", "Go back and try again."))
+    if request.path.startswith("/api/"):
+        return jsonify(error=f"{title}. {advice}"), code
+    return render_template("error.html", title=title, advice=advice), code

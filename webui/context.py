@@ -1,0 +1,52 @@
+"""What the pages need from the device, and how a route finds the thing that its URL names."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any
+
+from flask import abort, current_app
+
+from analysis.catalogue import TESTS
+from analysis.mobility_test import MobilityTest
+from device.appliance import Appliance
+from device.config import Config
+from device.doctor import Check
+from device.store import Store
+from device.store.people import Person
+from device.store.results import Entry
+from device.uploads import Uploads
+
+GUEST_ID = 0  # In URLs and forms.
+_LARGEST_ID = 2**62
+
+
+@dataclasses.dataclass(frozen=True)
+class Device:
+    appliance: Appliance
+    uploads: Uploads
+    config: Config
+    check_button: Callable[[], Check]
+
+
+def device() -> Device:
+    return current_app.extensions["stepwell"]
+
+
+def store() -> Store:
+    return device().appliance.store
+
+
+def find_test(key: str | None) -> MobilityTest[Any]:
+    return TESTS.get(key or "") or abort(404)
+
+
+def find_entry(result_id: int) -> Entry:
+    return store().results.get(min(result_id, _LARGEST_ID)) or abort(404)
+
+
+def find_person(person_id: int | None) -> Person:
+    return store().people.get(person_id) or abort(404)
+
+
+def find_person_or_guest(person_id: int | None) -> Person | None:
+    return None if person_id == GUEST_ID else find_person(person_id)

@@ -1,0 +1,92 @@
+"""Connecting phones, without passwords."""
+
+import segno
+from flask import (
+    Blueprint,
+    abort,
+    current_app,
+    flash,
+    g,
+    redirect,
+    render_template,
+    request,
+    url_for,
+)
+from flask.typing import ResponseReturnValue
+
+from device.network import base_url
+from device.store.phones import INVITE_LIFE_S
+from webui.context import device, store
+from webui.security import sign_in
+
+pages = Blueprint("access", __name__)
+
+_KINDS = {
+    "iPhone": "iPhone",
+    "iPad": "iPad",
+    "Android": "Android phone",
+    "Macintosh": "Mac or iPad",
+    "Windows": "Windows computer",
+}
+
+
+@pages.route("/connect", methods=["GET", "POST"])
+def connect() -> ResponseReturnValue:
+    if g.phone:
+        return redirect(url_for("tests.home"))
+    if request.method != "POST":
+        return render_template("connect.html")
+    _limit_attempts()
+    if device().appliance.pairing.claim():
+        return _welcome()
+    return _refuse("The device is not waiting for a phone. Hold its button for 5 seconds first.")
+
+
+@pages.get("/invite/<token>")
+def accept_invite(token: str) -> ResponseReturnValue:
+    # A phone that is already in, or a link checker's HEAD, must not use the invitation up.
+    if g.phone or request.method == "HEAD":
+        return redirect(url_for("tests.home"))
+    _limit_attempts()
+    if store().phones.use_invite(token):
+        return _welcome()
+    return _refuse("That link has been used, or is too old. Ask for a new one, or use the button.")
+
+
+@pages.get("/phones")
+def phones() -> str:
+    return render_template("phones.html", phones=store().phones.all())
+
+
+@pages.post("/phones/invite")
+def invite() -> str:
+    path = url_for("access.accept_invite", token=store().phones.invite())
+    # Some Android phones cannot find stepwell.local, and no other phone can find localhost.
+    link = base_url(device().config.web.host, int(request.environ["SERVER_PORT"])) + path
+    code = segno.make(link).svg_inline(omitsize=True, dark="#000", light="#fff", border=4)
+    return render_template("invite.html", link=link, code=code, minutes=INVITE_LIFE_S // 60)
+
+
+@pages.post("/phones/<int:phone_id>/remove")
+def remove(phone_id: int) -> ResponseReturnValue:
+    if phone_id not in [phone.id for phone in store().phones.all()]:
+        abort(404)
+    store().phones.remove(phone_id)
+    flash("That phone is no longer connected.")
+    return redirect(url_for("access.connect" if phone_id == g.phone.id else "access.phones"))
+
+
+def _limit_attempts() -> None:
+    if current_app.extensions["attempts"].blocked(request.remote_addr):
+        abort(429)
+
+
+def _welcome() -> ResponseReturnValue:
+    agent = request.headers.get("User-Agent", "")
+    sign_in(next((name for word, name in _KINDS.items() if word in agent), "Phone or computer"))
+    return redirect(url_for("tests.home"))
+
+
+def _refuse(problem: str) -> ResponseReturnValue:
+    current_app.extensions["attempts"].fail(request.remote_addr)
+    return render_template("closed.html", problem=problem), 403

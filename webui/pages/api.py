@@ -1,0 +1,68 @@
+"""JSON routes, and the camera's picture."""
+
+import dataclasses
+
+from flask import Blueprint, Response, abort, jsonify, url_for
+from flask.typing import ResponseReturnValue
+
+from analysis.pose.series import HIPS, SHOULDERS, Joint
+from analysis.skeleton import LEFT_LIMBS, RIGHT_LIMBS
+from device.store import export
+from webui.context import device, find_entry, find_test, store
+
+pages = Blueprint("api", __name__)
+
+
+@pages.get("/healthz")
+def healthz() -> ResponseReturnValue:
+    healthy = device().appliance.healthy
+    return jsonify(ok=healthy), 200 if healthy else 503
+
+
+@pages.get("/api/status")
+def status() -> Response:
+    now = device().appliance.status
+    result_url = url_for("results.show", result_id=now.result_id) if now.result_id else None
+    return jsonify(
+        dataclasses.asdict(now) | {"in_test": now.state.in_test, "result_url": result_url}
+    )
+
+
+@pages.get("/api/results")
+def results() -> Response:
+    return Response(export.as_json(store(), store().results.all()), mimetype="application/json")
+
+
+@pages.get("/api/results/<int:result_id>/replay")
+def replay(result_id: int) -> Response:
+    """The stick figure's points in whole pixels, with null for a frame without the person."""
+    entry = find_entry(result_id)
+    pose = store().results.landmarks(entry) or abort(404)
+    span_s = entry.kind.span_s(store().results.details(entry).result) or pose.times_s[[0, -1]]
+    pose = pose.select((pose.times_s >= span_s[0] - 0.5) & (pose.times_s <= span_s[1] + 0.5))
+    lines = [LEFT_LIMBS, RIGHT_LIMBS, SHOULDERS, HIPS, [Joint.LEFT_EAR, Joint.RIGHT_EAR]]
+    frames = [
+        [[round(v) for v in points[line, :2].ravel().tolist() if v == v] for line in lines]
+        if seen
+        else None
+        for points, seen in zip(pose.points, pose.seen, strict=True)
+    ]
+    return jsonify(times=(pose.times_s - span_s[0]).round(3).tolist(), frames=frames)
+
+
+@pages.post("/api/set-up/<key>")
+def keep_setting_up(key: str) -> Response:
+    device().appliance.keep_setting_up(find_test(key))
+    return status()
+
+
+@pages.get("/api/picture.jpg")
+def picture() -> Response:
+    jpeg = device().appliance.picture()
+    return Response(jpeg, mimetype="image/jpeg") if jpeg else Response(status=204)
+
+
+@pages.get("/api/uploads/<key>")
+def upload(key: str) -> Response:
+    job = device().uploads.get(key) or abort(404)
+    return jsonify(progress=job.progress, paused=job.paused, done=job.done)

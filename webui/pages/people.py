@@ -1,0 +1,103 @@
+"""The people of the house."""
+
+from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from analysis.catalogue import BUTTON_TEST
+from analysis.participant import Sex
+from analysis.step_test.settings import STANDARD_MARK_THIGHS
+from device import clock
+from device.corrections import update_person
+from device.store.people import Person
+from webui.context import find_person, find_person_or_guest, store
+from webui.forms import Form
+
+pages = Blueprint("people", __name__)
+
+# After the American Heart Association's questions before exercise, and the Senior Fitness Test's.
+SAFETY_QUESTIONS = {
+    "heart": "I have a heart condition, or was told to exercise only with supervision",
+    "chest": "I have had chest pain in the last month",
+    "dizzy": "I have fainted, or fallen from dizziness",
+    "breath": "Mild effort leaves me short of breath",
+    "medicine": "I take heart or blood pressure medicine, or my pressure is over 160/100",
+    "joints": "Bone or joint trouble limits what I can do",
+}
+_SEXES: dict[str, Sex] = {"female": "female", "male": "male"}
+
+
+@pages.get("/people")
+def everyone() -> str:
+    return render_template("people.html", people=store().people.all())
+
+
+@pages.post("/people/choose")
+def choose() -> ResponseReturnValue:
+    person = find_person_or_guest(request.form.get("person", type=int))
+    store().people.choose(person.id if person else None)
+    return redirect(url_for("tests.home"))
+
+
+@pages.route("/people/new", methods=["GET", "POST"])
+def new() -> ResponseReturnValue:
+    form = Form(request.form)
+    if request.method == "POST" and (person := _read_person(form, None)):
+        store().people.choose(store().people.save(person).id)
+        return redirect(url_for("tests.how", key=BUTTON_TEST.key))
+    return _show_form(form, None)
+
+
+@pages.route("/people/<int:person_id>", methods=["GET", "POST"])
+def edit(person_id: int) -> ResponseReturnValue:
+    person = find_person(person_id)
+    if request.method != "POST":
+        stored = {"name": person.name, "birth_year": person.birth_year, "sex": person.sex}
+        ticks = dict.fromkeys(person.safety_concerns, "yes")
+        return _show_form(Form(stored | ticks | {"mark": round(100 * person.mark_thighs)}), person)
+    form = Form(request.form)
+    if changed := _read_person(form, person_id):
+        update_person(store(), changed)
+        flash("Saved.")
+        return redirect(url_for("people.everyone"))
+    return _show_form(form, person)
+
+
+@pages.route("/people/<int:person_id>/delete", methods=["GET", "POST"])
+def delete(person_id: int) -> ResponseReturnValue:
+    person = find_person(person_id)
+    if request.method == "POST":
+        store().delete_person(person_id)
+        flash("That person and all their results have been deleted.")
+        return redirect(url_for("people.everyone"))
+    return render_template(
+        "confirm.html",
+        title=f"Delete {person.name}?",
+        consequence=(
+            f"This deletes all their results ({len(store().results.of(person_id))}), and the "
+            "device's earlier backups. It cannot be undone."
+        ),
+        back=url_for("people.edit", person_id=person_id),
+    )
+
+
+def _read_person(form: Form, person_id: int | None) -> Person | None:
+    name, year = form.text("name", 40, required="Type a name."), clock.now().year
+    if any(
+        p.name.casefold() == name.casefold() and p.id != person_id for p in store().people.all()
+    ):
+        form.errors["name"] = "Somebody here has this name already. Add an initial."
+    advice = f"Give the year as four digits, from {year - 124} to {year - 5}, or leave it empty."
+    person = Person(
+        name,
+        birth_year=form.whole("birth_year", year - 124, year - 5, advice),
+        sex=_SEXES.get(form.values.get("sex", "")),
+        mark_thighs=form.mark() or STANDARD_MARK_THIGHS,
+        safety_concerns=tuple(key for key in SAFETY_QUESTIONS if key in form.values),
+        id=person_id,
+    )
+    return None if form.errors else person
+
+
+def _show_form(form: Form, person: Person | None) -> ResponseReturnValue:
+    page = render_template("person.html", form=form, person=person, questions=SAFETY_QUESTIONS)
+    return page, 400 if form.errors else 200

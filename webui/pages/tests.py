@@ -1,0 +1,79 @@
+"""Taking a test: the start page, how to do it, the camera's set-up, and the live page."""
+
+from functools import cache
+
+import numpy as np
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from analysis.catalogue import BUTTON_TEST
+from analysis.skeleton import animate
+from webui.context import device, find_test, store
+from webui.trends import find_trend
+
+pages = Blueprint("tests", __name__)
+
+
+@pages.get("/")
+def home() -> str:
+    person = store().people.current()
+    trend = find_trend(store(), person, BUTTON_TEST)
+    return render_template(
+        "home.html",
+        first_use=not store().people.all(),
+        busy=device().appliance.busy,
+        latest=next(iter(store().results.of(person.id if person else None, limit=1)), None),
+        notices=store().database.notices(),
+        alerts=trend.alerts if trend else [],
+    )
+
+
+@pages.post("/notices/dismiss")
+def dismiss_notices() -> ResponseReturnValue:
+    store().database.remember("notices", [])
+    return redirect(url_for("tests.home"))
+
+
+@pages.get("/tests/<key>")
+def how(key: str) -> str:
+    return render_template("how.html", test=find_test(key), figure=_moving_figure(key))
+
+
+@pages.get("/tests/<key>/set-up")
+def set_up(key: str) -> str:
+    return render_template("set_up.html", test=find_test(key))
+
+
+@pages.post("/start")
+def start() -> ResponseReturnValue:
+    device().appliance.start(find_test(request.form.get("test")))
+    return redirect(url_for("tests.live"))
+
+
+@pages.post("/stop")
+def stop() -> ResponseReturnValue:
+    device().appliance.stop()
+    return redirect(url_for("tests.live"))
+
+
+@pages.get("/live")
+def live() -> ResponseReturnValue:
+    status = device().appliance.status
+    if status.state.in_test:
+        return render_template("live.html", status=status, test=find_test(status.test))
+    if status.result_id and store().results.get(status.result_id):
+        return redirect(url_for("results.show", result_id=status.result_id))
+    if status.state == "result" and not status.result_id:
+        return render_template("error.html", title="No result", advice=status.message)
+    return redirect(url_for("tests.home"))
+
+
+@cache
+def _moving_figure(key: str) -> str:
+    test = find_test(key)
+    show = test.rehearse(0)
+    start_s, end_s = show.loop_s
+    moments_s = np.linspace(start_s, end_s, round(12 * (end_s - start_s)))
+    points = show.view.project(show.scene.points(moments_s))[..., :2]
+    guide = None if show.guide_m is None else show.view.project(show.guide_m)[:, :2]
+    return animate(f"A figure shows the {test.title}.", points, end_s - start_s, guide)

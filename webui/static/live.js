@@ -1,0 +1,31 @@
+import { LOST, ask, repeat, showPicture, write } from "./poll.js";
+
+const byId = (id) => document.getElementById(id);
+const message = byId("message");
+
+function showKnee(knee, share) {
+  const known = share !== null;
+  knee.querySelector(".fill").style.height = `${Math.min(100, 50 * share)}%`;
+  knee.classList.toggle("low", known && share < 1);
+  write(knee.querySelector("b"), known ? (share < 1 ? "Low" : "✓") : "");
+}
+
+function show(status) {
+  if (!status.in_test) return location.replace("/live"); // The server knows where to go next.
+  const testing = status.state === "testing";
+  write(message, status.message);
+  message.classList.toggle("ready", status.state === "position" && status.ready);
+  message.classList.toggle("counting", status.state === "countdown");
+  message.classList.toggle("calm", status.state !== "position" && !status.advising);
+  byId("numbers").hidden = !testing;
+  if (!testing) return;
+  const left = status.seconds_left;
+  write(byId("count"), status.count ?? 0);
+  write(byId("gone"), status.seconds_gone);
+  write(byId("left"), `${Math.floor(left / 60)}:${String(left % 60).padStart(2, "0")}`);
+  document.querySelectorAll(".knee").forEach((knee, side) => showKnee(knee, status.knees[side]));
+  byId("behind").hidden = !status.behind;
+}
+
+repeat(async () => show(await ask("/api/status")), 250, () => write(message, LOST));
+showPicture(120);

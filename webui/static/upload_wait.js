@@ -1,0 +1,11 @@
+import { LOST, ask, repeat, write } from "./poll.js";
+
+const bar = document.querySelector("progress");
+const note = document.getElementById("waiting");
+
+repeat(async () => {
+  const upload = await ask(bar.dataset.url);
+  if (upload.done) location.reload();
+  bar.value = upload.progress;
+  write(note, upload.paused ? "Waiting for a test to finish." : "This can take a few minutes.");
+}, 700, () => write(note, LOST));
