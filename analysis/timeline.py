@@ -74,4 +74,5 @@ def resample(times_s: Floats, values: Floats, new_times_s: Floats) -> Floats:
 
 
 def _between(times_s: Floats, start_s: float, end_s: float) -> slice:
-    return slice(times_s.searchsorted(start_s, "right"), times_s.searchsorted(end_s, "left"))
+    """Strictly inside, by a margin, so that how a file rounds its times decides nothing."""
+    return slice(*times_s.searchsorted([start_s + 1e-4, end_s - 1e-4]))

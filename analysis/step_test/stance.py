@@ -29,8 +29,8 @@ class Heights:
     feet: Floats  # (n, 2)
 
 
-def measure_heights(legs: Legs, rises: list[Rise]) -> Heights:
-    bearing = _bears_weight(legs, rises)
+def measure_heights(legs: Legs, rises: list[Rise], sides: list[int]) -> Heights:
+    bearing = _bears_weight(legs, rises, sides)
 
     def above_standing(pair: Floats, percentile: float) -> Floats:
         standing = [
@@ -47,7 +47,7 @@ def measure_heights(legs: Legs, rises: list[Rise]) -> Heights:
     )
 
 
-def _bears_weight(legs: Legs, rises: list[Rise]) -> Mask:
+def _bears_weight(legs: Legs, rises: list[Rise], sides: list[int]) -> Mask:
     timeline, thigh_px = legs.timeline, legs.thigh_px
     lowest = legs.feet.min(axis=1)
     above_lowest = (legs.feet - lowest[:, None]) / thigh_px[:, None]
@@ -56,4 +56,8 @@ def _bears_weight(legs: Legs, rises: list[Rise]) -> Mask:
     # The floor of the far foot is higher in the picture, so only a clear flight is left out.
     floor = timeline.level(lowest, window_s=2.0, percentile=35)
     landed = lowest - floor < 2 * FLOOR_THIGHS * thigh_px
-    return (above_lowest <= tolerance[:, None]) & landed[:, None]
+    bearing = above_lowest <= tolerance[:, None]
+    # A near foot that hovers can still be the lower one in the picture.
+    for rise, side in zip(rises, sides, strict=True):
+        bearing[timeline.samples(*rise.top_s)] = np.arange(2) != side
+    return bearing & landed[:, None]

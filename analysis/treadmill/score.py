@@ -13,6 +13,7 @@ from analysis.result import Result
 from analysis.treadmill.markers import MarkerTrack
 from analysis.treadmill.strikes import LEGS_HIDDEN, Strikes, marker_strikes, pose_strikes
 
+RUNNING_POSE_RATE_HZ = 30.0  # A runner's step is a third of a second.
 MAX_GAP_S = 2.0
 MAX_LOST_SHARE = 0.1
 CADENCE_WINDOW_S = 10.0

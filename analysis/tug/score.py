@@ -90,7 +90,7 @@ def _time(blank: TugResult, course: Course, spatial: Spatial, go_s: float | None
 def _with_gait(result: TugResult, phases: Phases, timeline: Timeline, points: Floats) -> TugResult:
     gaits = {"first_gait": phases.first_gait, "second_gait": phases.second_gait}
     spans = {
-        name: timeline.on_grid(phase.start_s - 1e-6, phase.end_s + 1e-6)
+        name: timeline.on_grid(phase.start_s - 1e-3, phase.end_s + 1e-3)
         for name, phase in phases.named().items()
     }
     first, second = (spans[name] for name in gaits)

@@ -9,10 +9,13 @@ from analysis.recordings.video import Video
 from analysis.treadmill.grid import write_grid
 from analysis.treadmill.markers import DEFAULT_THRESHOLD, MarkerSetup, track_markers
 from analysis.treadmill.outputs import write_outputs
-from analysis.treadmill.score import TreadmillResult, count_from_pose, count_with_markers
+from analysis.treadmill.score import (
+    RUNNING_POSE_RATE_HZ,
+    TreadmillResult,
+    count_from_pose,
+    count_with_markers,
+)
 from stepwell.output import PATH, SCORED, json_option, print_json, progress_bar, show
-
-RUNNING_POSE_RATE_HZ = 30.0  # A runner's step is a third of a second.
 
 
 def _pixels(ctx: click.Context, option: click.Parameter, text: str | None) -> Any:

@@ -1,0 +1,168 @@
+#!/usr/bin/env bash
+# Installs or upgrades Stepwell on 64-bit Raspberry Pi OS, Bookworm or Trixie.
+#   sudo deploy/install.sh [--keep-hostname]
+#   sudo deploy/install.sh --uninstall        (keeps the results and the settings)
+#
+# Each version is built beside the running one, and takes over only when it has started. If any
+# step fails, the old version and its data are left, or put back, as they were.
+set -Eeuo pipefail
+umask 022
+
+SOURCE=$(cd "$(dirname "$0")/.." && pwd)
+ROOT=/opt/stepwell
+DATA=/var/lib/stepwell
+CACHE=/var/cache/stepwell
+CONFIG=/etc/stepwell.toml
+UNIT=/etc/systemd/system/stepwell.service
+COMMAND=/usr/local/bin/stepwell
+release=
+previous=
+backup=
+switched=no
+
+say() { printf '\n== %s\n' "$*"; }
+die() { echo "install.sh: $*" >&2; exit 1; }
+as_service() {
+    (cd "$CACHE" && runuser -u stepwell -- env HOME="$CACHE" XDG_CACHE_HOME=/var/cache \
+        STEPWELL_DATA="$DATA" STEPWELL_CONFIG="$CONFIG" "$@")
+}
+
+install_packages() {
+    local packages=(python3-venv ca-certificates espeak-ng avahi-daemon)
+    say "Installing system packages"
+    apt-get update -qq
+    if apt-cache show python3-picamera2 >/dev/null 2>&1; then
+        packages+=(python3-picamera2)
+    else
+        echo "This is not Raspberry Pi OS, so only a USB webcam will work."
+    fi
+    DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${packages[@]}"
+}
+
+make_user() {
+    for group in video gpio audio render; do groupadd --system --force "$group"; done
+    id stepwell >/dev/null 2>&1 ||
+        useradd --system --user-group --home-dir "$CACHE" --shell /usr/sbin/nologin stepwell
+    usermod --append --groups video,gpio,audio,render stepwell
+    install -d -o stepwell -g stepwell -m 700 "$DATA" "$CACHE"
+    [ -e "$CONFIG" ] || install -m 644 "$SOURCE/deploy/stepwell.toml" "$CONFIG"
+}
+
+build_release() {
+    say "Building the new version"
+    mkdir -p "$ROOT/releases"
+    release=$(mktemp -d "$ROOT/releases/XXXXXX")
+    chmod 755 "$release"
+    # From a copy, so that root leaves no build files in the checkout.
+    mkdir "$release/source"
+    (cd "$SOURCE" && cp -r analysis device webui stepwell deploy systemd pyproject.toml \
+        constraints.txt README.md "$release/source")
+    # Trixie's Python is too new for mediapipe. The one that uv fetches must not be in root's home.
+    HOME=$ROOT UV_PYTHON_INSTALL_DIR=$ROOT/python UV_NO_CACHE=1 \
+        "$release/source/deploy/environment.sh" "$release" "$release/source[pi]"
+    as_service "$release/bin/stepwell" doctor --settings-only
+    as_service "$release/bin/python" -c '
+from device.doctor import check_pose
+check = check_pose()
+print(f"{check.part}: {check.finding}")
+raise SystemExit(check.verdict == "fault" and "frames a second" not in check.finding)'
+}
+
+activate() {
+    install -m 644 "$1/source/systemd/stepwell.service" "$UNIT"
+    install -m 755 "$1/source/deploy/stepwell-command" "$COMMAND"
+    ln -sfn "$1" "$ROOT/next"
+    mv -T "$ROOT/next" "$ROOT/current"
+    sync
+    systemctl daemon-reload
+    systemctl enable --quiet stepwell
+    # The unit is Type=notify, so this returns once the pages answer, or fails.
+    systemctl restart stepwell
+}
+
+switch_over() {
+    say "Starting the service"
+    if [ -n "$previous" ]; then
+        switched=yes
+        systemctl stop stepwell
+    fi
+    if [ -e "$DATA/stepwell.db" ]; then
+        # By the old version, since the new one would migrate the database first.
+        backup=$(as_service "${previous:-$release}/bin/stepwell" backup)
+        echo "Backed up to $backup"
+    fi
+    switched=yes
+    activate "$release"
+}
+
+roll_back() {
+    trap - ERR INT TERM HUP
+    [ "$BASH_SUBSHELL" = 0 ] || exit 1
+    set +e
+    if [ "$switched" = yes ]; then
+        systemctl stop stepwell
+        if [ -n "$backup" ]; then
+            # The new version may have migrated the database. That copy is kept, out of the way.
+            local aside
+            aside=$(as_service mktemp -d "$DATA/failed-upgrade-XXXXXX")
+            mv "$DATA"/stepwell.db* "$aside"
+            cp -p "$backup" "$DATA/stepwell.db"
+        fi
+        [ -z "$previous" ] || activate "$previous"
+    fi
+    if [ -n "$previous" ]; then
+        [ -z "$release" ] || rm -rf "$release"
+        die "the upgrade failed, and the old version is still in place. See the lines above."
+    fi
+    die "the installation failed. See the lines above, and: journalctl -u stepwell"
+}
+
+take_name() {
+    [ "$(cat /etc/hostname 2>/dev/null)" != stepwell ] || return 0
+    echo stepwell >/etc/hostname
+    grep -qw stepwell /etc/hosts || printf '127.0.1.1\tstepwell\n' >>/etc/hosts
+    # Raspberry Pi Imager's cloud-init would otherwise put its own name back at each boot.
+    [ ! -d /etc/cloud/cloud.cfg.d ] ||
+        echo "preserve_hostname: true" >/etc/cloud/cloud.cfg.d/99-stepwell.cfg
+    hostnamectl set-hostname stepwell
+    systemctl restart avahi-daemon
+}
+
+uninstall() {
+    [ ! -e "$UNIT" ] || systemctl disable --quiet --now stepwell
+    rm -rf "$ROOT" "$CACHE" "$UNIT" "$COMMAND"
+    systemctl daemon-reload
+    echo "Stepwell is removed. The results are still in $DATA, and the settings in $CONFIG."
+}
+
+main() {
+    case "${1:-}" in
+        "" | --keep-hostname | --uninstall) ;;
+        *) die "usage: sudo deploy/install.sh [--keep-hostname | --uninstall]" ;;
+    esac
+    [ "$(id -u)" = 0 ] || die "run this with sudo."
+    if [ "${1:-}" = --uninstall ]; then
+        uninstall
+        return
+    fi
+    [ "$(getconf LONG_BIT)" = 64 ] || die "Stepwell needs the 64-bit Raspberry Pi OS."
+    [ ! -L "$ROOT/current" ] || previous=$(readlink "$ROOT/current")
+
+    trap roll_back ERR INT TERM HUP
+    install_packages
+    make_user
+    build_release
+    switch_over
+    trap - ERR INT TERM HUP
+
+    find "$ROOT/releases" -mindepth 1 -maxdepth 1 ! -path "$release" -exec rm -rf {} +
+    # Only at first, so that an upgrade respects a name that the owner has kept or chosen since.
+    if [ -z "$previous" ] && [ "${1:-}" != --keep-hostname ]; then
+        take_name || echo "The name stepwell.local will work after a restart."
+    fi
+    say "Stepwell is running at http://$(cat /etc/hostname).local"
+    echo "If a phone cannot find that name, use the numbers in the link below."
+    "$COMMAND" invite
+}
+
+main "$@"

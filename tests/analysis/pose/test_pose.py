@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+
+from analysis.pose.series import KNEES, PoseSeries
+from analysis.pose.tracking import track_person
+from analysis.pose.workers import PoseFailed, PoseWorker, PoseWorkers
+from analysis.recordings.video import Frame
+from tests.support import SIDE, filmed, short_march, tracked
+
+
+def test_the_real_model_finds_the_drawn_knees():
+    march = short_march(2)
+    pose, truth = tracked(march.frames(SIDE, 10)), march.pose(SIDE, 10)
+    assert np.abs(pose.points - truth.points)[:, KNEES, :2].mean() < 8
+
+
+def test_a_frame_with_nobody_is_a_gap():
+    frames = list(short_march(2).frames(SIDE, 10))
+    frames[20:25] = [Frame(f.time_s, np.zeros_like(f.image)) for f in frames[20:25]]
+    assert np.flatnonzero(~tracked(frames).seen).tolist() == [20, 21, 22, 23, 24]
+
+
+def test_landmarks_do_not_depend_on_the_cut_network_or_the_workers(tmp_path, monkeypatch):
+    frames = list(short_march(1).frames(SIDE, 5))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "a cache"))
+    cut = tracked(frames)
+    assert len(list(tmp_path.rglob("*.tflite"))) == 1
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file"))  # Unusable, so the stock network.
+    with PoseWorkers(1) as workers:
+        stock = PoseSeries.from_frames(list(track_person(frames, workers)))
+    assert np.array_equal(cut.points, stock.points)
+
+
+def test_a_dead_worker_is_an_error_and_not_a_hang():
+    worker = PoseWorker()
+    worker._process.kill()
+    with pytest.raises(PoseFailed, match="signal 9"):
+        worker.landmarks(np.zeros((256, 256, 3), np.uint8))
+    worker.close()
+
+
+def test_stored_landmarks_come_back_whole():
+    pose = filmed(short_march(), gaps_s=((2, 3),))
+    again = PoseSeries.from_bytes(pose.to_bytes())
+    assert again.points == pytest.approx(pose.points, abs=0.08, nan_ok=True)
+    assert again.visibility == pytest.approx(pose.visibility)
+    assert (again.frame_size, again.times_s.tolist()) == (pose.frame_size, pose.times_s.tolist())
+    assert np.array_equal(
+        PoseSeries.from_bytes(again.to_bytes()).points, again.points, equal_nan=True
+    )

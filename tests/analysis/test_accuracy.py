@@ -1,0 +1,76 @@
+"""The targets of the accuracy page, held against the same studies that produce its figures."""
+
+import json
+
+import numpy as np
+import pytest
+
+from analysis.agreement import measure_agreement
+from analysis.gyro import filtering
+from analysis.gyro.training import compare_on_held_out_people
+from analysis.validation import gyro_cohort, real_recordings, step_cohort, strack_timings
+from analysis.validation.treadmill_cohort import TRIALS, marker_trial
+from analysis.validation.tug_cohort import tug_trial
+from tests.support import RECORDINGS, real
+
+EXPECTED = RECORDINGS / "expected.json"
+
+
+@pytest.mark.parametrize("name", json.loads(EXPECTED.read_text()) if EXPECTED.exists() else [None])
+def test_real_recording(name):
+    expected = json.loads(real("expected.json").read_text())[name]
+    row = real_recordings.check(RECORDINGS, name, expected)
+    assert row.holds, row
+
+
+def test_real_gyroscope_cycles():
+    exact, trials = real_recordings.walk_in_place(real("gyro/walk_in_place"))
+    assert trials == 30
+    assert exact >= 28
+
+
+def test_200_simulated_step_tests():
+    trials = [step_cohort.landmark_trial(seed) for seed in range(200)]
+    errors = np.array([trial.error for trial in trials])
+    truth = np.array([trial.march.true_steps() for trial in trials], float)
+    assert np.mean(np.abs(errors) <= 1) >= 0.95
+    assert measure_agreement(truth, truth + errors).icc_2_1 >= 0.999
+    assert errors.max() <= 0, "no step may be invented"
+
+
+@pytest.mark.parametrize(("recording", "steps"), enumerate([82, 58, 76, 58]))
+def test_stracks_labelled_timings(recording, steps):
+    labels = json.loads(real("labels/strack_2mst_events.json").read_text())[recording]
+    replay = strack_timings.replay(labels)
+    assert abs(replay.steps - steps) <= 1
+    assert replay.knee_f1 > 0.987
+    assert replay.hand_f1 > 0.973
+    assert replay.contact_f1 > 0.977
+
+
+def test_simulated_phones():
+    for trial in map(gyro_cohort.gyro_trial, range(60)):
+        assert (trial.cycle_error, trial.step_error) == (0, 0)
+        assert abs(trial.velocity_error_percent) <= 3
+
+
+def test_the_filters_line_is_the_fitted_one():
+    line = (filtering.CUTOFF_AT_REST_HZ, filtering.CUTOFF_PER_HZ)
+    assert gyro_cohort.fit_cutoff_line() == pytest.approx(line, abs=0.1)
+
+
+def test_the_trained_model_has_narrower_limits_on_unseen_people():
+    found = compare_on_held_out_people([gyro_cohort.soft_tissue_person(seed) for seed in range(30)])
+    assert np.ptp(found.trained.limits_of_agreement) < np.ptp(found.analytical.limits_of_agreement)
+
+
+def test_simulated_up_and_go_trials():
+    trials = [tug_trial(seed) for seed in range(60)]
+    assert np.mean([abs(result.total_s - scene.total_s) for scene, result in trials]) < 0.2
+    assert all(result.turn_direction in (scene.turn_direction, None) for scene, result in trials)
+
+
+def test_drawn_marker_videos():
+    truth, counted = np.array([marker_trial(number) for number in range(len(TRIALS))], float).T
+    assert np.abs(counted - truth).max() <= 1
+    assert measure_agreement(truth, counted).icc_2_1 >= 0.999

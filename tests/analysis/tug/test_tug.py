@@ -1,0 +1,254 @@
+import csv
+import dataclasses
+import re
+
+import numpy as np
+import pytest
+
+from analysis.errors import BadInput
+from analysis.participant import Participant
+from analysis.pose.series import HIPS
+from analysis.recordings.landmark_csv import POINT_COLUMNS
+from analysis.recordings.tables import write_table
+from analysis.recordings.trial_3d import Spatial, Trial3D, TrialConfig, read_config
+from analysis.recordings.video import Frame
+from analysis.simulator.drawing import Outfit, Painter
+from analysis.simulator.march import March
+from analysis.simulator.tug import UpAndGo, tug_view
+from analysis.tug.files import analyse_trial, find_config
+from analysis.tug.kinematics import deviation_from_straight, extrapolated_centre, measure_angles
+from analysis.tug.norms import describe_time, look_up_norms
+from analysis.tug.score import score_tug_3d, score_tug_video
+from analysis.tug.vector_coding import couple
+from tests.support import SAVED_AS, as_saved, filmed, real, short_march, tracked
+
+SCENE = UpAndGo(12.0, turn_direction="right")
+TIMES_S = SCENE.times(20)
+TRIAL = Trial3D(TIMES_S, SCENE.points(TIMES_S))
+NUMBERED = [f"p{n + 1}_{axis}" for n in range(33) for axis in "xyz"]
+TOTAL_S = score_tug_3d(TRIAL, TrialConfig()).total_s
+
+
+def save(path, columns=NUMBERED, scale=1, toml="FPS = 20\nAGE = 72\n"):
+    rows = [[n, *(scale * points).ravel().tolist()] for n, points in enumerate(TRIAL.points_m)]
+    write_table(path, ["frame", *columns], rows)
+    path.with_suffix(".toml").write_text(toml)
+    return path
+
+
+def analyse(path):
+    return analyse_trial(path, find_config(path, None, False))
+
+
+@pytest.mark.parametrize("spatial", [Spatial(), Spatial(1.125, 4.5, 0.5, 0.15)])
+def test_the_papers_trial(spatial):
+    path = real("tug/s26_m1_t1.csv")
+    result = analyse_trial(
+        path, dataclasses.replace(find_config(path, None, False), spatial=spatial)
+    )
+    papers = [(0, 1.48), (2.17, 7.97), (7.97, 14.51), (14.51, 17.3), (17.3, 23.06), (23.06, 26.91)]
+    ours = [(phase.start_s, phase.end_s) for phase in result.phases.named().values()]
+    assert np.abs(np.array(ours) - papers).max() <= 0.5
+    assert result.turn_direction == "right"
+    assert abs(result.steps_first_gait - 12) <= 1
+    assert abs(result.steps_second_gait - 11) <= 1
+    # The example's four faults.
+    assert result.total_s < 26.5
+    assert 100 < result.cadence_steps_per_min < 120
+    assert max(step.stance_s or 0 for step in result.gait_steps) < 1.2
+    assert np.diff([step.time_s for step in result.gait_steps]).min() > 0.3
+
+
+def test_gait_matches_the_script():
+    result = score_tug_3d(TRIAL, TrialConfig())
+    assert result.total_s == pytest.approx(12, abs=0.15)
+    assert (result.turn_direction, result.phases.pause) == ("right", None)
+    beat_s = SCENE.strikes_s[1] - SCENE.strikes_s[0]
+    for step in result.gait_steps:
+        nearest = np.abs(SCENE.strikes_s - step.time_s).argmin()
+        assert step.time_s == pytest.approx(SCENE.strikes_s[nearest], abs=0.12)
+        assert step.side == ("right", "left")[nearest % 2]
+    assert result.cadence_steps_per_min == pytest.approx(60 / beat_s, rel=0.03)
+    assert result.speed_m_s == pytest.approx(2.7 / (0.27 * 12), rel=0.2)
+    right = result.sides["right"]
+    assert right["stance_s"].mean + right["swing_s"].mean == pytest.approx(2 * beat_s, abs=0.1)
+    assert right["step_width_m"].mean == pytest.approx(2 * SCENE.body.hip_offset_m, abs=0.02)
+    middle = result.gait_steps[1:4]
+    assert middle[0].stride_length_m == pytest.approx(
+        sum(s.step_length_m for s in middle[1:]), abs=0.02
+    )
+    assert result.xcom_deviation_first_gait_m < 0.005
+    assert result.trunk_inclination_deg["stand"] == pytest.approx(np.degrees(0.65), abs=1.5)
+    turn, *gaits = sorted(result.vector_coding[1:], key=lambda one: one.phase != "turn")
+    assert turn.in_phase_percent > 90  # The figure turns all in one piece.
+    assert all(one.in_phase_percent > one.anti_phase_percent for one in gaits)
+
+
+def test_joint_angles_of_a_known_posture():
+    march = short_march(1, knee_thighs=(0.5, 0.5), knee_spread_thighs=0)
+    angles = measure_angles(march.points(np.array([0.0, march.lifts[0].peak_s])))
+    assert angles["right_hip"] == pytest.approx([0, 60], abs=0.1)
+    assert angles["right_knee"] == pytest.approx([0, 60], abs=0.1)
+    assert angles["left_ankle"] == pytest.approx([0, 0], abs=0.1)
+
+
+def test_xcom_leads_the_pelvis_by_speed_over_omega():
+    march = March((), length_s=2, drift_m=(0, 2))
+    points = march.points(march.times(60))
+    lead_m = extrapolated_centre(points)[:, 1] - points[:, HIPS, 1].mean(axis=1)
+    assert lead_m == pytest.approx(np.sqrt(march.body.hip_height_m / 9.81))
+    wavy = np.column_stack([np.arange(1000) / 100, 0.03 * np.cos(np.arange(1000) * np.pi / 50)])
+    assert deviation_from_straight(wavy) == pytest.approx(0.03 * 2 / np.pi, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("slopes", "pattern", "angle"),
+    [
+        ((1, 1), "in_phase", 45),
+        ((-1, 1), "anti_phase", 135),
+        ((-1, 0.1), "proximal", 174.3),
+        ((0, -1), "distal", 270),
+    ],
+)
+def test_vector_coding_patterns(slopes, pattern, angle):
+    coupling = couple("turn", ("a", "b"), *np.outer(slopes, np.arange(50.0)))
+    assert getattr(coupling, f"{pattern}_percent") == 100
+    assert (coupling.mean_angle_deg, coupling.variability_deg) == pytest.approx(
+        (angle, 0), abs=0.05
+    )
+
+
+@pytest.mark.parametrize("form", SAVED_AS)
+def test_as_people_save_it(tmp_path, form):
+    path = save(tmp_path / "t.csv")
+    path.write_bytes(as_saved(path.read_text())[form])
+    path.with_suffix(".toml").write_bytes("fps = 20\r\n".encode("utf-16"))
+    assert analyse(path).total_s == TOTAL_S
+
+
+@pytest.mark.parametrize(
+    ("columns", "scale"),
+    [
+        ([f"p{n}_{axis}" for n in range(33) for axis in "xyz"], 1),
+        (POINT_COLUMNS, 1),
+        (NUMBERED, 1000),
+    ],
+    ids=["from 0", "named", "millimetres"],
+)
+def test_other_conventions(tmp_path, columns, scale):
+    result = analyse(save(tmp_path / "t.csv", columns, scale))
+    assert (result.total_s, result.turn_direction, result.norms.mean_s) == (TOTAL_S, "right", 9.2)
+
+
+@pytest.mark.parametrize(
+    ("toml", "cause"),
+    [
+        ("AGE = 3", "Put its frame rate"),
+        ("FPS = ", "not valid TOML"),
+        ("FPS = 0", "from 1 to"),
+        ("[spatial]\ny_char = 1", "y_char"),
+    ],
+)
+def test_bad_settings_are_named(tmp_path, toml, cause):
+    with pytest.raises(BadInput, match=cause):
+        analyse(save(tmp_path / "t.csv", toml=toml))
+
+
+def test_spatial_settings_decide_the_zones(tmp_path):
+    (tmp_path / "c.toml").write_text("[spatial]\ny_chair = 1.0\ny_turn = 3.1\ny_tol = 0.2\n")
+    config = read_config(tmp_path / "c.toml")
+    start_s = score_tug_3d(TRIAL, config).phases.first_gait.start_s
+    assert np.interp(start_s, TIMES_S, TRIAL.points_m[:, HIPS, 1].mean(axis=1)) == pytest.approx(
+        1, abs=0.03
+    )
+    assert "short of y_turn" in score_tug_3d(TRIAL, TrialConfig(spatial=Spatial(y_turn=4.5))).reason
+    assert (
+        "does not fit"
+        in score_tug_3d(TRIAL, TrialConfig(spatial=Spatial(-0.3, y_chair_tol=0.1))).reason
+    )
+    assert (
+        score_tug_3d(TRIAL, TrialConfig(spatial=Spatial(-0.3, y_chair_tol=0.8))).status
+        == "complete"
+    )
+
+
+def test_a_batch_goes_on_past_a_bad_trial_and_writes_every_output(tmp_path, stepwell):
+    (tmp_path / "a_bad.csv").write_text("nothing here")
+    save(tmp_path / "good.csv", toml='FPS = 20\nNOTE = "=1+1 <b>"')
+    for _ in range(2):  # The first run's tables are not taken for trials.
+        status, listed, errors = stepwell(
+            "tug", "-i", tmp_path, "-o", tmp_path, "-y", "0.15", "--json"
+        )
+        assert (status, len(listed), errors.count("\n")) == (2, 1, 1)
+
+    def rows(name):
+        return list(csv.DictReader((tmp_path / f"good_bd_{name}.csv").read_text().splitlines()))
+
+    assert float(rows("results")[0]["total_s"]) == listed[0]["total_s"]
+    assert len(rows("steps")) == listed[0]["steps_first_gait"] + listed[0]["steps_second_gait"]
+    assert {row["phase"] for row in rows("kinematics")} >= {"stand", "turn", "sit"}
+    assert len(rows("vector_coding")) == 6
+    assert rows("participants")[0]["NOTE"] == "'=1+1 <b>"
+    report = (tmp_path / "good_tug_report.html").read_text()
+    assert report.count("<figure>") == 5
+    assert "<animate" in report
+    assert "<b>" not in report
+    assert not re.search(r"\b(src|href)=|<script|url\(", report)
+    assert (tmp_path / "good_tug_data.json").exists()
+
+
+def test_drawn_video_with_a_bystander_through_the_real_model():
+    painter, times_s = Painter(tug_view(80)), SCENE.times(15)
+    bystander = March(()).points(np.zeros(1))[0] + [-1.5, 3.6, 0]
+    figures = (
+        [(points, Outfit()), (bystander, Outfit(shirt=(70, 140, 90)))]
+        for points in SCENE.points(times_s)
+    )
+    frames = (Frame(t, painter.paint(both)) for t, both in zip(times_s, figures, strict=True))
+    result = score_tug_video(tracked(frames, in_place=False))
+    assert result.total_s == pytest.approx(12, abs=0.5)
+    assert (result.steps_first_gait, result.speed_m_s, result.vector_coding) == (None, None, None)
+
+
+def test_a_turn_out_of_frame_keeps_the_total():
+    view = dataclasses.replace(tug_view(), aim=(0, 0.4, 0.8), frame_size=(440, 480))
+    result = score_tug_video(filmed(SCENE, view))
+    assert result.total_s == pytest.approx(12, abs=0.2)
+    assert (result.turn_direction, result.phases.turn.estimated) == (None, True)
+
+
+def test_on_the_device_the_clock_runs_from_go():
+    pose = filmed(SCENE, tug_view())
+    assert score_tug_video(pose, go_s=1.0).total_s == pytest.approx(13, abs=0.15)
+    assert "before “go”" in score_tug_video(pose, go_s=4.0).reason
+
+
+@pytest.mark.parametrize(
+    ("frames", "gaps_s", "cause"),
+    [
+        (slice(0, 55), (), "not seen to stand up"),
+        (slice(0, 300), (), "not seen to sit down"),
+        (slice(150, 350), (), "Nobody was seen sitting"),
+        (slice(0, 418), (), "ends before|not seen to sit"),
+        (slice(None), ((13.0, 14.6),), "hidden just as they sat"),
+        (slice(None), ((0, 99),), "Nobody was seen"),
+    ],
+)
+def test_no_rise_walk_and_return_is_unscorable(frames, gaps_s, cause):
+    result = score_tug_video(filmed(SCENE, tug_view(), gaps_s=gaps_s).select(frames))
+    assert (result.status, result.total_s) == ("unscorable", None)
+    assert re.search(cause, result.reason)
+
+
+def test_squats_are_no_up_and_go(stepwell):
+    status, result, _ = stepwell("tug", "-i", real("video/squats_sportshall_side.mp4"), "--json")
+    assert (status, result["total_s"]) == (3, None)
+
+
+def test_careful_wording():
+    assert "about the average" in describe_time(9.5, look_up_norms(9.5, 75))
+    slow = describe_time(13, look_up_norms(13, 85))
+    assert "slower than the average" in slow
+    assert "mentioning to a doctor" in slow
+    assert "risk" not in slow
+    assert score_tug_video(filmed(SCENE, tug_view()), Participant(50)).norms is None

@@ -1,0 +1,76 @@
+# shellcheck shell=bash
+# The installer, for real, in a fresh Debian root that is booted with its own systemd:
+# an install, an upgrade, an upgrade that fails, and an uninstall.
+root=$WORK/root
+debootstrap --variant=minbase --include=systemd,systemd-sysv,dbus,ca-certificates,curl \
+    bookworm "$root" >/dev/null
+# The root shares this machine's network, so it needs its way to the mirrors, and must not
+# announce itself there.
+cp /etc/resolv.conf /etc/hosts "$root/etc/"
+cp /etc/ssl/certs/ca-certificates.crt "$root/usr/local/share/ca-certificates/host.crt"
+chroot "$root" update-ca-certificates >/dev/null 2>&1
+systemctl --root "$root" --quiet mask avahi-daemon.service avahi-daemon.socket
+mkdir "$root/srv/stepwell"
+git ls-files -z --cached --others --exclude-standard | xargs -0 cp --parents -t "$root/srv/stepwell"
+.venv/bin/python -c "
+from pathlib import Path
+from analysis.recordings.video import write_video
+from analysis.simulator.march import MarchScript
+from analysis.simulator.view import View
+march = MarchScript(standing_s=0.2, marching_s=9, knee_thighs=(0.85, 0.85)).perform()
+write_video(Path('$root/srv/march.mp4'), march.frames(View(60), 15))"
+
+systemd-nspawn --quiet --boot --register=no --keep-unit --resolv-conf=off --console=passive \
+    -D "$root" &
+container=$!
+trap 'kill $container 2>/dev/null; wait $container || true' EXIT
+sleep 8
+init=$(pgrep -P $container -x systemd)
+inside() {
+    nsenter -t "$init" -a env -i PATH=/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin LANG=C.UTF-8 \
+        PIP_CERT=/etc/ssl/certs/ca-certificates.crt "$@"
+}
+installer() { inside /srv/stepwell/deploy/install.sh "$@" >"$WORK/log" 2>&1; }
+show_log() { tail -n 40 "$WORK/log"; inside journalctl -u stepwell -n 30 --no-pager; exit 1; }
+answers() { inside curl -fsS http://127.0.0.1/healthz >/dev/null; }
+
+installer || show_log
+grep 'http://stepwell.local' "$WORK/log"
+grep -q '/invite/' "$WORK/log"
+answers
+echo "Installed, and answering on port 80 as $(inside systemctl show -P User stepwell)."
+
+sed -i 's|^source = .*|source = "/srv/march.mp4"|' "$root/etc/stepwell.toml"
+inside systemctl restart stepwell
+inside stepwell press
+for _ in $(seq 30); do inside stepwell export --csv | grep -q partial && break; sleep 3; done
+inside stepwell export --csv | grep ',partial,6,' || show_log
+results=$(inside stepwell export --json)
+
+first=$(readlink "$root/opt/stepwell/current")
+installer || show_log
+second=$(readlink "$root/opt/stepwell/current")
+[ "$first" != "$second" ]
+grep 'Backed up' "$WORK/log"
+grep -q march.mp4 "$root/etc/stepwell.toml"
+answers
+[ "$results" = "$(inside stepwell export --json)" ]
+echo "Upgraded, with the result and the settings kept."
+
+# The worst kind of bad version: it migrates the database, and only then fails to start.
+cat >>"$root/srv/stepwell/device/store/migrations.py" <<'END'
+migrations(name="999_bad")(lambda db: db.execute("DELETE FROM results"))
+END
+sed -i 's/systemd.notify("READY=1")/raise SystemExit(1)/' "$root/srv/stepwell/stepwell/service.py"
+if installer; then show_log; fi
+grep 'upgrade failed' "$WORK/log" || show_log
+[ "$second" = "$(readlink "$root/opt/stepwell/current")" ]
+answers
+[ "$results" = "$(inside stepwell export --json)" ]
+echo "A failed upgrade left the old version running, with its data."
+
+installer --uninstall || show_log
+[ ! -e "$root/opt/stepwell" ]
+[ -s "$root/var/lib/stepwell/stepwell.db" ]
+if answers 2>/dev/null; then exit 1; fi
+echo "Uninstalled, with the data kept."

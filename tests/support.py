@@ -1,0 +1,99 @@
+"""What many tests share: real recordings, simulated marches, and a device without hardware."""
+
+import dataclasses
+import time
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from analysis.pose.series import PoseSeries
+from analysis.pose.tracking import track_person
+from analysis.pose.workers import PoseWorkers
+from analysis.simulator.flaws import Flaws
+from analysis.simulator.march import MarchScript
+from analysis.simulator.view import View
+from analysis.step_test.score import score_step_test
+from analysis.step_test.settings import StepSettings
+from device.store.results import Scored
+
+ROOT = Path(__file__).parents[1]
+RECORDINGS = ROOT.parent / "shared" / "data"
+SIDE = View(angle_deg=70)
+
+
+def real(name):
+    if not (RECORDINGS / name).exists():
+        pytest.skip(f"The real recording {name} is not in {RECORDINGS}; it may not be shared.")
+    return RECORDINGS / name
+
+
+def filmed(march, view=SIDE, rate_hz=30, **flaws):
+    return Flaws(**flaws).spoil(march.pose(view, rate_hz))
+
+
+def short_march(steps=6, **script):
+    """At 80 steps in two minutes, so each takes 1.5 s."""
+    script = {"standing_s": 1.5, "knee_thighs": (0.85, 0.85)} | script
+    return MarchScript(marching_s=1.5 * steps + 0.2, **script).perform()
+
+
+def tracked(frames, **options):
+    with PoseWorkers() as workers:
+        return PoseSeries.from_frames(list(track_person(frames, workers, **options)))
+
+
+def edited(pose, edit):
+    points = pose.points.copy()
+    edit(points)
+    return dataclasses.replace(pose, points=points)
+
+
+@cache
+def scored_march(pace=80, mark=0.5, knees=(0.75, 0.75), marching_s=120):
+    """A full simulated test, ready for the store."""
+    march = MarchScript(pace, knees, timing_spread=0, marching_s=marching_s).perform()
+    pose, settings = filmed(march, rate_hz=15), StepSettings(target_thighs=mark)
+    result = score_step_test(pose, settings, start_s=march.go_s, source="camera")
+    return Scored(result, settings, pose, march.go_s)
+
+
+def wait_for(condition, timeout_s=90):
+    """The time-out only ends a test that has hung. It measures nothing."""
+    deadline_s = time.monotonic() + timeout_s
+    while not (value := condition()):
+        assert time.monotonic() < deadline_s, "gave up waiting"
+        time.sleep(0.02)
+    return value
+
+
+def as_saved(text):
+    """One comma-separated table, as the bytes that people and their programs really save."""
+    lines = text.splitlines()
+    european = text.replace(",", ";").replace(".", ",")
+    return {
+        "utf8_bom": text.encode("utf-8-sig"),
+        "utf16": text.encode("utf-16"),
+        "utf16_without_bom": text.encode("utf-16-le"),
+        "windows": ("Prüfung\r\n" + "\r\n".join(lines)).encode("cp1252"),
+        "old_mac": "\r".join(lines).encode(),
+        "tabs": text.replace(",", "\t").encode(),
+        "semicolons_and_decimal_commas": european.encode(),
+        "excel_hint": f"sep=;\n{european}".encode(),
+        "quoted_decimal_commas": "\n".join(
+            ",".join(f'"{cell.replace(".", ",")}"' for cell in line.split(",")) for line in lines
+        ).encode(),
+        "upper_case": "\n".join([lines[0].upper(), *lines[1:]]).encode(),
+        "spaces": text.replace(",", " , ").encode(),
+        "empty_rows": "\n".join(["", *lines[:3], ",,,", "", *lines[3:], ",,"]).encode(),
+        "title_row": f"Tuesday's test, second try\n\n{text}".encode(),
+        "repeated_header": "\n".join([*lines[:4], lines[0], *lines[4:]]).encode(),
+    }
+
+
+SAVED_AS = list(as_saved("a,b\n1,2\n3,4\n5,6"))
+
+
+def peak_times(result, side):
+    return np.array([lift.peak_s for lift in result.lifts if lift.side == side])
