@@ -57,7 +57,7 @@ class Timeline:
     ) -> Floats:
         """A running percentile of the samples picked by `where`, given for every sample."""
         picked = where if where is not None and where.any() else np.ones(len(values), bool)
-        size = min(round(window_s / self.interval_s), int(picked.sum()) - 1) | 1
+        size = min(int(window_s / self.interval_s + 0.25), int(picked.sum()) - 1) | 1
         running = percentile_filter(values[picked], percentile, size, mode="reflect")
         return np.interp(self.times_s, self.times_s[picked], running)
 

@@ -116,11 +116,15 @@ class Spool:
         return min(POSE_RATE_HZ, max(rate_hz, LEAST_RATE_HZ))
 
     def _sparser(self) -> list[Picture]:
-        """Half as many, evenly spaced in time even if the older ones were thinned before."""
-        pictures = list(self._pictures)
+        """The first picture of each tick. Ticks double, so thinning again stays even in time."""
+        pictures, tick_s = list(self._pictures), 1 / 32
         times_s = np.array([picture.time_s for picture in pictures])
-        wanted_s = np.linspace(times_s[0], times_s[-1], len(pictures) // 2)
-        return [pictures[index] for index in np.unique(np.searchsorted(times_s, wanted_s - 1e-9))]
+        while (
+            len(kept := np.unique(times_s // tick_s, return_index=True)[1])
+            > 0.8 * len(pictures) + 1
+        ):
+            tick_s *= 2
+        return [pictures[index] for index in kept]
 
     def _keep(self, pictures: list[Picture]) -> None:
         self._pictures = deque(pictures)

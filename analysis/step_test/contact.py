@@ -12,9 +12,9 @@ MIN_SWING_S = 0.12
 RUNNING_SHARE = 0.2  # Of the lifts.
 
 
-def find_ground_contact(timeline: Timeline, feet: Floats, settings: StepSettings) -> Mask:
+def find_ground_contact(timeline: Timeline, above: Heights, settings: StepSettings) -> Mask:
     """(grid, 2): the foot is both low and still. A hovering foot is still, but not low."""
-    heights = timeline.smooth(feet, FOOT_SMOOTHING_S)
+    heights = timeline.smooth(above.feet, FOOT_SMOOTHING_S)
     speeds = np.abs(np.gradient(heights, axis=0)) * GRID_HZ
     contact = (heights < settings.contact_thighs) & (speeds < settings.contact_thighs_per_s)
     for foot, height in zip(contact.T, heights.T, strict=True):
@@ -22,7 +22,9 @@ def find_ground_contact(timeline: Timeline, feet: Floats, settings: StepSettings
             too_brief = stop - start < MIN_SWING_S * GRID_HZ
             if too_brief or height[start:stop].max() < settings.contact_thighs:
                 foot[start:stop] = True  # Jitter.
-    return contact & timeline.seen[:, None]
+    # A foot that hovers towards the camera looks lower than it is, but its knee gives it away.
+    knee_down = timeline.smooth(above.knees, FOOT_SMOOTHING_S) < settings.airborne_thighs
+    return contact & knee_down & timeline.seen[:, None]
 
 
 def is_down(

@@ -52,7 +52,8 @@ def _bears_weight(legs: Legs, rises: list[Rise], sides: list[int]) -> Mask:
     lowest = legs.feet.min(axis=1)
     above_lowest = (legs.feet - lowest[:, None]) / thigh_px[:, None]
     first_s = min([timeline.times_s[0] + OPENING_STANCE_S] + [r.start_s - 0.2 for r in rises[:1]])
-    tolerance = np.where(timeline.times_s < first_s, STRIDE_THIGHS, LEVEL_THIGHS)
+    tolerance = np.full(len(lowest), LEVEL_THIGHS)
+    tolerance[timeline.samples(-np.inf, first_s)] = STRIDE_THIGHS
     # The floor of the far foot is higher in the picture, so only a clear flight is left out.
     floor = timeline.level(lowest, window_s=2.0, percentile=35)
     landed = lowest - floor < 2 * FLOOR_THIGHS * thigh_px

@@ -1,0 +1,22 @@
+import os
+
+from device.config import VoiceConfig
+from device.hardware.voice import EspeakVoice
+from tests.support import wait_for
+
+
+def test_speech_never_blocks_and_an_urgent_word_cuts_in(tmp_path, monkeypatch):
+    said, program = tmp_path / "said", tmp_path / "espeak-ng"
+    program.write_text(
+        f'#!/bin/sh\nread w\necho "$w" >> {said}\n[ "$w" != slow ] || exec sleep 300\n'
+    )
+    program.chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    voice = EspeakVoice(VoiceConfig())
+    voice.say("slow")
+    voice.say("never reached")
+    wait_for(said.exists)
+    assert voice.busy
+    voice.say("--Stop", interrupt=True)
+    wait_for(lambda: not voice.busy, 30)
+    assert said.read_text().split("\n") == ["slow", "--Stop", ""]

@@ -1,0 +1,175 @@
+import shutil
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from analysis import VERSION
+from analysis.catalogue import BUTTON_TEST, TESTS
+from analysis.recordings.video import Frame
+from analysis.simulator.march import MarchScript
+from analysis.simulator.tug import UpAndGo, tug_view
+from device import appliance, clock, corrections, run
+from device.hardware.camera import CameraFailed
+from device.hardware.panel import Cue
+from device.hardware.played_camera import FileCamera
+from device.status import State
+from device.store.people import Person
+from tests.bench import Bench
+from tests.support import real, wait_for
+
+
+def test_a_whole_test_from_a_real_video(store):
+    person = store.people.save(Person("Test person", clock.now().year - 80, "female"))
+    store.people.choose(person.id)
+    camera = FileCamera(real("video/looped_72_steps.mp4"), real_time=False)
+    with Bench(store, camera) as bench:
+        bench.appliance.press()
+        entry, result = bench.finish()
+    assert result.steps in (70, 71)
+    assert (entry.status, entry.person_id, entry.software_version) == (
+        "complete",
+        person.id,
+        VERSION,
+    )
+    assert result.norms.usual_range == (60, 91)
+
+    opening, *calls, closing = bench.voice.said
+    assert opening.startswith("Step test for Test person. Stand where")
+    assert "stop and sit down" in opening
+    assert calls == [
+        "Ready.",
+        "3",
+        "2",
+        "1",
+        "Go!",
+        "One minute left.",
+        "Thirty seconds left.",
+        "Stop.",
+    ]
+    assert closing.startswith(f"You did {result.steps} steps.")
+    assert "cool down" in closing
+    order = [Cue.POSITION, Cue.COUNTDOWN, Cue.TESTING, Cue.CALL, Cue.SCORING, Cue.RESULT]
+    assert list(dict.fromkeys(bench.cues)) == order
+
+    details, pose = store.results.details(entry), store.results.landmarks(entry)
+    assert details.settings["target_thighs"] == 0.5
+    again = store.results.get(corrections.rescore(store, entry, 0.51))
+    assert (again.score, len(pose) > 2400) == (entry.score, True)
+
+
+def test_with_nobody_set_up_it_is_a_guests_and_the_camera_goes_off(bench):
+    assert not bench.camera.on
+    bench.appliance.press()
+    entry, result = bench.finish()
+    assert (entry.person_id, result.steps, result.norms, bench.camera.on) == (None, 4, None, False)
+    assert "for a guest" in bench.voice.said[0]
+
+
+def test_a_second_press_stops_early(bench, monkeypatch):
+    monkeypatch.setattr(appliance, "SAME_PRESS_S", 0)
+    bench.camera.scene = MarchScript(knee_thighs=(0.85, 0.85), standing_s=0.2).perform()
+    bench.hold_at(4.9)
+    bench.appliance.press()
+    wait_for(lambda: bench.appliance.status.seconds_gone == 4)
+    bench.appliance.press()
+    bench.resume()
+    _, result = bench.finish()
+    assert result.status == "partial"
+    assert result.steps in (2, 3)
+    assert result.duration_s < 5.2
+
+
+def test_a_press_before_go_cancels_and_stores_nothing(bench):
+    bench.hold_at(None)
+    bench.appliance.press()
+    bench.appliance.stop()
+    bench.resume()
+    assert bench.finish() == (None, None)
+    assert (bench.store.results.all(), bench.store.database.recall("running")) == ([], None)
+    assert bench.appliance.status.state == State.IDLE
+
+
+def test_it_waits_for_the_whole_body_and_says_what_to_change(bench):
+    def cropped_at_first(frame, since_go_s):
+        if since_go_s:
+            went_at.append(frame.time_s)
+        too_low = np.vstack([frame.image[:1].repeat(150, axis=0), frame.image[:-150]])
+        return Frame(frame.time_s, too_low) if frame.time_s < 11 else frame
+
+    went_at, bench.camera.hook = [], cropped_at_first
+    bench.appliance.press()
+    bench.finish()
+    assert bench.voice.said[1] == "Step back until the camera can see your feet."
+    assert went_at[0] > 11 + len(run.COUNTDOWN)
+
+
+def test_a_dark_room_ends_in_a_reason(bench, monkeypatch):
+    monkeypatch.setattr(run, "POSITION_LIMIT_S", 3)
+    bench.camera.hook = lambda frame, _: Frame(frame.time_s, np.zeros_like(frame.image))
+    bench.appliance.press()
+    entry, result = bench.finish()
+    assert (entry.status, entry.score, bench.cues[-1]) == ("unscorable", None, Cue.TROUBLE)
+    assert "too dark" in result.reason
+
+
+def test_low_knees_get_a_tip_sparingly(bench):
+    bench.camera.scene = MarchScript(knee_thighs=(0.3, 0.3), marching_s=40).perform()
+    bench.appliance.press()
+    assert bench.finish()[1].steps == 0
+    assert bench.voice.said.count("Knees a little higher.") == 2
+
+
+def test_a_voice_that_never_finishes_does_not_stop_the_test(bench, monkeypatch):
+    monkeypatch.setattr(run, "LISTEN_LIMIT_S", 2)
+    bench.voice.busy = True
+    bench.appliance.press()
+    assert bench.finish()[1].steps == 4
+
+
+@pytest.mark.parametrize(("fails", "status"), [("before go", "partial"), ("during", "unscorable")])
+def test_a_camera_that_fails(bench, fails, status):
+    def hook(frame, since_go_s):
+        if bench.camera.opened == 1 and (
+            frame.time_s > 0.5 if fails == "before go" else since_go_s
+        ):
+            raise CameraFailed("The camera stopped sending pictures.")
+        return frame
+
+    bench.camera.hook = hook
+    bench.appliance.press()
+    entry, result = bench.finish()
+    assert entry.status == status
+    if status == "unscorable":
+        assert "camera stopped" in result.reason
+        assert result.reason in bench.voice.said[-1]
+        bench.appliance.start(BUTTON_TEST)
+        assert bench.finish()[1].steps == 4
+
+
+def test_a_full_disk_is_announced_before_the_test(bench, monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=1000))
+    bench.appliance.press()
+    bench.finish()
+    assert (bench.voice.said, bench.camera.opened) == ([appliance.DISK_FULL], 0)
+
+
+def test_the_up_and_go_ends_by_itself(bench):
+    class StaysSeated(UpAndGo):
+        end_s = 100.0
+
+    bench.camera.scene, bench.camera.view = StaysSeated(9.0, seated_s=0.5), tug_view(75)
+    bench.appliance.start(TESTS["tug"])
+    entry, result = bench.finish()
+    assert result.total_s == pytest.approx(9.5, abs=0.5)
+    assert bench.store.results.landmarks(entry).times_s[-1] < 25
+    assert "seconds" in bench.voice.said[-1]
+
+
+def test_set_up_runs_the_camera_only_while_asked(bench, monkeypatch):
+    monkeypatch.setattr(appliance, "SET_UP_LAPSES_S", 1.0)
+    wait_for(lambda: bench.appliance.keep_setting_up(BUTTON_TEST) or bench.appliance.status.ready)
+    assert bench.appliance.picture().startswith(b"\xff\xd8")
+    wait_for(lambda: bench.appliance.status.state == State.IDLE)
+    assert (bench.camera.on, bench.appliance.picture()) == (False, None)
+    assert (bench.cues[0], bench.cues[-1]) == (Cue.SET_UP, Cue.IDLE)
