@@ -22,7 +22,7 @@ benchmark: .venv/ready-dev
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 
 validate: .venv/ready-dev
-	$(BIN)/stepwell validate --page docs/accuracy.md
+	$(BIN)/stepwell validate
 
 screenshots: .venv/ready-dev browser
 	$(BIN)/python -m tests.webui.screenshots docs/images

@@ -97,7 +97,9 @@ class Chart:
         for value, text in x_ticks:
             px = self._x(value)[0]
             half = 4.6 * len(text)  # Keeps a label at the edge inside the picture.
-            self._text(min(px, self._width - half), floor + 21, text, "middle")
+            self._text(
+                min(max(px, _LEFT + half - 8), self._width - half), floor + 21, text, "middle"
+            )
         self._text((_LEFT + self._width - _RIGHT) / 2, self._height - 6, labels[0], "middle")
         self._text(2, 16, labels[1], "start")
 

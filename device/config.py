@@ -4,13 +4,11 @@ import dataclasses
 import difflib
 import math
 import os
-import tomllib
 from pathlib import Path
 from typing import Any
 
 from analysis.errors import BadInput
-from analysis.recordings.files import MB, check_file
-from analysis.recordings.tables import decode_text
+from analysis.recordings.toml_file import read_toml
 from analysis.step_test.settings import FeedbackSettings
 
 NO_PIN = -1
@@ -64,12 +62,7 @@ def default_data_folder() -> Path:
 def read_config(path: Path | None) -> Config:
     if path is None:
         return Config()
-    check_file(path, MB)
-    try:
-        tables = tomllib.loads(decode_text(path.read_bytes()))
-    except tomllib.TOMLDecodeError as error:
-        raise BadInput(f"{path} is not valid TOML: {error}.") from error
-    config = _fill(Config(), tables, f"{path}: ")
+    config = _fill(Config(), read_toml(path), f"{path}: ")
     pins = [pin for pin in dataclasses.astuple(config.pins) if pin != NO_PIN]
     if len(set(pins)) < len(pins):
         raise BadInput(f"{path}: [pins] gives two parts the same pin.")

@@ -30,14 +30,14 @@ BACKUP_CHECK_S = 600.0
 
 
 def make_camera(config: CameraConfig) -> Camera:
-    source = config.source
-    if source == "auto":
+    source = config.source.strip().lower()
+    if source in ("auto", ""):
         source = "pi" if is_pi() else "0"
     if source == "pi" or source.isdecimal():
         return AttachedCamera(source, config)
-    if not Path(source).exists():
-        raise BadInput(f"The camera '{source}' is not pi, a webcam's number or a file that exists.")
-    return FileCamera(Path(source))
+    if not (path := Path(config.source)).exists():
+        raise BadInput(f"The camera '{path}' is not pi, a webcam's number or a file that exists.")
+    return FileCamera(path)
 
 
 @contextlib.contextmanager

@@ -35,7 +35,6 @@ def create_app(device: Device) -> Flask:
     for area in (access, api, care, history, people, results, tests, uploads):
         app.register_blueprint(area.pages)
     app.jinja_env.globals.update(TESTS=TESTS, BUTTON_TEST=BUTTON_TEST, VERSION=VERSION)
-    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.add_template_filter(day)
     app.add_template_filter(day_and_time)
     app.context_processor(_household)

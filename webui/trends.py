@@ -64,9 +64,9 @@ def measure_charts(store: Store, trend: Trend) -> list[tuple[str, Chart]]:
         series = [(e.taken_at, value) for e in alike if (value := e.measures.get(key)) is not None]
         if len(series) > 1:
             values = [value for _, value in series]
-            limits = (min(0, 1.3 * min(values)), max(2, 1.3 * max(values)))
+            limits = (min(0, 1.3 * min(values)), max(3, 1.3 * max(values)))
             name, _, unit = title.partition(", ")
-            charts.append((name, _dated_chart(unit or name, series, limits, (340, 190))[0]))
+            charts.append((name, _dated_chart(unit or "How many", series, limits, (340, 190))[0]))
     return charts
 
 

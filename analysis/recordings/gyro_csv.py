@@ -48,7 +48,7 @@ def gyro_columns(table_name: str, columns: list[str]) -> list[str] | None:
         if all(found):
             named = [column for column in found if column]
             unit = re.search(r"[(\[].*", named[0])
-            if unit and not re.search(r"rad|deg|dps|°|º", unit[0]):
+            if unit and not re.search(r"rad|deg|dps|°", unit[0]):
                 continue
             bare = named[0] == "x" and re.search(_OTHER_SENSORS, PurePath(table_name).name.lower())
             return None if bare else named
@@ -106,7 +106,7 @@ def _clock_seconds(text: str) -> float:
 
 
 def _in_degrees(rates: Floats, heading: str, name: str) -> tuple[Floats, tuple[str, ...]]:
-    stated = re.search(r"rad|deg|dps|°|º", heading)
+    stated = re.search(r"rad|deg|dps|°", heading)
     radians = stated[0] == "rad" if stated else np.percentile(np.abs(rates), 99) < FASTEST_RAD_S
     degrees = np.degrees(rates) if radians else rates
     if (np.abs(degrees) > SENSOR_LIMIT_DEG_S).mean() > 0.002:

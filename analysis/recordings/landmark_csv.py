@@ -8,7 +8,7 @@ from analysis.arrays import Floats
 from analysis.errors import BadInput
 from analysis.pose.series import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
 from analysis.recordings.tables import Table, read_table, write_table
-from analysis.recordings.video import MAX_DURATION_S
+from analysis.recordings.video import MAX_DURATION_S, MAX_SIDE_PX
 
 POINT_COLUMNS = [f"{joint.name.lower()}_{axis}" for joint in Joint for axis in "xyz"]
 TIME_COLUMNS = ["timestamp_seconds", "fps", "frame_number"]
@@ -56,6 +56,11 @@ def read_landmarks(path: Path) -> PoseSeries:
         raise BadInput(
             f"{path} spans {np.ptp(times_s) / 60:,.0f} minutes; the limit is "
             f"{MAX_DURATION_S // 60}. Are its times in seconds?"
+        )
+    if (np.abs(points[..., :2]) > 4 * MAX_SIDE_PX).mean() > 0.01:
+        raise BadInput(
+            f"{path} holds impossibly large positions. A spreadsheet has probably lost the "
+            "decimal points: use the file as it was first exported."
         )
     points, frame_size = _to_pixels(points[order])
     visibility = np.isfinite(points[..., 1]).astype(np.float32)

@@ -9,6 +9,7 @@ import csv
 import dataclasses
 import io
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from itertools import compress, islice
 from pathlib import Path
@@ -37,14 +38,15 @@ _BYTE_ORDER_MARKS = (
 
 def column_key(name: str) -> str:
     """A heading in lower case, with underscores for its spaces and hyphens."""
-    return re.sub(r"[\s_-]+", "_", name.strip(" \t\"'#\ufeff\u00a0\u200b").casefold())
+    plain = unicodedata.normalize("NFKC", name.replace("º", "°"))
+    return re.sub(r"[\s_-]+", "_", plain.strip(" \t\"'#\ufeff\u200b").casefold())
 
 
 @dataclasses.dataclass(frozen=True)
 class Table:
     name: str
     headings: list[str]  # As written.
-    rows: list[list[str]]
+    rows: list[tuple[str, ...]]
     line_numbers: list[int]
 
     @property
@@ -126,7 +128,7 @@ def parse_table(data: bytes, name: str, is_header: IsHeader, wanted: str) -> Tab
                     f"{name}, line {line}: there are {len(row)} values for {len(headings)} "
                     "columns. If commas are its decimal marks, save it with semicolons."
                 )
-            rows.append(row)
+            rows.append(tuple(row))  # The garbage collector need not revisit tuples of text.
             line_numbers.append(line)
     except csv.Error as error:
         raise BadInput(f"{name} is not a readable table: {error}.") from error

@@ -3,7 +3,6 @@
 import dataclasses
 import math
 import re
-import tomllib
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +11,9 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.errors import BadInput
 from analysis.pose.series import ANKLES, HIPS, KNEES, LEG_PAIRS, SHOULDERS, Joint
-from analysis.recordings.files import MB, check_file
 from analysis.recordings.landmark_csv import POINT_COLUMNS, is_landmark_header
-from analysis.recordings.tables import Table, decode_text, read_table
+from analysis.recordings.tables import Table, read_table
+from analysis.recordings.toml_file import read_toml
 from analysis.recordings.video import MAX_DURATION_S
 
 REQUIRED_JOINTS = SHOULDERS + [joint for pair in LEG_PAIRS for joint in pair]
@@ -52,7 +51,7 @@ def read_config(*paths: Path) -> TrialConfig:
     spatial: dict[str, float] = {}
     fps, known = None, [field.name for field in dataclasses.fields(Spatial)]
     for path in paths:
-        for key, value in _load_toml(path).items():
+        for key, value in read_toml(path).items():
             if key.lower() == "spatial" and isinstance(value, dict):
                 for name, metres in value.items():
                     if name.lower() not in known:
@@ -89,14 +88,6 @@ def read_trial(path: Path, fps: float | None) -> Trial3D:
     if len(times_s) < len(points) / 2 or np.ptp(times_s) > MAX_DURATION_S:
         raise BadInput(f"{path}: its frames or times do not run steadily for under an hour.")
     return Trial3D(times_s - times_s[0], _in_metres(points[timed[first_rows]], path))
-
-
-def _load_toml(path: Path) -> dict[str, Any]:
-    check_file(path, MB)
-    try:
-        return tomllib.loads(decode_text(path.read_bytes()))
-    except tomllib.TOMLDecodeError as error:
-        raise BadInput(f"{path} is not valid TOML: {error}.") from error
 
 
 def _number(value: object, key: str, path: Path) -> float:

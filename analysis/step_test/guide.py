@@ -31,7 +31,7 @@ TRACE_SPAN_S = 20.0
 
 class StepTest(MobilityTest[StepResult]):
     key = "2mst"
-    title = "Step test"
+    title = "Step Test"
     result_type = StepResult
     unit = "steps"
     decimals = 0

@@ -97,7 +97,8 @@ def _measure(
 ) -> list[GaitStep]:
     times_s, heels, steps = timeline.grid_s, points[:, HEELS, :2], []
     beats = np.diff([at for at, _ in strikes])
-    longest = 2 * MAX_CYCLE_MEDIANS * np.median(beats) if len(beats) else 0
+    beat = float(np.median(beats)) if len(beats) else 0.0
+    longest = 2 * MAX_CYCLE_MEDIANS * beat
     for index, (at, side) in enumerate(strikes):
         later = [i for i, own in strikes if own == side and 0 < i - at <= longest]
         again = later[0] if later and timeline.seen[at : later[0]].all() else None
@@ -106,7 +107,8 @@ def _measure(
         offs = [i for i in toe_offs[side] if landed and landed < i < (again or at + longest / 2)]
         off = offs[0] if offs else None
         # The other heel has already risen and moved by now, so use the place where it landed.
-        before = next((i for i, own in strikes[index - 1 : index] if own != side), at)
+        flat = max(0, at - round(beat / 2))
+        before = next((i for i, own in strikes[index - 1 : index] if own != side), flat)
         apart = heels[at, side] - heels[before, 1 - side]
         stride = np.linalg.norm(heels[again, side] - heels[at, side]) if again else None
         steps.append(

@@ -1,6 +1,7 @@
 """Scoring a Timed Up and Go, from 3D landmarks or from one camera."""
 
 import dataclasses
+import re
 
 import numpy as np
 
@@ -57,8 +58,9 @@ def score_tug_3d(trial: Trial3D, config: TrialConfig) -> TugResult:
 
 
 def participant_of(config: TrialConfig) -> Participant:
-    age = next((value for key, value in config.metadata.items() if key.lower() == "age"), None)
-    return Participant(int(age) if isinstance(age, int | float) and 0 < age < 130 else None)
+    age = next((value for key, value in config.metadata.items() if key.lower() == "age"), "")
+    years = re.match(r"\s*(\d{1,3})\b", str(age))
+    return Participant(int(years[1]) if years else None)
 
 
 def for_participant(result: TugResult, who: Participant) -> TugResult:

@@ -35,7 +35,7 @@ def test_a_whole_test_from_a_real_video(store):
     assert result.norms.usual_range == (60, 91)
 
     opening, *calls, closing = bench.voice.said
-    assert opening.startswith("Step test for Test person. Stand where")
+    assert opening.startswith("Step Test for Test person. Stand where")
     assert "stop and sit down" in opening
     assert calls == [
         "Ready.",

@@ -103,7 +103,7 @@ def test_from_a_new_device_to_an_export(browser, site, screen, tmp_path):
 
         site.camera.scene = short_march(30, standing_s=0.2)
         site.hold_at(8.0)
-        tap("Start the Step test")
+        tap("Start the Step Test")
         expect(page.locator("#left")).to_have_text("1:53")
         expect(page.locator("#count")).to_have_text(re.compile("[345]"))
         expect(page.locator(".knee b")).to_have_text(["✓", "✓"])

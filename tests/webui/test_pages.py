@@ -57,7 +57,7 @@ def test_it_is_plain_whose_test_the_button_starts(phone, person):
 
 
 @pytest.mark.parametrize(
-    ("last", "words"), [(70, "About the same as the usual 80"), (50, "Clearly lower")]
+    ("last", "words"), [(70, "No clear change from recent tests (about 80"), (50, "Clearly lower")]
 )
 def test_the_change_from_usual(store, phone, person, last, words):
     add(store, person, [80, 80, last])
@@ -92,7 +92,7 @@ def test_a_caregivers_changes(store, phone, person):
     assert "Left out" in phone.submit("/results/1/exclude", excluded="yes").text
     assert phone.submit("/results/1/rescore", mark="5").status_code == 400
     assert phone.submit("/results/1/rescore", mark="90%").request.path == "/results/2"
-    assert "Step test for a guest" in phone.submit("/results/1/move", person=0).text
+    assert "Step Test for a guest" in phone.submit("/results/1/move", person=0).text
     assert [(e.score, e.person_id) for e in store.results.all()] == [(80, None), (0, None)]
     phone.submit("/results/1/delete")
     assert [phone.get(f"/results/{n}").status_code for n in (1, 2, 10**30)] == [404, 200, 404]

@@ -80,6 +80,10 @@ def test_other_conventions(path, change):
         (lambda row: row | {"left_hip_y": "high"}, "line 2: 'high' in column 'left_hip_y'"),
         (lambda row: row | {"nose_x": "5.123.456"}, "spreadsheet"),
         (
+            lambda row: {k: v.replace("0.", "") if "_y" in k else v for k, v in row.items()},
+            "lost the",
+        ),
+        (
             lambda row: row | {"timestamp_seconds": round(float(row["timestamp_seconds"]))},
             "rounded",
         ),

@@ -1,4 +1,4 @@
-"""Eighteen ways in which pose-based counters are reported to fail, each with an input to show it."""
+"""Eighteen reported ways in which pose-based counters fail, each with an input that shows it."""
 
 import dataclasses
 import subprocess

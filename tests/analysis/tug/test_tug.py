@@ -29,7 +29,7 @@ NUMBERED = [f"p{n + 1}_{axis}" for n in range(33) for axis in "xyz"]
 TOTAL_S = score_tug_3d(TRIAL, TrialConfig()).total_s
 
 
-def save(path, columns=NUMBERED, scale=1, toml="FPS = 20\nAGE = 72\n"):
+def save(path, columns=NUMBERED, scale=1, toml="FPS = 20\nAGE\u00a0= '72'\n"):
     rows = [[n, *(scale * points).ravel().tolist()] for n, points in enumerate(TRIAL.points_m)]
     write_table(path, ["frame", *columns], rows)
     path.with_suffix(".toml").write_text(toml)

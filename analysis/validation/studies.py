@@ -1,0 +1,209 @@
+"""Each study as one table of the accuracy page."""
+
+import dataclasses
+import json
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from analysis.agreement import Agreement, measure_agreement
+from analysis.gyro.paired import read_person
+from analysis.gyro.training import Comparison, compare_on_held_out_people
+from analysis.pose.workers import PoseWorkers
+from analysis.simulator.march import MarchScript
+from analysis.simulator.view import View
+from analysis.step_test.score import score_step_test
+from analysis.validation import gyro_cohort, real_recordings, step_cohort, strack_timings
+from analysis.validation.treadmill_cohort import TRIALS, marker_trial
+from analysis.validation.tug_cohort import tug_trial
+
+Rows = list[list[object]]
+"""A table, with its headings first."""
+
+ANGLES_DEG = (0, 30, 60, 90)
+STRACKS_PAIRS = (82, 58, 76, 58)
+
+
+def real_videos(folder: Path) -> Rows:
+    def cell(values: dict[str, object]) -> str:
+        return ", ".join(f"{key} {_plain(value)}" for key, value in values.items())
+
+    expected = json.loads((folder / "expected.json").read_text())
+    rows = [real_recordings.check(folder, name, labels) for name, labels in expected.items()]
+    return [["Recording", "Label", "Stepwell", "Holds"]] + [
+        [f"`{Path(r.name).name}`", cell(r.labels), cell(r.found), "yes" if r.holds else "**no**"]
+        for r in rows
+    ]
+
+
+def real_gyroscopes(folder: Path) -> Rows:
+    exact, trials = real_recordings.walk_in_place(folder / "gyro" / "walk_in_place")
+    return [["Trials", "With exactly the labelled cycles"], [trials, exact]]
+
+
+def real_velocities(folder: Path) -> Rows:
+    people = [read_person(path) for path in sorted((folder / "paired").glob("*.csv"))]
+    rows = _comparison_rows(compare_on_held_out_people(people))
+    for one in people:
+        alone = measure_agreement(one.reference_deg_s, one.analytical_deg_s)
+        rows.append([f"analytical, `{one.person}` alone", *_limits(alone)])
+    return rows
+
+
+def strack_timings_replayed(folder: Path) -> Rows:
+    recordings = json.loads((folder / "labels" / "strack_2mst_events.json").read_text())
+    rows: Rows = [["Recording", "Labelled steps", "Stepwell", "Knee F1", "Hand F1", "Contact F1"]]
+    for labels, pairs in zip(recordings, STRACKS_PAIRS, strict=True):
+        steps, *scores = dataclasses.astuple(strack_timings.replay(labels))
+        rows.append([labels["recording"], pairs, steps, *(f"{f1:.3f}" for f1 in scores)])
+    return [*rows, ["Strack's best, on real bodies", "", "", 0.987, 0.973, 0.977]]
+
+
+def simulated_landmarks() -> Rows:
+    trials = [step_cohort.landmark_trial(seed) for seed in range(600)]
+    groups = {
+        "All": trials,
+        "No gap reported": [trial for trial in trials if trial.result.unseen == ()],
+        "A gap reported": [trial for trial in trials if trial.result.unseen != ()],
+        "10 frames a second": [trial for trial in trials if trial.rate_hz == 10],
+        "20 or more a second": [trial for trial in trials if trial.rate_hz >= 20],
+    }
+    return [["Tests", *_SCORE_HEADINGS]] + [[name, *_scores(own)] for name, own in groups.items()]
+
+
+def simulated_videos() -> Rows:
+    with PoseWorkers() as workers:
+        groups = {
+            f"{angle}°": [
+                step_cohort.video_trial(
+                    step_cohort.random_script(1000 + seed), View(angle * (-1) ** seed, 3.4), workers
+                )
+                for seed in range(4)
+            ]
+            for angle in ANGLES_DEG
+        }
+    groups["All"] = [trial for own in groups.values() for trial in own]
+    rows: Rows = [["Angle from the front", *_SCORE_HEADINGS, "Knee height error, thighs"]]
+    for name, own in groups.items():
+        errors = [error for trial in own for error in trial.height_errors()]
+        rows.append([name, *_scores(own), f"{np.mean(errors):+.2f} ± {np.std(errors):.2f}"])
+    return rows
+
+
+def camera_places() -> Rows:
+    march = MarchScript(knee_thighs=(0.5, 0.5), knee_spread_thighs=0, marching_s=15).perform()
+
+    def error(angle_deg: float, height_m: float) -> str:
+        lifts = score_step_test(march.pose(View(angle_deg, 3.0, height_m))).lifts or ()
+        return f"{np.mean([lift.height_thighs for lift in lifts]) - 0.5:+.2f}"
+
+    rows: Rows = [["Camera height", *(f"{angle}°" for angle in ANGLES_DEG)]]
+    return rows + [[f"{m} m", *(error(a, m) for a in ANGLES_DEG)] for m in (0.3, 0.7, 1.0, 1.5)]
+
+
+def simulated_gyroscopes() -> Rows:
+    trials = [gyro_cohort.gyro_trial(seed) for seed in range(200)]
+    errors = [trial.velocity_error_percent for trial in trials]
+    return [
+        ["Tests", "Cycles exact", "Steps exact", "Peak velocity error"],
+        [
+            len(trials),
+            sum(trial.cycle_error == 0 for trial in trials),
+            sum(trial.step_error == 0 for trial in trials),
+            f"{min(errors):+.1f}% to {max(errors):+.1f}%",
+        ],
+    ]
+
+
+def simulated_velocities() -> Rows:
+    people = [gyro_cohort.soft_tissue_person(seed) for seed in range(60)]
+    return _comparison_rows(compare_on_held_out_people(people))
+
+
+def simulated_tugs() -> Rows:
+    trials = [tug_trial(seed) for seed in range(200)]
+    errors = np.abs([r.total_s - scene.total_s for scene, r in trials if r.total_s is not None])
+    turns = [r.turn_direction == scene.turn_direction for scene, r in trials if r.turn_direction]
+    return [
+        ["Trials", "Scored", "Mean error", "Largest error", "Turn direction right"],
+        [
+            len(trials),
+            len(errors),
+            f"{errors.mean():.2f} s",
+            f"{errors.max():.2f} s",
+            f"{sum(turns)} of {len(turns)} given",
+        ],
+    ]
+
+
+def simulated_treadmills() -> Rows:
+    counts = [marker_trial(number) for number in range(len(TRIALS))]
+    icc = measure_agreement(*np.array(counts, float).T).icc_2_1
+    rows: Rows = [["Condition", "Frames a second", "True left strikes", "Counted"]]
+    rows += [[*trial, *count] for trial, count in zip(TRIALS, counts, strict=True)]
+    return [*rows, ["ICC(2,1)", "", "", f"{icc:.4f}"]]
+
+
+NEED_RECORDINGS: dict[str, Callable[[Path], Rows]] = {
+    "real-videos": real_videos,
+    "real-gyroscopes": real_gyroscopes,
+    "real-velocities": real_velocities,
+    "strack-timings": strack_timings_replayed,
+}
+SELF_CONTAINED: dict[str, Callable[[], Rows]] = {
+    "simulated-landmarks": simulated_landmarks,
+    "simulated-videos": simulated_videos,
+    "camera-places": camera_places,
+    "simulated-gyroscopes": simulated_gyroscopes,
+    "simulated-velocities": simulated_velocities,
+    "simulated-tugs": simulated_tugs,
+    "simulated-treadmills": simulated_treadmills,
+}
+
+
+def as_markdown(rows: Sequence[Sequence[object]]) -> str:
+    lines = [f"| {' | '.join(map(str, row))} |" for row in rows]
+    return "\n".join([lines[0], "|---" * len(rows[0]) + "|", *lines[1:]])
+
+
+def replace_table(page: str, name: str, table: str) -> str:
+    """Put a table between the page's `<!-- name -->` and `<!-- end -->`."""
+    marked = rf"(<!-- {re.escape(name)} -->\n).*?(<!-- end -->)"
+    return re.sub(marked, lambda found: f"{found[1]}\n{table}\n\n{found[2]}", page, flags=re.S)
+
+
+_SCORE_HEADINGS = ["Number", "Exact", "Within 1 step", "Errors from", "ICC(2,1)"]
+
+
+def _scores(trials: Sequence[step_cohort.Trial]) -> list[object]:
+    """A test that the scorer refused counts as neither exact nor within 1."""
+    errors = np.array([trial.error for trial in trials], float)
+    truth = np.array([trial.march.true_steps() for trial in trials], float)
+    icc, refused = measure_agreement(truth, truth + errors).icc_2_1, np.isnan(errors).sum()
+    return [
+        f"{len(trials)} ({refused} unscorable)" if refused else len(trials),
+        f"{np.mean(errors == 0):.1%}",
+        f"{np.mean(np.abs(errors) <= 1):.1%}",
+        f"{np.nanmin(errors):.0f} to {np.nanmax(errors):.0f}",
+        "–" if icc is None else f"{icc:.4f}",
+    ]
+
+
+def _comparison_rows(comparison: Comparison) -> Rows:
+    rows: Rows = [["Approach", "Cycles", "Bias, °/s", "Limits of agreement, °/s"]]
+    return rows + [
+        [one.device, *_limits(one)] for one in (comparison.analytical, comparison.trained)
+    ]
+
+
+def _limits(agreement: Agreement) -> list[object]:
+    low, high = agreement.limits_of_agreement or (np.nan, np.nan)
+    return [agreement.pairs, f"{agreement.bias:+.1f}", f"{low:+.1f} to {high:+.1f}"]
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, list):
+        return "–".join(map(str, value))
+    return f"{value:.1f}" if isinstance(value, float) else str(value)

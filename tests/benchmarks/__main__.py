@@ -1,0 +1,37 @@
+"""Speed and memory, each against a baseline from the same run: make benchmark [ONLY=name]
+
+It rewrites the tables of docs/performance.md, and exits with 1 if a target is missed.
+"""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from analysis.validation.studies import as_markdown, replace_table
+from tests.benchmarks import appliance, files, pages
+from tests.support import ROOT
+
+BENCHMARKS = {
+    "video": files.video,
+    "gyroscope": files.gyroscope,
+    "tug": files.tug,
+    "markers": files.markers,
+    "slow-pose": appliance.slow_pose,
+    "many-tests": appliance.many_tests,
+    "watchers": pages.watchers,
+    "history": pages.history,
+}
+
+if __name__ == "__main__":
+    page, all_met = ROOT / "docs/performance.md", True
+    for name in sys.argv[1:] or BENCHMARKS:
+        with tempfile.TemporaryDirectory() as folder:
+            rows = list(BENCHMARKS[name](Path(folder)))
+        all_met &= all(row.met for row in rows)
+        table = as_markdown([["Measure", "Result", "Target"], *(row.cells() for row in rows)])
+        print(f"\n{name}\n\n{table}", flush=True)
+        page.write_text(replace_table(page.read_text(), name, table))
+    sys.exit(not all_met)

@@ -1,0 +1,74 @@
+"""Timing and weighing whole processes."""
+
+import contextlib
+import dataclasses
+import subprocess
+import sys
+import time
+
+import psutil
+
+from analysis.recordings.video import write_video
+from analysis.simulator.march import MarchScript
+from tests.support import RECORDINGS, ROOT, SIDE
+
+STEPWELL = [sys.executable, "-m", "stepwell"]
+
+
+@dataclasses.dataclass
+class Row:
+    measure: str
+    result: str
+    target: str = ""
+    met: bool = True
+
+    def cells(self):
+        return [self.measure, self.result, self.target + ("" if self.met else " **missed**")]
+
+
+@dataclasses.dataclass
+class Run:
+    seconds: float
+    peak_mb: float
+    output: str
+
+
+def memory_mb(process):
+    """Resident memory, summed over a process and all its children."""
+    total = 0
+    with contextlib.suppress(psutil.Error):
+        for one in [process, *process.children(recursive=True)]:
+            total += one.memory_info().rss
+    return total / 1e6
+
+
+def run(*command):
+    began_s, peak_mb = time.perf_counter(), 0.0
+    quiet = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True, "cwd": ROOT}
+    with psutil.Popen([str(part) for part in command], **quiet) as process:
+        while True:
+            try:
+                output, _ = process.communicate(timeout=0.5)
+                break
+            except subprocess.TimeoutExpired:
+                peak_mb = max(peak_mb, memory_mb(process))
+    assert process.returncode == 0, command
+    return Run(time.perf_counter() - began_s, peak_mb, output)
+
+
+def best_of(times, work):
+    seconds = []
+    for _ in range(times):
+        began_s = time.perf_counter()
+        work()
+        seconds.append(time.perf_counter() - began_s)
+    return min(seconds)
+
+
+def march_video(steps, folder):
+    """The real looped recording with this many steps, or a drawn one where that is absent."""
+    path = RECORDINGS / f"video/looped_{steps}_steps.mp4"
+    if not path.exists():
+        script = MarchScript(steps, (0.9, 0.9), timing_spread=0)
+        write_video(path := folder / f"drawn_{steps}_steps.mp4", script.perform().frames(SIDE))
+    return path

@@ -1,0 +1,113 @@
+"""The pages, with years of results and with many phones watching."""
+
+import dataclasses
+import json
+import statistics
+import subprocess
+import threading
+import time
+import urllib.request
+from datetime import timedelta
+
+import psutil
+
+from device import clock
+from device.store import Store
+from device.store.people import Person
+from tests.benchmarks.measuring import STEPWELL, Row, best_of, march_video, run
+from tests.support import scored_march, wait_for
+from tests.website import Site
+
+PHONES = 10
+POLLS = {"/api/status": 0.25, "/api/picture.jpg": 0.12}  # As the live page asks.
+
+
+def history(folder):
+    scored, seconds = dataclasses.replace(scored_march(), pose=None), {}
+    for count in (36, 3650):
+        with Store(folder / str(count)) as store, Site(store) as site:
+            person = store.people.save(Person("Test person", 1940, "male"))
+            with store.database.transaction():
+                for days_ago in range(count, 0, -1):
+                    taken_at = clock.now() - timedelta(days=days_ago)
+                    store.results.add(scored, person.id, taken_at=taken_at, date_doubtful=False)
+            phone = site.phone()
+            assert "Latest" in phone.get("/history/1/2mst").text
+            seconds[count] = best_of(40, lambda phone=phone: phone.get("/history/1/2mst"))
+    ratio = seconds[3650] / seconds[36]
+    yield Row("The history page with 36 results", f"{1000 * seconds[36]:.1f} ms")
+    yield Row(
+        "With 3,650", f"{1000 * seconds[3650]:.1f} ms, {ratio:.1f}× that", "3× at most", ratio <= 3
+    )
+
+
+def watchers(folder):
+    (folder / "quiet.toml").write_text("[voice]\nenabled = false\n")
+    data = ["--data", folder / "data"]
+    command = [
+        *STEPWELL,
+        "run",
+        "--camera",
+        march_video(72, folder),
+        "--config",
+        folder / "quiet.toml",
+        *data,
+    ]
+    with psutil.Popen(
+        [*command, "--host", "127.0.0.1", "--port", "0"], stdout=subprocess.PIPE
+    ) as service:
+        try:
+            service.stdout.readline()
+            link = next(
+                w for w in run(*STEPWELL, "invite", *data).output.split() if w.startswith("http")
+            )
+            browser = urllib.request.build_opener(urllib.request.HTTPCookieProcessor())
+            browser.open(link)
+
+            def get(path):
+                return browser.open(link.partition("/invite")[0] + path).read()
+
+            alone, watched = (_watched_test(get, data, phones) for phones in (0, PHONES))
+            steps = [result["steps"] for result in json.loads(get("/api/results"))]
+            service.cpu_percent()
+            time.sleep(30)
+            idle_percent = service.cpu_percent()
+        finally:
+            service.terminate()
+    ratio = statistics.median(watched) / statistics.median(alone)
+    yield Row("The history page during a test: median", f"{1000 * statistics.median(alone):.0f} ms")
+    yield Row(
+        f"With {PHONES} phones watching: median",
+        f"{1000 * statistics.median(watched):.0f} ms, {ratio:.1f}× that",
+        "5× at most",
+        ratio <= 5,
+    )
+    yield Row(
+        f"With {PHONES} phones watching: slowest",
+        f"{1000 * max(watched):.0f} ms",
+        "under 1 s",
+        max(watched) < 1,
+    )
+    yield Row(
+        "Steps, unwatched and watched", "{} and {}".format(*steps), "the same", len(set(steps)) == 1
+    )
+    yield Row("The idle service", f"{idle_percent:.2f}% of a core", "under 2%", idle_percent < 2)
+
+
+def _watched_test(get, data, phones):
+    """How long another page takes, each time that it is asked for during one test."""
+
+    def poll(path, every_s):
+        while not over.wait(every_s):
+            get(path)
+
+    over, waits_s = threading.Event(), []
+    run(*STEPWELL, "press", *data)
+    wait_for(lambda: json.loads(get("/api/status"))["state"] == "testing")
+    for request in [*POLLS.items()] * phones:
+        threading.Thread(target=poll, args=request, daemon=True).start()
+    while json.loads(get("/api/status"))["in_test"]:
+        waits_s.append(best_of(1, lambda: get("/history/0/2mst")))
+        time.sleep(1)
+    over.set()
+    return waits_s
