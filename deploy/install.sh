@@ -114,6 +114,10 @@ roll_back() {
         [ -z "$release" ] || rm -rf "$release"
         die "the upgrade failed, and the old version is still in place. See the lines above."
     fi
+    if [ "$switched" = yes ]; then # So that the next try is a first installation again.
+        systemctl disable --quiet stepwell
+        rm -f "$ROOT/current"
+    fi
     die "the installation failed. See the lines above, and: journalctl -u stepwell"
 }
 

@@ -2,7 +2,6 @@
 
 import logging
 import math
-import shutil
 import sqlite3
 import threading
 import time
@@ -15,7 +14,6 @@ from analysis.catalogue import BUTTON_TEST, TESTS
 from analysis.errors import StepwellError
 from analysis.mobility_test import MobilityTest
 from analysis.pose.workers import PoseWorkers
-from analysis.recordings.files import MB
 from analysis.step_test.settings import STANDARD_MARK_THIGHS, FeedbackSettings, StepSettings
 from device import clock
 from device.hardware.camera import Camera, CameraFailed
@@ -27,6 +25,7 @@ from device.status import State, Status
 from device.store import Store
 from device.store.people import Person, participant
 from device.store.results import Scored
+from device.store.space import MIN_FREE_BYTES, free_bytes
 from device.watch import TOO_DARK, Watch
 
 log = logging.getLogger(__name__)
@@ -37,7 +36,6 @@ SAME_PRESS_S = 2.5  # Presses this close together are one press: a bounce, a tre
 RESULT_SHOWN_S = 60.0
 SET_UP_LAPSES_S = 6.0  # After the phone last asked for it.
 STUCK_AFTER_S = 45.0
-MIN_FREE_BYTES = 50 * MB
 DISK_FULL = (
     "The memory card is full, so a result could not be saved. Ask your helper to free some space."
 )
@@ -86,6 +84,7 @@ class Appliance:
             if self.status.state in (State.POSITION, State.COUNTDOWN):
                 self.stop()
             self.pairing.open()
+            self._signals.show(Cue.CALL)  # At once, to say "let go". The camera may still be on.
             self._changed.notify_all()
 
     def start(self, test: MobilityTest[Any]) -> None:
@@ -131,7 +130,7 @@ class Appliance:
     def healthy(self) -> bool:
         working = self.status.state not in (State.IDLE, State.RESULT)
         stuck = working and time.monotonic() - self._published_s > STUCK_AFTER_S
-        return self._thread.is_alive() and not stuck
+        return self._thread.is_alive() and self.store.database.is_open and not stuck
 
     def picture(self) -> bytes | None:
         watch = self._watch
@@ -201,7 +200,7 @@ class Appliance:
 
     def _run_and_store(self, test: MobilityTest[Any]) -> tuple[Status, Cue]:
         store = self.store
-        if shutil.disk_usage(store.folder).free < MIN_FREE_BYTES:
+        if free_bytes(store.folder) < MIN_FREE_BYTES:
             return Status(State.RESULT, DISK_FULL, test.key), Cue.TROUBLE
         person, began = store.people.current(), clock.now()
         person_id, name = (person.id, person.name) if person else (None, None)

@@ -18,6 +18,13 @@ def move_result(store: Store, entry: Entry, person: Person | None) -> None:
             _attribute(store, one, person)
 
 
+def exclude_result(store: Store, entry: Entry, excluded: bool) -> None:
+    """A test that went wrong did so whatever the mark, so its rescorings follow."""
+    with store.database.transaction():
+        for one in store.results.scorings(entry):
+            store.results.update(one.id, excluded=excluded)
+
+
 def update_person(store: Store, person: Person) -> None:
     """A corrected birth year or sex also corrects the norms of their earlier results."""
     with store.database.transaction():

@@ -15,12 +15,12 @@ from analysis.pose.tracking import track_person
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.files import MB
 from device import clock
-from device.appliance import MIN_FREE_BYTES
 from device.config import VoiceConfig
 from device.hardware.camera import Camera
 from device.hardware.panel import Panel
 from device.hardware.voice import espeak_command
 from device.spool import ENOUGH_RATE_HZ, LEAST_RATE_HZ
+from device.store.space import MIN_FREE_BYTES, free_bytes
 from device.watch import DARK_LEVEL
 
 THERMOMETER = Path("/sys/class/thermal/thermal_zone0/temp")
@@ -104,9 +104,7 @@ def check_sound(config: VoiceConfig) -> Check:
 
 
 def check_system(folder: Path) -> Iterator[Check]:
-    free = shutil.disk_usage(
-        next(p for p in (folder, *folder.absolute().parents) if p.exists())
-    ).free
+    free = free_bytes(folder)
     yield Check(
         "Disk",
         "good" if free >= LOW_DISK_BYTES else "warning" if free >= MIN_FREE_BYTES else "fault",

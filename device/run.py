@@ -8,6 +8,7 @@ A failed camera, or nobody in position for too long, leads from any state to a r
 All timing is by the camera's own timestamps, so nothing else can stretch the two minutes.
 """
 
+import contextlib
 import dataclasses
 import math
 import threading
@@ -19,6 +20,7 @@ from analysis.mobility_test import MobilityTest
 from analysis.participant import Participant
 from analysis.pose.series import PoseSeries
 from analysis.step_test.settings import StepSettings
+from device.hardware.camera import CameraFailed
 from device.hardware.panel import Cue, Signals
 from device.hardware.voice import Voice
 from device.status import State, Status
@@ -26,11 +28,13 @@ from device.store.results import Scored
 from device.watch import Watch
 
 SAFETY = "If you feel dizzy, in pain, or very short of breath, stop and sit down."
+STOPPED = "The test was stopped before there was enough to score."
 POSITION_LIMIT_S = 120.0
 LISTEN_LIMIT_S = 30.0  # A stuck voice must not hold the test up.
 ADVICE_EVERY_S = 8.0
 COUNTDOWN = ("Ready.", "3", "2", "1")
 TIP_EVERY_S = 25.0
+TIP_HOLDS_S = 20.0  # On a slow Pi, pose trails the person. Knees that were low then still are.
 MAX_TIPS = 3
 TAIL_S = 0.6  # Filmed after the end, to see the top of the last lift.
 
@@ -58,16 +62,20 @@ class Run:
 
     def perform(self, watch: Watch) -> Scored:
         self._get_in_position(watch)
-        self._count_down(watch)
+        while not self._count_down(watch):
+            self._get_in_position(watch)
         go_s = watch.time_s
         self._time_the_test(watch, go_s)
+        stopped = self.stop.is_set()
         pose = watch.finish(lambda: self.show(State.SCORING, "Working out your score."))
         pose = dataclasses.replace(pose, times_s=pose.times_s - go_s)
         if len(pose) == 0 or pose.times_s[-1] < 2:
-            raise Unscorable("The test was stopped as soon as it began.")
+            raise Unscorable(STOPPED)
         # Scored as it will be stored, so that scoring it again gives exactly the same.
         pose = PoseSeries.from_bytes(pose.to_bytes())
         result = self.test.score(pose, 0.0, self.settings, self.who, "camera")
+        if stopped and result.status == "unscorable":
+            result = self.test.unscorable(STOPPED, "camera", self.settings)
         return Scored(result, self.settings, pose, 0.0)
 
     def show(self, state: State, message: str, **more: Any) -> None:
@@ -93,7 +101,8 @@ class Run:
                 self.voice.say(advice)
                 advised_s = watch.time_s
 
-    def _count_down(self, watch: Watch) -> None:
+    def _count_down(self, watch: Watch) -> bool:
+        """False if the camera broke off meanwhile, and with it the count."""
         began_s = watch.time_s
         for second, word in enumerate(COUNTDOWN):
             self.signals.show(Cue.COUNTDOWN)
@@ -101,6 +110,9 @@ class Run:
             while watch.time_s < began_s + second + 1:
                 self.show(State.COUNTDOWN, word, ready=True)
                 self._wait_a_frame(watch)
+            if watch.time_s > began_s + second + 2:
+                return False
+        return True
 
     def _time_the_test(self, watch: Watch, go_s: float) -> None:
         watch.go(lambda pose: self.test.watch(pose, go_s, self.settings))
@@ -109,7 +121,7 @@ class Run:
         calls, tips_s = list(self.test.calls), [-TIP_EVERY_S + 5]
         while (gone_s := watch.time_s - go_s) < self.test.limit_s:
             live = watch.live
-            tip = live.tip if watch.fresh else None
+            tip = live.tip if watch.lag_s < TIP_HOLDS_S else None
             if calls and gone_s >= calls[0][0]:
                 self.signals.show(Cue.CALL)
                 self.voice.say(calls.pop(0)[1], interrupt=True)
@@ -131,9 +143,9 @@ class Run:
         self.voice.say("Stop.", interrupt=True)
         self.signals.show(Cue.SCORING)
         self.show(State.SCORING, "Stop.")
-        while self.test.limit_s <= watch.time_s - go_s < self.test.limit_s + TAIL_S:
-            if not watch.advance():
-                break
+        with contextlib.suppress(CameraFailed):  # The test itself is already whole.
+            while 0 <= watch.time_s - go_s - self.test.limit_s < TAIL_S and watch.advance():
+                pass
 
     def _wait_a_frame(self, watch: Watch) -> None:
         if self.stop.is_set() or not watch.advance():

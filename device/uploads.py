@@ -28,6 +28,7 @@ REMEMBERED = 50
 @dataclasses.dataclass
 class Upload:
     name: str
+    old: bool
     progress: float = 0.0
     paused: bool = False
     result_id: int | None = None
@@ -60,8 +61,12 @@ class Uploads:
         save: Callable[[Path], None],
         test: MobilityTest[Any],
         person: Person | None,
+        old: bool = False,
     ) -> str:
-        """`save` writes the file. It is deleted once scored: only its landmarks are kept."""
+        """`save` writes the file. It is deleted once scored: only its landmarks are kept.
+
+        A result is dated today, so that of an `old` recording is left out of the trend.
+        """
         if sum(not upload.done for upload in list(self._uploads.values())) >= MAX_WAITING:
             raise BadInput(
                 "Several recordings are still waiting. Send this one when they are done."
@@ -77,7 +82,7 @@ class Uploads:
         except OSError as error:
             shutil.rmtree(path.parent, ignore_errors=True)
             raise BadInput(f"The recording could not be kept: {error.strerror}.") from error
-        upload = Upload(path.name)
+        upload = Upload(path.name, old)
         self._uploads = dict([*list(self._uploads.items())[-REMEMBERED:], (key, upload)])
         self._scorer.submit(self._score, upload, path, test, person)
         return key
@@ -102,8 +107,10 @@ class Uploads:
             result, pose = test.score_file(
                 path, settings, participant(person, clock.now()), progress
             )
+            doubts = {"excluded": True, "date_doubtful": True} if upload.old else {}
+            person_id = person.id if person else None
             result_id = self._store.results.add(
-                Scored(result, settings, pose), person.id if person else None
+                Scored(result, settings, pose), person_id, taken_at=None, **doubts
             )
         except StepwellError as error:
             problem = str(error).replace(f"{path.parent}/", "")

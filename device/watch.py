@@ -20,7 +20,7 @@ from device.hardware.camera import Camera, CameraFailed
 from device.spool import Picture, Spool
 
 BEFORE_GO_S = 3.0  # Kept for the opening stance.
-CAPTURE_RATE_HZ = 30.0
+CAPTURE_RATE_HZ = 40.0  # Above a camera's 30, so that its jitter drops no frame.
 DARK_LEVEL = 40.0  # Mean brightness, of 255.
 TOO_DARK = "It is too dark. Turn on a light."
 LIVE_EVERY_S = 0.3
@@ -87,9 +87,13 @@ class Watch:
         return self._tracked is not None
 
     @property
+    def lag_s(self) -> float:
+        return self.time_s - self._tracked[1].time_s if self._tracked else np.inf
+
+    @property
     def fresh(self) -> bool:
         """Whether pose is keeping up, so that `live` speaks of the present."""
-        return self._tracked is not None and self.time_s - self._tracked[1].time_s < FRESH_S
+        return self.lag_s < FRESH_S
 
     def go(self, follow: Callable[[PoseSeries], Live]) -> None:
         """Keep every landmark from now on, and keep `live` up to date with `follow`."""

@@ -22,6 +22,7 @@ _ERRORS = {
     413: ("That is too large", f"A file may be up to {MAX_UPLOAD_BYTES // MB:,} MB."),
     429: ("Too many tries", "Wait a minute, then try again."),
     500: ("Something went wrong", "Your results are safe. Please try again."),
+    507: ("The memory card has no room for that file", "Send a smaller one, or free some space."),
 }
 
 

@@ -11,9 +11,11 @@ from urllib.parse import urlsplit
 
 from flask import Flask, Response, abort, g, jsonify, render_template, request
 from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import HTTPException
 
 from device.network import own_names
 from device.store import Store
+from device.store.space import MIN_FREE_BYTES, free_bytes
 from device.uploads import MAX_UPLOAD_BYTES
 from webui.context import device, store
 
@@ -30,6 +32,10 @@ HEADERS = {
     "Referrer-Policy": "same-origin",
     "Cross-Origin-Resource-Policy": "same-origin",
 }
+
+
+class NoRoom(HTTPException):
+    code = 507
 
 
 class Attempts:
@@ -92,6 +98,10 @@ def _admit() -> ResponseReturnValue | None:
             return jsonify(error="This phone is not connected."), 401
         return render_template("closed.html"), 401
     large = request.endpoint in UPLOAD_ENDPOINTS
+    size = request.content_length or 0
+    # An upload is copied twice more: out of the form, and into the data folder.
+    if size > MAX_FORM_BYTES and free_bytes(store().folder) < MIN_FREE_BYTES + 2 * size:
+        raise NoRoom
     request.max_content_length = MAX_UPLOAD_BYTES if large else MAX_FORM_BYTES
     if request.method not in ("GET", "HEAD", "OPTIONS"):
         _require_own_form()

@@ -2,8 +2,10 @@
 
 import dataclasses
 from datetime import datetime, timedelta
+from itertools import takewhile
 from typing import Any
 
+from analysis.catalogue import BUTTON_TEST
 from analysis.charts import Chart, padded
 from analysis.mobility_test import MobilityTest
 from analysis.step_test.settings import STANDARD_MARK_THIGHS
@@ -15,6 +17,7 @@ from device.store.results import Entry
 
 SCORES_SHOWN = 200
 MEASURES_SHOWN = 40
+STOPPED_EARLY = 2
 LONG_GAP = timedelta(days=30)
 MARKED_UP_TO = 40  # With more points than this, dots would hide the line.
 
@@ -30,7 +33,6 @@ class Trend:
     scores: Series
     band: tuple[float, float] | None
     change: Change | None
-    alerts: list[str]
 
     def score_chart(self, size: tuple[int, int] = (340, 260)) -> Chart:
         values = [score for _, score in self.scores]
@@ -41,19 +43,31 @@ class Trend:
         return chart
 
 
-def find_trend(store: Store, person: Person | None, test: MobilityTest[Any]) -> Trend | None:
-    """Guests have none, since they may be different people."""
+def find_trends(store: Store, person: Person | None, test: MobilityTest[Any]) -> list[Trend]:
+    """One for each mark and sensor in recent use, the newest first.
+
+    Guests have none, since they may be different people.
+    """
     latest = (
         store.results.latest_in_trend(person.id, test.key, person.mark_thighs) if person else None
     )
-    if latest is None or latest.score is None:
-        return None
+    if person is None or latest is None:
+        return []
+    ends = [latest]
+    for entry in store.results.of(person.id, test.key, MEASURES_SHOWN):
+        if entry.in_trend and entry.original_id is None and not any(map(entry.is_like, ends)):
+            ends.append(entry)
+    return [_trend_up_to(store, person, end) for end in ends]
+
+
+def _trend_up_to(store: Store, person: Person, latest: Entry) -> Trend:
+    test = latest.kind
+    assert latest.score is not None
     scores = [*store.results.comparable(latest, SCORES_SHOWN - 1), (latest.taken_at, latest.score)]
     values = [score for _, score in scores]
     standard = latest.mark_thighs is None or latest.mark_thighs >= STANDARD_MARK_THIGHS
     band = test.peer_band(participant(person, latest.taken_at)) if standard else None
-    change = change_from_usual(test, values[-1], values[:-1])
-    return Trend(test, latest, scores, band, change, _alerts(store, test, latest, values))
+    return Trend(test, latest, scores, band, change_from_usual(test, values[-1], values[:-1]))
 
 
 def measure_charts(store: Store, trend: Trend) -> list[tuple[str, Chart]]:
@@ -70,20 +84,35 @@ def measure_charts(store: Store, trend: Trend) -> list[tuple[str, Chart]]:
     return charts
 
 
-def _alerts(store: Store, test: MobilityTest[Any], latest: Entry, values: list[float]) -> list[str]:
-    alerts = []
-    if (level := sustained_decline(test, values)) is not None:
+def find_alerts(
+    store: Store, person: Person | None, test: MobilityTest[Any], trends: list[Trend]
+) -> list[str]:
+    """What a caregiver should not miss. Not finishing the test can say more than any score."""
+    alerts: list[str] = []
+    for trend in trends:
+        level = sustained_decline(test, [score for _, score in trend.scores])
+        # One test with another mark or sensor must not hide a decline, but an old one has passed.
+        recent = trends[0].latest.taken_at - trend.latest.taken_at < LONG_GAP
+        if level is not None and recent and not alerts:
+            alerts.append(
+                f"Three results in a row are clearly worse than the earlier {test.format(level)} "
+                f"{test.unit}. It would be wise to talk this over with a doctor."
+            )
+    entries = store.results.of(person.id, test.key, MEASURES_SHOWN) if person else []
+    since_full = takewhile(lambda entry: not entry.in_trend, entries)
+    stopped = sum(e.status == "partial" and not (e.excluded or e.original_id) for e in since_full)
+    if stopped >= STOPPED_EARLY:
         alerts.append(
-            f"The last three results are all clearly worse than the earlier {test.format(level)} "
-            f"{test.unit}. It would be wise to talk this over with a doctor."
+            f"The last {stopped} tests were stopped early. If finishing has become harder, it is "
+            "worth telling a doctor."
         )
-    (newest,) = store.results.of(latest.person_id, limit=1)
-    gap = clock.now() - newest.taken_at
-    if gap > LONG_GAP and not newest.date_doubtful and not clock.is_doubtful(clock.now()):
-        alerts.append(
-            f"There has been no test for {gap.days // 7} weeks. If that is because it has become "
-            "harder, it is worth telling a doctor."
-        )
+    if trends and test is BUTTON_TEST and not trends[0].latest.date_doubtful:
+        gap = clock.now() - trends[0].latest.taken_at
+        if gap > LONG_GAP and not clock.is_doubtful(clock.now()):
+            alerts.append(
+                f"There has been no full test for {gap.days // 7} weeks. If that is because it has "
+                "become harder, it is worth telling a doctor."
+            )
     return alerts
 
 

@@ -17,14 +17,15 @@ from analysis.gyro.model import VelocityModel, describe_peaks
 from analysis.gyro.thigh import remove_bias, to_thigh_axes
 from analysis.participant import GUEST, Participant
 from analysis.recordings.gyro_csv import GyroRecording
-from analysis.step_test.clock import practice_warning, require_enough_seen, set_clock
+from analysis.step_test.clock import Clock, practice_warning, require_enough_seen, set_clock
 from analysis.step_test.result import Lift, Outcome, Step, StepResult
-from analysis.step_test.score import DEFAULT_SETTINGS
-from analysis.step_test.settings import StepSettings
+from analysis.step_test.settings import DEFAULT_SETTINGS, StepSettings
 from analysis.step_test.summary import summarise
 from analysis.timeline import Timeline
 
 MIN_LENGTH_S = 1.5
+MAX_PLACING = 3
+MIN_STILL_S = 1.5
 ONE_LEG = (
     "Only one leg was seen, taken to be the right. The other knee and the feet were not checked."
 )
@@ -47,6 +48,8 @@ def score_gyro(
         timeline = Timeline(recording.times_s)
         every_lift = _find_lifts(timeline, recording, settings, model)
         recorded_s = float(timeline.times_s[0]), float(timeline.times_s[-1])
+        placing = _placing_movements(every_lift, recorded_s[1]) if start_s is None else 0
+        every_lift = every_lift[placing:]
         clock = set_clock(every_lift, recorded_s, start_s, settings)
         unseen = clock.periods(timeline.gaps_s)
         require_enough_seen(unseen, clock, settings, _explain_gaps)
@@ -57,6 +60,10 @@ def score_gyro(
     warnings = [ONE_LEG, *recording.warnings]
     if start_s is None:
         warnings += practice_warning(every_lift, clock, recorded_s[1])
+    if placing:
+        warnings.append(
+            "A first movement, before a pause, was taken for putting the phone in place."
+        )
     if model:
         warnings.append("Peak velocities are a trained model's estimates.")
     counts = dataclasses.replace(
@@ -103,6 +110,19 @@ def _find_lifts(
             for cycle, estimate in zip(cycles, estimates, strict=True)
         ]
     return [_as_lift(cycle, timeline, settings) for cycle in cycles]
+
+
+def _placing_movements(lifts: list[Lift], last_s: float) -> int:
+    """How many of the first "lifts" were the phone on its way to the thigh.
+
+    Those are few, and are followed by a stillness and then by time for a whole test.
+    """
+    pauses_s = [after.start_s - before.end_s for before, after in pairwise(lifts)]
+    still_s = max(MIN_STILL_S, 2 * float(np.median(pauses_s)))
+    for count in range(min(MAX_PLACING, len(pauses_s)), 0, -1):
+        if pauses_s[count - 1] > still_s and Clock(0, last_s - lifts[count].start_s).complete:
+            return count
+    return 0
 
 
 def _as_lift(cycle: Cycle, timeline: Timeline, settings: StepSettings) -> Lift:

@@ -6,11 +6,15 @@ from collections import deque
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.pose.series import KNEES
+from analysis.pose.framing import SEATED_THIGH_SHANKS
+from analysis.pose.series import ANKLES, HIPS, KNEES
 from analysis.pose.sighting import Region, Sighting
 
-LOCK_AFTER_S = 1.0  # Someone seen down to the knees for this long is the one being tested.
+LOCK_AFTER_S = 1.0  # Someone in the starting posture for this long is the one being tested.
 SEARCH_EVERY_S = 0.2  # The detector is slow, so it runs no more often than this.
+LOOK_ROUND_EVERY_S = 1.0  # For a second person, until the one being followed starts to march.
+# A helper may be found first, and then leave. In a test, a gap this long is unscorable anyway.
+GIVE_UP_AFTER_S = 4.5
 OTHER_CLOTHES_LAB = 14.0  # A larger difference in colour is another person.
 CLOTHES_EVERY_S = 0.3
 CLOTHES_REMEMBERED = 10
@@ -28,24 +32,28 @@ class Follower:
     The person is known by place, size and the colours of their clothes. When something else fills
     their region, the frame is a gap and the region waits for them.
 
-    With `in_place`, they are expected to keep to one spot. A passer-by dressed alike may then
-    carry the region off for a moment, but it returns to whoever is still on the spot.
+    With `in_place`, they start standing and keep to one spot. A passer-by dressed alike may then
+    carry the region off for a moment, but it returns to whoever is still on the spot. Without it,
+    they start seated.
     """
 
     def __init__(self, in_place: bool) -> None:
         self.region: Region | None = None
+        self.had_rival = False  # Somebody else might as well have been the one.
         self._in_place = in_place
         self._spot: Region | None = None
         self._clothes: deque[Floats] = deque(maxlen=CLOTHES_REMEMBERED)
         self._seen_for_s = 0.0
-        self._lost = True
+        self._lost, self._has_marched = True, False
         self._last_seen_s = self._last_search_s = self._last_clothes_s = -math.inf
         self._new_look_since_s = math.inf
 
     def should_search(self, time_s: float) -> bool:
         """Whether to run the detector on this picture. A yes starts the wait for the next."""
-        due = time_s - self._last_search_s >= SEARCH_EVERY_S
-        if due and (self._lost or self._strayed()):
+        since_s = time_s - self._last_search_s
+        unsure = self._lost or self._seen_for_s < LOCK_AFTER_S or self._strayed()
+        waiting = self._in_place and not self._has_marched
+        if (unsure and since_s >= SEARCH_EVERY_S) or (waiting and since_s >= LOOK_ROUND_EVERY_S):
             self._last_search_s = time_s
             return True
         return False
@@ -53,14 +61,30 @@ class Follower:
     def choose(
         self, sightings: list[Sighting], time_s: float, frame_size: tuple[int, int]
     ) -> Sighting | None:
+        if self._in_place and time_s - self._last_seen_s > GIVE_UP_AFTER_S:
+            self._seen_for_s, self._has_marched = 0.0, False
         if self._seen_for_s >= LOCK_AFTER_S:
             chosen = self._recognise(sightings, time_s)
         else:
-            chosen = max(sightings, key=lambda one: _prominence(one, frame_size), default=None)
+            chosen = self._pick(sightings, frame_size)
         if chosen is not None:
             self._remember(chosen, time_s, frame_size)
+            self._has_marched |= _lifts_a_knee(chosen)
+            others = [one for one in sightings if chosen.region.distance(one.region) > SAME_SPOT]
+            if not self._has_marched and any(self._could_start(one, frame_size) for one in others):
+                self.had_rival = True
         self._lost = chosen is None
         return chosen
+
+    def _pick(self, sightings: list[Sighting], frame_size: tuple[int, int]) -> Sighting | None:
+        ready = [one for one in sightings if self._could_start(one, frame_size)]
+        chosen = max(ready or sightings, key=lambda one: _prominence(one, frame_size), default=None)
+        return chosen
+
+    def _could_start(self, one: Sighting, frame_size: tuple[int, int]) -> bool:
+        hip, knee, ankle = (one.points[pair, 1].max() for pair in (HIPS, KNEES, ANKLES))
+        standing = knee - hip > SEATED_THIGH_SHANKS * (ankle - knee)
+        return bool(knee < frame_size[1] and standing == self._in_place)
 
     def _strayed(self) -> bool:
         if not self._in_place or self._spot is None or self.region is None:
@@ -101,10 +125,15 @@ class Follower:
             self._last_clothes_s = time_s
         if self._spot is None or self._seen_for_s < LOCK_AFTER_S:
             self._spot = one.region
-            knees_in_view = one.points[KNEES, 1].max() < frame_size[1]
-            self._seen_for_s = self._seen_for_s + elapsed_s if near and knees_in_view else 0.0
+            steady = near and self._could_start(one, frame_size)
+            self._seen_for_s = self._seen_for_s + elapsed_s if steady else 0.0
         else:
             self._spot = self._spot.towards(one.region, elapsed_s / SPOT_MEMORY_S)
+
+
+def _lifts_a_knee(one: Sighting) -> bool:
+    knees, hip = one.points[KNEES, 1], one.points[HIPS, 1].mean()
+    return bool(np.ptp(knees) > 0.3 * (knees.max() - hip))
 
 
 def _prominence(one: Sighting, frame_size: tuple[int, int]) -> float:

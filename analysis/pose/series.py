@@ -74,6 +74,7 @@ class PoseFrame:
     points: Floats
     visibility: Floats
     frame_size: tuple[int, int]
+    had_rival: bool = False
 
     @classmethod
     def empty(cls, time_s: float, frame_size: tuple[int, int]) -> Self:
@@ -95,12 +96,14 @@ class PoseSeries:
         at the hips. A frame without the person is all NaN. Points may lie outside the picture.
     visibility: (n, 33), from 0 to 1.
     frame_size: (width, height) in pixels.
+    had_rival: at the start, another person in view might as well have been the one to follow.
     """
 
     times_s: Floats
     points: Floats
     visibility: Floats
     frame_size: tuple[int, int]
+    had_rival: bool = False
 
     @classmethod
     def from_frames(cls, frames: Sequence[PoseFrame]) -> Self:
@@ -109,6 +112,7 @@ class PoseSeries:
             np.array([frame.points for frame in frames], np.float32).reshape(-1, len(Joint), 3),
             np.array([frame.visibility for frame in frames], np.float32).reshape(-1, len(Joint)),
             frames[0].frame_size if frames else (1, 1),
+            any(frame.had_rival for frame in frames),
         )
 
     def __len__(self) -> int:
@@ -143,6 +147,7 @@ class PoseSeries:
             changes=changes.T.copy(),  # Each coordinate's run in time compresses best.
             visibility=(self.visibility.T * 100).round().astype(np.uint8),
             frame_size=self.frame_size,
+            had_rival=self.had_rival,
         )
         return buffer.getvalue()
 
@@ -152,4 +157,5 @@ class PoseSeries:
             width, height = archive["frame_size"].tolist()
             units = np.cumsum(archive["changes"].T, axis=0, dtype=np.int16)
             points = np.where(units == _UNSEEN, np.nan, units * float(archive["unit_px"]))
-            return cls(archive["times_s"], points, archive["visibility"].T / 100, (width, height))
+            visibility, had_rival = archive["visibility"].T / 100, bool(archive["had_rival"])
+            return cls(archive["times_s"], points, visibility, (width, height), had_rival)

@@ -76,7 +76,7 @@ class Sighting:
 def look(worker: PoseWorker, picture: Image, region: Region | None, search: bool) -> list[Sighting]:
     """Whoever is in `region`, and with `search` whoever else the detector finds."""
     sightings = [] if region is None else _sight(worker, picture, region)
-    for rough in _detect(worker, picture) if search else []:
+    for rough in _detect(worker, picture, closely=region is None) if search else []:
         if all(seen.region.distance(rough) > 0.1 for seen in sightings):
             # The detector's square is rough; the landmarks give a better one for a second look.
             for first in _sight(worker, picture, rough):
@@ -84,11 +84,20 @@ def look(worker: PoseWorker, picture: Image, region: Region | None, search: bool
     return sightings
 
 
-def _detect(worker: PoseWorker, picture: Image) -> list[Region]:
-    height, width = picture.shape[:2]
-    whole = Region(np.array([width, height]) / 2, np.array([0, -max(width, height) / 2]))
-    people = worker.detect(whole.crop(picture, DETECTOR_SIZE_PX, cv2.BORDER_CONSTANT))
-    return [Region.round_person(*_project(ends, whole)) for ends in people[:MAX_PEOPLE]]
+def _detect(worker: PoseWorker, picture: Image, closely: bool) -> list[Region]:
+    """At 224 px the detector misses a distant face. `closely` then tries it on parts."""
+    size = np.array(picture.shape[1::-1], float)
+    squares = [Region(size / 2, np.array([0, -size.max() / 2]))]
+    if closely and size.max() > 1.2 * size.min():
+        reach = (size - size.min()) / 2
+        squares += [
+            Region(size / 2 + n * reach, np.array([0, -size.min() / 2])) for n in (0, -1, 1)
+        ]
+    for square in squares:
+        people = worker.detect(square.crop(picture, DETECTOR_SIZE_PX, cv2.BORDER_CONSTANT))
+        if len(people):
+            return [Region.round_person(*_project(ends, square)) for ends in people[:MAX_PEOPLE]]
+    return []
 
 
 def _sight(worker: PoseWorker, picture: Image, region: Region) -> list[Sighting]:

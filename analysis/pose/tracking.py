@@ -23,7 +23,8 @@ def track_person(
 ) -> Iterator[PoseFrame]:
     """Landmarks for every frame, in order. A frame without the person is a gap.
 
-    `in_place` says that the person keeps to one spot, as in the step test or on a treadmill.
+    `in_place` says that the person stands on one spot, as in the step test or on a treadmill.
+    Otherwise they start seated, and may go anywhere.
     """
     follower = Follower(in_place)
     pending: deque[tuple[Frame, Future[list[Sighting]]]] = deque()
@@ -33,7 +34,9 @@ def track_person(
         person = follower.choose(sightings.result(), frame.time_s, frame.size)
         if person is None:
             return PoseFrame.empty(frame.time_s, frame.size)
-        return PoseFrame(frame.time_s, person.points, person.visibility, frame.size)
+        return PoseFrame(
+            frame.time_s, person.points, person.visibility, frame.size, follower.had_rival
+        )
 
     for frame in frames:
         search = follower.should_search(frame.time_s)

@@ -40,7 +40,7 @@ def is_down(
 
 def find_flights(timeline: Timeline, heights: Heights, settings: StepSettings) -> Floats:
     """The moments at which both feet leave the ground, as in running or jumping."""
-    # Feet jitter, so the knees and hips must agree.
-    lowest = np.column_stack([heights.feet, heights.knees, heights.hips]).min(axis=1)
+    # The model can drag the standing leg up with the other, so the shoulders must agree.
+    lowest = np.column_stack([heights.feet, heights.knees, heights.shoulders]).min(axis=1)
     flying = (timeline.smooth(lowest, FOOT_SMOOTHING_S) > settings.contact_thighs) & timeline.seen
     return timeline.grid_s[[start for start, _ in true_runs(flying)]]

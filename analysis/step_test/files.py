@@ -19,8 +19,8 @@ from analysis.recordings.video import MAX_VIDEO_BYTES
 from analysis.result import Progress, to_json
 from analysis.step_test.plots import knee_traces
 from analysis.step_test.result import Lift, StepResult
-from analysis.step_test.score import DEFAULT_SETTINGS, score_step_test
-from analysis.step_test.settings import TEST_S, StepSettings
+from analysis.step_test.score import score_step_test
+from analysis.step_test.settings import DEFAULT_SETTINGS, TEST_S, StepSettings
 
 
 def score_file(

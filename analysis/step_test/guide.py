@@ -8,6 +8,7 @@ from analysis.charts import Chart
 from analysis.errors import Unscorable
 from analysis.mobility_test import Live, MobilityTest, Rehearsal
 from analysis.participant import Participant
+from analysis.pose.framing import Framing, hidden_knee
 from analysis.pose.readiness import check_still, check_view, thigh_over_shank
 from analysis.pose.series import RIGHT, SIDES, PoseSeries
 from analysis.result import Progress
@@ -16,9 +17,10 @@ from analysis.simulator.view import View
 from analysis.step_test import files, plots
 from analysis.step_test.clock import Clock
 from analysis.step_test.legs import STANDING_THIGH_SHANKS
+from analysis.step_test.movement import follow_movement
 from analysis.step_test.norms import look_up_norms
 from analysis.step_test.result import StepResult
-from analysis.step_test.score import follow_movement, pair_lifts, score_step_test
+from analysis.step_test.score import pair_lifts, score_step_test
 from analysis.step_test.settings import TEST_S, StepSettings
 from analysis.step_test.summary import for_participant
 
@@ -47,7 +49,7 @@ class StepTest(MobilityTest[StepResult]):
     measures = (
         ("cadence_per_min", "Pace, steps a minute"),
         ("knee_height_percent", "Knee height, % of thigh"),
-        ("right_less_left_percent", "Balance, right less left in % of thigh"),
+        ("right_less_left_percent", "Left–right balance, Knee difference, %; 0 is even"),
         ("rests", "Rests"),
     )
 
@@ -56,6 +58,8 @@ class StepTest(MobilityTest[StepResult]):
             return advice
         if thigh_over_shank(recent) < STANDING_THIGH_SHANKS[0]:
             return "Stand up when you are ready."
+        if hidden_knee(recent.select(recent.seen), marching=False):
+            return Framing.LEGS_HIDDEN.advice
         return check_still(recent)
 
     def watch(self, pose: PoseSeries, go_s: float, settings: StepSettings) -> Live:
@@ -124,7 +128,7 @@ class StepTest(MobilityTest[StepResult]):
         mark_m = march.body.hip_height_m - march.body.thigh_m / 2
         return Rehearsal(
             march,
-            View(angle_deg=60),
+            View(angle_deg=70),
             march.go_s,
             truth={"simulated_steps": march.true_steps()},
             loop_s=(rights[1].peak_s, rights[2].peak_s),

@@ -10,14 +10,13 @@ import numpy as np
 
 from analysis.arrays import Floats, Indices
 from analysis.errors import Unscorable
-from analysis.pose.framing import Framing, main_fault
+from analysis.pose.framing import Framing, hidden_knee, main_fault
 from analysis.pose.series import (
     ANKLES,
     HEELS,
     HIPS,
     KNEES,
     SHOULDERS,
-    SIDES,
     TOES,
     WRISTS,
     PoseSeries,
@@ -27,7 +26,6 @@ from analysis.timeline import Timeline
 
 MIN_FRAMES = 8
 STANDING_THIGH_SHANKS = (0.6, 1.9)  # Seen upright; a seated thigh has almost no height.
-SEEN_VISIBILITY = 0.5
 MAX_KNEE_THIGHS_PER_S2 = 250.0  # The top of a sprinter's high-knee drill.
 
 
@@ -37,7 +35,7 @@ class Legs:
 
     timeline: Timeline
     thigh_px: Floats  # (n,), following the person as they drift nearer or further
-    hips: Floats  # (n,)
+    shoulders: Floats  # (n,)
     knees: Floats  # (n, 2)
     feet: Floats  # (n, 2), the lower of heel and toes
     knees_across: Floats  # (n, 2)
@@ -57,7 +55,8 @@ def trace_legs(pose: PoseSeries, framing: Indices, settings: StepSettings) -> Le
             f"The legs were seen only {1 / timeline.interval_s:.1f} times a second, which misses "
             "lifts. Record at 15 frames a second or more, in good light."
         )
-    _require_both_knees(pose)
+    if hidden := hidden_knee(pose):
+        raise Unscorable(f"The {hidden} hidden, or unclear. {Framing.LEGS_HIDDEN.advice}")
     height = pose.frame_size[1]
     up = (height - pose.points[..., 1].astype(float)).clip(0, height)
     thigh_px = _thigh_length(timeline, up)
@@ -66,22 +65,12 @@ def trace_legs(pose: PoseSeries, framing: Indices, settings: StepSettings) -> Le
     return Legs(
         timeline,
         thigh_px,
-        hips=up[:, HIPS].mean(axis=1),
+        shoulders=up[:, SHOULDERS].mean(axis=1),
         knees=_without_spikes(timeline.times_s, up[:, KNEES], thigh_px),
         feet=soles if np.isfinite(soles).all() else up[:, ANKLES],
         knees_across=pose.points[:, KNEES, 0],
         wrists=np.where(up[:, WRISTS] < height, wrists, np.nan),
     )
-
-
-def _require_both_knees(pose: PoseSeries) -> None:
-    """From the side the far knee shows whenever it is lifted. One that never shows is covered."""
-    best = np.percentile(pose.visibility[:, KNEES], 95, axis=0)
-    if best.min() < SEEN_VISIBILITY:
-        raise Unscorable(
-            f"The {SIDES[best.argmin()]} knee was hidden throughout. Turn a little towards the "
-            "camera, and move anything that stands in front of your legs."
-        )
 
 
 def _thigh_length(timeline: Timeline, up: Floats) -> Floats:

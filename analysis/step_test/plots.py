@@ -5,8 +5,8 @@ import numpy as np
 from analysis.charts import Chart, padded
 from analysis.errors import Unscorable
 from analysis.pose.series import LEFT, RIGHT, PoseSeries
+from analysis.step_test.movement import follow_movement
 from analysis.step_test.result import StepResult
-from analysis.step_test.score import follow_movement
 from analysis.step_test.settings import SEGMENT_S, TEST_S
 
 

@@ -30,6 +30,7 @@ class StepSettings:
     smoothing_s: float = 2 / 30  # Strack's sigma of 2 frames at 30 a second.
     min_lift_thighs: float = 0.15  # Anything lower is sway or jitter.
     near_mark_thighs: float = 0.04  # About 1.5 cm, or twice the jitter of a smoothed knee.
+    near_mark_facing_thighs: float = 0.1  # From the front, the model places a lifted knee worse.
     contact_thighs: float = 0.08  # A foot higher than about 3 cm hovers.
     contact_thighs_per_s: float = 1.3  # A foot that moves faster is leaving or landing.
     airborne_thighs: float = 0.18  # A standing foot this high has hopped, whatever the jitter.
@@ -48,3 +49,6 @@ class StepSettings:
                 f"The knee mark must be from {lowest} to {highest} thigh lengths, "
                 f"not {self.target_thighs:g}."
             )
+
+
+DEFAULT_SETTINGS = StepSettings()

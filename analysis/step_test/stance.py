@@ -24,7 +24,7 @@ FLOOR_THIGHS = 0.12
 class Heights:
     """Thigh lengths above standing, for each sample of the legs' timeline."""
 
-    hips: Floats  # (n,)
+    shoulders: Floats  # (n,)
     knees: Floats  # (n, 2)
     feet: Floats  # (n, 2)
 
@@ -41,7 +41,7 @@ def measure_heights(legs: Legs, rises: list[Rise], sides: list[int]) -> Heights:
 
     # The body rises a little while a knee is up, so its lower values are the truer.
     return Heights(
-        hips=(legs.hips - legs.timeline.level(legs.hips, 2.0, 20)) / legs.thigh_px,
+        shoulders=(legs.shoulders - legs.timeline.level(legs.shoulders, 2.0, 20)) / legs.thigh_px,
         knees=above_standing(legs.knees, 35),
         feet=above_standing(legs.feet, 50),
     )

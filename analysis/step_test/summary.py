@@ -98,5 +98,7 @@ def _doubts(result: StepResult) -> list[str]:
             "A tester might count them differently."
         )
     if result.target_thighs < STANDARD_MARK_THIGHS:
-        doubts.append("The knee mark was below the standard one, so the norms do not apply.")
+        doubts.append(
+            "The knee mark was set lower than usual, so this is not compared with other people."
+        )
     return doubts

@@ -7,10 +7,10 @@ from scipy.ndimage import gaussian_filter1d
 
 from analysis.arrays import Floats, true_runs
 from analysis.errors import Unscorable
+from analysis.pose.framing import SEATED_THIGH_SHANKS
 from analysis.timeline import GRID_HZ
 from analysis.tug.course import Course
 
-SEATED = 0.55  # `Course.upright` is below this on a chair, even a high one.
 STANDING = 0.75
 MIN_SEATED_S = 0.25
 MIN_STANDING_S = 2.0
@@ -18,6 +18,7 @@ SAME_CHAIR_TRUNKS = 2.0
 REST_TRUNKS_PER_S = 0.12
 REST_S = 0.6
 FIRST_MOVE_TRUNKS = 0.1  # About 5 cm.
+CONTACT_SHARE = 0.1  # Of the way down: the hip joint sinks about 4 cm more after the seat touches.
 SETTLE_S = 0.4
 MAX_HIDDEN_S = 0.5
 
@@ -35,7 +36,7 @@ class Outing:
 def find_outings(course: Course) -> list[Outing]:
     seats = [
         (start, stop)
-        for start, stop in true_runs(course.upright < SEATED)
+        for start, stop in true_runs(course.upright < SEATED_THIGH_SHANKS)
         if stop - start >= MIN_SEATED_S * GRID_HZ and course.timeline.seen[start:stop].any()
     ]
     if not seats:
@@ -95,8 +96,8 @@ def starts_to_sit(course: Course, outing: Outing) -> int:
 def sit_down(course: Course, outing: Outing) -> tuple[int, int]:
     """Seat contact, and when the hips come to rest.
 
-    Contact is where the steep part of the descent would meet the seat. What follows is flesh and
-    cushion giving way, and the pose model moving the hips about as the person leans back.
+    Contact is where the steep part of the descent would meet the seat. What follows is unreliable,
+    since the pose model moves the hips about as the person leans back.
     """
     start = starts_to_sit(course, outing)
     stop = min(outing.seated_until, outing.returns + round(5 * GRID_HZ))
@@ -106,11 +107,11 @@ def sit_down(course: Course, outing: Outing) -> tuple[int, int]:
     high, low, rests = (
         top + int(np.argmax(height[top:] <= share * drop)) for share in (0.6, 0.25, 0)
     )
-    contact = start + min(rests, low + round((low - high) * 0.25 / 0.35))
+    contact = start + min(rests, low + round((low - high) * (0.25 - CONTACT_SHARE) / 0.35))
     if len(course.upright) - contact < SETTLE_S * GRID_HZ:
         raise Unscorable("The recording ends before the person is seated. Record a little longer.")
     _require_seen(course, contact, "sat down")
-    settling = course.hip_height[contact : contact + round(1.5 * SETTLE_S * GRID_HZ)]
+    settling = course.hip_height[contact : contact + round(2 * SETTLE_S * GRID_HZ)]
     return contact, contact + int(settling.argmin())
 
 
@@ -126,7 +127,7 @@ def _onset(distance: Floats) -> int:
     """
     far = int(np.argmax(distance >= min(4 * FIRST_MOVE_TRUNKS, distance.max())))
     near = int(np.flatnonzero(np.append(True, distance[1 : far + 1] <= FIRST_MOVE_TRUNKS))[-1])
-    return max(0, near - round(2 / 3 * (far - near)))
+    return max(0, near - (far - near) // 2)
 
 
 def _require_seen(course: Course, moment: int, what: str) -> None:

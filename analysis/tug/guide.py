@@ -6,13 +6,13 @@ import numpy as np
 
 from analysis.mobility_test import Live, MobilityTest, Rehearsal
 from analysis.participant import Participant
+from analysis.pose.framing import SEATED_THIGH_SHANKS
 from analysis.pose.readiness import check_still, check_view, thigh_over_shank
 from analysis.pose.series import PoseSeries
 from analysis.pose.tracking import track_video
 from analysis.result import Progress
 from analysis.simulator.tug import UpAndGo, tug_view
 from analysis.step_test.settings import StepSettings
-from analysis.tug.chair import SEATED
 from analysis.tug.norms import look_up_norms
 from analysis.tug.result import TugResult
 from analysis.tug.score import for_participant, score_tug_video
@@ -43,7 +43,9 @@ class TimedUpAndGo(MobilityTest[TugResult]):
         if check_view(recent, needs_upright=False):
             return "Sit where the camera can see you from head to feet."
         return (
-            "Sit back in the chair." if thigh_over_shank(recent) > SEATED else check_still(recent)
+            "Sit back in the chair."
+            if thigh_over_shank(recent) > SEATED_THIGH_SHANKS
+            else check_still(recent)
         )
 
     def watch(self, pose: PoseSeries, go_s: float, settings: StepSettings) -> Live:

@@ -71,7 +71,7 @@ def find_phases(course: Course, spatial: Spatial, go_s: float | None) -> Divisio
     rough = direction is None
     if rough:
         warnings.append(
-            "The turn was not seen clearly, so its borders are estimates. The total time holds."
+            "The turn was not seen clearly, so its time is rough. The total is not affected."
         )
     stops = _walk_ends(along_m, sets_off, turn_start)
     moves = first_movement(course, outing)

@@ -78,7 +78,7 @@ class Coupling:
 class TugResult(Result):
     test: str = "tug"
     total_s: float | None = None
-    seat_contact_s: float | None = None  # The sit phase goes on until the hips have settled.
+    seat_contact_s: float | None = None  # In 3D, the sit phase goes on until the hips settle.
     phases: Phases | None = None
     turn_direction: Direction | None = None
     steps_first_gait: int | None = None

@@ -34,9 +34,18 @@ def score_tug_video(
     """The total runs from `go_s`, or from the first movement, to seat contact."""
     blank = TugResult(source=source, status="unscorable")
     try:
-        return for_participant(_time(blank, course_from_camera(pose), Spatial(), go_s), who)
+        result = _time(blank, course_from_camera(pose), Spatial(), go_s)
     except Unscorable as error:
         return dataclasses.replace(blank, reason=str(error))
+    # With no steps to count, the chair's zone need not be left out, and the parts can add up.
+    phases, replace = result.phases, dataclasses.replace
+    assert phases and result.seat_contact_s
+    phases = replace(
+        phases,
+        first_gait=replace(phases.first_gait, start_s=phases.stand.end_s),
+        sit=replace(phases.sit, end_s=result.seat_contact_s),
+    )
+    return for_participant(replace(result, phases=phases), who)
 
 
 def score_tug_3d(trial: Trial3D, config: TrialConfig) -> TugResult:

@@ -11,7 +11,8 @@ from analysis.pose.series import SIDES
 from analysis.simulator.flaws import Flaws
 from analysis.simulator.march import HEEL_RISE_THIGHS, March, Swing
 from analysis.simulator.view import View
-from analysis.step_test.score import follow_movement, score_step_test
+from analysis.step_test.movement import follow_movement
+from analysis.step_test.score import score_step_test
 from analysis.timeline import resample
 
 MATCH_WITHIN_S = 0.1

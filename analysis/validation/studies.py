@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from analysis.validation import gyro_cohort, real_recordings, step_cohort, strac
 from analysis.validation.treadmill_cohort import TRIALS, marker_trial
 from analysis.validation.tug_cohort import tug_trial
 
-Rows = list[list[object]]
+Rows = list[list[Any]]
 """A table, with its headings first."""
 
 ANGLES_DEG = (0, 30, 60, 90)

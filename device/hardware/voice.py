@@ -5,11 +5,13 @@ import queue
 import shutil
 import subprocess
 import threading
+from pathlib import Path
 from typing import Protocol
 
 from device.config import VoiceConfig
 
 LONGEST_SPEECH_S = 40.0
+SOUND_CARDS = Path("/proc/asound")
 
 
 class Voice(Protocol):
@@ -34,7 +36,7 @@ class SilentVoice:
 
 class EspeakVoice:
     def __init__(self, config: VoiceConfig) -> None:
-        self._command = espeak_command(config)
+        self._config = config
         self._waiting: queue.Queue[tuple[int, str]] = queue.Queue()
         self._lock = threading.Lock()
         self._interruptions = 0
@@ -65,7 +67,10 @@ class EspeakVoice:
                 return
             silenced = subprocess.DEVNULL
             self._speaking = process = subprocess.Popen(
-                self._command, stdin=subprocess.PIPE, stdout=silenced, stderr=silenced
+                espeak_command(self._config),
+                stdin=subprocess.PIPE,
+                stdout=silenced,
+                stderr=silenced,
             )
         try:
             process.communicate(words.encode(), LONGEST_SPEECH_S)
@@ -76,7 +81,12 @@ class EspeakVoice:
 
 def espeak_command(config: VoiceConfig) -> list[str]:
     """The words go to standard input, so that no name can be taken for an option."""
-    return ["espeak-ng", "-v", config.voice, "-s", str(config.words_per_minute), "--stdin"]
+    # ALSA's default is the first card, HDMI or the headphone socket, with or without a speaker.
+    usb = [
+        card for card in sorted(SOUND_CARDS.glob("card*/usbid")) if any(card.parent.glob("pcm*p"))
+    ]
+    prefer = ["env", f"ALSA_CARD={usb[0].parent.name.removeprefix('card')}"] if usb else []
+    return [*prefer, "espeak-ng", "-v", config.voice, "-s", str(config.words_per_minute), "--stdin"]
 
 
 def make_voice(config: VoiceConfig) -> Voice:

@@ -9,6 +9,7 @@ from device.store.database import Database
 from device.store.people import People
 from device.store.phones import Phones
 from device.store.results import Results
+from device.store.space import make_room
 
 
 class Store:
@@ -23,6 +24,7 @@ class Store:
         self.results = Results(self.database)
         self.phones = Phones(self.database)
         if repair:
+            make_room(folder)
             self.backups.open_or_repair()
         else:
             self.database.open()
@@ -49,7 +51,7 @@ class Store:
         """Their results go too, and so do the backups that hold them."""
         self.people.delete(person_id)
         self.database.erase_deleted()
-        self.backups.make(keep=1)
+        self.backups.forget_the_past()
 
     def close(self) -> None:
         self.database.close()

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import sqlite_utils
 
-from analysis.errors import BadInput
+from analysis.errors import BadInput, StepwellError
 from device import clock
-from device.store.database import Damaged, Database, damage_named, open_file, verify
+from device.store.database import Damaged, Database, open_file, reading, verify
 from device.store.migrations import migrations
 
 KEEP = 7
@@ -46,10 +46,9 @@ class Backups:
 
     def make_daily(self) -> None:
         """Reading every page for a backup is also what finds damage in a running device."""
-        newest = self.newest_first()[:1]
-        if newest and newest[0].stem.endswith(str(clock.now().date())):
-            return
         try:
+            if not self._is_due():
+                return
             self.make()
         except Damaged:
             with self._database.lock:
@@ -61,8 +60,7 @@ class Backups:
         for leftover in (path, Path(f"{path}-journal")):
             leftover.unlink(missing_ok=True)
         path.touch(mode=0o600)
-        live = self._database.path
-        with damage_named(live), closing(sqlite3.connect(live)) as source:
+        with reading(self._database.path) as source:
             source.execute("VACUUM INTO ?", [str(path)])
         verify(path)
         _flush(path)
@@ -99,6 +97,29 @@ class Backups:
             self.make()
             self._keep_this_devices(incoming)
             self._database.overwrite_from(incoming.conn)
+            self.make()  # Or a repair today would undo the restore.
+
+    def forget_the_past(self) -> None:
+        """Replace every backup with one of the present, even if there is no room for that one."""
+        with self._lock:
+            try:
+                self.make(keep=1)
+            except (StepwellError, OSError):
+                for old in self.newest_first():
+                    old.unlink()  # The daily backup makes the next.
+
+    def _is_due(self) -> bool:
+        newest = next(iter(self.newest_first()), None)
+        if newest is None or not newest.stem.endswith(str(clock.now().date())):
+            return True
+        if not clock.is_doubtful(clock.now()):
+            return False
+        # With no network, a Pi's date moves on only while it is plugged in, so go by new results.
+        latest = "SELECT max(id) AS id FROM results"
+        if not _is_whole(newest):
+            return True
+        with reading(newest) as backup:
+            return backup.execute(latest).fetchone()[0] != self._database.query(latest)[0]["id"]
 
     def _keep_this_devices(self, incoming: sqlite_utils.Database) -> None:
         with incoming.atomic():
@@ -123,7 +144,7 @@ class Backups:
         if backup:
             draft = path.with_suffix(".restoring")
             draft.unlink(missing_ok=True)
-            with closing(sqlite3.connect(backup)) as source:
+            with reading(backup) as source:
                 source.execute("VACUUM INTO ?", [str(draft)])
             _flush(draft)
             draft.replace(path)
@@ -139,9 +160,10 @@ class Backups:
 def _is_whole(backup: Path) -> bool:
     try:
         verify(backup)
+        with reading(backup) as connection:
+            return bool(connection.execute("PRAGMA table_info(results)").fetchall())
     except Damaged:
         return False
-    return backup.stat().st_size > 0
 
 
 def _flush(path: Path) -> None:

@@ -5,7 +5,7 @@ import json
 import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +35,10 @@ class Database:
         with self.lock, (self.path.parent / "migration.lock").open("w") as turn:
             fcntl.flock(turn, fcntl.LOCK_EX)
             self._db = open_file(self.path)
+
+    @property
+    def is_open(self) -> bool:
+        return self._db is not None
 
     def close(self) -> None:
         with self.lock:
@@ -94,7 +98,7 @@ def open_file(path: Path) -> sqlite_utils.Database:
     """Open any Stepwell database, and bring it up to date."""
     connection = sqlite3.connect(path, BUSY_TIMEOUT_S, check_same_thread=False)
     try:
-        with damage_named(path):
+        with _damage_named(path):
             for pragma in (
                 "journal_mode=WAL",
                 "synchronous=FULL",
@@ -115,18 +119,22 @@ def open_file(path: Path) -> sqlite_utils.Database:
 
 def verify(path: Path) -> None:
     """Raise `Damaged` unless the file is a whole database. It is only read."""
-    with damage_named(path):
-        connection = sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", BUSY_TIMEOUT_S, uri=True)
-        try:
-            verdict = connection.execute("PRAGMA integrity_check(1)").fetchone()[0]
-        finally:
-            connection.close()
+    with reading(path) as connection:
+        verdict = connection.execute("PRAGMA integrity_check(1)").fetchone()[0]
     if verdict != "ok":
         raise _damaged(path)
 
 
 @contextmanager
-def damage_named(path: Path) -> Iterator[None]:
+def reading(path: Path) -> Iterator[sqlite3.Connection]:
+    """Read-only, so that a missing file is an error and never becomes an empty database."""
+    address = f"{path.resolve().as_uri()}?mode=ro"
+    with _damage_named(path), closing(sqlite3.connect(address, BUSY_TIMEOUT_S, uri=True)) as file:
+        yield file
+
+
+@contextmanager
+def _damage_named(path: Path) -> Iterator[None]:
     """Tell damage from a full disk or a lock, for which replacing the file would be wrong."""
     try:
         yield

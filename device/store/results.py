@@ -151,12 +151,13 @@ class Results:
         return [(datetime.fromisoformat(row["taken_at"]), row["score"]) for row in reversed(rows)]
 
     def latest_in_trend(self, person_id: int | None, test: str, mark: float) -> Entry | None:
-        """Of a test and its rescorings, the one with this mark is preferred."""
+        """A rescoring stands in for its original only if it has this mark."""
         chosen = (
             "person_id IS ? AND test = ? AND status = 'complete' AND NOT excluded "
+            "AND (original_id IS NULL OR mark_thighs = ?) "
             "ORDER BY coalesce(original_id, id) DESC, mark_thighs IS ? DESC, id LIMIT 1"
         )
-        return next(iter(self._entries(chosen, [person_id, test, mark])), None)
+        return next(iter(self._entries(chosen, [person_id, test, mark, mark])), None)
 
     def scorings(self, entry: Entry) -> list[Entry]:
         """The original and every rescoring of the same recording."""
@@ -190,8 +191,9 @@ class Results:
                 db.table("details").update(result_id, {"result": json.dumps(to_json(result))})
 
     def delete(self, result_id: int) -> None:
+        """An original takes its rescorings with it."""
         with self._database.transaction() as db:
-            db.execute("DELETE FROM results WHERE id = ?", [result_id])
+            db.execute("DELETE FROM results WHERE ? IN (id, original_id)", [result_id])
         self._database.erase_deleted()
 
     def _entries(self, condition: str, parameters: Sequence[object] = ()) -> list[Entry]:

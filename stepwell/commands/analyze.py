@@ -43,6 +43,8 @@ def command(
 ) -> int:
     """Score a step test from a video, a landmark CSV or a gyroscope export."""
     settings, who = StepSettings(target_thighs=target), Participant(age, _SEXES.get(sex or ""))
+    if (age is None) != (sex is None) and not as_json:
+        click.echo("Note: the norms need both --age and --sex.")
     trained = VelocityModel.load(model) if model else None
     if out:
         out.mkdir(parents=True, exist_ok=True)  # Fails now, and not after the long work.

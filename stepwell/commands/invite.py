@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 import segno
 
+from device import control
 from device.config import WebConfig
 from device.network import base_url
 from device.store import Store
@@ -18,6 +19,8 @@ def command(data: Path) -> None:
         host, port = store.database.recall("listening") or (WebConfig.host, WebConfig.port)
         link = f"{base_url(host, port)}/invite/{store.phones.invite()}"
     click.echo(f"Open this on the same Wi-Fi within {INVITE_LIFE_S // 60} minutes. It works once.")
+    if not control.is_running(data):
+        click.echo("Stepwell is not running, so start it first with 'stepwell run'.")
     click.echo(link)
     try:
         segno.make(link).terminal(compact=True, border=2)

@@ -8,8 +8,9 @@ import pytest
 from analysis.agreement import measure_agreement
 from analysis.gyro import filtering
 from analysis.gyro.training import compare_on_held_out_people
+from analysis.step_test.files import score_file
 from analysis.validation import gyro_cohort, real_recordings, step_cohort, strack_timings
-from analysis.validation.treadmill_cohort import TRIALS, marker_trial
+from analysis.validation.treadmill_cohort import marker_trial
 from analysis.validation.tug_cohort import tug_trial
 from tests.support import RECORDINGS, real
 
@@ -21,6 +22,11 @@ def test_real_recording(name):
     expected = json.loads(real("expected.json").read_text())[name]
     row = real_recordings.check(RECORDINGS, name, expected)
     assert row.holds, row
+
+
+@pytest.mark.parametrize("name", ["highknees_wall_front", "highknees_sportshall_side"])
+def test_real_running_is_flagged(name):
+    assert score_file(real(f"video/{name}.mp4"))[0].running
 
 
 def test_real_gyroscope_cycles():
@@ -71,6 +77,7 @@ def test_simulated_up_and_go_trials():
 
 
 def test_drawn_marker_videos():
-    truth, counted = np.array([marker_trial(number) for number in range(len(TRIALS))], float).T
+    """Each speed once, at both rates and in both directions. `stepwell validate` runs all eight."""
+    truth, counted = np.array([marker_trial(number) for number in (0, 3, 4, 6)], float).T
     assert np.abs(counted - truth).max() <= 1
     assert measure_agreement(truth, counted).icc_2_1 >= 0.999

@@ -147,6 +147,28 @@ def test_a_camera_that_fails(bench, fails, status):
         assert bench.finish()[1].steps == 4
 
 
+def test_a_camera_that_stalls_in_the_countdown_gets_a_new_one(bench):
+    def hook(frame, since_go_s):
+        return Frame(frame.time_s + 5 * ("3" in bench.voice.said), frame.image)
+
+    bench.camera.hook = hook
+    bench.appliance.press()
+    assert bench.finish()[1].steps == 4
+    assert " ".join(bench.voice.said).count("Ready. 3 Ready. 3 2 1 Go!") == 1
+
+
+def test_a_camera_that_fails_after_stop_loses_nothing(bench, monkeypatch):
+    def hook(frame, since_go_s):
+        if (since_go_s or 0) > 6.25:
+            raise CameraFailed("Gone.")
+        return frame
+
+    monkeypatch.setattr(BUTTON_TEST, "limit_s", 6.0)
+    bench.camera.hook = hook
+    bench.appliance.press()
+    assert bench.finish()[1].steps == 4
+
+
 def test_a_full_disk_is_announced_before_the_test(bench, monkeypatch):
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=1000))
     bench.appliance.press()

@@ -69,7 +69,7 @@ def test_a_sustained_decline_and_a_long_gap_suggest_a_doctor(store, phone, perso
     add(store, person, [80, 80, 80, 50, 50, 50], weeks_ago=6)
     for url in ("/", "/history/1/2mst", "/report/1"):
         assert "talk this over with a doctor" in phone.get(url).text
-        assert "no test for 6 weeks" in phone.get(url).text
+        assert "no full test for 6 weeks" in phone.get(url).text
 
 
 def test_other_marks_partial_and_unscorable_results_are_no_decline(store, phone, person):
@@ -80,11 +80,50 @@ def test_other_marks_partial_and_unscorable_results_are_no_decline(store, phone,
             Scored(BUTTON_TEST.unscorable("Dark.", "camera", StepSettings()), StepSettings()), 1
         )
     page = phone.get("/history/1/2mst").text
-    assert ("Latest: 80 steps" in " ".join(page.split()), "doctor." in page) == (True, False)
+    assert ("Latest: 80 steps" in " ".join(page.split()), "clearly worse" in page) == (True, False)
     add(store, person, [80, 80, 80], mark=0.9)
     page = phone.get("/history/1/2mst").text
-    assert ("90% knee mark" in page, "doctor." in page) == (True, False)
+    assert ("rise 90% of the way" in page, "clearly worse" in page) == (True, False)
     assert "Could not measure" in phone.get("/results/7").text
+
+
+def test_no_longer_finishing_is_never_shown_as_stable(store, phone, person):
+    add(store, person, [80, 80, 80], weeks_ago=8)
+    add(store, person, [80, 80], marching_s=30)
+    for url in ("/", "/history/1/2mst", "/report/1"):
+        assert "last 2 tests were stopped early" in phone.get(url).text
+        assert "no full test for 8 weeks" in phone.get(url).text
+
+
+def test_another_mark_does_not_hide_a_decline(store, phone, person):
+    add(store, person, [80, 80, 80, 50, 50, 50])
+    phone.submit("/results/6/rescore", mark="40")
+    add(store, person, [80], mark=0.6)
+    assert "talk this over with a doctor" in phone.get("/").text
+
+
+def test_the_report_shows_notes_unfinished_tests_and_whose_estimate_it_is(store, phone):
+    person = store.people.save(Person("Old", clock.now().year - 101, "female"))
+    add(store, person, [80])
+    add(store, person, [80], marching_s=30)
+    phone.submit("/results/1/move", person=person.id)
+    phone.submit("/results/2", note="Dizzy after.")
+    page = " ".join(phone.get("/report/1").text.split())
+    for words in ("Dizzy after.", "Not a full test", "49 (both extrapolated estimates"):
+        assert words in page
+
+
+def test_an_old_recording_stays_out_of_the_trend(site, phone, person, tmp_path):
+    write_landmarks(scored_march(marching_s=9).pose, tmp_path / "l.csv")
+    phone.submit(
+        "/upload",
+        recording=((tmp_path / "l.csv").open("rb"), "l.csv"),
+        person=1,
+        test="2mst",
+        old="on",
+    )
+    (entry,) = wait_for(site.store.results.all)
+    assert (entry.excluded, entry.date_doubtful) == (True, True)
 
 
 def test_a_caregivers_changes(store, phone, person):
@@ -94,9 +133,16 @@ def test_a_caregivers_changes(store, phone, person):
     assert phone.submit("/results/1/rescore", mark="90%").request.path == "/results/2"
     assert "Step Test for a guest" in phone.submit("/results/1/move", person=0).text
     assert [(e.score, e.person_id) for e in store.results.all()] == [(80, None), (0, None)]
+    phone.submit("/results/1/exclude", excluded="no")
+    assert not any(entry.excluded for entry in store.results.all())
+    add(store, person, [80])
     phone.submit("/results/1/delete")
-    assert [phone.get(f"/results/{n}").status_code for n in (1, 2, 10**30)] == [404, 200, 404]
-    phone.submit("/results/2/move", person=1)
+    assert [phone.get(f"/results/{n}").status_code for n in (1, 2, 3, 10**30)] == [
+        404,
+        404,
+        200,
+        404,
+    ]
     phone.submit("/people/1/delete")
     assert (store.results.all(), store.people.all()) == ([], [])
 

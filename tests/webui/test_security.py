@@ -81,6 +81,7 @@ def test_an_invitation_works_once_and_expires(site, monkeypatch):
     link = f"/invite/{site.store.phones.invite()}"
     first, second = site.app.test_client(), site.app.test_client()
     second.head(link)
+    second.get(link, headers={"User-Agent": "WhatsApp/2"})
     cookie = first.get(link).headers["Set-Cookie"]
     assert "HttpOnly" in cookie
     assert "SameSite=Lax" in cookie

@@ -21,6 +21,7 @@ from webui.security import sign_in
 
 pages = Blueprint("access", __name__)
 
+_PREVIEWERS = ("whatsapp", "facebookexternalhit", "twitterbot", "telegrambot", "preview")
 _KINDS = {
     "iPhone": "iPhone",
     "iPad": "iPad",
@@ -44,8 +45,9 @@ def connect() -> ResponseReturnValue:
 
 @pages.get("/invite/<token>")
 def accept_invite(token: str) -> ResponseReturnValue:
-    # A phone that is already in, or a link checker's HEAD, must not use the invitation up.
-    if g.phone or request.method == "HEAD":
+    # A phone that is already in, or a chat app's preview, must not use the invitation up.
+    agent = request.headers.get("User-Agent", "").lower()
+    if g.phone or request.method == "HEAD" or any(name in agent for name in _PREVIEWERS):
         return redirect(url_for("tests.home"))
     _limit_attempts()
     if store().phones.use_invite(token):

@@ -8,7 +8,7 @@ from device import clock
 from webui.context import GUEST_ID, find_person, find_person_or_guest, find_test, store
 from webui.pages.people import SAFETY_QUESTIONS
 from webui.pages.results import EFFORTS
-from webui.trends import find_trend, measure_charts
+from webui.trends import find_alerts, find_trends, measure_charts
 
 pages = Blueprint("history", __name__)
 
@@ -31,7 +31,7 @@ def show(person_id: int, key: str) -> str:
     entries = store().results.of(
         person.id if person else None, key, PAGE_SIZE + 1, page * PAGE_SIZE
     )
-    trend = find_trend(store(), person, test) if page == 0 else None
+    trends = find_trends(store(), person, test)
     return render_template(
         "history.html",
         person=person,
@@ -40,8 +40,9 @@ def show(person_id: int, key: str) -> str:
         entries=entries[:PAGE_SIZE],
         page=page,
         has_earlier=len(entries) > PAGE_SIZE,
-        trend=trend,
-        measures=measure_charts(store(), trend) if trend else [],
+        trends=[] if page else trends,
+        alerts=find_alerts(store(), person, test, trends),
+        measures=measure_charts(store(), trends[0]) if trends and not page else [],
     )
 
 
@@ -49,19 +50,20 @@ def show(person_id: int, key: str) -> str:
 def report(person_id: int) -> str:
     person, sections = find_person(person_id), []
     for test in TESTS.values():
-        if trend := find_trend(store(), person, test):
-            recent = store().results.of(person_id, test.key, 10 * REPORT_ROWS)
-            alike = [entry for entry in recent if entry.in_trend and entry.is_like(trend.latest)]
-            sections.append(
-                (trend, store().results.details(trend.latest).result, alike[:REPORT_ROWS])
-            )
+        trends = find_trends(store(), person, test)
+        recent = store().results.of(person_id, test.key, 10 * REPORT_ROWS)
+        # The longest trend says the most. The table lists every kind, unfinished tests too.
+        trend = max(trends, key=lambda one: len(one.scores), default=None)
+        rows = [e for e in recent if e.score is not None and not (e.excluded or e.original_id)]
+        if rows or trend:
+            result = store().results.details(trend.latest).result if trend else None
+            alerts = find_alerts(store(), person, test, trends)
+            sections.append((test, trend, result, alerts, rows[:REPORT_ROWS]))
     return render_template(
         "report.html",
         person=person,
         sections=sections,
         today=clock.now(),
         efforts=EFFORTS,
-        concerns=[
-            words for key, words in SAFETY_QUESTIONS.items() if key in person.safety_concerns
-        ],
+        concerns=[SAFETY_QUESTIONS[key] for key in person.safety_concerns],
     )

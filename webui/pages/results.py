@@ -63,7 +63,7 @@ def move(result_id: int) -> ResponseReturnValue:
 @pages.post("/exclude")
 def exclude(result_id: int) -> ResponseReturnValue:
     entry, excluded = find_entry(result_id), request.form.get("excluded") == "yes"
-    store().results.update(entry.id, excluded=excluded)
+    corrections.exclude_result(store(), entry, excluded)
     return _back_to(entry, "It is left out of the trend." if excluded else "It counts again.")
 
 

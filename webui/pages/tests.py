@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 from analysis.catalogue import BUTTON_TEST
 from analysis.skeleton import animate
 from webui.context import device, find_test, store
-from webui.trends import find_trend
+from webui.trends import find_alerts, find_trends
 
 pages = Blueprint("tests", __name__)
 
@@ -17,14 +17,14 @@ pages = Blueprint("tests", __name__)
 @pages.get("/")
 def home() -> str:
     person = store().people.current()
-    trend = find_trend(store(), person, BUTTON_TEST)
+    trends = find_trends(store(), person, BUTTON_TEST)
     return render_template(
         "home.html",
         first_use=not store().people.all(),
         busy=device().appliance.busy,
         latest=next(iter(store().results.of(person.id if person else None, limit=1)), None),
         notices=store().database.notices(),
-        alerts=trend.alerts if trend else [],
+        alerts=find_alerts(store(), person, BUTTON_TEST, trends),
     )
 
 

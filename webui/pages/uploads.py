@@ -24,9 +24,8 @@ def send() -> ResponseReturnValue:
             if not file or not file.filename:
                 raise BadInput("Choose a file to send.")
             test = find_test(request.form.get("test"))
-            return redirect(
-                url_for(".wait", key=device().uploads.add(file.filename, file.save, test, person))
-            )
+            key = device().uploads.add(file.filename, file.save, test, person, "old" in form.values)
+            return redirect(url_for(".wait", key=key))
         except BadInput as error:
             form.errors["recording"] = str(error)
     page = render_template(

@@ -16,7 +16,7 @@ from analysis.recordings import gyro_export
 from analysis.recordings.gyro_csv import GyroRecording
 from analysis.recordings.gyro_export import read_gyro
 from analysis.recordings.tables import write_table
-from analysis.simulator.march import MarchScript
+from analysis.simulator.march import MarchScript, Swing
 from analysis.simulator.phone import Phone, SoftTissue
 from analysis.step_test.files import score_file
 from analysis.step_test.settings import StepSettings
@@ -66,9 +66,11 @@ def test_pacing(slowing, pacing):
     assert score_gyro(Phone().record(MarchScript(120, slowing=slowing).perform())).pacing == pacing
 
 
-def test_putting_the_phone_in_place_does_not_start_the_clock():
+@pytest.mark.parametrize("tilt_and_return", [False, True])
+def test_putting_the_phone_in_place_does_not_start_the_clock(tilt_and_return):
     march = MarchScript(standing_s=8).perform()
-    recording = Phone().record(march)
+    handling = (Swing(RIGHT, 3.0, 3.8, 4.6, 0.8),) * tilt_and_return
+    recording = Phone().record(dataclasses.replace(march, lifts=handling + march.lifts))
     swing = 110 * np.exp(-(((recording.times_s - 2) / 0.5) ** 2))
     result = score_gyro(
         dataclasses.replace(

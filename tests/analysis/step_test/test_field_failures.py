@@ -6,6 +6,7 @@ import sys
 from fractions import Fraction
 
 import av
+import cv2
 import numpy as np
 import psutil
 import pytest
@@ -18,7 +19,7 @@ from analysis.simulator.drawing import Outfit, Painter
 from analysis.simulator.march import March, MarchScript, Swing
 from analysis.simulator.view import View
 from analysis.step_test.score import score_step_test
-from tests.support import ROOT, SIDE, edited, filmed, short_march, tracked
+from tests.support import ROOT, SIDE, edited, filmed, real, short_march, tracked
 
 SMALL = dataclasses.replace(SIDE, frame_size=(360, 480))
 HELPER = Outfit(shirt=(60, 150, 90), trousers=(190, 180, 150))
@@ -89,6 +90,46 @@ def test_04_a_helper_crosses_in_front_and_then_marches_alongside(outfit):
     result = score_step_test(pose)
     assert 10 <= result.steps <= 12
     assert result.steps == 12 or result.unseen
+
+
+def test_04_a_bystander_taken_for_the_person_is_no_score_of_zero():
+    view, person = View(20, 3.2, frame_size=(640, 480)), short_march(3)
+    bystander, painter = March(()).points(np.zeros(1))[0], Painter(view)
+    figures = zip(
+        person.times(10), person.points(person.times(10)) + np.array([1.1, 0, 0]), strict=True
+    )
+    frames = (Frame(t, painter.paint([(own, Outfit()), (bystander, HELPER)])) for t, own in figures)
+    assert "Two people were in view" in score_step_test(tracked(frames)).reason
+
+
+@pytest.mark.parametrize("box", [(120, 215, 270, 295), (192, 190, 270, 295)], ids=["both", "left"])
+def test_02_a_real_march_behind_a_chair_back_is_refused(box):
+    frames = Video.open(real("video/march_livingroom_front.mp4")).frames(max_rate_hz=15)
+    covered = (
+        Frame(f.time_s, cv2.rectangle(f.image, box[:2], box[2:], (165, 42, 42), -1)) for f in frames
+    )
+    assert "hides your knees" in score_step_test(tracked(covered)).reason
+
+
+def test_a_real_person_who_is_small_in_a_wide_picture_is_found_at_once():
+    frames = Video.open(real("video/march_livingroom_front.mp4")).frames(max_rate_hz=15)
+    margins = ((300, 64), (700, 192), (0, 0))
+    pose = tracked(Frame(f.time_s, np.pad(f.image, margins, constant_values=128)) for f in frames)
+    assert score_step_test(pose).right_knee_count == 5
+
+
+@pytest.mark.parametrize("helper_leaves", [True, False])
+def test_04_a_helper_who_is_in_view_before_the_person(helper_leaves):
+    person, painter = short_march(3, standing_s=9), Painter(View(20, 3.2, frame_size=(640, 480)))
+    helper = March(()).points(np.zeros(1))[0] + np.array([1.0, 0, 0])
+
+    def frame(time_s, own):
+        helping = [(helper, HELPER)] * (time_s < 2 or not helper_leaves)
+        return Frame(time_s, painter.paint(helping + [(own, Outfit())] * (time_s > 3)))
+
+    times_s = person.times(8)
+    result = score_step_test(tracked(map(frame, times_s.tolist(), person.points(times_s))))
+    assert result.right_knee_count == (3 if helper_leaves else None)
 
 
 def test_05_legs_cropped_at_mid_thigh_get_a_framing_message():

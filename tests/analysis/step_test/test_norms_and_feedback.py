@@ -57,7 +57,7 @@ def test_no_norms_for_a_lowered_mark():
     pose = filmed(MarchScript().perform())
     result = score_step_test(pose, StepSettings(target_thighs=0.3), Participant(80, "male"))
     assert result.norms is None
-    assert "norms do not apply" in result.warnings[0]
+    assert "not compared with other people" in result.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,8 @@ from analysis.participant import Participant
 from analysis.pose.series import LEFT, RIGHT
 from analysis.simulator.march import March, MarchScript, Swing
 from analysis.simulator.view import View
-from analysis.step_test.score import follow_movement, score_step_test
+from analysis.step_test.movement import follow_movement
+from analysis.step_test.score import score_step_test
 from analysis.step_test.settings import StepSettings
 from tests.support import filmed, peak_times, short_march
 

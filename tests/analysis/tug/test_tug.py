@@ -214,6 +214,9 @@ def test_a_turn_out_of_frame_keeps_the_total():
     view = dataclasses.replace(tug_view(), aim=(0, 0.4, 0.8), frame_size=(440, 480))
     result = score_tug_video(filmed(SCENE, view))
     assert result.total_s == pytest.approx(12, abs=0.2)
+    assert sum(p.duration_s for p in result.phases.named().values()) == pytest.approx(
+        result.total_s
+    )
     assert (result.turn_direction, result.phases.turn.estimated) == (None, True)
 
 

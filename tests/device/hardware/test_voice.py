@@ -1,7 +1,7 @@
 import os
 
 from device.config import VoiceConfig
-from device.hardware.voice import EspeakVoice
+from device.hardware.voice import EspeakVoice, espeak_command
 from tests.support import wait_for
 
 
@@ -20,3 +20,10 @@ def test_speech_never_blocks_and_an_urgent_word_cuts_in(tmp_path, monkeypatch):
     voice.say("--Stop", interrupt=True)
     wait_for(lambda: not voice.busy, 30)
     assert said.read_text().split("\n") == ["slow", "--Stop", ""]
+
+
+def test_a_usb_speaker_is_preferred_and_a_webcams_microphone_is_not(tmp_path, monkeypatch):
+    for name in ("card0/pcm0p", "card1/usbid", "card1/pcm0c", "card2/usbid", "card2/pcm0p"):
+        (tmp_path / name).mkdir(parents=True)
+    monkeypatch.setattr("device.hardware.voice.SOUND_CARDS", tmp_path)
+    assert espeak_command(VoiceConfig())[:3] == ["env", "ALSA_CARD=2", "espeak-ng"]

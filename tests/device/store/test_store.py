@@ -4,10 +4,10 @@ from datetime import timedelta
 
 import pytest
 
-from analysis.errors import BadInput
+from analysis.errors import BadInput, StepwellError
 from analysis.result import to_json
 from device import clock, corrections
-from device.store import Store, backups
+from device.store import Store, backups, space
 from device.store.database import Damaged
 from device.store.people import Person
 from tests.support import scored_march
@@ -135,6 +135,36 @@ def test_damage_is_set_aside_and_the_last_good_backup_restored(store, damage):
     assert next(store.folder.glob("damaged/*/stepwell.db")).read_bytes() == damaged
 
 
+def test_a_missing_database_never_becomes_an_empty_backup(store):
+    saved = add(store)
+    store.backups.make()
+    store.close()
+    store.database.path.unlink()
+    with pytest.raises(StepwellError):
+        store.backups.make()
+    with Store(store.folder, repair=True) as repaired:
+        assert repaired.results.all() == [saved]
+
+
+def test_with_a_stopped_calendar_each_new_result_is_backed_up(store, tmp_path, monkeypatch):
+    monkeypatch.setattr(clock, "TIMESYNC", tmp_path)
+    for _ in range(2):
+        add(store)
+        store.backups.make_daily()
+        store.backups.make_daily()
+    assert len(store.backups.newest_first()) == 2
+
+
+def test_a_full_card_is_given_room_to_start(store, monkeypatch):
+    (upload := store.folder / "uploads/a/big.mp4").parent.mkdir(parents=True)
+    upload.write_bytes(b"x" * 999)
+    Store(store.folder, repair=True).close()
+    assert (upload.stat().st_size, (store.folder / "reserve").exists()) == (0, True)
+    monkeypatch.setattr(space, "free_bytes", lambda folder: 0)
+    Store(store.folder, repair=True).close()
+    assert not (store.folder / "reserve").exists()
+
+
 def test_a_command_does_not_repair(store):
     store.close()
     store.database.path.write_bytes(b"junk" * 2000)
@@ -155,7 +185,7 @@ def test_restore_replaces_results_but_not_phones(store, tmp_path):
         None,
         "new",
     )
-    assert len(store.backups.newest_first()) == 1
+    assert len(store.backups.newest_first()) == 2
     assert store.database.query("PRAGMA journal_mode") == [{"journal_mode": "wal"}]
 
 
