@@ -78,8 +78,7 @@ class Follower:
 
     def _pick(self, sightings: list[Sighting], frame_size: tuple[int, int]) -> Sighting | None:
         ready = [one for one in sightings if self._could_start(one, frame_size)]
-        chosen = max(ready or sightings, key=lambda one: _prominence(one, frame_size), default=None)
-        return chosen
+        return max(ready or sightings, key=lambda one: _prominence(one, frame_size), default=None)
 
     def _could_start(self, one: Sighting, frame_size: tuple[int, int]) -> bool:
         hip, knee, ankle = (one.points[pair, 1].max() for pair in (HIPS, KNEES, ANKLES))

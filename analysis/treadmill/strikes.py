@@ -52,6 +52,7 @@ def pose_strikes(pose: PoseSeries) -> Strikes:
     ankles = pose.points[:, ANKLES, :2]
     in_picture = ((ankles >= 0) & (ankles < pose.frame_size)).all(axis=(1, 2))
     clear = pose.visibility[:, [KNEES, ANKLES]].max(axis=2).min(axis=1) >= SEEN_VISIBILITY
+    clear &= ankles[..., 1].max(axis=1) > pose.points[:, HIPS, 1].max(axis=1)
     if np.count_nonzero(in_picture & clear) < max(MIN_SAMPLES, len(pose) / 2):
         raise Unscorable(f"The legs were hidden or out of the picture for too long. {LEGS_HIDDEN}")
     pose = pose.select(in_picture & clear)

@@ -17,6 +17,7 @@ MIN_STANDING_S = 2.0
 SAME_CHAIR_TRUNKS = 2.0
 REST_TRUNKS_PER_S = 0.12
 REST_S = 0.6
+NEW_POSTURE_S = 2.0
 FIRST_MOVE_TRUNKS = 0.1  # About 5 cm.
 CONTACT_SHARE = 0.1  # Of the way down: the hip joint sinks about 4 cm more after the seat touches.
 SETTLE_S = 0.4
@@ -45,8 +46,10 @@ def find_outings(course: Course) -> list[Outing]:
         )
     outings, (seated_from, leaves) = [], seats[0]
     for start, stop in seats[1:]:
-        apart = course.shoulders[start:stop, None] - course.shoulders[None, seated_from:leaves:10]
-        if np.linalg.norm(apart, axis=2).min() > SAME_CHAIR_TRUNKS:
+        here, chair = (
+            np.median(course.shoulders[a:b], axis=0) for a, b in ((start, stop), seats[0])
+        )
+        if np.linalg.norm(here - chair) > SAME_CHAIR_TRUNKS:
             continue  # Legs half out of the picture can look bent.
         if _stood_up(course.upright[leaves:start]):
             outings.append(Outing(seated_from, leaves, start, stop))
@@ -67,11 +70,12 @@ def first_movement(course: Course, outing: Outing) -> int:
     shoulders = course.shoulders[outing.seated_from : outing.leaves + 1]
     velocity = gaussian_filter1d(shoulders, 0.15 * GRID_HZ, axis=0, order=1, mode="nearest")
     still = np.linalg.norm(velocity, axis=1) * GRID_HZ < REST_TRUNKS_PER_S
-    rests = [(a, b) for a, b in true_runs(still) if b - a >= REST_S * GRID_HZ or a == 0]
-    # A slow riser may also hang still while leaning forward, and that is no rest.
-    reach = [np.linalg.norm(shoulders[b - 1] - shoulders[rests[0][0]]) for _, b in rests]
-    rests = [rest for rest, far in zip(rests, reach, strict=True) if far < 2.5 * FIRST_MOVE_TRUNKS]
-    onset = rests[-1][1] if rests else 1
+    onset = 1
+    for start, stop in true_runs(still):
+        # A slow riser may hang still for a moment while leaning forward, and that is no rest.
+        moved = np.linalg.norm(shoulders[start] - shoulders[onset - 1]) > 2.5 * FIRST_MOVE_TRUNKS
+        if stop - start >= (NEW_POSTURE_S if moved else REST_S) * GRID_HZ or start == 0:
+            onset = stop
     # The second pass measures from just before the first one's answer, which cancels fidgeting.
     for _ in range(2):
         start = max(0, onset - round(REST_S * GRID_HZ))

@@ -54,8 +54,9 @@ def course_from_3d(timeline: Timeline, points: Floats) -> Course:
 def course_from_camera(pose: PoseSeries) -> Course:
     width, height = pose.frame_size
     hips = pose.points[:, HIPS, :2].mean(axis=1)
-    knees_y = pose.points[:, KNEES, 1].mean(axis=1)
-    pose = pose.select((np.abs(hips[:, 0] - width / 2) < width / 2) & (knees_y < height))
+    knees_y, shoulders_y = (pose.points[:, pair, 1].mean(axis=1) for pair in (KNEES, SHOULDERS))
+    in_picture = (np.abs(hips[:, 0] - width / 2) < width / 2) & (knees_y < height)
+    pose = pose.select(in_picture & (shoulders_y < knees_y))
     timeline = timeline_of(pose.times_s)
     points = timeline.smooth(pose.points, SMOOTHING_S)
     shoulders, hips, knees, ankles = (middle[:, :2] for middle in _middles(points))

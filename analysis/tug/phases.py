@@ -81,6 +81,8 @@ def find_phases(course: Course, spatial: Spatial, go_s: float | None) -> Divisio
         return Phase(float(course.times_s[start]), float(course.times_s[end]), estimated)
 
     stand = phase(moves, upright)
+    if go_s is None and moves == 0:
+        warnings.append("The person was moving as the recording began, so the total may be short.")
     if go_s is not None:
         if stand.end_s < go_s + 0.3 or course.times_s[outing.leaves] < go_s:
             raise Unscorable("The person rose before “go”. Wait for the signal, then stand up.")

@@ -220,6 +220,20 @@ def test_a_turn_out_of_frame_keeps_the_total():
     assert (result.turn_direction, result.phases.turn.estimated) == (None, True)
 
 
+def test_settling_into_the_chair_beforehand_is_not_timed():
+    scene = UpAndGo(12.0, seated_s=10)
+    times_s = scene.times(20)
+    points = scene.points(times_s)
+    points[:, :23, 1] += np.interp(times_s, [3, 4], [0.25, 0])[
+        :, None
+    ]  # Leaning, then sitting back.
+    assert score_tug_video(tug_view().film(times_s, points)).total_s == pytest.approx(12, abs=0.15)
+    assert (
+        "may be short"
+        in score_tug_video(filmed(SCENE, tug_view()).select(slice(66, None))).warnings[0]
+    )
+
+
 def test_on_the_device_the_clock_runs_from_go():
     pose = filmed(SCENE, tug_view())
     assert score_tug_video(pose, go_s=1.0).total_s == pytest.approx(13, abs=0.15)
