@@ -21,7 +21,7 @@ march = MarchScript(standing_s=0.2, marching_s=9, knee_thighs=(0.85, 0.85)).perf
 write_video(Path('$root/srv/march.mp4'), march.frames(View(60), 15))"
 
 systemd-nspawn --quiet --boot --register=no --keep-unit --resolv-conf=off --console=passive \
-    -D "$root" &
+    -D "$root" >"$WORK/boot.log" 2>&1 &
 container=$!
 trap 'kill $container 2>/dev/null; wait $container || true' EXIT
 sleep 8
