@@ -43,7 +43,7 @@ class Watch:
         self._lock = threading.Lock()
         self._follow: Callable[[PoseSeries], Live] | None = None
         self._failure: Exception | None = None
-        self._dark = False
+        self.dark = False
         self._newest: Picture | None = None
         self._in_flight: deque[Picture] = deque()
         self._tracked: tuple[Picture, PoseFrame] | None = None
@@ -67,7 +67,7 @@ class Watch:
             raise self._failure
         frame = self._read()
         if frame is not None and self._thinner.keeps(frame.time_s):
-            self.time_s, self._dark = frame.time_s, frame.image[::16, ::16].mean() < DARK_LEVEL
+            self.time_s, self.dark = frame.time_s, frame.image[::16, ::16].mean() < DARK_LEVEL
             self._newest = Picture.of(frame)
             self.spool.put(self._newest)
         return frame is not None
@@ -76,11 +76,7 @@ class Watch:
         """What to change before the test can start, or None."""
         recent = self._pose(last_s=STEADY_S)
         advice = self._test.check_position(recent)
-        return TOO_DARK if advice and self._dark else advice
-
-    @property
-    def dark(self) -> bool:
-        return self._dark
+        return TOO_DARK if advice and self.dark else advice
 
     @property
     def started(self) -> bool:

@@ -10,10 +10,10 @@ SWAY_TRUNKS = 0.25  # Generous: an unsteady person must be able to start too.
 KEEP_STILL = "Keep still for a moment."
 
 
-def check_view(recent: PoseSeries, needs_upright: bool = True) -> str | None:
+def check_view(recent: PoseSeries, *, seated: bool = False) -> str | None:
     """What to change so that the camera sees the whole body, or None."""
     framing = judge_framing(recent)
-    if not needs_upright:
+    if seated:
         framing[framing == Framing.TOO_SMALL] = Framing.GOOD  # Seated legs look short.
     if len(recent) == 0 or (framing != Framing.GOOD).mean() > 0.3:
         return main_fault(framing).advice

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from analysis.arrays import Floats, Mask
-from analysis.pose.series import LEFT, RIGHT, TOES
+from analysis.arrays import Floats
+from analysis.pose.series import LEFT, RIGHT
 from analysis.simulator.body import OUTWARD, UP, Body, Posture, ease
 from analysis.simulator.scene import Scene
 
@@ -62,9 +62,6 @@ class March(Scene):
     def true_steps(self, mark_thighs: float = 0.5) -> int:
         sides = [lift.side for lift in self.true_lifts(None, mark_thighs)]
         return sum(pair == (RIGHT, LEFT) for pair in pairwise(sides))
-
-    def true_contact(self, times_s: Floats) -> Mask:
-        return self.points(times_s)[:, TOES, 2] < 1e-4
 
     def thigh_angles(self, times_s: Floats) -> Floats:
         """(n, 2) radians forward from hanging."""

@@ -40,7 +40,7 @@ class TimedUpAndGo(MobilityTest[TugResult]):
     measures = (("stand_s", "Standing up, seconds"), ("turn_s", "Turning, seconds"))
 
     def check_position(self, recent: PoseSeries) -> str | None:
-        if check_view(recent, needs_upright=False):
+        if check_view(recent, seated=True):
             return "Sit where the camera can see you from head to feet."
         return (
             "Sit back in the chair."
