@@ -48,6 +48,7 @@ class Posture:
     arm_swing: Floats  # (n, 2), forward from hanging
     lean: Floats | float = 0.0  # the trunk, forward
     twist: Floats | float = 0.0  # the shoulders, against the pelvis
+    grips: tuple[Floats | None, Floats | None] = (None, None)  # (3,), where a hand holds on
 
 
 @dataclasses.dataclass(frozen=True)
@@ -121,6 +122,10 @@ class Body:
         points[:, SHOULDERS] = neck[:, None] + OUTWARD * 0.105 * size * right[:, None]
         points[:, ELBOWS] = points[:, SHOULDERS] + 0.17 * size * hanging(posture.arm_swing)
         points[:, WRISTS] = points[:, ELBOWS] + 0.146 * size * forearm
+        for side, grip in enumerate(posture.grips):
+            if grip is not None:
+                points[:, WRISTS[side]] = grip
+                points[:, ELBOWS[side]] = (points[:, SHOULDERS[side]] + grip) / 2 - 0.06 * level
         for joint, length in _FINGERS.items():
             points[:, [joint, joint + 1]] = points[:, WRISTS] + length * size * forearm
 

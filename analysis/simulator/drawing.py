@@ -8,51 +8,70 @@ import cv2
 import numpy as np
 
 from analysis.arrays import Floats, Image
-from analysis.pose.series import HIPS, LEFT, RIGHT, SHOULDERS, Joint
+from analysis.pose.series import HIPS, KNEES, LEFT, RIGHT, SHOULDERS, Joint
 from analysis.simulator.view import View
 
 Colour = tuple[int, int, int]
+_Part = tuple[float, Callable[[Image], None]]  # Its depth, and the function that draws it.
 _SUBPIXEL_BITS = 4
 _SHADES = ((1.0, 0.72), (0.8, 0.9), (0.5, 1.05))  # Width and brightness, from edge to middle.
 _EARS = [Joint.LEFT_EAR, Joint.RIGHT_EAR]
+_WOOD = (120, 78, 44)
+_RING = np.array([(np.cos(turn), np.sin(turn), 0) for turn in np.arange(12) * np.pi / 6])
 
 
 @dataclasses.dataclass(frozen=True)
 class Outfit:
+    """`hem_thighs` is the length of a skirt from the hip: 1 reaches the knee, and 2 the ankle.
+
+    A gown is a long skirt in the shirt's colour. Without `shins`, they are bare.
+    """
+
     shirt: Colour = (196, 84, 62)
     trousers: Colour = (62, 84, 128)
     skin: Colour = (226, 178, 148)
     hair: Colour = (96, 84, 78)
     shoes: Colour = (48, 44, 44)
+    shins: Colour | None = None
+    skirt: Colour | None = None
+    hem_thighs: float = 1.2
 
 
 class Painter:
     """Paints figures in a bare room, as seen from one view."""
 
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: View, furniture: Floats | None = None) -> None:
         self._view = view
         self._room = _paint_room(view)
+        rods = np.empty((0, 2, 3)) if furniture is None else furniture
+        self._furniture = [self._capsule(start, end, (0.018, 0.018), _WOOD) for start, end in rods]
 
     def paint(self, figures: Sequence[tuple[Floats, Outfit]]) -> Image:
         """An RGB picture of figures, each given as (33, 3) landmarks in metres."""
         picture = self._room.copy()
         parts = [part for points, outfit in figures for part in self._parts(points, outfit)]
-        for _, draw in sorted(parts, key=lambda part: -part[0]):
+        for _, draw in sorted(parts + self._furniture, key=lambda part: -part[0]):
             draw(picture)
         return picture
 
-    def _parts(self, points: Floats, outfit: Outfit) -> list[tuple[float, Callable[[Image], None]]]:
-        """Each part's depth, and the function that draws it."""
-        capsules = _capsules(points, outfit)
-        ends = self._view.project(np.array([capsule[:2] for capsule in capsules]))
-        parts: list[tuple[float, Callable[[Image], None]]] = []
-        for (_, _, radii_m, colour), (start, end) in zip(capsules, ends, strict=True):
-            radii = np.array(radii_m) * self._view.focal_px / [start[2], end[2]]
-            draw = partial(_draw_capsule, start=start[:2], end=end[:2], radii=radii, colour=colour)
-            parts.append(((start[2] + end[2]) / 2, draw))
+    def _parts(self, points: Floats, outfit: Outfit) -> list[_Part]:
+        parts = [self._capsule(*capsule) for capsule in _capsules(points, outfit)]
         head_depth = self._view.project(points[_EARS].mean(axis=0))[2]
         parts.append((head_depth - 0.1, partial(self._draw_head, points=points, outfit=outfit)))
+        if outfit.skirt:
+            legs = self._view.project(points[Joint.LEFT_HIP :])[:, 2]
+            nearest = (legs[:-2] + legs[2:]).min() / 2  # Of the thighs, shanks and feet.
+            cloth = self._view.project(_skirt(points, outfit.hem_thighs))[:, :2]
+            parts.append((nearest - 1e-3, partial(_draw_cloth, points=cloth, colour=outfit.skirt)))
         return parts
+
+    def _capsule(
+        self, start_m: Floats, end_m: Floats, radii_m: tuple[float, float], colour: Colour
+    ) -> _Part:
+        start, end = self._view.project(np.array([start_m, end_m]))
+        radii = np.array(radii_m) * self._view.focal_px / [start[2], end[2]]
+        draw = partial(_draw_capsule, start=start[:2], end=end[:2], radii=radii, colour=colour)
+        return (start[2] + end[2]) / 2, draw
 
     def _draw_head(self, picture: Image, points: Floats, outfit: Outfit) -> None:
         middle = points[_EARS].mean(axis=0)
@@ -107,19 +126,41 @@ def _capsules(
             (elbow, wrist, (0.037, 0.027), outfit.skin),
             (wrist, finger, (0.03, 0.03), outfit.skin),
             (hip, knee, (0.08, 0.06), _shade(outfit.trousers, 1 + 0.6 * raised)),
-            (knee, ankle, (0.054, 0.036), outfit.skin),
+            (knee, ankle, (0.054, 0.036), outfit.shins or outfit.skin),
             (heel + sole, toe + sole, (0.042, 0.032), outfit.shoes),
         ]
     return capsules
+
+
+def _skirt(points: Floats, hem_thighs: float) -> Floats:
+    """Points on the cloth, which lies along each thigh and hangs straight down from the knee."""
+    hips, knees = points[HIPS], points[KNEES]
+    thigh_m = np.linalg.norm(knees[0] - hips[0])
+    lap = hips + min(hem_thighs, 1) * (knees - hips)
+    hem = lap - [0, 0, max(hem_thighs - 1, 0) * thigh_m]
+    over = np.array([0, 0, 0.06])
+    rings = [(hips + over, 0.085), (lap + over, 0.04), (lap, 0.075), (hem, 0.09)]
+    return np.vstack([centre + radius_m * _RING for pair, radius_m in rings for centre in pair])
 
 
 def _paint_room(view: View) -> Image:
     width, height = view.frame_size
     behind = np.array(view.aim) - view.position
     wall = (np.array(view.aim) + 2.5 * behind / np.linalg.norm(behind)) * [1, 1, 0]
-    rows = np.arange(height)[:, None, None]
-    colours = np.where(rows < view.project(wall)[1], [228, 222, 208], [176, 148, 116])
-    return np.repeat(colours * (0.9 + 0.1 * rows / height), width, axis=1).astype(np.uint8)
+    (x, y, _), (rows, columns) = view.project(wall), np.indices((height, width))[..., None]
+    skirting = y - (columns - x) * np.tan(np.radians(view.roll_deg))
+    colours = np.where(rows < skirting, [228, 222, 208], [176, 148, 116])
+    return (colours * (0.9 + 0.1 * rows / height)).astype(np.uint8)
+
+
+def _draw_cloth(picture: Image, points: Floats, colour: Colour) -> None:
+    outline = points[cv2.convexHull(points.astype(np.float32), returnPoints=False)[:, 0]]
+    middle = outline.mean(axis=0)
+    for width, brightness in ((1.0, 0.8), (0.93, 0.92), (0.8, 1.0)):
+        corners = _fixed(middle + width * (outline - middle))
+        cv2.fillConvexPoly(
+            picture, corners, _shade(colour, brightness), cv2.LINE_AA, _SUBPIXEL_BITS
+        )
 
 
 def _draw_capsule(

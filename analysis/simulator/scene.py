@@ -23,6 +23,11 @@ class Scene(ABC):
     def points(self, times_s: Floats) -> Floats:
         """(n, 33, 3) true landmarks in metres."""
 
+    @property
+    def furniture(self) -> Floats:
+        """(n, 2, 3): the ends of each rod of whatever stands in the room, in metres."""
+        return np.empty((0, 2, 3))
+
     def times(self, rate_hz: float) -> Floats:
         return np.arange(round(self.end_s * rate_hz)) / rate_hz
 
@@ -30,7 +35,9 @@ class Scene(ABC):
         times_s = self.times(rate_hz)
         return view.film(times_s, self.points(times_s))
 
-    def frames(self, view: View, rate_hz: float = 30.0) -> Iterator[Frame]:
-        painter, times_s = Painter(view), self.times(rate_hz)
+    def frames(
+        self, view: View, rate_hz: float = 30.0, outfit: Outfit | None = None
+    ) -> Iterator[Frame]:
+        painter, times_s = Painter(view, self.furniture), self.times(rate_hz)
         for time_s, points in zip(times_s, self.points(times_s), strict=True):
-            yield Frame(float(time_s), painter.paint([(points, Outfit())]))
+            yield Frame(float(time_s), painter.paint([(points, outfit or Outfit())]))

@@ -12,7 +12,10 @@ from analysis.simulator.body import UP
 
 @dataclasses.dataclass(frozen=True)
 class View:
-    """Where the camera stands. At 0° it faces the figure; at 90° it sees the right side."""
+    """Where the camera stands. At 0° it faces the figure; at 90° it sees the right side.
+
+    `roll_deg` turns the picture anticlockwise.
+    """
 
     angle_deg: float = 30.0
     distance_m: float = 3.0
@@ -20,6 +23,7 @@ class View:
     frame_size: tuple[int, int] = (480, 640)
     vertical_view_deg: float = 44.0
     aim: tuple[float, float, float] = (0.0, 0.0, 0.85)
+    roll_deg: float = 0.0
 
     @property
     def focal_px(self) -> float:
@@ -37,7 +41,10 @@ class View:
         ahead /= np.linalg.norm(ahead)
         right = np.cross(ahead, UP)
         right /= np.linalg.norm(right)
-        local = (points_m - self.position) @ np.stack([right, np.cross(ahead, right), ahead]).T
+        down, roll = np.cross(ahead, right), math.radians(self.roll_deg)
+        cos, sin = math.cos(roll), math.sin(roll)
+        axes = np.stack([cos * right + sin * down, cos * down - sin * right, ahead])
+        local = (points_m - self.position) @ axes.T
         depth = np.maximum(local[..., 2:], 0.05)
         pixels = local[..., :2] / depth * self.focal_px + np.array(self.frame_size) / 2
         return np.concatenate([pixels, depth], axis=-1)

@@ -1,0 +1,105 @@
+"""Seeded older marchers in ordinary rooms, drawn and read through the real pose model."""
+
+import dataclasses
+
+import numpy as np
+
+from analysis.pose.series import LEFT, RIGHT, PoseSeries
+from analysis.pose.tracking import POSE_RATE_HZ, track_person
+from analysis.pose.workers import PoseWorkers
+from analysis.simulator.drawing import Colour, Outfit
+from analysis.simulator.march import March, MarchScript
+from analysis.simulator.view import View
+
+_CLOTHS: list[Colour] = [
+    *((196, 84, 62), (62, 84, 128), (120, 48, 110), (40, 40, 46), (70, 128, 96)),
+    *((214, 170, 180), (150, 150, 156), (170, 196, 220), (128, 96, 66), (236, 232, 224)),
+]
+_SKINS: list[Colour] = [(226, 178, 148), (236, 200, 176), (176, 124, 92), (120, 82, 60)]
+
+
+@dataclasses.dataclass(frozen=True)
+class OlderMarcher:
+    march: March
+    view: View
+    outfit: Outfit
+
+    def film(self, workers: PoseWorkers) -> PoseSeries:
+        frames = self.march.frames(self.view, POSE_RATE_HZ, self.outfit)
+        return PoseSeries.from_frames(list(track_person(frames, workers)))
+
+    @property
+    def off_side_deg(self) -> float:
+        return abs(90 - abs(self.view.angle_deg))
+
+    @property
+    def clear_of_mark(self) -> bool:
+        return all(abs(lift.size - 0.5) >= 0.1 for lift in self.march.lifts)
+
+
+def older_marcher(seed: int) -> OlderMarcher:
+    random = np.random.default_rng([seed, 8])
+    view = _view(random)
+    far_side = LEFT if view.angle_deg > 0 else RIGHT
+    script = MarchScript(
+        steps_per_2_min=random.uniform(15, 70),
+        slowing=random.uniform(0, 0.15),
+        timing_spread=random.uniform(0.03, 0.1),
+        arm_swing_deg=(random.uniform(0, 25), random.uniform(0, 25)),
+        drift_m=(random.uniform(-0.1, 0.1), random.uniform(-0.1, 0.1)),
+        marching_s=random.uniform(17, 27),
+        height_m=random.uniform(1.5, 1.8),
+        longest_lift_s=random.uniform(1.0, 2.2),
+        hold_s=random.choice([0, random.uniform(0.2, 1.0)]),
+        stoop_deg=random.choice([0, random.uniform(5, 25)]),
+        tuck=random.uniform(-0.05, 0.4),
+        sway_m=random.uniform(0, 0.04),
+        # The set-up page asks for the support on the far side, and not everybody obeys.
+        chair_side=[None, far_side, 1 - far_side][random.choice(3, p=[0.45, 0.45, 0.1])],
+        seed=seed,
+    )
+    return OlderMarcher(_with_heights(script.perform(), random), view, _outfit(random))
+
+
+def _with_heights(march: March, random: np.random.Generator) -> March:
+    """Half stay above the mark, and the rest stay below it, miss some lifts, or fade through it."""
+    count, kind = len(march.lifts), random.choice(4, p=[0.45, 0.1, 0.15, 0.3])
+    first, last = (0.32, 0.4) if kind == 1 else (0.62, 0.75) if kind < 3 else (0.35, 0.75)
+    lower, higher = np.sort(random.uniform(first, last, 2))
+    heights = np.linspace(higher, lower, count)
+    heights += random.normal(0, 0.015, count)
+    heights += random.normal(0, 0.02) * np.array([2 * lift.side - 1 for lift in march.lifts])
+    heights = heights.clip(first - 0.02, last)
+    if kind == 2:
+        heights = np.where(random.random(count) < 0.25, random.uniform(0.3, 0.4, count), heights)
+    lifts = zip(march.lifts, heights.tolist(), strict=True)
+    return dataclasses.replace(march, lifts=tuple(dataclasses.replace(x, size=h) for x, h in lifts))
+
+
+def _view(random: np.random.Generator) -> View:
+    """Four in five are within 50° of side-on, as people are asked to stand that way."""
+    angle_deg = random.uniform(40, 100) if random.random() < 0.8 else random.uniform(0, 40)
+    return View(
+        angle_deg * random.choice([-1, 1]),
+        distance_m=random.uniform(2.8, 3.8),
+        height_m=random.uniform(0.4, 1.4),
+        frame_size=[(480, 640), (640, 480)][random.integers(2)],
+        roll_deg=random.choice([random.uniform(-3, 3), random.uniform(-12, 12)]),
+    )
+
+
+def _outfit(random: np.random.Generator) -> Outfit:
+    shirt, trousers, skirt, shoes = (_CLOTHS[n] for n in random.choice(len(_CLOTHS), 4, False))
+    plain = Outfit(shirt, trousers, _SKINS[random.integers(4)], (140, 138, 136), shoes)
+    stockings = [None, (70, 60, 60)][random.integers(2)]
+    return [
+        dataclasses.replace(plain, shins=trousers),
+        dataclasses.replace(plain, shins=trousers),
+        dataclasses.replace(
+            plain, skirt=skirt, shins=stockings, hem_thighs=random.uniform(0.9, 1.3)
+        ),
+        dataclasses.replace(
+            plain, skirt=skirt, shins=stockings, hem_thighs=random.uniform(1.1, 1.6)
+        ),
+        dataclasses.replace(plain, skirt=shirt, hem_thighs=random.uniform(1.3, 1.7)),
+    ][random.integers(5)]
