@@ -97,6 +97,7 @@ class PoseSeries:
     visibility: (n, 33), from 0 to 1.
     frame_size: (width, height) in pixels.
     had_rival: at the start, another person in view might as well have been the one to follow.
+    warnings: what any result should say about the recording itself.
     """
 
     times_s: Floats
@@ -104,6 +105,7 @@ class PoseSeries:
     visibility: Floats
     frame_size: tuple[int, int]
     had_rival: bool = False
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def from_frames(cls, frames: Sequence[PoseFrame]) -> Self:
@@ -148,6 +150,7 @@ class PoseSeries:
             visibility=(self.visibility.T * 100).round().astype(np.uint8),
             frame_size=self.frame_size,
             had_rival=self.had_rival,
+            warnings=np.array(self.warnings, str),
         )
         return buffer.getvalue()
 
@@ -158,4 +161,5 @@ class PoseSeries:
             units = np.cumsum(archive["changes"].T, axis=0, dtype=np.int16)
             points = np.where(units == _UNSEEN, np.nan, units * float(archive["unit_px"]))
             visibility, had_rival = archive["visibility"].T / 100, bool(archive["had_rival"])
-            return cls(archive["times_s"], points, visibility, (width, height), had_rival)
+            warnings = tuple(map(str, archive.get("warnings", ())))
+            return cls(archive["times_s"], points, visibility, (width, height), had_rival, warnings)

@@ -1,5 +1,6 @@
 """Pictures in, one person's landmarks out."""
 
+import dataclasses
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
@@ -59,4 +60,5 @@ def track_video(
     video = Video.open(path)
     with PoseWorkers() as workers:
         frames = video.frames(progress, max_rate_hz=max_rate_hz)
-        return PoseSeries.from_frames(list(track_person(frames, workers, in_place=in_place)))
+        pose = PoseSeries.from_frames(list(track_person(frames, workers, in_place=in_place)))
+    return dataclasses.replace(pose, warnings=video.warnings)

@@ -12,10 +12,12 @@ import av
 import av.container
 import cv2
 import numpy as np
+from av.sidedata.sidedata import SideDataContainer
 from av.video.reformatter import VideoReformatter
 
 from analysis.arrays import Image
 from analysis.errors import BadInput
+from analysis.recordings._container import Contents, read_contents
 from analysis.recordings.files import MB, check_file, looks_like_text
 from analysis.result import Progress
 
@@ -62,26 +64,31 @@ class Video:
     path: Path
     duration_s: float
     frame_count: int
+    _contents: Contents | None = dataclasses.field(default=None, repr=False, compare=False)
 
     @classmethod
     def open(cls, path: Path) -> Self:
         check_file(path, MAX_VIDEO_BYTES)
         with _opened(path) as container:
-            stream = container.streams.video[0]
+            contents = read_contents(container)
+            stream = _main_stream(path, container, contents)
             if max(stream.width, stream.height) > MAX_SIDE_PX:
                 raise BadInput(
                     f"{path} is {stream.width}×{stream.height} pixels; "
                     f"the limit is {MAX_SIDE_PX} a side."
                 )
-            promised_s = (container.duration or 0) / av.time_base
-            _check_length(path, promised_s)
-            times_s, end_s, broken = _scan_packets(container)
-            if broken or len(times_s) < stream.frames - 1 or end_s < promised_s - MAX_MISSING_S:
-                raise _cut_off(path)
-        if len(times_s) < 2:
+        if contents.missing_s > MAX_MISSING_S:
+            raise _cut_off(path)
+        if len(contents.taken_s) < 2:
             raise BadInput(f"{path} holds no moving pictures.")
-        _check_length(path, max(times_s) - min(times_s))
-        return cls(path, max(times_s) - min(times_s), len(times_s))
+        duration_s = float(np.ptp(contents.taken_s))
+        _check_length(path, duration_s)
+        return cls(path, duration_s, len(contents.taken_s), contents)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What any result from this file should say about it."""
+        return self._contents.warnings if self._contents else ()
 
     def frames(
         self,
@@ -90,26 +97,58 @@ class Video:
         max_rate_hz: float | None = None,
     ) -> Iterator[Frame]:
         """The frames, timed from the first. One whose time does not move forward is dropped."""
-        converter, thinner = VideoReformatter(), Thinner(max_rate_hz)
-        size: tuple[int, int] | None = None
-        first_s = None
+        contents = self._contents or Video.open(self.path)._contents
+        assert contents
+        thinner, first_s = Thinner(max_rate_hz), None
+        slowed_by_s = contents.shown_s - contents.taken_s
         with _opened(self.path) as container:
-            stream = container.streams.video[0]
+            stream = _main_stream(self.path, container, contents)
             stream.thread_type = "AUTO"
+            screen = _Screen(stream.sample_aspect_ratio, max_side_px)
             for packet in container.demux(stream):
                 for frame in _decode(packet):
-                    first_s = frame.time if first_s is None else first_s
-                    time_s = frame.time - first_s
+                    taken_s = frame.time - np.interp(frame.time, contents.shown_s, slowed_by_s)
+                    first_s = taken_s if first_s is None else first_s
+                    time_s = float(taken_s - first_s)
                     if not thinner.keeps(time_s):
                         continue
-                    # Browsers change the size in mid-recording; the first frame's size holds.
-                    size = size or _shown_size(frame, stream.sample_aspect_ratio, max_side_px)
-                    rgb = converter.reformat(frame, *size, format="rgb24", interpolation="AREA")
-                    yield Frame(time_s, turn_upright(rgb.to_ndarray(), frame.rotation))
+                    yield Frame(time_s, screen.show(frame))
                     if progress:
                         progress(min(1.0, time_s / max(self.duration_s, 1e-9)))
         if first_s is None:
             raise BadInput(f"{self.path} is damaged: none of its pictures can be decoded.")
+
+
+class _Screen:
+    """Shows pictures as a player would: turned and mirrored by their tag, and never stretched.
+
+    The first one sets the size. If a phone is turned later, its pictures get bars at their sides.
+    """
+
+    def __init__(self, pixel_aspect: Fraction | None, max_side_px: int | None) -> None:
+        self._pixel_aspect, self._max_side_px = float(pixel_aspect or 1), max_side_px
+        self._converter = VideoReformatter()
+        self._size: tuple[int, int] | None = None
+
+    def show(self, frame: av.VideoFrame) -> Image:
+        (a, b), (c, d) = _display_matrix(frame)
+        sideways = abs(b) > abs(a)
+        order = slice(None, None, -1 if sideways else 1)
+        shape = np.array([frame.width * self._pixel_aspect, frame.height])[order]
+        if self._size is None:
+            scale = min(1.0, (self._max_side_px or math.inf) / shape.max())
+            self._size = max(1, round(shape[0] * scale)), max(1, round(shape[1] * scale))
+        fitted = (shape * (self._size / shape).min()).round().clip(1).astype(int)
+        # Browsers change the size in mid-recording, and round each side as they please.
+        fitted = np.where(self._size - fitted < 0.02 * fitted, self._size, fitted)
+        width, height = fitted[order].tolist()
+        rgb = self._converter.reformat(frame, width, height, format="rgb24", interpolation="AREA")
+        image = cv2.transpose(rgb.to_ndarray()) if sideways else rgb.to_ndarray()
+        for code, direction in ((1, c if sideways else a), (0, b if sideways else d)):
+            image = cv2.flip(image, code) if direction < 0 else image
+        if (bars := self._size - fitted).any():
+            image = np.pad(image, [*((n // 2, n - n // 2) for n in bars[::-1]), (0, 0)])
+        return np.asarray(image, np.uint8)
 
 
 def write_video(path: Path, frames: Iterable[Frame]) -> None:
@@ -138,26 +177,21 @@ def _opened(path: Path) -> Iterator[av.container.InputContainer]:
             raise _cut_off(path) from error
         raise BadInput(f"{path} is not a video that can be read. Use MP4, MOV or WebM.") from error
     with container:
-        if not container.streams.video or container.streams.video[0].codec_context is None:
-            raise BadInput(f"{path} holds no pictures that can be read.")
+        if not container.streams.video:
+            raise _no_pictures(path)
         try:
             yield container
         except av.FFmpegError as error:
             raise _cut_off(path) from error
 
 
-def _scan_packets(container: av.container.InputContainer) -> tuple[list[float], float, bool]:
-    """Without decoding: the pictures' times, where any stream ends, and if the last is broken."""
-    times_s, end_s, broken = [], 0.0, False
-    for packet in container.demux():
-        ticks = packet.dts if packet.pts is None else packet.pts
-        if ticks is None or packet.time_base is None:
-            continue
-        broken = packet.is_corrupt
-        end_s = max(end_s, float((ticks + (packet.duration or 0)) * packet.time_base))
-        if packet.stream is container.streams.video[0]:
-            times_s.append(float(ticks * packet.time_base))
-    return times_s, end_s, broken
+def _main_stream(
+    path: Path, container: av.container.InputContainer, contents: Contents
+) -> av.VideoStream:
+    stream = container.streams[contents.stream_index]
+    if not isinstance(stream, av.VideoStream) or stream.codec_context is None:
+        raise _no_pictures(path)
+    return stream
 
 
 def _decode(packet: av.Packet) -> list[av.VideoFrame]:
@@ -169,12 +203,12 @@ def _decode(packet: av.Packet) -> list[av.VideoFrame]:
     return [one for one in frames if isinstance(one, av.VideoFrame) and one.pts is not None]
 
 
-def _shown_size(
-    frame: av.VideoFrame, pixel_aspect: Fraction | None, max_side_px: int | None
-) -> tuple[int, int]:
-    width = frame.width * float(pixel_aspect or 1)
-    scale = min(1.0, max_side_px / max(width, frame.height)) if max_side_px else 1.0
-    return max(1, round(width * scale)), max(1, round(frame.height * scale))
+def _display_matrix(frame: av.VideoFrame) -> list[list[int]]:
+    """Where the stored picture's x and y point when shown. An angle cannot tell of a mirror."""
+    # `frame.side_data` would make a cycle, and keep each picture until the garbage is collected.
+    tag = SideDataContainer(frame).get("DISPLAYMATRIX")  # type: ignore[call-arg]
+    matrix = np.eye(3) if tag is None else np.frombuffer(bytes(tag), np.int32).reshape(3, 3)
+    return matrix[:2, :2].tolist()
 
 
 def turn_upright(image: np.ndarray, rotation_deg: int) -> Image:
@@ -188,6 +222,10 @@ def _check_length(path: Path, duration_s: float) -> None:
         raise BadInput(
             f"{path} is {duration_s / 60:.0f} minutes long; the limit is {MAX_DURATION_S // 60}."
         )
+
+
+def _no_pictures(path: Path) -> BadInput:
+    return BadInput(f"{path} holds no pictures that can be read.")
 
 
 def _cut_off(path: Path) -> BadInput:
