@@ -1,13 +1,14 @@
 """Each lift of the thigh: when, how far and how fast."""
 
 import dataclasses
-from itertools import pairwise
+import math
+from itertools import compress, pairwise
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.signal import find_peaks
 
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Mask
 from analysis.gyro.filtering import adaptive_low_pass, low_pass, parabolic_peak
 from analysis.timeline import GRID_HZ
 
@@ -17,6 +18,7 @@ MAX_HALF_LIFT_S = 4.0
 EDGE_SHARE = 0.1
 # The adaptive filter is tuned for velocity and rounds the angle's top, so the angle has its own.
 ANGLE_CUTOFF_HZ = 10.0
+_FLESH_SD_DEG = 1.5  # The phone follows the flesh, and not the bone.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Cycle:
     end: int
     angle_deg: float
     peak_velocity_deg_s: float
+    angle_sd_deg: float = 0.0
 
 
 def find_cycles(rates: Floats) -> list[Cycle]:
@@ -40,19 +43,31 @@ def find_cycles(rates: Floats) -> list[Cycle]:
     turned = cumulative_trapezoid(low_pass(rates, ANGLE_CUTOFF_HZ), axis=0, initial=0) / GRID_HZ
     angle, reach = turned[:, 0], round(MAX_HALF_LIFT_S * GRID_HZ)
     tops = find_peaks(angle, prominence=MIN_LIFT_DEG, wlen=2 * reach)[0].tolist()
-    cycles = []
+    cycles, in_one_plane = [], []
     for (before, top), after in zip(pairwise([0, *tops]), [*tops[1:], len(angle)], strict=False):
         start, low_before = _foot(angle[max(before, top - reach) : top + 1][::-1])
         end, low_after = _foot(angle[top : min(after, top + reach)])
         start, end = top - start, top + end
         # The higher dip alone would be a thigh that stayed bent; the lower, one that kicked back.
         lifted = parabolic_peak(angle, top) - (low_before + low_after) / 2
-        sideways = np.linalg.norm(turned[top, 1:] - turned[start, 1:])
-        if lifted <= MAX_LIFT_DEG and sideways < lifted:  # Otherwise the phone was being handled.
+        sideways = np.linalg.norm(turned[top, 1:] - turned[[start, end], 1:], axis=1)
+        if lifted <= MAX_LIFT_DEG:
             fastest = start + int(velocity[start : top + 1].argmax())
             peak = parabolic_peak(velocity, fastest)
-            cycles.append(Cycle(start, fastest, top, end, lifted, peak))
-    return cycles
+            sd = math.hypot(_FLESH_SD_DEG, (low_before - low_after) / 3, sideways.min() / 10)
+            cycles.append(Cycle(start, fastest, top, end, lifted, peak, sd))
+            in_one_plane.append(sideways.max() < lifted)
+    return _marching(cycles, np.array(in_one_plane, bool))
+
+
+def _marching(cycles: list[Cycle], in_one_plane: Mask) -> list[Cycle]:
+    """Anything out of the plane is a turn or the phone being handled, unless it is on the beat."""
+    tops = np.array([cycle.top for cycle in cycles])
+    if in_one_plane.sum() > 2:
+        beats = np.diff(tops, prepend=-np.inf, append=np.inf) / np.median(np.diff(tops))
+        on_beat = np.abs(beats - 1) < 0.4
+        in_one_plane = in_one_plane | (on_beat[:-1] & on_beat[1:] & (in_one_plane.mean() > 0.5))
+    return list(compress(cycles, in_one_plane))
 
 
 def _foot(flank: Floats) -> tuple[int, float]:

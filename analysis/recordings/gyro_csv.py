@@ -18,9 +18,12 @@ SENSOR_LIMIT_DEG_S = 5000.0
 # The best first. SensorLog's loggingTime is when a row was written, not when it was measured.
 _TIMES = (r"gyrotimestamp.*", r"motiontimestamp.*", r"seconds_elapsed", r"(t|.*time.*|sec.*)")
 _AXES = (
-    r"(gyro(scope|rotation)?|gyr|angular_?(velocity|rate)|omega|w|ω)_?%s",
-    r"(motion)?rotation_?rate_?%s",
-    r"%s",
+    r"(.*[_.])?(gyro(scope|rotation)?|gyr|ang(ular)?_?(velocity|vel|rate|speed)|omega|w|ω)[_.]?%s",
+    r"(motion)?rotation_?rate[_.]?%s",
+    r"%s_?(gyro(scope)?|gyr|rate)",
+    r"[a-z_.]*%s(_axis)?(?=_?[(\[_](rad|deg|°)[/_]s|_?[(\[_]dps)",  # The unit alone tells.
+    r"g_?%s",
+    r"%s(_axis)?",
 )
 _UNIT = r"(_?[(\[].*[)\]]|_(rad|deg|dps|°|m|g|s|ms|us|ns)\b.*|_(rad|deg)_.*)?"
 _OTHER_SENSORS = r"accel|gravity|magnet|orientation|compass"
@@ -38,7 +41,7 @@ class GyroRecording:
 
 def is_sensor_header(columns: list[str]) -> bool:
     """A time and three axes of any sensor, so that the wrong sensor can be named as the cause."""
-    axes = [column for column in columns if re.search(r"[xyz]($|[_(\[])", column)]
+    axes = [column for column in columns if re.search(r"[xyz]($|[_(\[])|^[xyz]gyr", column)]
     return _time_column(columns) is not None and len(axes) >= 3
 
 
@@ -50,7 +53,9 @@ def gyro_columns(table_name: str, columns: list[str]) -> list[str] | None:
             unit = re.search(r"[(\[].*", named[0])
             if unit and not re.search(r"rad|deg|dps|°", unit[0]):
                 continue
-            bare = named[0] == "x" and re.search(_OTHER_SENSORS, PurePath(table_name).name.lower())
+            bare = named[0] in ("x", "gx") and re.search(
+                _OTHER_SENSORS, PurePath(table_name).name.lower()
+            )
             return None if bare else named
     return None
 
@@ -124,7 +129,9 @@ def _in_seconds(times: Floats, rows: int, name: str) -> Floats:
     """Phones sample at 10 to 1,000 Hz, which tells seconds from milli-, micro- and nanoseconds."""
     interval = np.median(np.diff(times)) if len(times) > max(2, rows / 8) else np.nan
     times_s = times / 1000.0 ** np.ceil(np.log10(interval / 0.3) / 3).clip(0, 3)
-    if not np.median(np.diff(times_s, prepend=0)) <= 1.05 / MIN_RATE_HZ:
+    # Two readings a second look like 2,000 in a smaller unit, but for how soon they would end.
+    too_quick = times_s[-1] < 2 and np.median(np.diff(times_s, prepend=0)) < 0.0015 < interval
+    if too_quick or not np.median(np.diff(times_s, prepend=0)) <= 1.05 / MIN_RATE_HZ:
         raise BadInput(
             f"{name} has fewer than {MIN_RATE_HZ:.0f} distinct times a second. Record at 50 Hz or "
             "more, and keep the file out of spreadsheets, which round its times."
