@@ -13,7 +13,7 @@ from analysis.simulator.walking import counter_swing, stepping_ankles
 
 WALK_M = 3.0
 _SHARES = {"stand": 0.14, "out": 0.27, "turn": 0.12, "back": 0.27, "spin": 0.08, "sit": 0.12}
-_SETTLING = 1.25  # The hips sink on, by about 4 cm, after they touch the seat.
+_SETTLING = 1.37  # The hips sink on, by about 6 cm, after they touch the seat.
 
 
 def tug_view(angle_deg: float = 90.0) -> View:

@@ -9,7 +9,7 @@ from analysis.arrays import Floats, true_runs
 from analysis.errors import Unscorable
 from analysis.pose.framing import SEATED_THIGH_SHANKS
 from analysis.timeline import GRID_HZ
-from analysis.tug.course import Course
+from analysis.tug.course import SMOOTHING_S, Course
 
 STANDING = 0.75
 MIN_SEATED_S = 0.25
@@ -19,7 +19,8 @@ REST_TRUNKS_PER_S = 0.12
 REST_S = 0.6
 NEW_POSTURE_S = 2.0
 FIRST_MOVE_TRUNKS = 0.1  # About 5 cm.
-CONTACT_SHARE = 0.1  # Of the way down: the hip joint sinks about 4 cm more after the seat touches.
+CONTACT_SHARE = 0.17  # Of the way down: the hip joint sinks about 6 cm more after the seat touches.
+_BOTTOM_SHARE = 0.02
 SETTLE_S = 0.4
 MAX_HIDDEN_S = 0.5
 
@@ -80,7 +81,7 @@ def first_movement(course: Course, outing: Outing) -> int:
     for _ in range(2):
         start = max(0, onset - round(REST_S * GRID_HZ))
         rest = np.median(shoulders[start : max(onset, 1)], axis=0)
-        onset = start + _onset(np.linalg.norm(shoulders[start:] - rest, axis=1))
+        onset = start + _onset(shoulders[start:] - rest)
     moment = outing.seated_from + onset
     _require_seen(course, moment, "began to rise")
     return moment
@@ -101,7 +102,9 @@ def sit_down(course: Course, outing: Outing) -> tuple[int, int]:
     """Seat contact, and when the hips come to rest.
 
     Contact is where the steep part of the descent would meet the seat. What follows is unreliable,
-    since the pose model moves the hips about as the person leans back.
+    since the pose model moves the hips about as the person leans back. A bowed trunk can hide the
+    hips altogether, and the model then lowers them only as it straightens. Nobody straightens up
+    before the seat bears them, so contact is no later than the end of the shoulders' descent.
     """
     start = starts_to_sit(course, outing)
     stop = min(outing.seated_until, outing.returns + round(5 * GRID_HZ))
@@ -111,7 +114,11 @@ def sit_down(course: Course, outing: Outing) -> tuple[int, int]:
     high, low, rests = (
         top + int(np.argmax(height[top:] <= share * drop)) for share in (0.6, 0.25, 0)
     )
-    contact = start + min(rests, low + round((low - high) * (0.25 - CONTACT_SHARE) / 0.35))
+    contact = min(rests, low + round((low - high) * (0.25 - CONTACT_SHARE) / 0.35))
+    if course.shoulder_height is not None:
+        shoulders = course.shoulder_height[start:stop][: contact + round(SETTLE_S * GRID_HZ)]
+        contact = min(contact, max(high, top + _bottoms_out(shoulders[top:])))
+    contact += start
     if len(course.upright) - contact < SETTLE_S * GRID_HZ:
         raise Unscorable("The recording ends before the person is seated. Record a little longer.")
     _require_seen(course, contact, "sat down")
@@ -119,19 +126,28 @@ def sit_down(course: Course, outing: Outing) -> tuple[int, int]:
     return contact, contact + int(settling.argmin())
 
 
+def _bottoms_out(height: Floats) -> int:
+    return int(np.argmax(height <= height.min() + _BOTTOM_SHARE * np.ptp(height)))
+
+
 def _stood_up(upright: Floats) -> bool:
     return bool(np.count_nonzero(upright > STANDING) >= MIN_STANDING_S * GRID_HZ)
 
 
-def _onset(distance: Floats) -> int:
+def _onset(moved: Floats) -> int:
     """Where a movement began, traced back from two distances that stand clear of fidgeting.
 
-    Going four times as far takes twice as long with even acceleration, and four times as long at
-    even speed. People lie between, so this holds however slowly they move.
+    Only the way that it goes counts, so shifting sideways beforehand is no part of it. Going four
+    times as far takes twice as long with even acceleration, and four times as long at even speed.
+    People lie between, so this holds however slowly they move.
     """
+    distance = np.linalg.norm(moved, axis=1)
     far = int(np.argmax(distance >= min(4 * FIRST_MOVE_TRUNKS, distance.max())))
-    near = int(np.flatnonzero(np.append(True, distance[1 : far + 1] <= FIRST_MOVE_TRUNKS))[-1])
-    return max(0, near - (far - near) // 2)
+    along = moved[1 : far + 1] @ moved[far] / max(distance[far], 1e-9)
+    near = int(np.flatnonzero(np.append(True, along <= FIRST_MOVE_TRUNKS))[-1])
+    began = near - (far - near) // 2
+    # Smoothing shows each movement a little before it begins.
+    return min(began + round(SMOOTHING_S * GRID_HZ), near) if began > 0 else 0
 
 
 def _require_seen(course: Course, moment: int, what: str) -> None:

@@ -30,6 +30,7 @@ class Course:
     place_m: Floats  # (n, 2) on the floor.
     heading_deg: Floats  # Anticlockwise from above, unwrapped.
     heading_sure: Mask
+    shoulder_height: Floats | None = None  # In any unit. Given where the hips may be hidden.
 
     @property
     def times_s(self) -> Floats:
@@ -83,6 +84,7 @@ def course_from_camera(pose: PoseSeries) -> Course:
         place_m=np.column_stack([hips[:, 0] - width / 2, depth_px]) * metres_per_px[:, None],
         heading_deg=timeline.smooth(heading, SMOOTHING_S),
         heading_sure=timeline.seen & (np.interp(timeline.grid_s, pose.times_s, jumps) == 0),
+        shoulder_height=-shoulders[:, 1],
     )
 
 
