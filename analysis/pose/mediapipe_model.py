@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from analysis.arrays import Floats, Image
+from analysis.pose._leg_heat import FIRST_ROW, HEAT_CELLS, place_legs
 
 DETECTOR_SIZE_PX = 224
 LANDMARKER_SIZE_PX = 256
@@ -66,6 +67,16 @@ node { calculator: "RefineLandmarksFromHeatmapCalculator"
   output_stream: "NORM_LANDMARKS:landmarks"
   options { [mediapipe.RefineLandmarksFromHeatmapCalculatorOptions.ext] { kernel_size: 7 } } }
 """
+# The heat map has 39 values to a cell. Python gets only the legs' eight, which takes a millisecond.
+_LEG_HEAT = """
+node { calculator: "TensorsToFloatsCalculator"
+  input_stream: "TENSORS:heatmap" output_stream: "FLOATS:all_heat" }
+node { calculator: "SplitFloatVectorCalculator" input_stream: "all_heat" output_stream: "leg_heat"
+  options { [mediapipe.SplitVectorCalculatorOptions.ext] { combine_outputs: true ranges [%s] } } }
+""" % ", ".join(  # noqa: UP031
+    f"{{ begin: {39 * cell + 25} end: {39 * cell + 33} }}"
+    for cell in range(FIRST_ROW * HEAT_CELLS, HEAT_CELLS**2)
+)
 
 
 class PoseModel:
@@ -78,7 +89,9 @@ class PoseModel:
         self._detector = _Graph(config + _DETECTIONS, ["people"])
         landmarker = _without_mask(models / "pose_landmark" / "pose_landmark_full.tflite")
         config = _INFERENCE % {"black": 0, "model": _quote(landmarker)}
-        self._landmarker = _Graph(config + _LANDMARKS, ["presence", "landmarks"])
+        self._landmarker = _Graph(
+            config + _LANDMARKS + _LEG_HEAT, ["presence", "landmarks", "leg_heat"]
+        )
 
     def detect(self, picture: Image) -> Floats:
         """(people, 2, 2): each person's hip centre, and a point above their head."""
@@ -94,12 +107,18 @@ class PoseModel:
 
         The two rows after the 33 landmarks are the two points that `detect` gives.
         """
+        return self._landmarks_and_legs(picture)[:2]
+
+    def _landmarks_and_legs(self, picture: Image) -> tuple[float, Floats, Floats]:
+        """The same, and the legs' rows again as the heat maps place them."""
         from mediapipe.python import packet_getter
 
         packets = self._landmarker.run(picture)
         found = packet_getter.get_proto(packets["landmarks"]).landmark[:35]
         rows = np.array([(p.x, p.y, p.z, p.visibility) for p in found], np.float32)
-        return packet_getter.get_float(packets["presence"]), rows
+        heat = np.array(packet_getter.get_float_list(packets["leg_heat"]), np.float32)
+        legs = place_legs(rows, heat.reshape(-1, HEAT_CELLS, 4, 2))
+        return packet_getter.get_float(packets["presence"]), rows, legs
 
 
 class _Graph:

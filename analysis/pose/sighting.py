@@ -8,8 +8,9 @@ import cv2
 import numpy as np
 
 from analysis.arrays import Floats, Image
+from analysis.pose._leg_heat import LEGS
 from analysis.pose.mediapipe_model import DETECTOR_SIZE_PX, LANDMARKER_SIZE_PX
-from analysis.pose.series import HIPS, KNEES, SHOULDERS, Joint
+from analysis.pose.series import ANKLES, HIPS, KNEES, SHOULDERS, Joint
 from analysis.pose.workers import PoseWorker
 
 MIN_PRESENCE = 0.5  # MediaPipe's default.
@@ -102,9 +103,13 @@ def _detect(worker: PoseWorker, picture: Image, closely: bool) -> list[Region]:
 
 def _sight(worker: PoseWorker, picture: Image, region: Region) -> list[Sighting]:
     crop = region.crop(picture, LANDMARKER_SIZE_PX, cv2.BORDER_REPLICATE)
-    presence, rows = worker.landmarks(crop)
+    presence, rows, legs = worker._landmarks_and_legs(crop)
     if presence < MIN_PRESENCE:
         return []
+    ankles = _project(rows[ANKLES, :2], region)
+    # Heat maps show only what is in the picture, and would pull a cut-off foot back into it.
+    if ((ankles >= 0) & (ankles < picture.shape[1::-1])).all():
+        rows[LEGS] = legs
     xy, body = _project(rows[:, :2], region), slice(len(Joint))
     points = np.column_stack([xy, rows[:, 2] * region.side_px])[body].astype(np.float32)
     next_region = Region.round_person(*xy[len(Joint) :])

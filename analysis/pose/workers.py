@@ -54,6 +54,9 @@ class PoseWorker:
     def landmarks(self, picture: Image) -> tuple[float, Floats]:
         return self._ask("landmarks", picture)
 
+    def _landmarks_and_legs(self, picture: Image) -> tuple[float, Floats, Floats]:
+        return self._ask("_landmarks_and_legs", picture)
+
     def _ask(self, method: str, picture: Image) -> Any:
         try:
             self._connection.send((method, picture))
