@@ -56,6 +56,7 @@ class MobilityTest(ABC, Generic[R]):
     instructions: str  # Spoken before the test.
     calls: tuple[tuple[float, str], ...] = ()  # Spoken at these times after "go".
     measures: tuple[tuple[str, str], ...] = ()  # The history's other charts: key and title.
+    method: int = 1  # Raised by any change that scores the same landmarks differently.
 
     @abstractmethod
     def check_position(self, recent: PoseSeries) -> str | None:
@@ -107,6 +108,15 @@ class MobilityTest(ABC, Generic[R]):
 
     @abstractmethod
     def rehearse(self, seed: int) -> Rehearsal: ...
+
+    def score_range(self, result: R) -> tuple[float, float] | None:
+        """The lowest and the highest that the score could be."""
+        score = self.headline(result)
+        return None if score is None else (score, score)
+
+    def is_wide(self, low: float, high: float) -> bool:
+        """Whether this range is shown as "between", and not as one number."""
+        return self.format(low) != self.format(high)
 
     def measure(self, result: R) -> dict[str, float | None]:
         """A value for each key of `measures`, and anything else worth exporting."""

@@ -17,7 +17,8 @@ from analysis.gyro.model import VelocityModel, describe_peaks
 from analysis.gyro.thigh import remove_bias, to_thigh_axes
 from analysis.participant import GUEST, Participant
 from analysis.recordings.gyro_csv import GyroRecording
-from analysis.step_test.clock import Clock, practice_warning, require_enough_seen, set_clock
+from analysis.step_test import _trust
+from analysis.step_test.clock import Clock, practice_warning, set_clock
 from analysis.step_test.result import Lift, Outcome, Step, StepResult
 from analysis.step_test.settings import DEFAULT_SETTINGS, StepSettings
 from analysis.step_test.summary import summarise
@@ -52,11 +53,12 @@ def score_gyro(
         every_lift = every_lift[placing:]
         clock = set_clock(every_lift, recorded_s, start_s, settings)
         unseen = clock.periods(timeline.gaps_s)
-        require_enough_seen(unseen, clock, settings, _explain_gaps)
+        lifts = clock.timed(every_lift)
+        steps = [Step(lift.peak_s) for lift in lifts if lift.outcome == "counted"]
+        evidence = _trust.Evidence(lifts, clock.duration_s, unseen, _trust.PHONE_GAPS)
+        allowed = _trust.judge(evidence, len(steps), settings.target_thighs)
     except Unscorable as error:
         return dataclasses.replace(blank, reason=str(error))
-    lifts = clock.timed(every_lift)
-    steps = [Step(lift.peak_s) for lift in lifts if lift.outcome == "counted"]
     warnings = [ONE_LEG, *recording.warnings]
     if start_s is None:
         warnings += practice_warning(every_lift, clock, recorded_s[1])
@@ -67,7 +69,14 @@ def score_gyro(
     if model:
         warnings.append("Peak velocities are a trained model's estimates.")
     counts = dataclasses.replace(
-        blank, cycles=len(lifts), right_knee_count=len(steps), unseen=unseen, warnings=(*warnings,)
+        blank,
+        steps_low=allowed.low,
+        steps_high=allowed.high,
+        range_reason=allowed.reason,
+        cycles=len(lifts),
+        right_knee_count=len(steps),
+        unseen=unseen,
+        warnings=tuple(warnings),
     )
     return summarise(counts, lifts, steps, clock, who, settings, rough_velocity=False)
 
@@ -132,11 +141,6 @@ def _as_lift(cycle: Cycle, timeline: Timeline, settings: StepSettings) -> Lift:
     start_s, top_s, end_s = timeline.grid_s[[cycle.start, cycle.top, cycle.end]].tolist()
     if not whole:
         return Lift("right", start_s, top_s, end_s, height, None, "unseen")
-    return Lift("right", start_s, top_s, end_s, height, cycle.peak_velocity_deg_s, outcome)
-
-
-def _explain_gaps(lost: str) -> str:
-    return (
-        f"For {lost}, the phone recorded nothing, so steps would be missed. Keep its screen on, "
-        "with the recording app in front."
-    )
+    sd = math.sin(math.radians(min(cycle.angle_deg, 90))) * math.radians(cycle.angle_sd_deg)
+    velocity = cycle.peak_velocity_deg_s
+    return Lift("right", start_s, top_s, end_s, height, velocity, outcome, own_sd_thighs=sd)

@@ -5,14 +5,19 @@ from enum import IntEnum
 import numpy as np
 
 from analysis.arrays import Indices
-from analysis.pose.series import ANKLES, HIPS, KNEES, SHOULDERS, SIDES, Joint, PoseSeries
+from analysis.pose import _superseded
+from analysis.pose.series import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
 
-MIN_KNEE_VISIBILITY = 0.3  # For the better-seen knee: from the side, the far one is always low.
-CLEAR_VISIBILITY = 0.8
-FACING_HIP_WIDTH_THIGHS = 0.35  # Real people who face the camera show 0.39 to 0.54.
 SEATED_THIGH_SHANKS = 0.55  # By height in the picture: less on a chair, even a high one.
 MIN_LEG_SHARE = 0.08  # Of the picture's height, from hip to ankle.
 BACK_TURNED_TRUNKS = 0.35  # Shoulders this far apart, the wrong way round, are seen from behind.
+_HIDDEN_VISIBILITY = 0.3  # For the clearest knee or ankle. Under a skirt, the feet are enough.
+
+MIN_KNEE_VISIBILITY = _superseded.MIN_KNEE_VISIBILITY
+CLEAR_VISIBILITY = _superseded.CLEAR_VISIBILITY
+FACING_HIP_WIDTH_THIGHS = _superseded.FACING_HIP_WIDTH_THIGHS
+hidden_knee, is_facing = _superseded.hidden_knee, _superseded.is_facing
+knee_often_unclear = _superseded.knee_often_unclear
 
 
 class Framing(IntEnum):
@@ -49,7 +54,7 @@ _WORDS = {
     ),
     Framing.LEGS_HIDDEN: (
         "something hid the legs",
-        "Move anything that hides your knees from the camera, a long skirt too.",
+        "Move anything that hides your knees and feet from the camera.",
     ),
     Framing.AT_EDGE: (
         "the person was at the edge of the picture",
@@ -82,39 +87,12 @@ def judge_framing(pose: PoseSeries) -> Indices:
         Framing.NOBODY: ~np.isfinite(x + y)[:, SHOULDERS + HIPS + KNEES + ANKLES].all(axis=1),
         Framing.FEET_CUT: np.maximum(knee, ankle) >= height,
         Framing.AT_EDGE: (np.abs(x[:, HIPS + KNEES] - width / 2) > width / 2).any(axis=1),
-        Framing.LEGS_HIDDEN: pose.visibility[:, KNEES].max(axis=1) < MIN_KNEE_VISIBILITY,
+        Framing.LEGS_HIDDEN: pose.visibility[:, KNEES + ANKLES].max(axis=1) < _HIDDEN_VISIBILITY,
         Framing.NOT_UPRIGHT: (hips - shoulders < 0.2 * (ankle - hips)) | (ankle <= hips),
         Framing.BACK_TURNED: (reversed_px > BACK_TURNED_TRUNKS * (hips - shoulders)) & nose_behind,
         Framing.TOO_SMALL: ankle - hips < MIN_LEG_SHARE * height,
     }
     return np.select(list(faults.values()), list(faults), Framing.GOOD)
-
-
-def hidden_knee(pose: PoseSeries, marching: bool = True) -> str | None:
-    """Such as "left knee was", if the model is guessing at a knee through frames that look good.
-
-    A knee in clear view has a median visibility above 0.9, and one behind a chair about 0.7. From
-    the side the far knee is always low while standing, but it shows whenever it is lifted.
-    """
-    visibility = pose.visibility[:, KNEES]
-    if np.median(visibility.max(axis=1)) < CLEAR_VISIBILITY:
-        return "knees were"
-    best = np.percentile(visibility, 95, axis=0)
-    return f"{SIDES[best.argmin()]} knee was" if marching and best.min() < 0.5 else None
-
-
-def knee_often_unclear(pose: PoseSeries) -> bool:
-    """From the front, a clear knee stays above 0.93 for three quarters of the time."""
-    return is_facing(pose) and bool(
-        np.percentile(pose.visibility[:, KNEES], 25, axis=0).min() < 0.85
-    )
-
-
-def is_facing(pose: PoseSeries) -> bool:
-    """Whether the person is turned more to the camera than side-on."""
-    hips = pose.points[:, HIPS, :2]
-    thigh_px = np.median(pose.points[:, KNEES, 1].max(axis=1) - hips[..., 1].mean(axis=1))
-    return bool(np.median(np.ptp(hips[..., 0], axis=1)) > FACING_HIP_WIDTH_THIGHS * thigh_px)
 
 
 def main_fault(framing: Indices) -> Framing:

@@ -1,18 +1,21 @@
-"""Where the two minutes lie in a recording, and whether enough of them was seen."""
+"""Where the two minutes lie in a recording."""
 
 import dataclasses
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from analysis.errors import BadInput, Unscorable
+from analysis.errors import BadInput
+from analysis.step_test import _superseded
 from analysis.step_test.result import Lift, Period
 from analysis.step_test.settings import TEST_S, StepSettings
 
 STARTING_LIFT_THIGHS = 0.3
 BOUT_PAUSE_S = 2.5
 COMPLETE_WITHIN_S = 1.0  # People stop the recording as they stop marching.
-MIN_UNSEEN_ALLOWED_S = 1.0
 PRACTICE_LIFTS = 6
+
+MIN_UNSEEN_ALLOWED_S = _superseded.MIN_UNSEEN_ALLOWED_S
+require_enough_seen = _superseded.require_enough_seen
 
 
 @dataclasses.dataclass(frozen=True)
@@ -68,16 +71,6 @@ def _first_lift(lifts: Sequence[Lift], settings: StepSettings) -> Lift:
     while index and lifts[index].start_s - lifts[index - 1].end_s < BOUT_PAUSE_S:
         index -= 1
     return lifts[index]
-
-
-def require_enough_seen(
-    unseen: Sequence[Period], clock: Clock, settings: StepSettings, explain: Callable[[str], str]
-) -> None:
-    """Raise `Unscorable`, with `explain(how long)`, when too many steps may have been missed."""
-    lengths_s = [period.end_s - period.start_s for period in unseen]
-    allowed_s = max(MIN_UNSEEN_ALLOWED_S, settings.max_unseen_share * clock.duration_s)
-    if sum(lengths_s) > allowed_s or max(lengths_s, default=0) > settings.max_gap_s:
-        raise Unscorable(explain(f"{sum(lengths_s):.0f} of {clock.duration_s:.0f} seconds"))
 
 
 def practice_warning(lifts: Sequence[Lift], clock: Clock, last_s: float) -> list[str]:

@@ -1,12 +1,9 @@
-"""How far a camera's view of a test can be trusted: what to warn of, and when to refuse."""
-
-import dataclasses
+"""What the camera saw of a test that its result should mention, or its range allow for."""
 
 import numpy as np
 
-from analysis.errors import Unscorable
-from analysis.pose.framing import Framing, is_facing, knee_often_unclear, main_fault
-from analysis.step_test.clock import Clock, practice_warning, require_enough_seen
+from analysis.step_test import _superseded, _trust
+from analysis.step_test.clock import Clock, practice_warning
 from analysis.step_test.contact import RUNNING_SHARE, find_flights
 from analysis.step_test.movement import Movement
 from analysis.step_test.result import Lift, Period
@@ -14,8 +11,9 @@ from analysis.step_test.settings import StepSettings
 from analysis.timeline import BRIDGE_S
 
 MIN_FRAMES_A_LIFT = 4.0
-FEW_LIFTS = 6  # A bystander shifts their feet this often.
-DOUBTFUL_SHARE = 0.05
+
+FEW_LIFTS, DOUBTFUL_SHARE = _trust.FEW_LIFTS, _superseded.DOUBTFUL_SHARE
+for_this_view, require_trustworthy = _superseded.for_this_view, _superseded.require_trustworthy
 
 
 def recorded_span(
@@ -29,22 +27,7 @@ def recorded_span(
 
 
 def find_unseen(movement: Movement, clock: Clock, settings: StepSettings) -> tuple[Period, ...]:
-    timeline, end_s = movement.timeline, clock.start_s + clock.duration_s
-    edges = [(clock.start_s, float(timeline.times_s[0])), (float(timeline.times_s[-1]), end_s)]
-    before, after = ([(a, b)] if b - a > BRIDGE_S + timeline.interval_s else [] for a, b in edges)
-    unseen = clock.periods([*before, *timeline.gaps_s, *after])
-    fault = main_fault(
-        movement.framing[
-            (movement.pose.times_s >= clock.start_s) & (movement.pose.times_s <= end_s)
-        ]
-    )
-    require_enough_seen(
-        unseen,
-        clock,
-        settings,
-        lambda lost: f"For {lost}, {fault.cause}, so steps would be missed. {fault.advice}",
-    )
-    return unseen
+    return _unseen(movement, clock)
 
 
 def is_running(movement: Movement, clock: Clock, lifts: int, settings: StepSettings) -> bool:
@@ -83,27 +66,24 @@ def clock_warnings(movement: Movement, clock: Clock, recorded_s: tuple[float, fl
     return late if found_late else practice_warning(movement.lifts, clock, last_s)
 
 
-def for_this_view(movement: Movement, settings: StepSettings) -> StepSettings:
-    if not is_facing(movement.usable):
-        return settings
-    return dataclasses.replace(settings, near_mark_thighs=settings.near_mark_facing_thighs)
+def _gather_evidence(movement: Movement, clock: Clock) -> _trust.Evidence:
+    legs, sides, times_s = movement._legs, movement._sides, movement.pose.times_s - clock.start_s
+    assert legs is not None and sides is not None
+    timed = [0 <= lift.peak_s - clock.start_s <= clock.duration_s for lift in movement.lifts]
+    clarities = [crest.clarity for crest in movement.heights._crests.values()]
+    return _trust.Evidence(
+        clock.timed(movement.lifts),
+        clock.duration_s,
+        _unseen(movement, clock),
+        _trust.why_unseen(movement.framing[(times_s >= 0) & (times_s <= clock.duration_s)]),
+        _trust.why_unsure(clarities, legs._detail.view.facing),
+        sides[:, np.array(timed, bool)],
+        clock.periods(_trust.spans_with_a_leg_lost(legs.timeline, legs._detail.clarity)),
+    )
 
 
-def require_trustworthy(movement: Movement, lifts: list[Lift], settings: StepSettings) -> None:
-    if (
-        movement.pose.had_rival
-        and len(lifts) < FEW_LIFTS
-        and all(x.outcome != "counted" for x in lifts)
-    ):
-        raise Unscorable(
-            "Two people were in view, and the one who was followed did not march. Start with "
-            "only the person being tested in the picture."
-        )
-    # A half-guessed knee does no harm while every lift clears the mark anyway.
-    clear = settings.target_thighs + settings.near_mark_thighs
-    doubtful = sum(lift.height_thighs < clear for lift in lifts)
-    if doubtful > DOUBTFUL_SHARE * len(lifts) and knee_often_unclear(movement.usable):
-        raise Unscorable(
-            "A knee was not clear enough to tell which lifts reached the mark. Stand side-on. "
-            + Framing.LEGS_HIDDEN.advice
-        )
+def _unseen(movement: Movement, clock: Clock) -> tuple[Period, ...]:
+    timeline, end_s = movement.timeline, clock.start_s + clock.duration_s
+    edges = [(clock.start_s, float(timeline.times_s[0])), (float(timeline.times_s[-1]), end_s)]
+    before, after = ([(a, b)] if b - a > BRIDGE_S + timeline.interval_s else [] for a, b in edges)
+    return clock.periods([*before, *timeline.gaps_s, *after])

@@ -1,7 +1,11 @@
 """Words for a result: first what went well, then at most two things to try. Never a diagnosis."""
 
+import math
 from collections.abc import Iterator
+from statistics import median
 
+from analysis.pose.series import SIDES
+from analysis.step_test._range import LEG_SHARE
 from analysis.step_test.result import Feedback, StepResult
 from analysis.step_test.settings import FeedbackSettings
 
@@ -32,10 +36,13 @@ def give_feedback(result: StepResult, settings: FeedbackSettings) -> Feedback:
 def _summary(result: StepResult) -> str:
     if result.status == "partial":
         return f"This covers {result.duration_s:.0f} seconds, not the full two minutes."
-    if result.norms is None or result.steps is None:
+    if result.norms is None or result.steps_range is None:
         return "You finished the two minutes."
     low, high = result.norms.usual_range
-    place = "below" if result.steps < low else "above" if result.steps > high else "within"
+    ends = ["below" if n < low else "above" if n > high else "within" for n in result.steps_range]
+    if ends == ["below", "above"]:
+        return "You finished the two minutes."
+    place = " or ".join(dict.fromkeys(ends))
     peers = "women" if result.norms.sex == "female" else "men"
     usual = "estimated usual" if result.norms.estimated else "usual"
     return f"That is {place} the {usual} range for {peers} of your age."
@@ -44,25 +51,44 @@ def _summary(result: StepResult) -> str:
 def _knee_height(result: StepResult, settings: FeedbackSettings) -> Iterator[Remark]:
     lifts = result.lifts or ()
     low = [lift.side for lift in lifts if lift.outcome == "too_low"]
-    right, left = result.right_knee_count, result.left_knee_count
-    if right is not None and left is not None and abs(right - left) > max(2, max(right, left) / 5):
-        weaker = "left" if left < right else "right"
+    if weaker := _stayed_below(result):
         yield False, f"Your {weaker} knee often stayed below the mark. Try to lift it higher."
     elif not lifts or len(low) > settings.low_lift_share * len(lifts):
         yield False, "Try to lift your knees higher, even if it means going more slowly."
-    elif len(lifts) >= MIN_LIFTS:
+    elif len(lifts) >= MIN_LIFTS and not result.range_reason:
         yield True, "Your knees reached the mark " + ("nearly " if low else "") + "every time."
     spreads = [knee.height_sd_thighs or 0 for knee in (result.left, result.right) if knee]
     if len(lifts) >= MIN_LIFTS and low and max(spreads, default=0) > settings.knee_spread_thighs:
         yield False, "Aim for the same knee height each time. Tape on the wall can help."
 
 
+def _stayed_below(result: StepResult) -> str | None:
+    """The knee that reached the mark far less often, even with the benefit of the doubt."""
+    right, left = result.right_knee_count, result.left_knee_count
+    if right is None or left is None:
+        return None
+    lifts, weaker = result.lifts or (), "left" if left < right else "right"
+    own = [lift for lift in lifts if lift.side == weaker]
+    if result.range_reason and 2 * len(own) < len(lifts) - len(own):
+        return None  # That leg may just not have been seen.
+    floor = result.target_thighs - _view_explains(result)
+    could_be = sum(lift.height_thighs >= floor or lift.outcome == "unseen" for lift in own)
+    return weaker if max(left, right) - could_be > max(2, max(left, right) / 5) else None
+
+
+def _view_explains(result: StepResult) -> float:
+    """How far apart the two knees can read, in thighs, when they rise alike."""
+    sds = ([x.own_sd_thighs for x in result.lifts or () if x.side == side] for side in SIDES)
+    return 2 * LEG_SHARE * math.hypot(*(median(own or [0]) for own in sds))
+
+
 def _balance(result: StepResult, settings: FeedbackSettings) -> Iterator[Remark]:
     if result.left and result.right and len(result.lifts or ()) >= MIN_LIFTS:
         difference = result.right.height_thighs - result.left.height_thighs
-        if abs(difference) <= settings.side_difference_thighs:
+        doubt, allowed = _view_explains(result), settings.side_difference_thighs
+        if abs(difference) <= allowed and doubt < 2 * allowed:
             yield True, "Your left and right knees rose evenly."
-        elif abs((result.right_knee_count or 0) - (result.left_knee_count or 0)) <= 2:
+        elif abs(difference) > math.hypot(allowed, doubt) and not _stayed_below(result):
             lower = "left" if difference > 0 else "right"
             yield False, f"Your {lower} knee rose less than the other. See if you can match them."
 
@@ -75,7 +101,7 @@ def _breaks(result: StepResult, _: FeedbackSettings) -> Iterator[Remark]:
 
 
 def _stamina(result: StepResult, _: FeedbackSettings) -> Iterator[Remark]:
-    if result.consistency and result.steps and not result.breaks:
+    if result.consistency and result.steps and not result.breaks and not result.range_reason:
         if result.consistency.uneven_segments:
             yield False, f"{result.consistency.summary} Look for a pace that you can hold."
         else:

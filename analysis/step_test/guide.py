@@ -8,25 +8,22 @@ from analysis.charts import Chart
 from analysis.errors import Unscorable
 from analysis.mobility_test import Live, MobilityTest, Rehearsal
 from analysis.participant import Participant
-from analysis.pose.framing import Framing, hidden_knee
 from analysis.pose.readiness import check_still, check_view, thigh_over_shank
 from analysis.pose.series import RIGHT, SIDES, PoseSeries
 from analysis.result import Progress
 from analysis.simulator.march import MarchScript
 from analysis.simulator.view import View
-from analysis.step_test import files, plots
+from analysis.step_test import _trust, files, plots
 from analysis.step_test.clock import Clock
 from analysis.step_test.legs import STANDING_THIGH_SHANKS
 from analysis.step_test.movement import follow_movement
 from analysis.step_test.norms import look_up_norms
-from analysis.step_test.result import StepResult
+from analysis.step_test.result import StepResult, is_wide
 from analysis.step_test.score import pair_lifts, score_step_test
 from analysis.step_test.settings import TEST_S, StepSettings
 from analysis.step_test.summary import for_participant
 
-# None is published for healthy elders. 2.77 × SD × √(1 − ICC), with the norms' SD of about 24
-# and a test-retest ICC of 0.90, gives 21.
-DETECTABLE_STEPS = 21.0
+DETECTABLE_STEPS = _trust.DETECTABLE_STEPS
 TIP_AFTER_LIFTS = 6
 TRACE_SPAN_S = 20.0
 
@@ -40,6 +37,7 @@ class StepTest(MobilityTest[StepResult]):
     higher_is_better = True
     uses_mark = True
     in_place = True
+    method = 2
     limit_s = TEST_S
     instructions = (
         "Stand where the camera sees all of you, beside something to hold. "
@@ -58,8 +56,6 @@ class StepTest(MobilityTest[StepResult]):
             return advice
         if thigh_over_shank(recent) < STANDING_THIGH_SHANKS[0]:
             return "Stand up when you are ready."
-        if hidden_knee(recent.select(recent.seen), marching=False):
-            return Framing.LEGS_HIDDEN.advice
         return check_still(recent)
 
     def watch(self, pose: PoseSeries, go_s: float, settings: StepSettings) -> Live:
@@ -102,10 +98,19 @@ class StepTest(MobilityTest[StepResult]):
     def headline(self, result: StepResult) -> float | None:
         return result.steps
 
+    def score_range(self, result: StepResult) -> tuple[float, float] | None:
+        return result.steps_range
+
+    def is_wide(self, low: float, high: float) -> bool:
+        return is_wide(low, high)
+
     def spoken(self, result: StepResult) -> str:
         assert result.feedback
         steps = f"{result.steps} step{'s' * (result.steps != 1)}"
         why = f" {result.feedback.to_try[0]}" if not result.steps and result.feedback.to_try else ""
+        if result.range_reason:
+            steps = f"between {result.steps_low} and {result.steps_high} steps"
+            why = f" {result.range_reason}"
         cool_down = "Now walk slowly for a minute, to cool down."
         return f"You did {steps}. {result.feedback.summary}{why} {cool_down}"
 

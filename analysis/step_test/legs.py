@@ -1,32 +1,30 @@
-"""The few traces that the step test needs, taken from the frames that show the legs.
-
-Only heights are measured. They mean the same from the front and the side, and they survive
-Strack's CSV, which does not record the picture's shape.
-"""
+"""The legs as a level camera would see them, taken from the frames that show them."""
 
 import dataclasses
+from functools import cached_property
 
 import numpy as np
 
-from analysis.arrays import Floats, Indices
-from analysis.errors import Unscorable
-from analysis.pose.framing import Framing, hidden_knee, main_fault
-from analysis.pose.series import (
-    ANKLES,
-    HEELS,
-    HIPS,
-    KNEES,
-    SHOULDERS,
-    TOES,
-    WRISTS,
-    PoseSeries,
-)
+from analysis.arrays import Floats, Indices, Mask
+from analysis.pose.framing import Framing
+from analysis.pose.series import ANKLES, HEELS, KNEES, SHOULDERS, TOES, WRISTS, PoseSeries
+from analysis.step_test import _trust
+from analysis.step_test._view import Viewpoint, find_viewpoint, measure_thigh, stand_upright
 from analysis.step_test.settings import StepSettings
 from analysis.timeline import Timeline
 
-MIN_FRAMES = 8
-STANDING_THIGH_SHANKS = (0.6, 1.9)  # Seen upright; a seated thigh has almost no height.
+MIN_FRAMES = _trust.MIN_FRAMES
+STANDING_THIGH_SHANKS = _trust.STANDING_THIGH_SHANKS
 MAX_KNEE_THIGHS_PER_S2 = 250.0  # The top of a sprinter's high-knee drill.
+_SHARES = np.array([0.5, 0.25, 0.25])  # Of knee, ankle and toes, in how high a leg is.
+
+
+@dataclasses.dataclass(frozen=True)
+class _Detail:
+    ankles: Floats  # (n, side, xy) in pixels
+    toes: Floats
+    clarity: Floats  # (n, side, joint) from 0 to 1, for knee, ankle and toes
+    view: Viewpoint
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,51 +38,65 @@ class Legs:
     feet: Floats  # (n, 2), the lower of heel and toes
     knees_across: Floats  # (n, 2)
     wrists: Floats  # (n, 2), above the shoulders; NaN when unseen
+    _traced: _Detail | None = None
+
+    @cached_property
+    def _detail(self) -> _Detail:
+        """Legs made of heights alone stand side-on, with each foot under its knee."""
+        feet, ones = np.stack([self.knees_across, self.feet], axis=2), np.ones(len(self.feet))
+        view = Viewpoint(0 * ones, 0 * ones, ones, 0 * ones)
+        return self._traced or _Detail(feet, feet, np.ones((len(feet), 2, 3)), view)
+
+    @cached_property
+    def _joints(self) -> Floats:
+        """(n, side, joint, xy) for knee, ankle and toes."""
+        knees = np.stack([self.knees_across, self.knees], axis=2)
+        return np.stack([knees, self._detail.ankles, self._detail.toes], axis=2)
+
+    @cached_property
+    def _lead(self) -> Floats:
+        """How much higher the right leg is than the left, in thighs."""
+        return np.diff(self._joints[..., 1], axis=1)[:, 0] @ _SHARES / self.thigh_px
+
+    def _swapped(self, where: Mask) -> "Legs":
+        def swap(pairs: Floats) -> Floats:
+            pairs = pairs.copy()
+            pairs[where] = pairs[where, ::-1]
+            return pairs
+
+        own = self._detail
+        return dataclasses.replace(
+            self,
+            knees=swap(self.knees),
+            feet=swap(self.feet),
+            knees_across=swap(self.knees_across),
+            _traced=_Detail(swap(own.ankles), swap(own.toes), swap(own.clarity), own.view),
+        )
 
 
 def trace_legs(pose: PoseSeries, framing: Indices, settings: StepSettings) -> Legs:
-    if np.count_nonzero(framing == Framing.GOOD) < MIN_FRAMES:
-        if len(framing) and (framing == Framing.GOOD).all():
-            raise Unscorable("The recording is too short to score.")
-        fault = main_fault(framing)
-        raise Unscorable(f"The legs could not be measured, because {fault.cause}. {fault.advice}")
+    _trust.require_legs_seen(pose, framing, settings)
     pose = pose.select(framing == Framing.GOOD)
     timeline = Timeline(pose.times_s)
-    if 1 / timeline.interval_s < settings.min_rate_hz:
-        raise Unscorable(
-            f"The legs were seen only {1 / timeline.interval_s:.1f} times a second, which misses "
-            "lifts. Record at 15 frames a second or more, in good light."
-        )
-    if hidden := hidden_knee(pose):
-        raise Unscorable(f"The {hidden} hidden, or unclear. {Framing.LEGS_HIDDEN.advice}")
-    height = pose.frame_size[1]
-    up = (height - pose.points[..., 1].astype(float)).clip(0, height)
-    thigh_px = _thigh_length(timeline, up)
-    soles = np.fmin(up[:, HEELS], up[:, TOES])
+    points = stand_upright(pose, timeline)
+    thigh_px, up = measure_thigh(points, timeline), points[..., 1]
+    clarity = pose.visibility[:, [KNEES, ANKLES, TOES]].swapaxes(1, 2).astype(float)
+    if not np.isfinite(points[:, HEELS + TOES]).all():
+        points[:, HEELS], points[:, TOES], clarity[..., 2] = points[:, ANKLES], points[:, ANKLES], 0
+    for pair in (KNEES, ANKLES, TOES):
+        up[:, pair] = _without_spikes(timeline.times_s, up[:, pair], thigh_px)
+    view = find_viewpoint(points, thigh_px, timeline)
     wrists = up[:, WRISTS] - up[:, SHOULDERS].mean(axis=1, keepdims=True)
     return Legs(
         timeline,
         thigh_px,
         shoulders=up[:, SHOULDERS].mean(axis=1),
-        knees=_without_spikes(timeline.times_s, up[:, KNEES], thigh_px),
-        feet=soles if np.isfinite(soles).all() else up[:, ANKLES],
-        knees_across=pose.points[:, KNEES, 0],
-        wrists=np.where(up[:, WRISTS] < height, wrists, np.nan),
+        knees=up[:, KNEES],
+        feet=np.minimum(up[:, HEELS], up[:, TOES]),
+        knees_across=points[:, KNEES, 0],
+        wrists=np.where(pose.points[:, WRISTS, 1] > 0, wrists, np.nan),
+        _traced=_Detail(points[:, ANKLES], points[:, TOES], clarity, view),
     )
-
-
-def _thigh_length(timeline: Timeline, up: Floats) -> Floats:
-    """The standing thigh's height. The shank sets the scale, since it stays upright in a squat."""
-    knee = up[:, KNEES].min(axis=1)
-    shank = timeline.level(knee - up[:, ANKLES].min(axis=1), window_s=4.0).clip(1e-6)
-    thigh = timeline.level(up[:, HIPS].mean(axis=1) - knee, window_s=1.5)
-    ratio = float(np.percentile(thigh / shank, 70))
-    if not STANDING_THIGH_SHANKS[0] <= ratio <= STANDING_THIGH_SHANKS[1]:
-        raise Unscorable(
-            "The person did not seem to be standing. Stand for the test, with the camera level "
-            "and at about hip height."
-        )
-    return ratio * shank
 
 
 def _without_spikes(times_s: Floats, knees: Floats, thigh_px: Floats) -> Floats:

@@ -4,6 +4,7 @@ import numpy as np
 
 from analysis.arrays import Floats, Mask
 from analysis.pose.series import SIDES
+from analysis.step_test._crests import crest_of_knee
 from analysis.step_test.arms import Arm
 from analysis.step_test.contact import is_down
 from analysis.step_test.result import Lift, Outcome
@@ -29,50 +30,38 @@ def measure_lifts(
     lifts = []
     for rise, side in zip(rises, sides, strict=True):
         knee, other = heights.knees[:, side], 1 - side
-        whole = _crest_is_seen(timeline, rise)
-        height = _peak_height(timeline, knee, rise, whole, settings.smoothing_s)
-        if height < settings.min_lift_thighs:
+        crest = heights._crests.get(rise) or crest_of_knee(timeline, knee, rise)
+        if crest.height < settings.min_lift_thighs:
             continue
+        whole = _crest_is_seen(timeline, rise)
         outcome: Outcome = "unpaired"
-        if height < settings.target_thighs:
+        if crest.height < settings.target_thighs:
             sampled = timeline.hole_at(rise.peak_s) < max(
                 MAX_CREST_HOLE_S, 1.5 * timeline.interval_s
             )
             outcome = "too_low" if whole and sampled else "unseen"
-        elif not is_down(
-            timeline, heights.feet[:, other], contact[:, other], rise.peak_s, settings
-        ):
-            outcome = "other_foot_up"
-        velocity = _peak_velocity(timeline, knee, rise, height) if whole else None
-        with_arm = arms[other].swings_at(rise.peak_s, settings)
-        times_s = rise.start_s, rise.peak_s, rise.end_s
-        lifts.append(Lift(SIDES[side], *times_s, height, velocity, outcome, with_arm))
+        else:
+            # The model can drag the standing leg up with the other, so the shoulders must agree.
+            foot = np.minimum(heights.feet[:, other], 2 * heights.shoulders)
+            if not is_down(timeline, foot, contact[:, other], rise.peak_s, settings):
+                outcome = "other_foot_up"
+        lifts.append(
+            Lift(
+                SIDES[side],
+                *(rise.start_s, rise.peak_s, rise.end_s),
+                crest.height,
+                _peak_velocity(timeline, knee, rise, crest.height) if whole else None,
+                outcome,
+                arms[other].swings_at(rise.peak_s, settings),
+                crest.own_sd,
+                crest.view_sd,
+            )
+        )
     return lifts
 
 
 def _crest_is_seen(timeline: Timeline, rise: Rise) -> bool:
     return bool(timeline.seen[timeline.on_grid(rise.top_s[0] - 0.03, rise.top_s[1] + 0.03)].all())
-
-
-def _peak_height(
-    timeline: Timeline, knee: Floats, rise: Rise, whole: bool, smoothing_s: float
-) -> float:
-    """Strack's Gaussian, as the weights of a parabola fitted to the crest.
-
-    A plain Gaussian average would take a third off the fastest lifts. A parabola follows the
-    curve of the crest, so it removes the jitter and keeps the height. It is fitted to the root
-    of the height, which goes with the thigh's angle and has the rounder crest.
-    """
-    sigma_s = min(smoothing_s, 0.25 * (rise.top_s[1] - rise.top_s[0]))
-    sigma_s = max(sigma_s, timeline.interval_s / 2, 0.4 * timeline.hole_at(rise.peak_s))
-    near = timeline.samples(rise.peak_s - 3.1 * sigma_s, rise.peak_s + 3.1 * sigma_s)
-    offsets, values = (timeline.times_s[near] - rise.peak_s) / sigma_s, knee[near]
-    if len(values) < 3 or not whole:
-        return float(knee[timeline.samples(rise.start_s - 1e-3, rise.end_s + 1e-3)].max(initial=0))
-    parabola = np.polyfit(offsets, np.sqrt(values.clip(0)), 2, w=np.exp(-(offsets**2) / 4))
-    fitted = np.polyval(parabola, np.linspace(-1, 1, 9)).max() ** 2
-    # With few frames to a lift, a parabola through them can fall short of one of its own points.
-    return float(max(fitted, values.max()) if len(values) <= 4 else fitted)
 
 
 def _peak_velocity(timeline: Timeline, knee: Floats, rise: Rise, height: float) -> float | None:

@@ -2,17 +2,19 @@
 
 import dataclasses
 
+import numpy as np
+
 from analysis.arrays import Indices, Mask
 from analysis.pose.framing import Framing, judge_framing
 from analysis.pose.series import RIGHT, PoseSeries
 from analysis.step_test.arms import Arm, find_arm_swings
 from analysis.step_test.contact import find_ground_contact
-from analysis.step_test.legs import trace_legs
+from analysis.step_test.legs import Legs, trace_legs
 from analysis.step_test.lifts import measure_lifts
 from analysis.step_test.result import Lift
 from analysis.step_test.rises import find_rises
 from analysis.step_test.settings import DEFAULT_SETTINGS, StepSettings
-from analysis.step_test.sides import choose_sides, unswap
+from analysis.step_test.sides import _draw_sides, _likeliest, unswap
 from analysis.step_test.stance import Heights, measure_heights
 from analysis.timeline import Timeline
 
@@ -29,6 +31,8 @@ class Movement:
     arms: list[Arm]
     lifts: list[Lift]
     overruled_lifts: int
+    _legs: Legs | None = None
+    _sides: Indices | None = None  # (draws, lifts): the ways that left and right may have gone.
 
     @property
     def usable(self) -> PoseSeries:
@@ -39,10 +43,15 @@ def follow_movement(pose: PoseSeries, settings: StepSettings = DEFAULT_SETTINGS)
     framing = judge_framing(pose)
     legs = trace_legs(pose, framing, settings)
     rises = find_rises(legs, settings)
-    sides = choose_sides(rises, legs)
-    heights = measure_heights(unswap(legs, rises, sides), rises, sides)
+    draws = _draw_sides(rises, legs)
+    sides = _likeliest(draws)
+    legs = unswap(legs, rises, sides)
+    heights = measure_heights(legs, rises, sides)
     contact = find_ground_contact(legs.timeline, heights, settings)
     arms = find_arm_swings(legs, len(rises), settings)
     lifts = measure_lifts(legs.timeline, rises, sides, heights, contact, arms, settings)
     overruled = sum((r.vote > 0) != (side == RIGHT) for r, side in zip(rises, sides, strict=True))
-    return Movement(pose, framing, legs.timeline, heights, contact, arms, lifts, overruled)
+    draws = draws[:, np.isin([rise.peak_s for rise in rises], [lift.peak_s for lift in lifts])]
+    return Movement(
+        pose, framing, legs.timeline, heights, contact, arms, lifts, overruled, legs, draws
+    )

@@ -65,7 +65,11 @@ _STANDARDS = {
 
 @dataclasses.dataclass(frozen=True)
 class Norms:
-    """A score among peers. `usual_range` holds the middle half of them."""
+    """A score among peers. `usual_range` holds the middle half of them.
+
+    `meets_standard` is None unless it holds, or fails, over the whole range of the score.
+    `percentile_range` belongs to the two ends of that range.
+    """
 
     age_band: tuple[int, int]
     sex: Sex
@@ -76,9 +80,12 @@ class Norms:
     independence_standard: int | None
     meets_standard: bool | None
     estimated: bool
+    percentile_range: tuple[int, int] | None = None
 
 
-def look_up_norms(steps: int, who: Participant) -> Norms | None:
+def look_up_norms(
+    steps: int, who: Participant, steps_range: tuple[int, int] | None = None
+) -> Norms | None:
     """None when the age or sex is unknown, or the age is outside the tables."""
     if who.age is None or who.sex is None:
         return None
@@ -89,14 +96,20 @@ def look_up_norms(steps: int, who: Participant) -> Norms | None:
     peers = NormalDist(mean, sd)  # Within 1.3 steps of every published percentile.
     fitted = (round(peers.inv_cdf(0.25)), round(peers.inv_cdf(0.75)))
     standard = _STANDARDS[band][column] if band in _STANDARDS else None
+    low, high = steps_range or (steps, steps)
+
+    def percentile(score: int) -> int:
+        return min(99, max(1, round(100 * peers.cdf(score))))
+
     return Norms(
         age_band=(band, band + BAND_YEARS - 1),
         sex=who.sex,
         mean=mean,
         sd=sd,
         usual_range=_QUARTILES[band][column] if band in _QUARTILES else fitted,
-        percentile=min(99, max(1, round(100 * peers.cdf(steps)))),
+        percentile=percentile(steps),
         independence_standard=standard,
-        meets_standard=None if standard is None else steps >= standard,
+        meets_standard=None if standard is None or low < standard <= high else low >= standard,
         estimated=band not in _QUARTILES,
+        percentile_range=(percentile(low), percentile(high)),
     )

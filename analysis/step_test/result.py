@@ -1,6 +1,7 @@
 """The result of a step test. Its times count from the start of the clock."""
 
 import dataclasses
+import math
 from typing import Literal
 
 from analysis.result import Result
@@ -9,10 +10,22 @@ from analysis.step_test.pace import Pacing
 
 Outcome = Literal["counted", "too_low", "other_foot_up", "unpaired", "unseen"]
 
+_NARROW_STEPS = 2
+_NARROW_SHARE = 0.05  # Of the score. That is a fifth of the detectable change, at most.
+
+
+def is_wide(low: float, high: float) -> bool:
+    """Whether a score's range is given as "between", and not as one number."""
+    return high - low > max(_NARROW_STEPS, _NARROW_SHARE * low)
+
 
 @dataclasses.dataclass(frozen=True)
 class Lift:
-    """One rise and fall of a knee. `outcome` says whether it was part of a step, or why not."""
+    """One rise and fall of a knee. `outcome` says whether it was part of a step, or why not.
+
+    Its height is uncertain by `own_sd_thighs`, and by `shared_sd_thighs`, an error in the view that
+    moves all lifts together.
+    """
 
     side: str
     start_s: float
@@ -22,6 +35,12 @@ class Lift:
     peak_velocity_deg_s: float | None
     outcome: Outcome
     with_arm: bool | None = None
+    own_sd_thighs: float = 0.0
+    shared_sd_thighs: float = 0.0
+
+    @property
+    def height_sd_thighs(self) -> float:
+        return math.hypot(self.own_sd_thighs, self.shared_sd_thighs)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -93,6 +112,9 @@ class StepResult(Result):
     test: str = "2mst"
     target_thighs: float
     steps: int | None = None
+    steps_low: int | None = None
+    steps_high: int | None = None
+    range_reason: str | None = None  # For a wide range: its cause, and what to change.
     right_knee_count: int | None = None
     left_knee_count: int | None = None
     coordinated_steps: int | None = None
@@ -118,3 +140,10 @@ class StepResult(Result):
     norms: Norms | None = None
     feedback: Feedback | None = None
     lifts: tuple[Lift, ...] | None = None
+
+    @property
+    def steps_range(self) -> tuple[int, int] | None:
+        """A result that was stored without a range has its score at both ends."""
+        if self.steps_low is None or self.steps_high is None:
+            return None if self.steps is None else (self.steps, self.steps)
+        return self.steps_low, self.steps_high

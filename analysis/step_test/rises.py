@@ -6,19 +6,20 @@ higher, and the only limit on pace is the body's.
 """
 
 import dataclasses
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy.signal import find_peaks
+from scipy.signal import find_peaks, peak_prominences
 
-from analysis.arrays import Floats
-from analysis.pose.series import LEFT, RIGHT
-from analysis.step_test.legs import Legs
+from analysis.arrays import Floats, Indices, true_runs
+from analysis.step_test.legs import _SHARES, Legs
 from analysis.step_test.settings import StepSettings
 from analysis.timeline import GRID_HZ
 
 MIN_BEAT_S = 0.18  # 333 steps in two minutes.
 EDGE_SHARE = 0.1  # A rise starts and ends at this share of its height.
+_LONGEST_GLITCH_S = 0.45
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,14 +34,8 @@ class Rise:
 
 
 def find_rises(legs: Legs, settings: StepSettings) -> list[Rise]:
-    timeline = legs.timeline
-    standing = timeline.level(legs.knees.min(axis=1), window_s=2.0, percentile=30)
-    lead = (legs.knees[:, RIGHT] - legs.knees[:, LEFT]) / legs.thigh_px
-    # Height above the other knee tells overlapping lifts apart. Height above standing holds
-    # when the model puts both knees on the lifted one. Their mean does both.
-    upper = ((legs.knees.max(axis=1) - standing) / legs.thigh_px + np.abs(lead)) / 2
-    # Nothing is assumed of a gap, so lifts on its two sides stay apart.
-    curve = np.where(timeline.seen, timeline.smooth(upper, settings.smoothing_s / 2), 0.0)
+    timeline, lead = legs.timeline, legs._lead
+    curve = _lifted(legs, settings)
     peaks, _ = find_peaks(
         curve,
         height=settings.min_lift_thighs,
@@ -48,7 +43,7 @@ def find_rises(legs: Legs, settings: StepSettings) -> list[Rise]:
         distance=MIN_BEAT_S * GRID_HZ,
         wlen=20 * GRID_HZ,
     )
-    tops = _join_split_peaks(peaks.tolist(), curve, lead, legs)
+    tops = _join_split_peaks(peaks, curve, legs)
     bounds = [0, *(a + int(curve[a:b].argmin()) for a, b in pairwise(tops))]
     rises = [
         _outline(
@@ -59,26 +54,60 @@ def find_rises(legs: Legs, settings: StepSettings) -> list[Rise]:
     return [rise for rise in rises if _is_one_leg_lifted(rise, legs, settings)]
 
 
-def _join_split_peaks(peaks: list[int], curve: Floats, lead: Floats, legs: Legs) -> list[int]:
-    """A wobble at the top, a glitch or a gap can give one lift two peaks. Keep the higher."""
+def _lifted(legs: Legs, settings: StepSettings) -> Floats:
+    """On the grid: how far the higher leg is up, by its knee and by its foot."""
+    timeline, heights = legs.timeline, legs._joints[..., 1] @ _SHARES
+    lower, upper = np.sort(heights).T - timeline.level(heights.min(axis=1), 3.0, percentile=30)
+    # A bounce, or a camera that shakes, moves the shoulders and the other leg too.
+    shoulders = legs.shoulders - timeline.level(legs.shoulders, 3.0, percentile=30)
+    lifted = (upper - np.median([lower, shoulders, 0 * lower], axis=0)) / legs.thigh_px
+    curve = timeline.smooth(lifted, settings.smoothing_s / 2)
+    # The slower the lifts, the longer a glitch can be told from one.
+    widths = [stop - start for start, stop in true_runs(curve > np.percentile(curve, 95) / 2)]
+    if glitch_s := min(_typical(widths) / GRID_HZ / 2, _LONGEST_GLITCH_S):
+        curve = timeline.smooth(timeline.level(lifted, glitch_s), settings.smoothing_s / 2)
+    # Nothing is assumed of a gap, so lifts on its two sides stay apart.
+    return np.where(timeline.seen, curve, 0.0)
+
+
+def _join_split_peaks(peaks: Indices, curve: Floats, legs: Legs) -> list[int]:
+    """A wobble at the top, a glitch or a gap can give one lift two peaks. Keep the higher.
+
+    One leg cannot come down and the other go up in a moment. How long that takes is judged by
+    this person's own lifts, so it holds at any pace and whatever the model calls the legs.
+    """
     if len(peaks) < 2:
-        return peaks
-    timeline, beat = legs.timeline, np.median(np.diff(peaks))
-    right_up = timeline.smooth(lead, 0.04) > 0
-    kept = peaks[:1]
-    for peak in peaks[1:]:
+        return peaks.tolist()
+    timeline, beat = legs.timeline, _beat(curve, peaks)
+    right_up = timeline.smooth(legs._lead, 0.04) > 0
+    kept = [int(peaks[0])]
+    for peak in peaks[1:].tolist():
         last = kept[-1]
-        between = lead[timeline.samples(timeline.grid_s[last], timeline.grid_s[peak])]
+        between, lower = curve[last:peak], min(curve[last], curve[peak])
         if timeline.seen[last:peak].all():
-            stayed_up = (np.abs(between) > 0.4 * min(curve[last], curve[peak])).all()
-            one_lift = stayed_up or peak - last < 0.6 * beat
+            down = np.count_nonzero(between < 0.6 * lower)
+            one_lift = down < 0.08 * beat or peak - last < 0.45 * beat
         else:
-            one_lift = peak - last < 1.2 * beat
-        if not (one_lift and right_up[last] == right_up[peak]):
+            one_lift = peak - last < (1.2 if right_up[last] == right_up[peak] else 0.55) * beat
+        if not one_lift:
             kept.append(peak)
         elif curve[peak] > curve[last]:
             kept[-1] = peak
     return kept
+
+
+def _beat(curve: Floats, peaks: Indices) -> float:
+    """The usual time from one lift to the next, in grid samples, from the peaks that stand clear."""
+    prominences = peak_prominences(curve, peaks)[0]
+    clear = peaks[prominences > 0.2 * np.percentile(prominences, 80)]
+    intervals = np.diff(clear if len(clear) > 2 else peaks)
+    return _typical(intervals[intervals < 3 * np.percentile(intervals, 70)])  # A rest is no beat.
+
+
+def _typical(lengths: Sequence[int] | Indices) -> float:
+    """A median in which each moment votes, so that many brief glitches count for little."""
+    ordered = np.sort([0, *lengths])
+    return float(ordered[np.searchsorted(np.cumsum(ordered), 0.4 * ordered.sum())])
 
 
 def _outline(curve: Floats, times_s: Floats, top: int, legs: Legs, lead: Floats) -> Rise:
@@ -100,10 +129,8 @@ def _outline(curve: Floats, times_s: Floats, top: int, legs: Legs, lead: Floats)
 
 
 def _is_one_leg_lifted(rise: Rise, legs: Legs, settings: StepSettings) -> bool:
-    """Both knees rise in a bounce, and a knee that rises without its foot is the model's slip."""
+    """Both legs rise in a bounce, and a knee that rises without its foot is the model's slip."""
     top = legs.timeline.samples(rise.start_s - 1e-3, rise.end_s + 1e-3)
-    knees, feet = (
-        (np.ptp(pair[top], axis=1) / legs.thigh_px[top]).max(initial=0)
-        for pair in (legs.knees, legs.feet)
-    )
-    return bool(knees > settings.min_lift_thighs * 2 / 3 and feet > knees / 4)
+    apart = np.ptp(legs._joints[top, ..., 1], axis=1) / legs.thigh_px[top, None]
+    knees, *feet = apart.max(axis=0, initial=0)
+    return bool(max(knees, *feet) > settings.min_lift_thighs * 2 / 3 and max(feet) > knees / 4)

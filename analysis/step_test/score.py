@@ -6,15 +6,14 @@ from itertools import pairwise
 from analysis.errors import Unscorable
 from analysis.participant import GUEST, Participant
 from analysis.pose.series import SIDES, PoseSeries
+from analysis.step_test import _trust
 from analysis.step_test.clock import set_clock
 from analysis.step_test.doubts import (
+    _gather_evidence,
     clock_warnings,
-    find_unseen,
     find_warnings,
-    for_this_view,
     is_running,
     recorded_span,
-    require_trustworthy,
 )
 from analysis.step_test.movement import follow_movement
 from analysis.step_test.result import Lift, Step, StepResult
@@ -36,12 +35,12 @@ def score_step_test(
         movement = follow_movement(pose, settings)
         recorded_s = recorded_span(movement, start_s, settings)
         clock = set_clock(movement.lifts, recorded_s, start_s, settings)
-        unseen = find_unseen(movement, clock, settings)
         lifts, steps = pair_lifts(clock.timed(movement.lifts))
-        settings = for_this_view(movement, settings)
-        require_trustworthy(movement, lifts, settings)
+        _trust.require_the_marcher(pose, lifts)
+        evidence = _gather_evidence(movement, clock)
+        allowed = _trust.judge(evidence, len(steps), settings.target_thighs)
     except Unscorable as error:
-        return dataclasses.replace(blank, reason=str(error))
+        return dataclasses.replace(blank, reason=str(error), warnings=pose.warnings)
     running = is_running(movement, clock, len(lifts), settings)
     warnings = find_warnings(movement, lifts, running)
     if start_s is None:
@@ -49,14 +48,17 @@ def score_step_test(
     arms_seen = any(arm.seen for arm in movement.arms)
     counts = dataclasses.replace(
         blank,
+        steps_low=allowed.low,
+        steps_high=allowed.high,
+        range_reason=allowed.reason,
         right_knee_count=_knee_count(lifts, "right", settings),
         left_knee_count=_knee_count(lifts, "left", settings),
         cycles=sum(lift.side == "right" for lift in lifts),
         coordinated_steps=sum(bool(step.coordinated) for step in steps) if arms_seen else None,
         still_hands=tuple(s for s, arm in zip(SIDES, movement.arms, strict=True) if arm.still),
         running=running,
-        unseen=unseen,
-        warnings=tuple(warnings),
+        unseen=tuple(evidence.unseen),
+        warnings=(*pose.warnings, *warnings),
     )
     return summarise(counts, lifts, steps, clock, who, settings, rough_velocity=True)
 

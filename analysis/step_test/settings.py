@@ -30,15 +30,15 @@ class StepSettings:
     smoothing_s: float = 2 / 30  # Strack's sigma of 2 frames at 30 a second.
     min_lift_thighs: float = 0.15  # Anything lower is sway or jitter.
     near_mark_thighs: float = 0.04  # About 1.5 cm, or twice the jitter of a smoothed knee.
-    near_mark_facing_thighs: float = 0.1  # From the front, the model places a lifted knee worse.
+    near_mark_facing_thighs: float = 0.1  # Unused, but stored with results.
     contact_thighs: float = 0.08  # A foot higher than about 3 cm hovers.
     contact_thighs_per_s: float = 1.3  # A foot that moves faster is leaving or landing.
     airborne_thighs: float = 0.18  # A standing foot this high has hopped, whatever the jitter.
     arm_window_s: float = 0.2  # Strack.
     min_arm_swing_thighs: float = 0.1
     break_s: float = 3.0  # Strack.
-    max_gap_s: float = 4.0
-    max_unseen_share: float = 0.05  # About 5 steps, less than any published detectable change.
+    max_gap_s: float = 4.0  # A file may end with this long a walk up to the camera.
+    max_unseen_share: float = 0.05  # For `require_enough_seen` alone.
     min_rate_hz: float = 5.0
     feedback: FeedbackSettings = dataclasses.field(default_factory=FeedbackSettings)
 

@@ -1,75 +1,114 @@
 """Deciding which leg made each rise, when the pose model may have swapped them."""
 
-import dataclasses
-
 import numpy as np
 
-from analysis.arrays import Floats, Mask
+from analysis.arrays import Floats, Indices, Mask
 from analysis.pose.series import LEFT, RIGHT
+from analysis.step_test._range import DRAWS
 from analysis.step_test.legs import Legs
 from analysis.step_test.rises import Rise
 
-# Costs, where overruling the model on one rise costs up to 1.
-SAME_LEG_ON_THE_BEAT = 1.3  # Enough to undo a swap that lasts a whole cycle.
-AGAINST_POSITION = 3.0
-APART_THIGHS = 0.2  # Knees or feet this far apart in height cannot both be down.
+# Costs are logarithms of odds.
+SAME_LEG_ON_THE_BEAT = 3.5
+AGAINST_POSITION = 2.0  # For the feet to be the other way round from what the view says.
+APART_THIGHS = 0.2  # Legs this far apart in height cannot both be down.
+_AGAINST_LABEL = 3.0  # For overruling the model on one rise, where it sees the legs well.
+_TURNS = np.array(
+    [[0, -1], [1, 0]]
+)  # Which way the weight moves, from one side's lift to the next.
 
 
 def choose_sides(rises: list[Rise], legs: Legs) -> list[int]:
-    """The cheapest sides for all rises together (Viterbi), from three kinds of evidence.
+    """The likeliest side for each rise, judged all together from three kinds of evidence.
 
-    These are the model's labels, where the knee was across the picture, and the beat: a person
-    who misses a lift leaves a hole in the rhythm, while a swap does not.
+    These are the model's labels, where the standing foot is, and the beat: a person who misses a
+    lift leaves a hole in the rhythm, while a swap does not.
     """
-    if not rises:
-        return []
-    votes = np.array([rise.vote for rise in rises])
-    for_right = votes + AGAINST_POSITION * _position_votes(rises, votes, legs)
-    repeat_costs = SAME_LEG_ON_THE_BEAT * _on_the_beat(rises, votes, legs)
-    own_costs = np.maximum(np.column_stack([for_right, -for_right]), 0)
-    totals, came_from = own_costs[0], []
-    for own, repeat in zip(own_costs[1:], repeat_costs, strict=True):
-        options = totals[:, None] + repeat * np.eye(2)
-        came_from.append(options.argmin(axis=0))
-        totals = options.min(axis=0) + own
-    sides = [int(totals.argmin())]
-    for choices in reversed(came_from):
-        sides.append(int(choices[sides[-1]]))
-    return sides[::-1]
+    return _likeliest(_draw_sides(rises, legs))
 
 
 def unswap(legs: Legs, rises: list[Rise], sides: list[int]) -> Legs:
-    """Give the higher knee and foot of each rise to the leg that made it."""
-    knees, feet = legs.knees.copy(), legs.feet.copy()
+    """Give the higher leg of each rise to the side that made it, and each standing leg its place."""
+    swapped = np.diff(_sideways(legs), axis=1)[:, 0] < -APART_THIGHS
     for rise, side in zip(rises, sides, strict=True):
         during = legs.timeline.samples(rise.start_s, rise.end_s)
-        for pair in (knees[during], feet[during]):
-            swapped = pair[:, 1 - side] - pair[:, side] > APART_THIGHS * legs.thigh_px[during]
-            pair[swapped] = pair[swapped, ::-1]
-    return dataclasses.replace(legs, knees=knees, feet=feet)
+        lead = legs._lead[during] * (1 if side == RIGHT else -1)
+        swapped[during] = lead < 0
+    return legs._swapped(swapped)
 
 
-def _on_the_beat(rises: list[Rise], votes: Floats, legs: Legs) -> Mask:
+def _draw_sides(rises: list[Rise], legs: Legs, draws: int = DRAWS) -> Indices:
+    """(draws, rises): ways that the sides may have gone, each as often as it is likely."""
+    if not rises:
+        return np.zeros((draws, 0), int)
+    votes, belief = np.array([rise.vote for rise in rises]), _belief_in_labels(rises, legs)
+    own = np.exp(np.outer(_AGAINST_LABEL * belief * votes, [-0.5, 0.5]))
+    on_beat = _on_the_beat(rises, votes if belief > 0.5 else None, legs)
+    moves = np.exp(-SAME_LEG_ON_THE_BEAT * on_beat[:, None, None] * np.eye(2))
+    moves *= _weight_shifts(rises, legs)
+    so_far = [own[0] / own[0].sum()]
+    for move, evidence in zip(moves, own[1:], strict=True):
+        odds = so_far[-1] @ move * evidence
+        so_far.append(odds / odds.sum())
+    chances = np.random.default_rng(0).random((len(rises), draws))
+    sides = [chances[-1] < so_far[-1][RIGHT]]
+    for odds, move, chance in zip(so_far[-2::-1], moves[::-1], chances[-2::-1], strict=True):
+        joint = odds[:, None] * move
+        sides.append(chance < (joint[RIGHT] / joint.sum(axis=0))[sides[-1].astype(int)])
+    return np.array(sides[::-1], int).T
+
+
+def _likeliest(draws: Indices) -> list[int]:
+    """The draw that agrees best with all the others. A vote on each rise alone could mix two."""
+    return draws[np.abs(draws - draws.mean(axis=0)).sum(axis=1).argmin()].tolist()
+
+
+def _belief_in_labels(rises: list[Rise], legs: Legs) -> float:
+    """From 0 to 1. Under a skirt they are little better than a coin, and flicker within a lift."""
+    clarity = np.median(legs._detail.clarity[..., 0].min(axis=1))
+    steadiness = np.mean([abs(rise.vote) for rise in rises])
+    return float(np.interp(clarity, [0.6, 0.9], [0.15, 1]) * steadiness**2)
+
+
+def _on_the_beat(rises: list[Rise], votes: Floats | None, legs: Legs) -> Mask:
     """For each two neighbours, whether they come too close for a lift to be missing between."""
     peaks_s = np.array([rise.peak_s for rise in rises])
-    intervals_s, alternate = np.diff(peaks_s), np.diff(votes > 0)
+    intervals_s = np.diff(peaks_s)
+    alternate = np.ones(len(intervals_s), bool) if votes is None else np.diff(votes > 0)
     if alternate.sum() < max(3, len(alternate) / 2):
         return np.zeros(len(intervals_s), bool)  # No marching rhythm to go by.
     gaps_so_far = np.searchsorted([start for start, _ in legs.timeline.gaps_s], peaks_s - 1e-3)
     return (intervals_s < 1.4 * np.median(intervals_s[alternate])) & (np.diff(gaps_so_far) == 0)
 
 
-def _position_votes(rises: list[Rise], votes: Floats, legs: Legs) -> Floats:
-    """From the front, each knee rises in its own place. From the side, this says nothing."""
-    at = np.searchsorted(legs.timeline.times_s, [rise.peak_s for rise in rises])
-    at = at.clip(0, len(legs.knees) - 1)
-    across = (legs.knees_across[at, RIGHT] - legs.knees_across[at, LEFT]) / legs.thigh_px[at]
-    across *= np.sign(legs.knees[at, RIGHT] - legs.knees[at, LEFT])  # The lifted less the standing.
-    groups = across[votes < 0], across[votes > 0]
-    if min(map(len, groups)) < 3:
-        return np.zeros(len(rises))
-    left, right = (np.median(group) for group in groups)
-    scatter = np.percentile(np.abs(across - np.where(votes > 0, right, left)), 75)
-    if abs(right - left) < max(0.2, 6 * scatter):
-        return np.zeros(len(rises))
-    return ((2 * across - left - right) / (right - left)).clip(-1, 1)
+def _sideways(legs: Legs) -> Floats:
+    """(n, side): how far each foot is to the person's right in thighs, if it is on the floor.
+
+    From the front that shows across the picture. From the side, the nearer foot is the lower.
+    """
+    view, feet = legs._detail.view, legs._joints[:, :, 1:].mean(axis=2)
+    x, y = ((feet - np.median(feet, axis=(0, 1))) / legs.thigh_px[:, None, None]).T
+    return -(view.facing * x + view.ahead * y / np.maximum(view.slope, 0.2)).T
+
+
+def _weight_shifts(rises: list[Rise], legs: Legs) -> Floats:
+    """(rises - 1, side, next side): how well each fits the way that the standing foot moved."""
+    timeline, lowest = legs.timeline, legs.feet.min(axis=1)
+    standing = np.where(legs.feet[:, LEFT] < legs.feet[:, RIGHT], *_sideways(legs).T)
+    # The model sometimes puts both legs on the lifted one.
+    down = lowest - timeline.level(lowest, 4.0, percentile=25) < APART_THIGHS * legs.thigh_px
+    tops = [timeline.samples(*rise.top_s) for rise in rises]
+    places = np.array(
+        [np.median(standing[top][down[top]]) if down[top].any() else np.nan for top in tops]
+    )
+    shifts, same = np.diff(places), np.abs(places[2:] - places[:-2])
+    if np.isnan(shifts).all():
+        return np.ones((len(shifts), 2, 2))
+    width = np.clip(np.nanmedian(np.abs(shifts)), 0.25, 0.8)
+    # Every other lift is the same leg's, whether the person takes turns or not.
+    scatter = np.hypot(1.5 * np.median([*same[np.isfinite(same)], 0.1]), 0.25 * width)
+
+    def fit(expected: Floats) -> Floats:
+        return (1 + ((shifts[:, None, None] - width * expected) / scatter) ** 2 / 3) ** -2
+
+    return np.nan_to_num(fit(_TURNS) + np.exp(-AGAINST_POSITION) * fit(-_TURNS), nan=1)

@@ -11,6 +11,7 @@ import numpy as np
 
 from analysis.arrays import Floats, Mask
 from analysis.pose.series import LEFT, RIGHT
+from analysis.step_test._crests import Crest, measure_crests
 from analysis.step_test.legs import Legs
 from analysis.step_test.rises import Rise
 
@@ -27,24 +28,30 @@ class Heights:
     shoulders: Floats  # (n,)
     knees: Floats  # (n, 2)
     feet: Floats  # (n, 2)
+    _crests: dict[Rise, Crest] = dataclasses.field(default_factory=dict)
 
 
 def measure_heights(legs: Legs, rises: list[Rise], sides: list[int]) -> Heights:
-    bearing = _bears_weight(legs, rises, sides)
+    timeline, bearing = legs.timeline, _bears_weight(legs, rises, sides)
 
-    def above_standing(pair: Floats, percentile: float) -> Floats:
+    def from_standing(pair: Floats, percentile: float = 50) -> Floats:
         standing = [
-            legs.timeline.level(pair[:, side], 2.0, percentile, where=bearing[:, side])
+            timeline.level(pair[:, side], 2.0, percentile, where=bearing[:, side])
             for side in (LEFT, RIGHT)
         ]
         return (pair - np.column_stack(standing)) / legs.thigh_px[:, None]
 
-    # The body rises a little while a knee is up, so its lower values are the truer.
-    return Heights(
-        shoulders=(legs.shoulders - legs.timeline.level(legs.shoulders, 2.0, 20)) / legs.thigh_px,
-        knees=above_standing(legs.knees, 35),
-        feet=above_standing(legs.feet, 50),
-    )
+    moved = np.empty_like(legs._joints)
+    for joint, axis in np.ndindex(3, 2):
+        # The body rises a little while a knee is up, so its lower values are the truer.
+        moved[..., joint, axis] = from_standing(legs._joints[..., joint, axis], 35 if axis else 50)
+    crests = dict(zip(rises, measure_crests(legs, moved, rises, sides), strict=True))
+    knees = moved[..., 0, 1].copy()
+    for (rise, crest), side in zip(crests.items(), sides, strict=True):
+        during = timeline.samples(rise.start_s, rise.end_s)
+        knees[during, side] = crest.trace(moved[during, side, :, 1])
+    shoulders = (legs.shoulders - timeline.level(legs.shoulders, 2.0, 20)) / legs.thigh_px
+    return Heights(shoulders, knees, from_standing(legs.feet), crests)
 
 
 def _bears_weight(legs: Legs, rises: list[Rise], sides: list[int]) -> Mask:

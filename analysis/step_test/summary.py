@@ -32,13 +32,12 @@ def summarise(
     arms_seen = counts.coordinated_steps is not None
     segments = split_into_segments(steps, lifts, clock.duration_s, arms_seen)
     pace = measure_pace([_thigh(lifts, side) for side in SIDES], clock.complete, rough_velocity)
-    off_mark = [abs(lift.height_thighs - settings.target_thighs) for lift in lifts]
     result = dataclasses.replace(
         counts,
         status="complete" if clock.complete else "partial",
         reason=None if clock.complete else "The recording is shorter than the two-minute test.",
         steps=len(steps),
-        lifts_near_mark=sum(distance < settings.near_mark_thighs for distance in off_mark),
+        lifts_near_mark=sum(_is_near_mark(lift, settings) for lift in lifts),
         clock_start_s=clock.start_s,
         duration_s=clock.duration_s,
         breaks=_find_breaks(lifts, counts.unseen or (), clock, settings),
@@ -58,9 +57,14 @@ def for_participant(result: StepResult, who: Participant, settings: StepSettings
     if result.steps is None:
         return result
     comparable = result.status == "complete" and result.target_thighs >= STANDARD_MARK_THIGHS
-    norms = look_up_norms(result.steps, who) if comparable else None
+    norms = look_up_norms(result.steps, who, result.steps_range) if comparable else None
     result = dataclasses.replace(result, norms=norms)
     return dataclasses.replace(result, feedback=give_feedback(result, settings.feedback))
+
+
+def _is_near_mark(lift: Lift, settings: StepSettings) -> bool:
+    doubt = max(settings.near_mark_thighs, lift.height_sd_thighs)
+    return abs(lift.height_thighs - settings.target_thighs) < doubt
 
 
 def _thigh(lifts: Sequence[Lift], side: str) -> Thigh:
@@ -90,7 +94,7 @@ def _doubts(result: StepResult) -> list[str]:
         seconds = sum(period.end_s - period.start_s for period in result.unseen)
         doubts.append(
             f"The legs could not be followed for {seconds:.1f} s in all. Steps in that time are "
-            "not counted, so the score may be a little low."
+            "not counted, but the score's range allows for them."
         )
     if (result.lifts_near_mark or 0) > max(2, NEAR_MARK_SHARE * len(result.lifts or ())):
         doubts.append(

@@ -32,6 +32,7 @@ class TimedUpAndGo(MobilityTest[TugResult]):
     higher_is_better = False
     uses_mark = False
     in_place = False
+    method = 2
     limit_s = 120.0
     instructions = (
         "Sit back in the chair. On go, stand up, walk to the line at your normal pace, "

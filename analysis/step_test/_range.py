@@ -1,0 +1,68 @@
+"""The fewest and the most steps that the lifts allow.
+
+The test is counted many times over, each time with heights drawn from their uncertainty. Errors
+are not independent: a crooked view moves all lifts together, and a skirt all those of one leg.
+One more proper lift can never cost a step, so whatever went unseen raises only the upper end.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import ndtri
+
+from analysis.arrays import Floats, Indices, Mask
+from analysis.pose.series import LEFT, RIGHT, SIDES
+from analysis.step_test.result import Lift, Period
+
+DRAWS = 400
+LEG_SHARE = 0.7  # Of a lift's own uncertainty, as an SD: the model repeats its mistakes on a leg.
+_TAIL_PERCENT = 4.0  # Left off each end.
+_QUICKEST_BEAT_S = 0.45  # Assumed of somebody whose pace was not seen.
+
+
+def draw_reached(lifts: Sequence[Lift], mark_thighs: float) -> Mask:
+    """(DRAWS, lifts): whether each was a proper lift. The same lifts give the same draws."""
+    random = np.random.default_rng(0)
+    evenly = ndtri((np.arange(DRAWS) + 0.5) / DRAWS)
+    view, *legs = (random.permutation(evenly) for _ in range(3))
+    reached = np.empty((DRAWS, len(lifts)), bool)
+    for index, lift in enumerate(lifts):
+        own = LEG_SHARE * legs[SIDES.index(lift.side)]
+        own += math.sqrt(1 - LEG_SHARE**2) * random.permutation(evenly)
+        error = lift.shared_sd_thighs * view + lift.own_sd_thighs * own
+        reached[:, index] = lift.height_thighs + error >= mark_thighs
+    return reached & np.array([lift.outcome != "other_foot_up" for lift in lifts], bool)
+
+
+def hidden_lifts(lifts: Sequence[Lift], unseen: Sequence[Period], duration_s: float) -> Indices:
+    """(lifts + 1,): how many more could have gone unseen before each lift, and after the last."""
+    peaks_s = np.array([lift.peak_s for lift in lifts])
+    beat_s = float(np.percentile(np.diff(peaks_s), 40)) if len(lifts) > 2 else _QUICKEST_BEAT_S
+    edges_s = np.r_[-0.7 * beat_s, peaks_s, duration_s + 0.7 * beat_s]
+    starts_s, ends_s = np.reshape([(p.start_s, p.end_s) for p in unseen], (-1, 2)).T
+    lost_s = np.minimum(edges_s[1:, None], ends_s) - np.maximum(edges_s[:-1, None], starts_s)
+    by_gaps = np.ceil(lost_s.clip(0) / (0.9 * beat_s)).sum(axis=1)
+    by_rhythm = np.floor(np.diff(edges_s) / (0.95 * beat_s) + 0.4) - 1
+    return np.minimum(by_gaps, by_rhythm).clip(0).astype(int)
+
+
+def count_steps(reached: Mask, sides: Indices | None, hidden: Indices | None = None) -> Indices:
+    """The steps in each draw. Without `sides` only one leg was seen, and each lift is a step."""
+    hidden = np.zeros(reached.shape[1] + 1, int) if hidden is None else hidden
+    if sides is None:
+        return reached.sum(axis=1) + hidden.sum()
+    steps, last = np.zeros(len(reached), int), np.full(len(reached), LEFT)
+    for index, more in enumerate(hidden):
+        # Hidden lifts take turns, starting with whichever leg makes the most of them.
+        steps += (more + (last == RIGHT)) // 2
+        last = (last + more) % 2
+        if index < reached.shape[1]:
+            steps += reached[:, index] & (last == RIGHT) & (sides[:, index] == LEFT)
+            last = np.where(reached[:, index], sides[:, index], last)
+    return steps
+
+
+def ends(fewest: Indices | Floats, most: Indices | Floats) -> tuple[int, int]:
+    low = np.percentile(fewest, _TAIL_PERCENT, method="higher")
+    return int(low), int(np.percentile(most, 100 - _TAIL_PERCENT, method="lower"))

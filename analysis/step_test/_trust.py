@@ -1,0 +1,173 @@
+"""How far a recording of the test can be trusted: the score's range, its cause, and refusals.
+
+Doubt widens the range. A test is refused only when there are no legs to measure, or when a fault
+in the recording leaves a range that says nothing.
+"""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from analysis.arrays import Floats, Indices, true_runs
+from analysis.errors import Unscorable
+from analysis.pose.framing import Framing, main_fault
+from analysis.pose.series import ANKLES, HIPS, KNEES, SIDES, PoseSeries
+from analysis.step_test import _range
+from analysis.step_test.result import Lift, Period, is_wide
+from analysis.step_test.settings import StepSettings
+from analysis.timeline import Timeline
+
+MIN_FRAMES = 8
+STANDING_THIGH_SHANKS = (0.6, 1.9)  # Seen upright; a seated thigh has almost no height.
+FEW_LIFTS = 6  # A bystander shifts their feet this often.
+# None is published for healthy elders. 2.77 × SD × √(1 − ICC), with the norms' SD of about 24
+# and a test-retest ICC of 0.90, gives 21.
+DETECTABLE_STEPS = 21.0
+_BLIND_SD_THIGHS = 0.2  # A lift this unsure may as well be twice the mark's height, or nothing.
+_STANDING_SHARE = 0.3  # Of the time. Anybody may sit down to rest.
+_CLEAR_KNEE, _LOST_LEG = 0.75, 0.3
+_FACING = 0.8  # The cosine of 37° from the front.
+
+
+@dataclasses.dataclass(frozen=True)
+class Cause:
+    what: str
+    advice: str
+    spoils: bool = True  # A fault of the recording, and not the way that the person marched.
+
+
+NEAR_MARK = Cause("many lifts came close to the mark", "Lift a little higher next time.", False)
+PHONE_GAPS = Cause(
+    "the phone recorded nothing", "Keep its screen on, with the recording app in front."
+)
+_FROM_FRONT = Cause(
+    "the height of a knee is hard to judge from the front", "Stand side-on to the camera.", False
+)
+_HIDDEN = Cause(
+    "the knees were hidden or unclear",
+    "Keep the chair behind you as the camera sees it. Trousers and good light help.",
+)
+_MIXED_UP = Cause(
+    "the camera could not always tell left from right", "Trousers and good light help."
+)
+
+
+@dataclasses.dataclass(frozen=True)
+class Evidence:
+    """The timed lifts, and all that is known of how well they were seen."""
+
+    lifts: Sequence[Lift]
+    duration_s: float
+    unseen: Sequence[Period]
+    why_unseen: Cause
+    why_unsure: Cause = NEAR_MARK
+    sides: Indices | None = None  # (draws, lifts). None when only one leg was followed.
+    leg_lost: Sequence[Period] = ()  # One leg could have been lifted unseen.
+
+
+@dataclasses.dataclass(frozen=True)
+class Range:
+    """`reason` is given for a wide range only."""
+
+    low: int
+    high: int
+    reason: str | None
+
+
+def judge(evidence: Evidence, steps: int, mark_thighs: float) -> Range:
+    """Raises `Unscorable` when the range is of no use."""
+    lifts, sides = evidence.lifts, evidence.sides
+    reached = _range.draw_reached(lifts, mark_thighs)
+    or_unseen = reached | np.array([lift.outcome == "unseen" for lift in lifts], bool)
+    in_gaps, under_cover = (
+        _range.hidden_lifts(lifts, periods, evidence.duration_s)
+        for periods in (evidence.unseen, evidence.leg_lost)
+    )
+    as_seen = _range.count_steps(reached, sides)
+    low, high = _range.ends(
+        as_seen, _range.count_steps(or_unseen, sides, np.maximum(in_gaps, under_cover))
+    )
+    low, high = min(low, steps), max(high, steps)
+
+    def width(fewest: Indices, most: Indices) -> int:
+        return int(np.ptp(_range.ends(fewest, most)))
+
+    lost_s = sum(period.end_s - period.start_s for period in evidence.unseen)
+    gaps = dataclasses.replace(
+        evidence.why_unseen,
+        what=f"for {lost_s:.0f} of {evidence.duration_s:.0f} seconds {evidence.why_unseen.what}",
+    )
+    seen_width = width(as_seen, as_seen)
+    shares = {
+        gaps: width(as_seen, _range.count_steps(or_unseen, sides, in_gaps)) - seen_width,
+        _HIDDEN: width(as_seen, _range.count_steps(reached, sides, under_cover)) - seen_width,
+    }
+    if sides is not None:
+        likeliest = np.broadcast_to([SIDES.index(lift.side) for lift in lifts], sides.shape)
+        by_height = _range.count_steps(reached, likeliest)
+        shares[_MIXED_UP] = seen_width - width(by_height, by_height)
+    unsure = evidence.why_unsure
+    shares[unsure] = shares.get(unsure, 0) + seen_width - shares.get(_MIXED_UP, 0)
+    cause = max(shares, key=shares.__getitem__)
+
+    if lost_s > evidence.duration_s / 2:
+        raise _refusal(gaps)
+    if lifts and np.median([lift.height_sd_thighs for lift in lifts]) > _BLIND_SD_THIGHS:
+        raise _refusal(_HIDDEN)
+    if cause.spoils and high - low > DETECTABLE_STEPS and low < high / 2:
+        raise _refusal(cause)
+    reason = f"The count is unsure, because {cause.what}. {cause.advice}"
+    return Range(low, high, reason if is_wide(low, high) else None)
+
+
+def why_unseen(framing: Indices) -> Cause:
+    fault = main_fault(framing)
+    return Cause(fault.cause, fault.advice)
+
+
+def why_unsure(knee_clarities: Sequence[float], facing: Floats) -> Cause:
+    """The likeliest reason why the height of a lift would be in doubt."""
+    if np.percentile(knee_clarities or [1], 25) < _CLEAR_KNEE:
+        # A skirt is how people dress. It earns a wide range, and never a refusal.
+        return dataclasses.replace(_HIDDEN, spoils=False)
+    return _FROM_FRONT if np.median(facing) > _FACING else NEAR_MARK
+
+
+def spans_with_a_leg_lost(timeline: Timeline, clarity: Floats) -> list[tuple[float, float]]:
+    """When no joint of one leg showed. `clarity` is (n, side, joint)."""
+    lost = timeline.smooth(clarity.max(axis=2).min(axis=1), 0.1) < _LOST_LEG
+    return [(timeline.grid_s[start], timeline.grid_s[stop - 1]) for start, stop in true_runs(lost)]
+
+
+def require_legs_seen(pose: PoseSeries, framing: Indices, settings: StepSettings) -> None:
+    if np.count_nonzero(framing == Framing.GOOD) < MIN_FRAMES:
+        if len(framing) and (framing == Framing.GOOD).all():
+            raise Unscorable("The recording is too short to score.")
+        fault = main_fault(framing)
+        raise Unscorable(f"The legs could not be measured, because {fault.cause}. {fault.advice}")
+    pose = pose.select(framing == Framing.GOOD)
+    rate_hz = 1 / Timeline(pose.times_s).interval_s
+    if rate_hz < settings.min_rate_hz:
+        raise Unscorable(
+            f"The legs were seen only {rate_hz:.1f} times a second, which misses "
+            "lifts. Record at 15 frames a second or more, in good light."
+        )
+    hip, knee, ankle = (pose.points[:, pair, 1].max(axis=1) for pair in (HIPS, KNEES, ANKLES))
+    if np.mean(knee - hip > STANDING_THIGH_SHANKS[0] * (ankle - knee)) < _STANDING_SHARE:
+        raise Unscorable(
+            "The person did not seem to be standing. Stand for the test, with the camera level "
+            "and at about hip height."
+        )
+
+
+def require_the_marcher(pose: PoseSeries, lifts: Sequence[Lift]) -> None:
+    if pose.had_rival and len(lifts) < FEW_LIFTS and all(x.outcome != "counted" for x in lifts):
+        raise Unscorable(
+            "Two people were in view, and the one who was followed did not march. Start with "
+            "only the person being tested in the picture."
+        )
+
+
+def _refusal(cause: Cause) -> Unscorable:
+    return Unscorable(f"The steps could not be counted, because {cause.what}. {cause.advice}")

@@ -1,0 +1,124 @@
+"""Where the camera stands, worked out from the body that it sees.
+
+A standing leg shows which way is up, the width of shoulders and hips shows how far the person is
+turned, and the slope from one shoulder to the other shows the camera's height.
+"""
+
+import dataclasses
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.pose.series import ANKLES, HEELS, HIPS, KNEES, SHOULDERS, TOES, Joint, PoseSeries
+from analysis.timeline import Timeline
+
+# Lengths are in thighs. A slope is a height over the distance to the camera.
+DISTANCE = 8.0  # About 3.2 m, as the set-up page asks.
+_USUAL_SLOPE, _SLOPE_SD = 0.27, 0.09  # From the floor to a camera 0.4 to 1.4 m high.
+_SHOULDER_WIDTH, _HIP_WIDTH, _SHOULDER_HEIGHT = 0.86, 0.5, 3.35
+_SHOULDER_DROP_SD = 0.035  # Few people's shoulders are level.
+_LEG, _TRUNK = 2.0, 1.19
+_LEAN_SD_DEG = 2.0  # Nor does anybody stand quite straight.
+_WINDOW_S = 8.0  # People turn and drift as they march, and so does a phone in the hand.
+_EARS = [Joint.LEFT_EAR, Joint.RIGHT_EAR]
+
+
+@dataclasses.dataclass(frozen=True)
+class Viewpoint:
+    """For each sample, the cosine and sine of the angle from the front, and the camera's slope.
+
+    `facing` is 1 from the front. `ahead` is 1 when the person faces the picture's right.
+    """
+
+    facing: Floats
+    ahead: Floats
+    slope: Floats
+    slope_sd: Floats
+
+    def seen_higher(self, at: int, height: Floats) -> Floats:
+        """How far a point at this height rises in the picture, for each thigh it comes forward."""
+        return self.facing[at] * (height / DISTANCE - self.slope[at])
+
+
+def stand_upright(pose: PoseSeries, timeline: Timeline) -> Floats:
+    """(n, 33, 2) in square pixels, turned so that x is level and y points up."""
+    width, height = pose.frame_size
+    points = pose.points[..., :2].astype(float) * [1, -1] + [0, height]
+    if width == height:  # As a landmark CSV is read, whatever shape its picture had.
+        points[..., 0] /= _stretch(points)
+    leg = points[:, HIPS].mean(axis=1) - _under_hips(points)
+    lean_deg = np.degrees(np.arctan2(leg[:, 0], leg[:, 1]))
+    # The weight moves from foot to foot, so the middle lies between the two extremes.
+    lean_deg = sum(timeline.level(lean_deg, _WINDOW_S, share) for share in (25, 75)) / 2
+    roll = np.radians(lean_deg**3 / (lean_deg**2 + _LEAN_SD_DEG**2))[:, None]
+    pivot = np.median(points[:, HIPS].mean(axis=1), axis=0)
+    x, y = np.moveaxis(points - pivot, 2, 0)
+    cos, sin = np.cos(roll), np.sin(roll)
+    return np.stack([x * cos - y * sin, x * sin + y * cos], axis=2) + pivot
+
+
+def measure_thigh(points: Floats, timeline: Timeline) -> Floats:
+    """In pixels, from the length of the whole body, which no skirt, stoop or squat changes."""
+    trunk = np.linalg.norm(points[:, SHOULDERS].mean(axis=1) - points[:, HIPS].mean(axis=1), axis=1)
+    bones = np.linalg.norm(np.diff(points[:, [HIPS, KNEES, ANKLES]], axis=1), axis=3).sum(axis=1)
+    leg = np.take_along_axis(bones, points[:, ANKLES, 1].argmin(axis=1)[:, None], axis=1)[:, 0]
+    return timeline.level((leg + trunk) / (_LEG + _TRUNK), window_s=3.0).clip(1e-6)
+
+
+def find_viewpoint(points: Floats, thigh_px: Floats, timeline: Timeline) -> Viewpoint:
+    def usual(values: Floats) -> Floats:
+        return timeline.level(values / thigh_px, _WINDOW_S)
+
+    facing = usual(_width(points)).clip(-0.3, 1)
+    ahead = np.where(usual(_forward(points)) < 0, -1, 1) * np.sqrt(1 - facing**2)
+    # The nearer shoulder is the higher one in the picture, by as much as it is above the camera.
+    drop = usual(np.diff(points[:, SHOULDERS, 1], axis=1)[:, 0])
+    gain = -ahead * _SHOULDER_WIDTH
+    expected = gain * (_USUAL_SLOPE - _SHOULDER_HEIGHT / DISTANCE)
+    variance = 1 / (_SLOPE_SD**-2 + (gain / _SHOULDER_DROP_SD) ** 2)
+    slope = _USUAL_SLOPE + variance * gain * (drop - expected) / _SHOULDER_DROP_SD**2
+    return Viewpoint(facing, ahead, slope.clip(0.05, 0.5), np.sqrt(variance))
+
+
+def _under_hips(points: Floats) -> Floats:
+    """Midway between the ankles, or the standing one while the other is up."""
+    ankles = points[:, ANKLES]
+    leg_px = (points[:, HIPS, 1].mean(axis=1) - ankles[..., 1].min(axis=1)).clip(1e-6)
+    lead = np.diff(ankles[..., 1], axis=1)[:, 0] / leg_px
+    right_share = np.interp(lead, [-0.16, -0.1, 0.1, 0.16], [1, 0.5, 0.5, 0])[:, None]
+    return ankles[:, 0] + right_share * (ankles[:, 1] - ankles[:, 0])
+
+
+def _width(points: Floats) -> Floats:
+    """In pixels: a thigh's length from the front, and nothing from the side."""
+    spans = -np.diff(points[:, [SHOULDERS, HIPS], 0], axis=2).sum(axis=(1, 2))
+    return spans / (_SHOULDER_WIDTH + _HIP_WIDTH)
+
+
+def _forward(points: Floats) -> Floats:
+    """Toes, nose and bent knees all point the way that the person faces."""
+    x = points[..., 0]
+    signs = [
+        x[:, TOES].mean(axis=1) - x[:, HEELS].mean(axis=1),
+        x[:, Joint.NOSE] - x[:, _EARS].mean(axis=1),
+        x[:, KNEES].mean(axis=1) - x[:, HIPS + ANKLES].mean(axis=1),
+    ]
+    return np.nansum(signs, axis=0)
+
+
+def _stretch(points: Floats) -> float:
+    """How much too wide the picture is.
+
+    The body's width and a lifted thigh's reach lie at right angles, so together they are the same
+    from every side.
+    """
+    hips = points[:, HIPS]
+    thigh_px = np.median(hips[..., 1].mean(axis=1) - points[:, ANKLES, 1].min(axis=1)) / _LEG
+    reach, rise = np.moveaxis((points[:, KNEES] - hips) / max(thigh_px, 1e-6), 2, 0)
+    lifted = np.abs(rise) < 0.7
+    if np.count_nonzero(lifted) < 5:
+        return 1.0
+    hanging = np.median(reach[~lifted]) if (~lifted).any() else 0.0  # With a crooked camera.
+    along = np.median(np.abs(reach[lifted] - hanging) / np.sqrt(1 - rise[lifted] ** 2))
+    stretch = np.hypot(along, np.median(_width(points)) / thigh_px)
+    return float(stretch.clip(9 / 16, 16 / 9)) if abs(np.log(max(stretch, 1e-6))) > 0.15 else 1.0
