@@ -114,6 +114,10 @@ class MobilityTest(ABC, Generic[R]):
         score = self.headline(result)
         return None if score is None else (score, score)
 
+    def range_reason(self, result: R) -> str | None:
+        """For a wide range: its cause, and what to change."""
+        return getattr(result, "range_reason", None)
+
     def is_wide(self, low: float, high: float) -> bool:
         """Whether this range is shown as "between", and not as one number."""
         return self.format(low) != self.format(high)

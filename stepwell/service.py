@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from analysis.errors import BadInput, StepwellError
-from device import control, doctor, systemd
+from device import _reviews, control, doctor, systemd
 from device.appliance import Appliance
 from device.config import CameraConfig, Config
 from device.hardware.camera import AttachedCamera, Camera
@@ -79,6 +79,7 @@ def serve(
             store.database.remember("listening", [config.web.host, server.port])
         stack.enter_context(control.listening(store.folder, appliance.press))
         stack.enter_context(server.running())
+        stack.enter_context(_reviews.reviewing(appliance))
         threading.Thread(target=_back_up, args=(appliance, stop), daemon=True).start()
         systemd.notify("READY=1")
         ready(address)

@@ -14,6 +14,11 @@ _COLUMNS = [
     *("mark_thighs", "reason", "excluded", "simulated", "original_id", "effort", "tester_count"),
     *("note", "software_version"),
 ]
+# These follow the measures, so that no older column moves under somebody's spreadsheet.
+_LAST_COLUMNS = [
+    *("score_low", "score_high", "score_text", "range_reason", "method"),
+    *("review_method", "review_score", "review_low", "review_high"),
+]
 
 
 def as_json(store: Store, entries: Sequence[Entry]) -> Iterator[str]:
@@ -27,10 +32,14 @@ def as_json(store: Store, entries: Sequence[Entry]) -> Iterator[str]:
 def as_csv(store: Store, entries: Sequence[Entry]) -> str:
     measures = list(dict.fromkeys(name for entry in entries for name in entry.measures))
     rows = [
-        [*(record[name] for name in _COLUMNS), *map(record["measures"].get, measures)]
+        [
+            *(record[name] for name in _COLUMNS),
+            *map(record["measures"].get, measures),
+            *(record[name] for name in _LAST_COLUMNS),
+        ]
         for record in _records(store, entries)
     ]
-    return format_table(_COLUMNS + measures, rows)
+    return format_table(_COLUMNS + measures + _LAST_COLUMNS, rows)
 
 
 def tester_pairs(entries: Sequence[Entry]) -> str:
@@ -47,10 +56,30 @@ def _records(store: Store, entries: Sequence[Entry]) -> Iterator[dict[str, Any]]
     names = {person.id: person.name for person in store.people.all()}
     for entry in entries:
         stored = store.results.stored_json(entry)
-        whole = entry.score is not None and entry.kind.decimals == 0
+        fields = dataclasses.asdict(entry)
+        del fields["review"]
         yield (
-            dataclasses.asdict(entry)
+            fields
             | {"taken_at": entry.taken_at.isoformat(), "person": names.get(entry.person_id)}
-            | {"score": round(entry.score or 0) if whole else entry.score, "unit": entry.kind.unit}
+            | _scores(entry)
             | {"settings": stored["settings"], **stored["result"]}
         )
+
+
+def _scores(entry: Entry) -> dict[str, Any]:
+    test, review = entry.kind, entry.review
+    numbers = {
+        "score": entry.score,
+        "score_low": entry.score_low,
+        "score_high": entry.score_high,
+        "review_score": review.score if review else None,
+        "review_low": review.score_low if review else None,
+        "review_high": review.score_high if review else None,
+    }
+    if test.decimals == 0:
+        numbers = {name: None if n is None else round(n) for name, n in numbers.items()}
+    return numbers | {
+        "unit": test.unit,
+        "score_text": entry.reading.words(test),
+        "review_method": review.method if review else None,
+    }

@@ -60,3 +60,24 @@ def _phones(db: Database) -> None:
             connected_at TEXT NOT NULL
         )""")
     db.execute("CREATE TABLE invites (token_hash TEXT PRIMARY KEY, made_at REAL NOT NULL)")
+
+
+@migrations(name="003_ranges_and_methods")
+def _ranges_and_methods(db: Database) -> None:
+    for column in (
+        "score_low REAL",
+        "score_high REAL",
+        "range_reason TEXT",
+        "method INTEGER NOT NULL DEFAULT 1",
+    ):
+        db.execute(f"ALTER TABLE results ADD COLUMN {column}")
+    # What a later method makes of a result's landmarks. The score is NULL if it can make nothing.
+    db.execute("""
+        CREATE TABLE reviews (
+            result_id INTEGER PRIMARY KEY REFERENCES results ON DELETE CASCADE,
+            method INTEGER NOT NULL,
+            score REAL,
+            score_low REAL,
+            score_high REAL,
+            measures TEXT NOT NULL
+        )""")

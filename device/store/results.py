@@ -15,10 +15,15 @@ from analysis.pose.series import PoseSeries
 from analysis.result import Result, Status, to_json
 from analysis.step_test.settings import StepSettings
 from device import clock
+from device.store._readings import Reading
 from device.store.database import Database
 
 # A rescored result keeps its original's place.
 _NEWEST_FIRST = "ORDER BY coalesce(original_id, id) DESC, id DESC"
+_REVIEW = (
+    "SELECT json_array(method, score, score_low, score_high, json(measures)) FROM reviews "
+    "WHERE result_id = id"
+)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -42,17 +47,26 @@ class Entry:
     note: str
     software_version: str
     measures: dict[str, float | None]
+    score_low: float | None = None
+    score_high: float | None = None
+    range_reason: str | None = None
+    method: int = 1
+    review: Reading | None = None  # By a later method, once that has been tried.
 
     @property
     def kind(self) -> MobilityTest[Any]:
         return TESTS[self.test]
 
     @property
+    def reading(self) -> Reading:
+        return Reading(self.method, self.score, self.score_low, self.score_high, self.measures)
+
+    @property
     def in_trend(self) -> bool:
         return self.status == "complete" and not self.excluded
 
     def is_like(self, other: "Entry") -> bool:
-        """The rule that `Results.comparable` applies in SQL."""
+        """The rule that `Results.leading_up_to` applies in SQL."""
         same_sensor = (self.source == "gyroscope") == (other.source == "gyroscope")
         return same_sensor and self.mark_thighs == other.mark_thighs
 
@@ -97,13 +111,13 @@ class Results:
                 "test": test.key,
                 "source": scored.result.source,
                 "status": scored.result.status,
-                "score": to_json(test.headline(scored.result)),
+                **dataclasses.asdict(Reading.of(test, scored.result)),
+                "range_reason": test.range_reason(scored.result),
                 "mark_thighs": scored.settings.target_thighs if test.uses_mark else None,
                 "taken_at": taken_at.isoformat(),
                 "date_doubtful": self.is_doubtful(taken_at),
                 "simulated": self._database.recall("kind") == "demo",
                 "software_version": VERSION,
-                "measures": to_json(test.measure(scored.result)),
             }
             result_id = db.table("results").insert(row | columns).last_rowid
             settings, result = test.settings_used(scored.settings), to_json(scored.result)
@@ -135,12 +149,17 @@ class Results:
         return self._entries(chosen, [person_id, *filter(None, [test]), limit, skip])
 
     def comparable(self, entry: Entry, limit: int) -> list[tuple[datetime, float]]:
-        """The dates and scores of the trend that leads up to `entry`, oldest first.
+        """The dates and stored scores of `leading_up_to`, whichever method gave them."""
+        earlier = self.leading_up_to(entry, limit)
+        return [(one.taken_at, one.score) for one in earlier if one.score is not None]
 
-        Scores are alike only with the same mark, and from the same kind of sensor.
+    def leading_up_to(self, entry: Entry, limit: int) -> list[Entry]:
+        """The results of the trend before `entry`, oldest first.
+
+        Results are alike only with the same mark, and from the same kind of sensor.
         """
-        rows = self._database.query(
-            "SELECT taken_at, score FROM results WHERE person_id IS ? AND test = ? "
+        newest_first = self._entries(
+            "person_id IS ? AND test = ? "
             "AND coalesce(original_id, id) < ? AND status = 'complete' AND NOT excluded "
             f"AND mark_thighs IS ? AND (source = 'gyroscope') = ? {_NEWEST_FIRST} LIMIT ?",
             [
@@ -148,7 +167,7 @@ class Results:
                 *(entry.mark_thighs, entry.source == "gyroscope", limit),
             ],
         )
-        return [(datetime.fromisoformat(row["taken_at"]), row["score"]) for row in reversed(rows)]
+        return newest_first[::-1]
 
     def latest_in_trend(self, person_id: int | None, test: str, mark: float) -> Entry | None:
         """A rescoring stands in for its original only if it has this mark."""
@@ -197,9 +216,12 @@ class Results:
         self._database.erase_deleted()
 
     def _entries(self, condition: str, parameters: Sequence[object] = ()) -> list[Entry]:
-        rows = self._database.query(f"SELECT * FROM results WHERE {condition}", parameters)
+        rows = self._database.query(
+            f"SELECT *, ({_REVIEW}) AS review FROM results WHERE {condition}", parameters
+        )
         for row in rows:
             row |= {name: bool(row[name]) for name in ("date_doubtful", "simulated", "excluded")}
             row["taken_at"] = datetime.fromisoformat(row["taken_at"])
             row["measures"] = json.loads(row["measures"])
+            row["review"] = row["review"] and Reading(*json.loads(row["review"]))
         return [Entry(**row) for row in rows]

@@ -1,0 +1,173 @@
+"""What an earlier release stored opens whole, and is scored again without being changed."""
+
+import csv
+import dataclasses
+import io
+import json
+import shutil
+import types
+
+import pytest
+
+from analysis.catalogue import BUTTON_TEST, TESTS
+from analysis.participant import GUEST
+from analysis.step_test.settings import StepSettings
+from device import _reviews, corrections
+from device.status import State, Status
+from device.store import Store, export
+from device.store.results import Scored
+from tests.device.store.samples import (
+    REASON,
+    now_refused,
+    ranged,
+    review_all,
+    without_landmarks,
+    write_format1,
+)
+from tests.support import real, scored_march, wait_for
+from tests.website import Site
+
+
+def upgraded(folder, results):
+    write_format1(folder / "stepwell.db", results)
+    return Store(folder, repair=True)
+
+
+def exported(store):
+    return json.loads("".join(export.as_json(store, store.results.all())))
+
+
+def test_a_real_format_1_database_opens_whole(tmp_path):
+    shutil.copyfile(real("stored/format1.db"), tmp_path / "stepwell.db")
+    released = json.loads(real("stored/format1-export.json").read_text())
+    with Store(tmp_path, repair=True) as store, Site(store) as site:
+        phone = site.phone()
+        for _ in ("before the reviews", "after them"):
+            for old, new in zip(released, exported(store), strict=True):
+                assert {name: new[name] for name in old} == old
+            for url in [
+                *(f"/results/{old['id']}" for old in released),
+                *(f"/history/{person}/{test}" for person in (1, 2) for test in TESTS),
+                *("/", "/report/1", "/report/2"),
+            ]:
+                assert phone.get(url).status_code == 200
+            review_all(store)
+        reviews = [one["review_score"] for one in exported(store)]
+        assert reviews == [72, 85, None, pytest.approx(10.5, abs=0.7), None]
+        assert store.database.notices() == []
+
+
+def test_each_older_full_test_is_reviewed_once_and_keeps_its_score(tmp_path):
+    old = [ranged(0), without_landmarks(70), now_refused(60), scored_march(marching_s=30)]
+    with upgraded(tmp_path, old) as store:
+        store.results.add(ranged(50), 1)
+        before = [store.results.stored_json(entry) for entry in store.results.all()]
+        assert [_reviews.review_next(store) for _ in range(4)] == [True, True, True, False]
+        assert [store.results.stored_json(entry) for entry in store.results.all()] == before
+        assert [
+            (one["score"], one["method"], one["review_method"], one["review_score"])
+            for one in exported(store)
+        ] == [
+            (0, 1, 2, 80),
+            (70, 1, 2, None),
+            (60, 1, 2, None),
+            (old[3].result.steps, 1, None, None),
+            (50, 2, None, None),
+        ]
+
+
+def test_an_older_up_and_go_is_timed_again(tmp_path):
+    test, settings = TESTS["tug"], StepSettings()
+    show = test.rehearse(0)
+    pose = show.scene.pose(show.view, 15)
+    today = test.score(pose, show.go_s, settings, GUEST, "camera")
+    old = dataclasses.replace(today, total_s=today.total_s + 0.4)
+    with upgraded(tmp_path, [Scored(old, settings, pose, show.go_s)]) as store:
+        review_all(store)
+        (entry,) = store.results.all()
+        assert entry.score - entry.review.score == pytest.approx(0.4, abs=0.1)
+
+
+def test_the_next_method_reviews_everything_again(tmp_path, monkeypatch):
+    with upgraded(tmp_path, [ranged(0)]) as store:
+        store.results.add(ranged(50), 1)
+        review_all(store)
+        monkeypatch.setattr(BUTTON_TEST, "method", 3)
+        review_all(store)
+        assert [(e.review.method, e.review.score) for e in store.results.all()] == [(3, 80)] * 2
+
+
+def test_unreadable_landmarks_do_not_hold_up_the_rest(tmp_path):
+    with upgraded(tmp_path, [ranged(0), ranged(0)]) as store:
+        with store.database.transaction() as db:
+            db.execute("UPDATE details SET landmarks = x'0102' WHERE result_id = 2")
+        review_all(store)
+        assert [entry.review.score for entry in store.results.all()] == [80, None]
+
+
+@pytest.mark.parametrize("change", ["deleted", "replaced by a restore"])
+def test_a_review_is_dropped_if_its_result_goes_meanwhile(store, tmp_path, monkeypatch, change):
+    store.backups.restore(write_format1(tmp_path / "a.db", [ranged(0)]))
+    other, score = write_format1(tmp_path / "b.db", [ranged(9, pace=50)]), BUTTON_TEST.score
+
+    def interrupted(*arguments):
+        store.results.delete(1) if change == "deleted" else store.backups.restore(other)
+        return score(*arguments)
+
+    monkeypatch.setattr(BUTTON_TEST, "score", interrupted)
+    assert _reviews.review_next(store)
+    assert store.database.query("SELECT * FROM reviews") == []
+
+
+def test_rescoring_moving_backing_up_and_deleting_a_reviewed_result(tmp_path):
+    with upgraded(tmp_path, [ranged(0), ranged(0)]) as store:
+        review_all(store)
+        rescored = store.results.get(corrections.rescore(store, store.results.get(1), 0.4))
+        assert (rescored.score, rescored.method, rescored.review) == (80, 2, None)
+        corrections.move_result(store, rescored, None)
+        entries = store.results.all()
+        store.backups.copy_to(tmp_path / "backup.db")
+        store.results.delete(1)
+        assert store.database.query("SELECT result_id FROM reviews") == [{"result_id": 2}]
+        store.delete_person(1)
+        assert store.database.query("SELECT * FROM reviews") == []
+        store.backups.restore(tmp_path / "backup.db")
+        assert store.results.all() == entries
+
+
+@pytest.mark.parametrize(("busy", "state"), [(True, State.TESTING), (False, State.SET_UP)])
+def test_reviews_wait_while_the_camera_is_on(tmp_path, monkeypatch, busy, state):
+    looks = []
+
+    class Appliance(types.SimpleNamespace):
+        @property
+        def busy(self):
+            looks.append(self.testing)
+            return self.testing
+
+    monkeypatch.setattr(_reviews, "REST_S", 0.01)
+    with upgraded(tmp_path, [ranged(0)]) as store:
+        appliance = Appliance(store=store, testing=busy, status=Status(state))
+        with _reviews.reviewing(appliance):
+            wait_for(lambda: len(looks) > 3)
+            assert store.results.get(1).review is None
+            appliance.testing, appliance.status = False, Status()
+            assert wait_for(lambda: store.results.get(1).review).score == 80
+
+
+def test_the_csv_gains_its_columns_at_the_end(tmp_path):
+    with upgraded(tmp_path, [ranged(0)]) as store:
+        store.results.add(ranged(62, 58, 66), 1)
+        store.results.add(ranged(62, 61, 63), 1)
+        review_all(store)
+        rows = list(csv.reader(io.StringIO(export.as_csv(store, store.results.all()))))
+    assert (rows[0][7], rows[0][17], rows[0][23]) == ("score", "software_version", "rests")
+    assert [row[24:31] for row in rows] == [
+        [
+            *("score_low", "score_high", "score_text", "range_reason", "method"),
+            *("review_method", "review_score"),
+        ],
+        ["", "", "0", "", "1", "2", "80"],
+        ["58", "66", "between 58 and 66", REASON, "2", "", ""],
+        ["61", "63", "62", "", "2", "", ""],
+    ]
