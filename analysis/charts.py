@@ -22,6 +22,7 @@ STANDALONE_STYLE = """
 .chart .grid { stroke: #ddd5c8; }
 .chart .band { fill: #d5e8df; }
 .chart .line, .chart .rule, .chart .mark { fill: none; stroke: #14594c; stroke-width: 2; }
+.chart .whisker { fill: none; stroke: #14594c; stroke-width: 2; }
 .chart .rule { stroke: #2b2622; stroke-dasharray: 2 4; }
 .chart .second { stroke: #94400f; }
 .chart .line.second { stroke-dasharray: 6 3; }
@@ -68,6 +69,17 @@ class Chart:
         places = zip(self._x(x), self._y(y), strict=True)
         path = "".join(f"M{px:.1f} {py:.1f}{_SHAPES[shape]}" for px, py in places)
         self._parts.append(f'<path class="mark {shape} {style}" d="{path}"/>')
+
+    def whiskers(
+        self, x: ArrayLike, low: ArrayLike, high: ArrayLike, style: str = "", cap: float = 10
+    ) -> None:
+        """An upright stroke from each low to its high, with a cap this wide at both ends."""
+        across = f"m{-cap / 2:g} 0h{cap:g}m{-cap / 2:g} 0"
+        path = "".join(
+            f"M{px:.1f} {bottom:.1f}{across}V{top:.1f}{across}"
+            for px, bottom, top in zip(self._x(x), self._y(low), self._y(high), strict=True)
+        )
+        self._parts.append(f'<path class="whisker {style}" d="{path}"/>')
 
     def rule(self, y: float, label: str = "") -> None:
         py = self._y(y)[0]

@@ -1,12 +1,18 @@
 """Results as a few lines for a terminal."""
 
 from analysis.agreement import Agreement
-from analysis.step_test.result import StepResult
+from analysis.step_test.result import StepResult, is_wide
 
 
 def describe_step_test(result: StepResult) -> list[str]:
     assert result.feedback and result.segments is not None
-    lines = [f"{result.steps} steps. {result.feedback.summary}"]
+    assert result.steps_range
+    steps = str(result.steps)
+    if is_wide(*result.steps_range):
+        steps = "Between {} and {}".format(*result.steps_range)
+    lines = [f"{steps} steps. {result.feedback.summary}"]
+    if result.range_reason:
+        lines.append(result.range_reason)
     if result.left_knee_count is None:
         lines.append(f"Lifts of the thigh: {result.cycles}")
     else:
@@ -23,7 +29,10 @@ def describe_step_test(result: StepResult) -> list[str]:
     if norms := result.norms:
         low, high = norms.usual_range
         estimate = " (estimates: this age was not measured)" if norms.estimated else ""
-        lines.append(f"Usual range {low} to {high}, percentile {norms.percentile}{estimate}")
+        percentile = " to ".join(
+            map(str, sorted({*(norms.percentile_range or [norms.percentile])}))
+        )
+        lines.append(f"Usual range {low} to {high}, percentile {percentile}{estimate}")
     lines += [f"Went well: {words}" for words in result.feedback.went_well]
     return lines + [f"To try: {words}" for words in result.feedback.to_try]
 

@@ -1,19 +1,24 @@
 """One person's history of one test: its charts, and what is worth pointing out."""
 
 import dataclasses
+from collections.abc import Sequence
 from datetime import datetime, timedelta
+from functools import cached_property
 from itertools import takewhile
 from typing import Any
 
 from analysis.catalogue import BUTTON_TEST
-from analysis.charts import Chart, padded
+from analysis.charts import Chart
 from analysis.mobility_test import MobilityTest
 from analysis.step_test.settings import STANDARD_MARK_THIGHS
-from analysis.trend import Change, change_from_usual, sustained_decline
+from analysis.trend import Change, sustained_decline
 from device import clock
 from device.store import Store
+from device.store._readings import Reading
 from device.store.people import Person, participant
 from device.store.results import Entry
+from webui._comparison import find_change, find_decline, newest_method, reading_by
+from webui._dated_charts import Point, measure_chart, score_chart
 
 SCORES_SHOWN = 200
 MEASURES_SHOWN = 40
@@ -26,21 +31,50 @@ Series = list[tuple[datetime, float]]
 
 @dataclasses.dataclass(frozen=True)
 class Trend:
-    """The results that are comparable with the latest one, oldest first."""
+    """The results that are comparable with the latest one, oldest first.
+
+    `scores` are by the newest method that could score the latest result. `entries` also holds the
+    results that this method has not scored.
+    """
 
     test: MobilityTest[Any]
     latest: Entry
     scores: Series
     band: tuple[float, float] | None
     change: Change | None
+    entries: Sequence[Entry] = ()
 
     def score_chart(self, size: tuple[int, int] = (340, 260)) -> Chart:
-        values = [score for _, score in self.scores]
-        limits = padded([*values, *(self.band or ())], 0.25)
-        chart, span = _dated_chart(self.test.unit.capitalize(), self.scores, limits, size)
-        if self.band:
-            chart.band(span, self.band)
-        return chart
+        points = self._points or [
+            Point(moment, Reading(self.latest.method, score)) for moment, score in self.scores
+        ]
+        return score_chart(self.test, points, self.band, size, len(points) <= MARKED_UP_TO)
+
+    @property
+    def key(self) -> dict[str, Any]:
+        """What the words under the chart have to explain."""
+        older = [entry for entry in self.entries if entry.method < self.test.method]
+        return {
+            "wide": any(point.reading.is_wide(self.test) for point in self._points),
+            "apart": any(point.apart for point in self._points),
+            "older_until": older[-1].taken_at if older else None,
+            "scored_again": any(
+                entry.method < self._method and reading_by(entry, self._method) for entry in older
+            ),
+            "waiting": any(entry.review is None for entry in older),
+        }
+
+    @property
+    def _method(self) -> int:
+        return newest_method(self.latest)
+
+    @cached_property
+    def _points(self) -> list[Point]:
+        readings = [reading_by(entry, self._method) for entry in self.entries]
+        return [
+            Point(entry.taken_at, reading or entry.reading, apart=reading is None)
+            for entry, reading in zip(self.entries, readings, strict=True)
+        ]
 
 
 def find_trends(store: Store, person: Person | None, test: MobilityTest[Any]) -> list[Trend]:
@@ -62,25 +96,30 @@ def find_trends(store: Store, person: Person | None, test: MobilityTest[Any]) ->
 
 def _trend_up_to(store: Store, person: Person, latest: Entry) -> Trend:
     test = latest.kind
-    assert latest.score is not None
-    scores = [*store.results.comparable(latest, SCORES_SHOWN - 1), (latest.taken_at, latest.score)]
-    values = [score for _, score in scores]
+    entries = [*store.results.leading_up_to(latest, SCORES_SHOWN - 1), latest]
+    scores = [(at, one.score) for at, one in _readings(entries, latest) if one.score is not None]
     standard = latest.mark_thighs is None or latest.mark_thighs >= STANDARD_MARK_THIGHS
     band = test.peer_band(participant(person, latest.taken_at)) if standard else None
-    return Trend(test, latest, scores, band, change_from_usual(test, values[-1], values[:-1]))
+    return Trend(test, latest, scores, band, find_change(latest, entries[:-1]), entries)
+
+
+def _readings(entries: Sequence[Entry], latest: Entry) -> list[tuple[datetime, Reading]]:
+    method = newest_method(latest)
+    return [(entry.taken_at, one) for entry in entries if (one := reading_by(entry, method))]
 
 
 def measure_charts(store: Store, trend: Trend) -> list[tuple[str, Chart]]:
     latest, charts = trend.latest, []
     recent = store.results.of(latest.person_id, latest.test, MEASURES_SHOWN)
     alike = [entry for entry in reversed(recent) if entry.in_trend and entry.is_like(latest)]
+    readings = _readings(alike, latest)
     for key, title in trend.test.measures:
-        series = [(e.taken_at, value) for e in alike if (value := e.measures.get(key)) is not None]
+        series = [
+            (at, value) for at, one in readings if (value := one.measures.get(key)) is not None
+        ]
         if len(series) > 1:
-            values = [value for _, value in series]
-            limits = (min(0, 1.3 * min(values)), max(3, 1.3 * max(values)))
             name, _, unit = title.partition(", ")
-            charts.append((name, _dated_chart(unit or "How many", series, limits, (340, 190))[0]))
+            charts.append((name, measure_chart(unit or "How many", series)))
     return charts
 
 
@@ -90,13 +129,18 @@ def find_alerts(
     """What a caregiver should not miss. Not finishing the test can say more than any score."""
     alerts: list[str] = []
     for trend in trends:
-        level = sustained_decline(test, [score for _, score in trend.scores])
+        level = (
+            find_decline(trend.entries, LONG_GAP)
+            if trend.entries
+            else sustained_decline(test, [score for _, score in trend.scores])
+        )
         # One test with another mark or sensor must not hide a decline, but an old one has passed.
         recent = trends[0].latest.taken_at - trend.latest.taken_at < LONG_GAP
         if level is not None and recent and not alerts:
             alerts.append(
-                f"Three results in a row are clearly worse than the earlier {test.format(level)} "
-                f"{test.unit}. It would be wise to talk this over with a doctor."
+                "Three results in a row are clearly worse than earlier ones (about "
+                f"{test.format(level)} {test.unit}). It would be wise to talk this over with a "
+                "doctor."
             )
     entries = store.results.of(person.id, test.key, MEASURES_SHOWN) if person else []
     since_full = takewhile(lambda entry: not entry.in_trend, entries)
@@ -114,28 +158,3 @@ def find_alerts(
                 "become harder, it is worth telling a doctor."
             )
     return alerts
-
-
-def _dated_chart(
-    label: str, series: Series, limits: tuple[float, float], size: tuple[int, int]
-) -> tuple[Chart, tuple[float, float]]:
-    days, values = [moment.timestamp() / 86400 for moment, _ in series], [v for _, v in series]
-    if days != sorted(days) or days[-1] - days[0] < 1:
-        days = list(range(len(series)))  # The clock was wrong at some point; the order is not.
-    long = abs(series[-1][0] - series[0][0]) > timedelta(days=300)
-    picks = sorted({0, len(series) - 1})
-    local = [series[index][0].astimezone() for index in picks]
-    names = [f"{one:%b %Y}" if long else f"{one.day} {one:%b}" for one in local]
-    span = padded(days, 0.06)
-    chart = Chart(
-        f"{label}: from {values[0]:.3g} on {names[0]} to {values[-1]:.3g} on {names[-1]}.",
-        span,
-        limits,
-        ("", label),
-        size,
-        x_ticks=[(days[index], name) for index, name in zip(picks, names, strict=True)],
-    )
-    chart.line(days, values)
-    if len(series) <= MARKED_UP_TO:
-        chart.marks(days, values)
-    return chart, span

@@ -11,9 +11,11 @@ from playwright.sync_api import expect
 from analysis.catalogue import BUTTON_TEST
 from analysis.recordings.video import write_video
 from analysis.step_test.settings import StepSettings
+from device._reviews import review_next
 from device.demo import add_demo_history
 from device.store import Store
 from device.store.results import Scored
+from tests.device.store.samples import ranged
 from tests.support import SIDE, short_march
 from tests.website import Site, chromium
 
@@ -154,6 +156,12 @@ def demo(tmp_path_factory):
             ),
             None,
         )
+        store.results.add(ranged(62, 58, 66), 1)
+        store.results.add(ranged(108, 100, 116), 1)
+        with store.database.transaction() as db:
+            db.execute("UPDATE results SET method = 1, score = score + 3 WHERE id IN (1, 2, 3, 20)")
+        for _ in range(3):
+            review_next(store)
         store.database.add_notice("A notice for the household.")
         with Site(store) as site:
             yield site
@@ -168,6 +176,7 @@ def test_every_page_is_accessible(browser, demo, screen):
             *("/", "/tests/2mst", "/tests/tug", "/results/10", "/results/2", "/results/21"),
             *("/results/10/change", "/results/10/delete", "/history/1/2mst", "/history/1/tug"),
             *("/history/0/2mst", "/report/1", "/more", "/people", "/people/1", "/people/1/delete"),
+            *("/results/20", "/results/23", "/results/23/change"),
             *("/upload", f"/upload/{waiting}", "/data", "/device", "/nowhere", "/phones"),
         ]:
             assert page.goto(url).status == (404 if url == "/nowhere" else 200)

@@ -53,7 +53,7 @@ def report(person_id: int) -> str:
         trends = find_trends(store(), person, test)
         recent = store().results.of(person_id, test.key, 10 * REPORT_ROWS)
         # The longest trend says the most. The table lists every kind, unfinished tests too.
-        trend = max(trends, key=lambda one: len(one.scores), default=None)
+        trend = max(trends, key=lambda one: len(one.entries), default=None)
         rows = [e for e in recent if e.score is not None and not (e.excluded or e.original_id)]
         if rows or trend:
             result = store().results.details(trend.latest).result if trend else None

@@ -4,9 +4,10 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from analysis.errors import BadInput
-from analysis.trend import USUAL_OF, change_from_usual
+from analysis.trend import USUAL_OF
 from device import corrections
 from device.store.results import Entry
+from webui._comparison import find_change
 from webui.context import GUEST_ID, find_entry, find_person_or_guest, store
 from webui.forms import Form
 
@@ -30,8 +31,7 @@ def show(result_id: int) -> ResponseReturnValue:
     if entry.score is not None:
         charts = entry.kind.charts(details.result, store().results.landmarks(entry))
         if entry.in_trend and entry.person_id:
-            earlier = [score for _, score in store().results.comparable(entry, USUAL_OF)]
-            change = change_from_usual(entry.kind, entry.score, earlier)
+            change = find_change(entry, store().results.leading_up_to(entry, USUAL_OF))
     page = render_template(
         "result.html",
         entry=entry,
