@@ -19,6 +19,7 @@ EDGE_SHARE = 0.1
 # The adaptive filter is tuned for velocity and rounds the angle's top, so the angle has its own.
 ANGLE_CUTOFF_HZ = 10.0
 _FLESH_SD_DEG = 1.5  # The phone follows the flesh, and not the bone.
+_UNEVEN_FLANKS = 2.0  # A lift takes at most this much longer one way than the other.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -50,7 +51,10 @@ def find_cycles(rates: Floats) -> list[Cycle]:
         start, end = top - start, top + end
         # The higher dip alone would be a thigh that stayed bent; the lower, one that kicked back.
         lifted = parabolic_peak(angle, top) - (low_before + low_after) / 2
-        sideways = np.linalg.norm(turned[top, 1:] - turned[[start, end], 1:], axis=1)
+        # One flank may trail on into a turn that only came before or after the lift.
+        half = round(_UNEVEN_FLANKS * min(top - start, end - top))
+        feet = [max(start, top - half), min(end, top + half)]
+        sideways = np.linalg.norm(turned[top, 1:] - turned[feet, 1:], axis=1)
         if lifted <= MAX_LIFT_DEG:
             fastest = start + int(velocity[start : top + 1].argmax())
             peak = parabolic_peak(velocity, fastest)

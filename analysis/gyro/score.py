@@ -27,6 +27,10 @@ from analysis.timeline import Timeline
 MIN_LENGTH_S = 1.5
 MAX_PLACING = 3
 MIN_STILL_S = 1.5
+# Of the angle. Flesh makes a phone read all of one person's lifts high, or all low: on two real
+# thighs it read 6° and 7° above markers, which is as far as this takes the range at the mark.
+_GAIN_SD = 0.06
+_UNSTEADY_SD_THIGHS = 0.15  # Six times that of a phone held still on the thigh.
 ONE_LEG = (
     "Only one leg was seen, taken to be the right. The other knee and the feet were not checked."
 )
@@ -54,6 +58,7 @@ def score_gyro(
         clock = set_clock(every_lift, recorded_s, start_s, settings)
         unseen = clock.periods(timeline.gaps_s)
         lifts = clock.timed(every_lift)
+        _require_steady(lifts)
         steps = [Step(lift.peak_s) for lift in lifts if lift.outcome == "counted"]
         evidence = _trust.Evidence(lifts, clock.duration_s, unseen, _trust.PHONE_GAPS)
         allowed = _trust.judge(evidence, len(steps), settings.target_thighs)
@@ -121,6 +126,14 @@ def _find_lifts(
     return [_as_lift(cycle, timeline, settings) for cycle in cycles]
 
 
+def _require_steady(lifts: list[Lift]) -> None:
+    if lifts and np.median([lift.own_sd_thighs for lift in lifts]) > _UNSTEADY_SD_THIGHS:
+        raise Unscorable(
+            "The phone moved too unevenly to measure the lifts. Hold it flat against the front of "
+            "your thigh as you march."
+        )
+
+
 def _placing_movements(lifts: list[Lift], last_s: float) -> int:
     """How many of the first "lifts" were the phone on its way to the thigh.
 
@@ -141,6 +154,9 @@ def _as_lift(cycle: Cycle, timeline: Timeline, settings: StepSettings) -> Lift:
     start_s, top_s, end_s = timeline.grid_s[[cycle.start, cycle.top, cycle.end]].tolist()
     if not whole:
         return Lift("right", start_s, top_s, end_s, height, None, "unseen")
-    sd = math.sin(math.radians(min(cycle.angle_deg, 90))) * math.radians(cycle.angle_sd_deg)
-    velocity = cycle.peak_velocity_deg_s
-    return Lift("right", start_s, top_s, end_s, height, velocity, outcome, own_sd_thighs=sd)
+    angle = math.radians(min(cycle.angle_deg, 90))
+    return dataclasses.replace(
+        Lift("right", start_s, top_s, end_s, height, cycle.peak_velocity_deg_s, outcome),
+        own_sd_thighs=math.sin(angle) * math.radians(cycle.angle_sd_deg),
+        shared_sd_thighs=math.sin(angle) * angle * _GAIN_SD,
+    )

@@ -26,6 +26,8 @@ _AXES = (
     r"%s(_axis)?",
 )
 _UNIT = r"(_?[(\[].*[)\]]|_(rad|deg|dps|°|m|g|s|ms|us|ns)\b.*|_(rad|deg)_.*)?"
+_TIME_UNITS = ("s|secs?|seconds", "ms|millis.*", "us|μs|micros.*", "ns|nanos.*")
+_WORD = r"(?<![a-zμ])(%s)(?![a-z])"
 _OTHER_SENSORS = r"accel|gravity|magnet|orientation|compass"
 
 
@@ -80,7 +82,8 @@ def parse_gyro(table: Table) -> GyroRecording:
     if np.diff(times).min() < -0.25 * np.ptp(times) and np.median(np.diff(times)) > 0:
         raise BadInput(f"{table.name}: its time starts again part-way. Keep one recording a file.")
     times, first = np.unique(times - times.min(), return_index=True)
-    return GyroRecording(_in_seconds(times, len(rates), table.name), rates[first], (), warnings)
+    times_s = _in_seconds(times, len(rates), time_column, table.name)
+    return GyroRecording(times_s, rates[first], (), warnings)
 
 
 def _first_match(pattern: str, columns: list[str]) -> str | None:
@@ -125,13 +128,20 @@ def _in_degrees(rates: Floats, heading: str, name: str) -> tuple[Floats, tuple[s
     return degrees, () if stated else (f"The file names no unit; its values were read as {unit}.",)
 
 
-def _in_seconds(times: Floats, rows: int, name: str) -> Floats:
+def _in_seconds(times: Floats, rows: int, heading: str, name: str) -> Floats:
     """Phones sample at 10 to 1,000 Hz, which tells seconds from milli-, micro- and nanoseconds."""
     interval = np.median(np.diff(times)) if len(times) > max(2, rows / 8) else np.nan
-    times_s = times / 1000.0 ** np.ceil(np.log10(interval / 0.3) / 3).clip(0, 3)
-    # Two readings a second look like 2,000 in a smaller unit, but for how soon they would end.
-    too_quick = times_s[-1] < 2 and np.median(np.diff(times_s, prepend=0)) < 0.0015 < interval
-    if too_quick or not np.median(np.diff(times_s, prepend=0)) <= 1.05 / MIN_RATE_HZ:
+    thousands = np.ceil(np.log10(interval / 0.3) / 3).clip(0, 3)
+    times_s, interval_s = times / 1000.0**thousands, interval / 1000.0**thousands
+    # Two readings a second look like 2,000 in a smaller unit. The heading tells them apart, or
+    # else how soon they would end. It is not believed against times that make a sound recording.
+    brief, quick = times_s[-1] < 2, interval_s < 0.0015
+    stated = [n for n, unit in enumerate(_TIME_UNITS) if re.search(_WORD % unit, heading)]
+    if stated:
+        too_slow = thousands > stated[-1] and (brief or interval_s < 0.0009)
+    else:
+        too_slow = thousands > 0 and ((brief and quick) or times_s[-1] < 1)
+    if too_slow or not interval_s <= 1.05 / MIN_RATE_HZ:
         raise BadInput(
             f"{name} has fewer than {MIN_RATE_HZ:.0f} distinct times a second. Record at 50 Hz or "
             "more, and keep the file out of spreadsheets, which round its times."

@@ -5,6 +5,9 @@ import zipfile
 
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter1d
+from scipy.spatial.transform import Rotation
+from scipy.stats import norm
 
 from analysis.errors import BadInput
 from analysis.gyro.model import VelocityModel
@@ -17,7 +20,7 @@ from analysis.recordings.gyro_csv import GyroRecording
 from analysis.recordings.gyro_export import read_gyro
 from analysis.recordings.tables import write_table
 from analysis.simulator.march import MarchScript, Swing
-from analysis.simulator.phone import Phone, SoftTissue
+from analysis.simulator.phone import Phone, SoftTissue, true_velocity
 from analysis.step_test.files import score_file
 from analysis.step_test.settings import StepSettings
 from analysis.validation.gyro_cohort import soft_tissue_person
@@ -81,15 +84,76 @@ def test_putting_the_phone_in_place_does_not_start_the_clock(tilt_and_return):
     assert result.steps == len(march.true_lifts(RIGHT))
 
 
-def test_gaps_are_flagged_and_long_ones_refused():
+def test_a_gap_widens_the_range_and_most_of_the_test_lost_is_refused():
     def without(start_s, end_s):
         kept = (FULL.times_s < start_s) | (FULL.times_s > end_s)
         return score_gyro(GyroRecording(FULL.times_s[kept], FULL.rates_deg_s[kept]))
 
-    brief = without(20, 22)
+    whole, brief, long = score_gyro(FULL), without(20, 22), without(20, 30)
+    assert (whole.steps_low, whole.steps_high, whole.range_reason) == (71, 71, None)
     assert len(brief.unseen) == 1
-    assert 1 <= score_gyro(FULL).steps - brief.steps <= 3
-    assert "recorded nothing" in without(20, 30).reason
+    assert 1 <= whole.steps - brief.steps <= 3
+    assert brief.range_reason is None
+    for result, lost_s in ((brief, 2), (long, 10)):
+        assert result.steps_low == result.steps < len(MARCH.true_lifts(RIGHT)) <= result.steps_high
+        assert result.steps_high - result.steps_low <= lost_s / 1.2 + 2
+    assert "for 10 of 120 seconds the phone recorded nothing" in long.range_reason
+    refused = without(20, 100)
+    assert (refused.status, refused.steps, refused.steps_high) == ("unscorable", None, None)
+    assert "recorded nothing" in refused.reason
+
+
+@pytest.mark.parametrize("tissue", [None, SoftTissue()], ids=["firm", "on soft flesh"])
+@pytest.mark.parametrize("knee", [0.47, 0.5, 0.58])
+def test_lifts_near_the_mark_get_a_range_that_holds_the_truth(knee, tissue):
+    march = MarchScript(80, (knee, knee), seed=2).perform()
+    result = score_gyro(Phone(tissue=tissue, seed=2).record(march))
+    assert result.steps_low <= len(march.true_lifts(RIGHT)) <= result.steps_high
+    assert result.steps_low <= result.steps <= result.steps_high
+    assert "close to the mark" in result.range_reason
+
+
+@pytest.mark.parametrize(("knee", "steps"), [(0.3, 0), (0.75, 80)])
+def test_lifts_clear_of_the_mark_get_one_number(knee, steps):
+    result = score_gyro(Phone().record(MarchScript(80, (knee, knee), timing_spread=0).perform()))
+    assert (result.steps_low, result.steps, result.steps_high) == (steps, steps, steps)
+    assert result.range_reason is None
+
+
+@pytest.mark.parametrize("stops_to_turn", [False, True])
+@pytest.mark.parametrize("knee", [0.3, 0.75])
+@pytest.mark.parametrize("seed", range(3))
+def test_turning_round_is_no_step(seed, knee, stops_to_turn):
+    turns_s = np.arange(12.0, 115, 11)
+    rests_s = tuple((t - 4.5, t + 0.5) for t in turns_s) * stops_to_turn
+    march = MarchScript(50 + 15 * seed, (knee, knee), rests_s=rests_s, seed=seed).perform()
+    times_s = march.times(60)
+    half_turns = 180 * norm.pdf(times_s[:, None], turns_s, 0.5).sum(axis=1)
+    thigh = march.thigh_angles(times_s)[:, RIGHT]
+    # The thigh hangs askew, so that some of each turn shows as flexion.
+    upright = np.column_stack([np.full_like(thigh, 0.25), np.sin(thigh), np.cos(thigh)]) / 1.03
+    rates = half_turns[:, None] * upright + np.outer(true_velocity(march, times_s), [1, 0, 0])
+    random = np.random.default_rng(seed)
+    held = Rotation.from_quat(random.normal(size=4)).apply(rates)
+    result = score_gyro(GyroRecording(times_s, held + random.normal(1, 2, held.shape)))
+    assert result.steps == len(march.true_lifts(RIGHT))
+    assert result.cycles == len(march.true_lifts(RIGHT, 0))
+
+
+@pytest.mark.parametrize(
+    ("name", "cycles"), [("gyro_low_lifts_and_turns.csv", 75), ("gyro_short_headings.csv", 3)]
+)
+def test_low_lifts_in_files_that_were_once_misread(name, cycles):
+    result, _ = score_file(real(f"forms/{name}"))
+    assert (result.cycles, result.steps, result.steps_high) == (cycles, 0, 0)
+
+
+def test_a_phone_waved_about_is_refused_in_a_phones_words():
+    waved = gaussian_filter1d(np.random.default_rng(0).normal(size=(3000, 3)), 12, axis=0)
+    waved *= np.array([150, 45, 45]) / waved.std()
+    assert (
+        "phone moved too unevenly" in score_gyro(GyroRecording(np.arange(3000) / 60, waved)).reason
+    )
 
 
 def test_a_phone_on_the_table_is_no_score():
@@ -119,6 +183,62 @@ def test_each_apps_format(tmp_path, text):
     result, _ = score_file(tmp_path / "export.txt")
     assert result.steps == 6
     assert result.peak_thigh_velocity_deg_s == pytest.approx(VELOCITY, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    "axis",
+    [
+        "g%s",
+        "G_%s",
+        "g%s[rad/s]",
+        "Gyr%s",
+        "imu.gyro.%s",
+        "%sgyro",
+        "omega_%s",
+        "AngVel%s",
+        "rot_%s (rad/s)",
+    ],
+)
+def test_other_headings(tmp_path, axis):
+    header = ",".join(["time,ax,ay,az", *(axis % name for name in "xyz")])
+    (tmp_path / "a.csv").write_text(table(header, lambda t: f"{t:.4f},0,0,9.8"))
+    result, _ = score_file(tmp_path / "a.csv")
+    assert result.steps == 6
+    assert result.peak_thigh_velocity_deg_s == pytest.approx(VELOCITY, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("name", "header"),
+    [
+        ("a.csv", "t,gx,gy,gz"),
+        ("a.csv", "t,gx (m/s^2),gy (m/s^2),gz (m/s^2)"),
+        ("Gravity.csv", "t,gx,gy,gz"),
+    ],
+)
+def test_gx_may_also_be_gravity(tmp_path, name, header):
+    (tmp_path / name).write_text("\n".join([header, *(f"{n / 50},0.3,9.7,1" for n in range(200))]))
+    with pytest.raises(BadInput, match="no gyroscope readings"):
+        score_file(tmp_path / name)
+
+
+@pytest.mark.parametrize(("heading", "units"), [("Time (s)", 1), ("time", 1), ("time_ms", 1000)])
+@pytest.mark.parametrize("rate_hz", [0.2, 0.5, 1, 2, 3, 5, 8])
+def test_a_low_rate_is_named_as_the_cause(tmp_path, rate_hz, heading, units):
+    rows = (f"{t * units:.3f},{np.sin(4 * t):.3f},0,0" for t in np.arange(0, 125, 1 / rate_hz))
+    (tmp_path / "a.csv").write_text("\n".join([f"{heading},wx,wy,wz", *rows]))
+    with pytest.raises(BadInput, match="fewer than 10 distinct times a second"):
+        score_file(tmp_path / "a.csv")
+
+
+def test_a_short_fast_recording_is_not_called_slow(tmp_path):
+    rows = (f"{n},{np.sin(n / 200):.3f},0,0" for n in range(1200))
+    (tmp_path / "a.csv").write_text("\n".join(["time (ms),wx,wy,wz", *rows]))
+    assert "too short" in score_file(tmp_path / "a.csv")[0].reason
+
+
+def test_milliseconds_under_a_heading_of_seconds(tmp_path):
+    (tmp_path / "a.csv").write_text(table("Time (s),wx,wy,wz", lambda t: f"{1000 * t:.0f}"))
+    assert score_file(tmp_path / "a.csv")[0].steps == 6
 
 
 @pytest.mark.parametrize("form", SAVED_AS)
