@@ -44,6 +44,11 @@ def tracked(frames, **options):
         return PoseSeries.from_frames(list(track_person(frames, workers, **options)))
 
 
+def in_slow_motion(frames, from_s):
+    """As a phone exports it: at its own speed, and then four times slower."""
+    return (dataclasses.replace(x, time_s=x.time_s + 3 * max(0, x.time_s - from_s)) for x in frames)
+
+
 def edited(pose, edit):
     points = pose.points.copy()
     edit(points)

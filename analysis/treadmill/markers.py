@@ -39,6 +39,7 @@ class MarkerTrack:
     times_s: Floats
     offsets_px: Floats  # (n, 2): the foot less the reference; NaN while the foot is lost.
     radius_px: float
+    warnings: tuple[str, ...] = ()  # What any result should say about the recording itself.
 
 
 def track_markers(frames: Iterable[Frame], setup: MarkerSetup) -> MarkerTrack:

@@ -52,12 +52,21 @@ class Count:
 
 def count_with_markers(track: MarkerTrack) -> Count:
     explain = "The foot's marker was lost for %s. Keep it in view, in even light."
-    return _count("markers", partial(marker_strikes, track), track.times_s, explain)
+    count = _count("markers", partial(marker_strikes, track), track.times_s, explain)
+    return _warned(count, track.warnings)
 
 
 def count_from_pose(pose: PoseSeries) -> Count:
     explain = f"The legs were hidden for %s. {LEGS_HIDDEN}"
-    return _count("pose", partial(pose_strikes, pose), pose.times_s, explain)
+    return _warned(
+        _count("pose", partial(pose_strikes, pose), pose.times_s, explain), pose.warnings
+    )
+
+
+def _warned(count: Count, warnings: tuple[str, ...]) -> Count:
+    """What is said of the recording comes before what is said of the count."""
+    result = dataclasses.replace(count.result, warnings=warnings + count.result.warnings)
+    return Count(result, count.strikes)
 
 
 def _count(method: str, find: Callable[[], Strikes], frames_s: Floats, explain: str) -> Count:

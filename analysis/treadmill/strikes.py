@@ -16,7 +16,10 @@ CUTOFF_HZ = 8.0  # The paper's, with its 4th order.
 PROMINENCE_SHARE = 0.25  # Of the usual travel.
 MIN_SAMPLES = 20
 MIN_STEP_LEGS = 0.2  # From the front, feet barely pass each other in the picture.
-SEEN_VISIBILITY = 0.5
+# A leg's visibility is its heat, which blur also lowers. On a real run, the median is 0.8 when
+# sharp, 0.5 when blurred, 0.4 with the shins behind a panel and 0.2 with the knees too.
+SEEN_VISIBILITY = 0.45  # In half of the frames.
+_LOST_VISIBILITY = 0.3  # In any one.
 MAX_OFF_BEAT_SHARE = 0.1
 LEGS_HIDDEN = "Film from the side, with nothing such as a rail in front of the knees and feet."
 
@@ -51,11 +54,11 @@ def pose_strikes(pose: PoseSeries) -> Strikes:
     """Each step parts the feet once, whichever foot the pose model says is in front."""
     ankles = pose.points[:, ANKLES, :2]
     in_picture = ((ankles >= 0) & (ankles < pose.frame_size)).all(axis=(1, 2))
-    clear = pose.visibility[:, [KNEES, ANKLES]].max(axis=2).min(axis=1) >= SEEN_VISIBILITY
-    clear &= ankles[..., 1].max(axis=1) > pose.points[:, HIPS, 1].max(axis=1)
-    if np.count_nonzero(in_picture & clear) < max(MIN_SAMPLES, len(pose) / 2):
+    visibility = pose.visibility[:, [KNEES, ANKLES]].max(axis=2).min(axis=1)
+    usable = in_picture & (ankles[..., 1].max(axis=1) > pose.points[:, HIPS, 1].max(axis=1))
+    if np.count_nonzero(usable & (visibility >= SEEN_VISIBILITY)) < max(MIN_SAMPLES, len(pose) / 2):
         raise Unscorable(f"The legs were hidden or out of the picture for too long. {LEGS_HIDDEN}")
-    pose = pose.select(in_picture & clear)
+    pose = pose.select(usable & (visibility >= _LOST_VISIBILITY))
     timeline, points = Timeline(pose.times_s), pose.points[..., :2].astype(float)
     bones = np.diff(points[:, [HIPS, KNEES, ANKLES]], axis=1)
     leg_px = np.median(np.linalg.norm(bones, axis=3).sum(axis=1))

@@ -32,7 +32,7 @@ def score_tug_video(
     pose: PoseSeries, who: Participant = GUEST, *, go_s: float | None = None, source: str = "video"
 ) -> TugResult:
     """The total runs from `go_s`, or from the first movement, to seat contact."""
-    blank = TugResult(source=source, status="unscorable")
+    blank = TugResult(source=source, status="unscorable", warnings=pose.warnings)
     try:
         result = _time(blank, course_from_camera(pose), Spatial(), go_s)
     except Unscorable as error:
@@ -90,7 +90,7 @@ def _time(blank: TugResult, course: Course, spatial: Spatial, go_s: float | None
     return dataclasses.replace(
         blank,
         status="complete",
-        warnings=found.warnings,
+        warnings=blank.warnings + found.warnings,
         total_s=found.seat_contact_s - found.phases.stand.start_s,
         seat_contact_s=found.seat_contact_s,
         phases=found.phases,

@@ -22,3 +22,5 @@ def command(video: Path, output: Path) -> None:
         pose = track_video(video, progress, max_rate_hz=None)
     write_landmarks(pose, output)
     click.echo(f"Wrote {output}: {len(pose)} frames, {pose.seen.sum()} with the person in view.")
+    for warning in pose.warnings:  # The CSV has no place for them.
+        click.echo(f"Note: {warning}")

@@ -1,3 +1,4 @@
+import dataclasses
 from pathlib import Path
 from typing import Any
 
@@ -64,9 +65,9 @@ def command(
         return SCORED
     with progress_bar(video.name) as progress:
         if marker and reference:
-            frames = Video.open(video).frames(progress, max_side_px=None)
-            setup = MarkerSetup(marker, reference, roi, threshold)
-            count = count_with_markers(track_markers(frames, setup))
+            opened, setup = Video.open(video), MarkerSetup(marker, reference, roi, threshold)
+            track = track_markers(opened.frames(progress, max_side_px=None), setup)
+            count = count_with_markers(dataclasses.replace(track, warnings=opened.warnings))
         elif marker or reference or roi:
             raise BadInput("Counting with markers needs both --marker and --reference.")
         else:

@@ -6,13 +6,13 @@ import pytest
 
 from analysis.errors import BadInput
 from analysis.pose.series import ANKLES, KNEES, LEFT, RIGHT
-from analysis.recordings.video import Frame, write_video
+from analysis.recordings.video import Frame, Video, write_video
 from analysis.simulator.flaws import random_spans
 from analysis.simulator.treadmill import CONDITIONS, GREEN, TreadmillRun, treadmill_view
 from analysis.treadmill.markers import track_markers
 from analysis.treadmill.score import count_from_pose, count_with_markers
 from analysis.validation.treadmill_cohort import marker_setup
-from tests.support import filmed, short_march, tracked
+from tests.support import filmed, in_slow_motion, real, short_march, tracked
 
 RUN, VIEW = TreadmillRun(CONDITIONS["jog"], length_s=10, seed=3), treadmill_view()
 SETUP, TRUE_S = marker_setup(RUN, VIEW), RUN.true_strikes_s(LEFT)
@@ -109,6 +109,43 @@ def test_a_rail_that_hides_the_legs_is_unscorable():
         count_from_pose(tracked(map(behind_a_panel, RUN.frames(VIEW, 15)))).result.status
         == "unscorable"
     )
+
+
+def test_feet_that_blur_at_each_stride_are_still_counted():
+    pose = filmed(RUN, VIEW)
+    sharp = count_from_pose(pose).result
+    pose.visibility[:, ANKLES] = np.where(pose.times_s % 1 < 0.4, 0.35, 0.55)[:, None]
+    assert count_from_pose(pose).result == sharp
+    pose.visibility[:, ANKLES] = 0.39
+    assert "rail" in count_from_pose(pose).result.reason
+
+
+def test_a_real_run_out_of_focus():
+    frames = Video.open(real("video/run_garage_side.mp4")).frames(max_rate_hz=30)
+    blurred = (Frame(x.time_s, cv2.blur(x.image, (36, 18))) for x in frames if x.time_s < 8)
+    assert 166.9 <= count_from_pose(tracked(blurred)).result.cadence_steps_per_min <= 170.9
+
+
+@pytest.mark.parametrize("method", ["pose", "markers"])
+def test_slow_motion_is_undone_and_said(tmp_path, stepwell, method):
+    run = TreadmillRun(CONDITIONS["jog"], length_s=4, seed=3)
+    frames = run.frames(VIEW, 120) if method == "pose" else run.marker_frames(VIEW, 120)
+    write_video(video := tmp_path / "run.mp4", in_slow_motion(frames, from_s=1))
+    setup = marker_setup(run, VIEW)
+    points = ["--marker={},{}".format(*setup.marker), "--reference={},{}".format(*setup.reference)]
+    status, result, _ = stepwell("treadmill", video, *points * (method == "markers"), "--json")
+    assert (status, result["method"]) == (0, method)
+    true_s = run.true_strikes_s(LEFT)
+    assert result["cadence_steps_per_min"] == pytest.approx(120 / np.diff(true_s).mean(), abs=4)
+    assert "slow-motion" in result["warnings"][0]
+
+
+def test_the_recordings_warnings_come_first_and_outlive_a_refusal():
+    pose = dataclasses.replace(filmed(RUN, VIEW, gaps_s=((3, 3.4),)), warnings=("Slowed.",))
+    first, second = count_from_pose(pose).result.warnings
+    assert (first, "hidden" in second) == ("Slowed.", True)
+    refused = count_from_pose(pose.select(slice(5))).result
+    assert (refused.status, refused.warnings) == ("unscorable", ("Slowed.",))
 
 
 def test_standing_still_is_unscorable():

@@ -1,5 +1,6 @@
 import csv
 import dataclasses
+import json
 import re
 
 import numpy as np
@@ -11,16 +12,18 @@ from analysis.pose.series import HIPS
 from analysis.recordings.landmark_csv import POINT_COLUMNS
 from analysis.recordings.tables import write_table
 from analysis.recordings.trial_3d import Spatial, Trial3D, TrialConfig, read_config
-from analysis.recordings.video import Frame
+from analysis.recordings.video import Frame, write_video
 from analysis.simulator.drawing import Outfit, Painter
 from analysis.simulator.march import March
 from analysis.simulator.tug import UpAndGo, tug_view
+from analysis.step_test.settings import DEFAULT_SETTINGS
 from analysis.tug.files import analyse_trial, find_config
+from analysis.tug.guide import TimedUpAndGo
 from analysis.tug.kinematics import deviation_from_straight, extrapolated_centre, measure_angles
 from analysis.tug.norms import describe_time, look_up_norms
 from analysis.tug.score import score_tug_3d, score_tug_video
 from analysis.tug.vector_coding import couple
-from tests.support import SAVED_AS, as_saved, filmed, real, short_march, tracked
+from tests.support import SAVED_AS, as_saved, filmed, in_slow_motion, real, short_march, tracked
 
 SCENE = UpAndGo(12.0, turn_direction="right")
 TIMES_S = SCENE.times(20)
@@ -208,6 +211,48 @@ def test_drawn_video_with_a_bystander_through_the_real_model():
     result = score_tug_video(tracked(frames, in_place=False))
     assert result.total_s == pytest.approx(12, abs=0.5)
     assert (result.steps_first_gait, result.speed_m_s, result.vector_coding) == (None, None, None)
+
+
+def test_real_videos_read_neither_long_nor_short():
+    labels = json.loads(real("expected.json").read_text())
+    errors_s = [
+        analyse(real(name)).total_s - np.mean(label["total_s"])
+        for name, label in labels.items()
+        if name.startswith("tug/") and name.endswith(".mp4")
+    ]
+    assert len(errors_s) >= 3
+    assert abs(np.mean(errors_s)) < 0.15
+    assert np.abs(errors_s).max() < 0.3
+
+
+def test_slow_motion_is_undone_and_said_by_the_command_and_an_upload(tmp_path, stepwell):
+    scene, painter = UpAndGo(8.0, seated_s=1.5), Painter(tug_view(80))
+    times_s = scene.times(20)
+    pictures = (painter.paint([(points, Outfit())]) for points in scene.points(times_s))
+    frames = (
+        Frame(t + n / 120, picture)
+        for t, picture in zip(times_s, pictures, strict=True)
+        for n in range(6)
+    )
+    write_video(video := tmp_path / "slow.mp4", in_slow_motion(frames, from_s=3))
+    _, printed, _ = stepwell("tug", "-i", video, "-o", tmp_path, "--json")
+    uploaded, _ = TimedUpAndGo().score_file(video, DEFAULT_SETTINGS, Participant(), lambda _: None)
+    assert [printed["total_s"], uploaded.total_s] == pytest.approx([8, 8], abs=0.5)
+    for text in (
+        printed["warnings"][0],
+        uploaded.warnings[0],
+        (tmp_path / "slow_tug_report.html").read_text(),
+        (tmp_path / "slow_bd_results.csv").read_text(),
+    ):
+        assert "slow-motion" in text
+
+
+def test_the_recordings_warnings_come_first_and_outlive_a_refusal():
+    pose = dataclasses.replace(filmed(SCENE, tug_view()), warnings=("Slowed.",))
+    first, second = score_tug_video(pose.select(slice(66, None))).warnings[:2]
+    assert (first, "may be short" in second) == ("Slowed.", True)
+    refused = score_tug_video(pose.select(slice(55)))
+    assert (refused.status, refused.warnings) == ("unscorable", ("Slowed.",))
 
 
 def test_a_turn_out_of_frame_keeps_the_total():
