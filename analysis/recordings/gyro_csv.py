@@ -74,12 +74,15 @@ def parse_gyro(table: Table) -> GyroRecording:
     times, rates = _read_times(table, time_column), np.column_stack([*map(table.numbers, axes)])
     whole = np.isfinite(times) & np.isfinite(rates).all(axis=1)
     if whole.sum() < MIN_RATE_HZ:
-        raise BadInput(f"{table.name} has too few gyroscope readings.")
+        empty = [axis for axis, own in zip(axes, rates.T, strict=True) if np.isnan(own).all()]
+        cause = f": column '{empty[0]}' is empty" if empty and len(rates) else ""
+        raise BadInput(f"{table.name} has too few gyroscope readings{cause}.")
     times, rates = times[whole], rates[whole]
     # Sensor Logger and Physics Toolbox name no unit, and always write radians.
     known_app = time_column == "seconds_elapsed" or (axes[0] == "wx" and "ax" in table.columns)
     rates, warnings = _in_degrees(rates, axes[0] + " rad" * known_app, table.name)
     if np.diff(times).min() < -0.25 * np.ptp(times) and np.median(np.diff(times)) > 0:
+        table.refuse_grouped_thousands(time_column)  # 1,000 after 983 also goes back.
         raise BadInput(f"{table.name}: its time starts again part-way. Keep one recording a file.")
     times, first = np.unique(times - times.min(), return_index=True)
     times_s = _in_seconds(times, len(rates), time_column, table.name)

@@ -251,6 +251,20 @@ def test_as_people_save_it(tmp_path, form):
     )
 
 
+@pytest.mark.parametrize("mark", ",.")
+def test_milliseconds_with_a_thousands_separator_are_named(tmp_path, mark):
+    text = table("time_ms,gx,gy,gz", lambda t: f'"{1000 * t:,.0f}"'.replace(",", mark))
+    (tmp_path / "a.csv").write_text(text)
+    with pytest.raises(BadInput, match=r"line \d+: .* thousands separator"):
+        read_gyro(tmp_path / "a.csv")
+
+
+def test_an_empty_column_is_named(tmp_path):
+    (tmp_path / "a.csv").write_text(table("time,gx,gy,gz", order=(0, 1)))
+    with pytest.raises(BadInput, match="column 'gz' is empty"):
+        read_gyro(tmp_path / "a.csv")
+
+
 def test_repeated_times_and_stray_rows(tmp_path):
     lines = table("time,wx,wy,wz").splitlines()
     lines[50:52] = [lines[50], lines[50], "Time,0.1,0.2,0.3", "TIME,WX,WY,WZ", lines[51]]
