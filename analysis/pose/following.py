@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.pose.framing import SEATED_THIGH_SHANKS
-from analysis.pose.series import ANKLES, HIPS, KNEES
+from analysis.pose.series import ANKLES, HIPS, KNEES, Joint
 from analysis.pose.sighting import Region, Sighting
 
 LOCK_AFTER_S = 1.0  # Someone in the starting posture for this long is the one being tested.
@@ -44,7 +44,7 @@ class Follower:
         self._spot: Region | None = None
         self._clothes: deque[Floats] = deque(maxlen=CLOTHES_REMEMBERED)
         self._seen_for_s = 0.0
-        self._lost, self._has_marched = True, False
+        self._lost, self._has_stood, self._has_marched = True, False, False
         self._last_seen_s = self._last_search_s = self._last_clothes_s = -math.inf
         self._new_look_since_s = math.inf
 
@@ -69,12 +69,19 @@ class Follower:
             chosen = self._pick(sightings, frame_size)
         if chosen is not None:
             self._remember(chosen, time_s, frame_size)
-            self._has_marched |= _lifts_a_knee(chosen)
-            others = [one for one in sightings if chosen.region.distance(one.region) > SAME_SPOT]
+            self._note_march(chosen)
+            others = [one for one in sightings if not _same_body(chosen, one)]
             if not self._has_marched and any(self._could_start(one, frame_size) for one in others):
                 self.had_rival = True
         self._lost = chosen is None
         return chosen
+
+    def _note_march(self, one: Sighting) -> None:
+        """A knee that was never down may be on a poster."""
+        knees, hip = one.points[KNEES, 1], one.points[HIPS, 1].mean()
+        lift = np.ptp(knees) / max(knees.max() - hip, 1.0)
+        self._has_stood |= bool(lift < 0.15)
+        self._has_marched |= self._has_stood and bool(lift > 0.3)
 
     def _pick(self, sightings: list[Sighting], frame_size: tuple[int, int]) -> Sighting | None:
         ready = [one for one in sightings if self._could_start(one, frame_size)]
@@ -119,6 +126,7 @@ class Follower:
         self.region = last.towards(one.region, 0.6) if last and near else one.region
         if not near and self._seen_for_s < LOCK_AFTER_S:
             self._clothes.clear()
+            self._has_stood = self._has_marched = False
         if time_s - self._last_clothes_s >= CLOTHES_EVERY_S or not self._clothes:
             self._clothes.append(one.clothes)
             self._last_clothes_s = time_s
@@ -130,9 +138,13 @@ class Follower:
             self._spot = self._spot.towards(one.region, elapsed_s / SPOT_MEMORY_S)
 
 
-def _lifts_a_knee(one: Sighting) -> bool:
-    knees, hip = one.points[KNEES, 1], one.points[HIPS, 1].mean()
-    return bool(np.ptp(knees) > 0.3 * (knees.max() - hip))
+def _same_body(one: Sighting, other: Sighting) -> bool:
+    """The model can lay two quite different skeletons on one person, but they share the head."""
+    apart_px = math.dist(one.points[Joint.NOSE, :2], other.points[Joint.NOSE, :2])
+    return (
+        apart_px < SAME_SPOT / 2 * one.region.side_px
+        or one.region.distance(other.region) < SAME_SPOT
+    )
 
 
 def _prominence(one: Sighting, frame_size: tuple[int, int]) -> float:

@@ -5,19 +5,20 @@ from enum import IntEnum
 import numpy as np
 
 from analysis.arrays import Indices
-from analysis.pose import _superseded
+from analysis.pose._superseded import (
+    CLEAR_VISIBILITY as CLEAR_VISIBILITY,
+    FACING_HIP_WIDTH_THIGHS as FACING_HIP_WIDTH_THIGHS,
+    MIN_KNEE_VISIBILITY as MIN_KNEE_VISIBILITY,
+    hidden_knee as hidden_knee,
+    is_facing as is_facing,
+    knee_often_unclear as knee_often_unclear,
+)
 from analysis.pose.series import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
 
 SEATED_THIGH_SHANKS = 0.55  # By height in the picture: less on a chair, even a high one.
 MIN_LEG_SHARE = 0.08  # Of the picture's height, from hip to ankle.
 BACK_TURNED_TRUNKS = 0.35  # Shoulders this far apart, the wrong way round, are seen from behind.
 _HIDDEN_VISIBILITY = 0.3  # For the clearest knee or ankle. Under a skirt, the feet are enough.
-
-MIN_KNEE_VISIBILITY = _superseded.MIN_KNEE_VISIBILITY
-CLEAR_VISIBILITY = _superseded.CLEAR_VISIBILITY
-FACING_HIP_WIDTH_THIGHS = _superseded.FACING_HIP_WIDTH_THIGHS
-hidden_knee, is_facing = _superseded.hidden_knee, _superseded.is_facing
-knee_often_unclear = _superseded.knee_often_unclear
 
 
 class Framing(IntEnum):

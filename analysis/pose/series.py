@@ -75,6 +75,7 @@ class PoseFrame:
     visibility: Floats
     frame_size: tuple[int, int]
     had_rival: bool = False
+    _instead: tuple["PoseFrame", ...] = ()  # For earlier frames, which followed the wrong figure.
 
     @classmethod
     def empty(cls, time_s: float, frame_size: tuple[int, int]) -> Self:
@@ -109,6 +110,8 @@ class PoseSeries:
 
     @classmethod
     def from_frames(cls, frames: Sequence[PoseFrame]) -> Self:
+        corrected = {one.time_s: one for frame in frames for one in frame._instead}
+        frames = [corrected.get(frame.time_s, frame) for frame in frames]
         return cls(
             np.array([frame.time_s for frame in frames], np.float64),
             np.array([frame.points for frame in frames], np.float32).reshape(-1, len(Joint), 3),

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
 from pathlib import Path
 
-from analysis.pose.following import Follower
+from analysis.pose._lookout import Lookout, Plan
 from analysis.pose.series import PoseFrame, PoseSeries
-from analysis.pose.sighting import Sighting, look
+from analysis.pose.sighting import Sighting
 from analysis.pose.workers import MAX_WORKERS, PoseWorkers
 from analysis.recordings.video import Frame, Video
 from analysis.result import Progress
@@ -27,23 +27,18 @@ def track_person(
     `in_place` says that the person stands on one spot, as in the step test or on a treadmill.
     Otherwise they start seated, and may go anywhere.
     """
-    follower = Follower(in_place)
-    pending: deque[tuple[Frame, Future[list[Sighting]]]] = deque()
+    lookout = Lookout(in_place)
+    pending: deque[tuple[Frame, Plan, Future[tuple[list[Sighting], ...]]]] = deque()
 
     def settle() -> PoseFrame:
-        frame, sightings = pending.popleft()
-        person = follower.choose(sightings.result(), frame.time_s, frame.size)
-        if person is None:
-            return PoseFrame.empty(frame.time_s, frame.size)
-        return PoseFrame(
-            frame.time_s, person.points, person.visibility, frame.size, follower.had_rival
-        )
+        frame, plan, sightings = pending.popleft()
+        return lookout.take(frame, plan, sightings.result())
 
     for frame in frames:
-        search = follower.should_search(frame.time_s)
-        pending.append((frame, workers.submit(look, frame.image, follower.region, search)))
+        plan = lookout.plan(frame)
+        pending.append((frame, plan, workers.submit(plan.carry_out, frame.image)))
         # Until somebody is found, the next frame has nowhere to look without this answer.
-        while pending and (len(pending) >= FRAMES_IN_FLIGHT or follower.region is None):
+        while pending and (len(pending) >= FRAMES_IN_FLIGHT or not lookout.found_somebody):
             yield settle()
     while pending:
         yield settle()

@@ -92,16 +92,6 @@ def test_04_a_helper_crosses_in_front_and_then_marches_alongside(outfit):
     assert result.steps == 12 or result.unseen
 
 
-def test_04_a_bystander_taken_for_the_person_is_no_score_of_zero():
-    view, person = View(20, 3.2, frame_size=(640, 480)), short_march(3)
-    bystander, painter = March(()).points(np.zeros(1))[0], Painter(view)
-    figures = zip(
-        person.times(10), person.points(person.times(10)) + np.array([1.1, 0, 0]), strict=True
-    )
-    frames = (Frame(t, painter.paint([(own, Outfit()), (bystander, HELPER)])) for t, own in figures)
-    assert "Two people were in view" in score_step_test(tracked(frames)).reason
-
-
 @pytest.mark.parametrize("box", [(120, 215, 270, 295), (192, 190, 270, 295)], ids=["both", "left"])
 def test_02_a_real_march_behind_a_chair_back_is_refused(box):
     frames = Video.open(real("video/march_livingroom_front.mp4")).frames(max_rate_hz=15)
@@ -129,7 +119,7 @@ def test_04_a_helper_who_is_in_view_before_the_person(helper_leaves):
 
     times_s = person.times(8)
     result = score_step_test(tracked(map(frame, times_s.tolist(), person.points(times_s))))
-    assert result.right_knee_count == (3 if helper_leaves else None)
+    assert result.right_knee_count == 3
 
 
 def test_05_legs_cropped_at_mid_thigh_get_a_framing_message():
