@@ -116,7 +116,7 @@ class MobilityTest(ABC, Generic[R]):
 
     def range_reason(self, result: R) -> str | None:
         """For a wide range: its cause, and what to change."""
-        return getattr(result, "range_reason", None)
+        return None
 
     def is_wide(self, low: float, high: float) -> bool:
         """Whether this range is shown as "between", and not as one number."""

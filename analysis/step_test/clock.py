@@ -5,7 +5,10 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from analysis.errors import BadInput
-from analysis.step_test import _superseded
+from analysis.step_test._superseded import (
+    MIN_UNSEEN_ALLOWED_S as MIN_UNSEEN_ALLOWED_S,
+    require_enough_seen as require_enough_seen,
+)
 from analysis.step_test.result import Lift, Period
 from analysis.step_test.settings import TEST_S, StepSettings
 
@@ -13,9 +16,6 @@ STARTING_LIFT_THIGHS = 0.3
 BOUT_PAUSE_S = 2.5
 COMPLETE_WITHIN_S = 1.0  # People stop the recording as they stop marching.
 PRACTICE_LIFTS = 6
-
-MIN_UNSEEN_ALLOWED_S = _superseded.MIN_UNSEEN_ALLOWED_S
-require_enough_seen = _superseded.require_enough_seen
 
 
 @dataclasses.dataclass(frozen=True)

@@ -101,6 +101,9 @@ class StepTest(MobilityTest[StepResult]):
     def score_range(self, result: StepResult) -> tuple[float, float] | None:
         return result.steps_range
 
+    def range_reason(self, result: StepResult) -> str | None:
+        return result.range_reason
+
     def is_wide(self, low: float, high: float) -> bool:
         return is_wide(low, high)
 
