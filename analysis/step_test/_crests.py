@@ -9,7 +9,8 @@ the lift's uncertainty. Lengths are in thighs, and the shank is taken to be one.
 import dataclasses
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, median_filter
+from scipy.special import ndtr
 
 from analysis.arrays import Floats
 from analysis.step_test._view import DISTANCE, Viewpoint
@@ -18,6 +19,7 @@ from analysis.step_test.rises import Rise
 from analysis.timeline import Timeline
 
 P = dict(keep=0.4,nb=4,other=0.5,alike=0.04,odd=0.5,tuck=10, tucksd=13, wide=0.3, kp=0.3, ap=0.2, tp=0.0, ky=0.035, ay=0.05, ty=0.07, ks=0.2, as_=0.1, ts=0.05, kx=0.07, ax=0.08, tx=0.12, xp=0.2, toe=0.1, scale=0.03, roll=0.025, view=1.0, win=0.21, lost=1.2, cut=0.05, fx=0.25)
+P.update(clear=.97,edge=.07,any=.2,cov=.9,maxl=.97,c0=.82,c1=.97,conf=1.2,near=.02,lost=1.6,lostf=15,kf=.04,kp=.2,ky=.04,ks=.24,ay=.045,ty=.055,ts=.03,xp=.1,fx=.15,kx=.06,ax=.07,tx=.1)
 
 _RISES = np.arange(-0.1, 1.7, 0.02)[:, None]
 _TUCKS = np.radians(np.r_[-30:45:5, 45:140:8])  # How far the shank swings back.
@@ -57,16 +59,26 @@ def measure_crests(legs: Legs, moved: Floats, rises: list[Rise], sides: list[int
         _top_of_lift(timeline, moved[:, side], clarity[:, side], rise)
         for rise, side in zip(rises, sides, strict=True)
     ]
-    alone = np.array([_odds(view, at, *top) for at, top in zip(moments, tops, strict=True)])
-    crests = []
+    cover = float(np.interp(np.median(clarity[..., 0].min(axis=1)), [P["c0"], P["c1"]], [1, 0]))
+    alone = np.array([_odds(view, at, side, *top, cover) for at, side, top in zip(moments, sides, tops, strict=True)])
+    crests, confusion = [], P["conf"] * _confusion(legs)
     for at, (seen, scatter, clear), own, odds in zip(moments, tops, alone, _with_neighbours(alone, sides), strict=True):
         height, sd = _centre(odds)
         sd = np.hypot(sd * np.sqrt(1 - P["keep"]), _centre(own)[1] * np.sqrt(P["keep"]))
+        sd = np.hypot(sd, confusion)
         reach = np.sqrt(1 - (1 - np.clip(height, 0, 1)) ** 2)
         facing, ahead = view.facing[at], view.ahead[at]
         view_sd = np.linalg.norm([P["view"] * reach * facing * view.slope_sd[at], P["roll"] * reach * ahead, P["scale"] * height])
         crests.append(Crest(height, float(sd), float(view_sd), float(clear[0]), (seen[0, 1], seen[1, 1]), (np.c_[seen, scatter, clear], facing, ahead, view.slope[at])))
     return crests
+
+
+def _confusion(legs: Legs) -> float:
+    """The share of frames in which a faint leg jumps and comes back, as it does behind a chair."""
+    heights = np.sort(legs._joints[..., 1], axis=1) / legs.thigh_px[:, None, None]
+    jumps = np.abs(heights - median_filter(heights, (3, 1, 1))).max(axis=(1, 2))
+    faint = legs._detail.clarity[..., 1:].min(axis=(1, 2)) < 0.5
+    return float(np.mean(faint & (jumps > 0.15 * max(1, 20 * legs.timeline.interval_s) ** 2)))
 
 
 def _with_neighbours(odds: Floats, sides: list[int]) -> Floats:
@@ -85,28 +97,29 @@ def _centre(odds: Floats) -> tuple[float, float]:
     return float(height), float(max(high - height, height - low) / 1.64)
 
 
-def _odds(view: Viewpoint, at: int, seen: Floats, scatter: Floats, clarity: Floats) -> Floats:
+def _odds(view: Viewpoint, at: int, side: int, seen: Floats, scatter: Floats, clarity: Floats, cover: float) -> Floats:
     """The chance of each of `_RISES`."""
     forward = np.sqrt(1 - (1 - _RISES.clip(0)) ** 2)
     ankle_up, ankle_forward = _RISES + 1 - np.cos(_TUCKS), forward - np.sin(_TUCKS)
     toes_up = ankle_up - np.minimum(P["toe"] + 0.15 * np.sin(np.minimum(_TUCKS, 1.5)).clip(0) ** 2, ankle_up.clip(0) / 2)
     ups, forwards = (_RISES, ankle_up, toes_up), (forward, ankle_forward, ankle_forward)
     facing, ahead = view.facing[at], view.ahead[at]
-    unclear = 1 - clarity
+    unclear, larger = (1 - clarity / P["clear"]).clip(0), 1 + P["near"] * (2 * side - 1) * ahead
     odds = _bell(_TUCKS - np.radians(P["tuck"]), np.radians(P["tucksd"])) + P["wide"] * _bell(_TUCKS - 0.8, 0.8)
     odds = odds * np.gradient(_TUCKS)
     for joint, (up, out) in enumerate(zip(ups, forwards, strict=True)):
         nearer = 1 / (1 - facing * out / DISTANCE)
-        y = up + nearer * out * view.seen_higher(at, _STANDING[joint] + up)
-        miss_x, miss_y = seen[joint, 0] - nearer * out * ahead, seen[joint, 1] - y
+        y = larger * (up + nearer * out * view.seen_higher(at, _STANDING[joint] + up))
+        miss_x, miss_y = seen[joint, 0] - larger * nearer * out * ahead, seen[joint, 1] - y
         u = unclear[joint]
         pitch = 0.2 * np.sin(np.minimum(_TUCKS, 1.5)).clip(0) ** 2 * joint
         sd_y = np.sqrt(([P["ky"], P["ay"], P["ty"]][joint] + [P["ks"], P["as_"], P["ts"]][joint] * u) ** 2 + scatter[joint] ** 2 + pitch**2)
         sd_x = np.hypot([P["kx"], P["ax"], P["tx"]][joint] + 0.1 * u + P["fx"] * facing**2, scatter[joint])
-        found = _bell(miss_y + [P["kp"], P["ap"], P["tp"]][joint] * u, sd_y) * _tailed(miss_x + P["xp"] * u * ahead, sd_x)
+        found = _bell(miss_y - P["kf"] * facing**4 * (joint == 0) + [P["kp"], P["ap"], P["tp"]][joint] * u, sd_y) * _tailed(miss_x + P["xp"] * u * ahead, sd_x)
         # A joint that the model cannot find is left somewhere on the way to the standing leg.
-        astray = np.where(miss_y < 0, 1.8, 0.2) * _bell(miss_y, 0.5) * _bell(miss_x, 0.6)
-        lost = [0.002, 0.02, 0.05][joint] + P["lost"] * u**2
+        on_way = _between(seen[joint, 1], y, P["edge"]) * _between(seen[joint, 0], seen[joint, 0] - miss_x, sd_x + P["edge"])
+        astray = (1 - P["any"]) * on_way + P["any"] * _bell(miss_y, 0.6) * _bell(miss_x, 0.6)
+        lost = min([0.002, 0.02, 0.05][joint] + (P["lost"] + P["lostf"] * facing**2 * (joint == 0)) * u**2 + P["cov"] * cover * facing**2 * (joint == 0), P["maxl"])
         odds = odds * ((1 - lost) * found + lost * astray + 1e-12)
     return odds.sum(axis=1) / odds.sum()
 
@@ -150,6 +163,12 @@ def _top_of_lift(timeline: Timeline, moved: Floats, clarity: Floats, rise: Rise)
 
 def _bell(miss: Floats, sd: Floats | float) -> Floats:
     return np.exp(-((miss / sd) ** 2) / 2) / sd
+
+
+def _between(seen: float, end: Floats, sd: Floats | float) -> Floats:
+    """Like `_bell`, for a value that is equally likely anywhere from nothing to `end`."""
+    end = np.where(np.abs(end) < 1e-3, 1e-3, end)
+    return np.sqrt(2 * np.pi) * (ndtr(seen / sd) - ndtr((seen - end) / sd)) / end
 
 
 def _tailed(miss: Floats, sd: Floats | float) -> Floats:

@@ -148,7 +148,9 @@ def require_legs_seen(pose: PoseSeries, framing: Indices, settings: StepSettings
         raise Unscorable(f"The legs could not be measured, because {fault.cause}. {fault.advice}")
     pose = pose.select(framing == Framing.GOOD)
     rate_hz = 1 / Timeline(pose.times_s).interval_s
-    if rate_hz < settings.min_rate_hz:
+    apart = np.abs(np.diff(pose.points[:, KNEES, 1], axis=1)[:, 0])
+    slow_enough = np.percentile(np.abs(np.diff(apart)), 90) < np.ptp(apart) / 3
+    if rate_hz < settings.min_rate_hz and not slow_enough:
         raise Unscorable(
             f"The legs were seen only {rate_hz:.1f} times a second, which misses "
             "lifts. Record at 15 frames a second or more, in good light."

@@ -16,10 +16,13 @@ from analysis.timeline import Timeline
 DISTANCE = 8.0  # About 3.2 m, as the set-up page asks.
 _USUAL_SLOPE, _SLOPE_SD = 0.27, 0.09  # From the floor to a camera 0.4 to 1.4 m high.
 _SHOULDER_WIDTH, _HIP_WIDTH, _SHOULDER_HEIGHT = 0.86, 0.5, 3.35
-_SHOULDER_DROP_SD = 0.035  # Few people's shoulders are level.
+_SHOULDER_DROP_SD = 0.03  # Few people's shoulders are level.
 _LEG, _TRUNK = 2.0, 1.19
-_LEAN_SD_DEG = 2.0  # Nor does anybody stand quite straight.
+_LEAN_SD_DEG = 1.3  # Nor does anybody stand quite straight.
+_HIPS_BACK = 0.08  # To balance a stoop, the legs lean back by this share of it.
 _WINDOW_S = 8.0  # People turn and drift as they march, and so does a phone in the hand.
+_SHAPES = np.array([9 / 16, 3 / 4, 1, 4 / 3, 16 / 9])
+_PLAINLY_STRETCHED = 0.7  # As a logarithm: twice as wide, or half.
 _EARS = [Joint.LEFT_EAR, Joint.RIGHT_EAR]
 
 
@@ -44,12 +47,12 @@ def stand_upright(pose: PoseSeries, timeline: Timeline) -> Floats:
     """(n, 33, 2) in square pixels, turned so that x is level and y points up."""
     width, height = pose.frame_size
     points = pose.points[..., :2].astype(float) * [1, -1] + [0, height]
-    if width == height:  # As a landmark CSV is read, whatever shape its picture had.
-        points[..., 0] /= _stretch(points)
-    leg = points[:, HIPS].mean(axis=1) - _under_hips(points)
-    lean_deg = np.degrees(np.arctan2(leg[:, 0], leg[:, 1]))
-    # The weight moves from foot to foot, so the middle lies between the two extremes.
-    lean_deg = sum(timeline.level(lean_deg, _WINDOW_S, share) for share in (25, 75)) / 2
+    stretch = _stretch(points)
+    if abs(np.log(stretch)) > _PLAINLY_STRETCHED:
+        points[..., 0] /= stretch
+    elif width == height:  # As a landmark CSV is read, whatever shape its picture had.
+        points[..., 0] /= _SHAPES[np.abs(np.log(_SHAPES / stretch)).argmin()]
+    lean_deg = _lean_deg(points, timeline)
     roll = np.radians(lean_deg**3 / (lean_deg**2 + _LEAN_SD_DEG**2))[:, None]
     pivot = np.median(points[:, HIPS].mean(axis=1), axis=0)
     x, y = np.moveaxis(points - pivot, 2, 0)
@@ -80,13 +83,17 @@ def find_viewpoint(points: Floats, thigh_px: Floats, timeline: Timeline) -> View
     return Viewpoint(facing, ahead, slope.clip(0.05, 0.5), np.sqrt(variance))
 
 
-def _under_hips(points: Floats) -> Floats:
-    """Midway between the ankles, or the standing one while the other is up."""
-    ankles = points[:, ANKLES]
-    leg_px = (points[:, HIPS, 1].mean(axis=1) - ankles[..., 1].min(axis=1)).clip(1e-6)
-    lead = np.diff(ankles[..., 1], axis=1)[:, 0] / leg_px
-    right_share = np.interp(lead, [-0.16, -0.1, 0.1, 0.16], [1, 0.5, 0.5, 0])[:, None]
-    return ankles[:, 0] + right_share * (ankles[:, 1] - ankles[:, 0])
+def _lean_deg(points: Floats, timeline: Timeline) -> Floats:
+    """How far the standing body leans to the picture's right, less what a stoop explains."""
+    hips = points[:, HIPS].mean(axis=1)
+    leans = []
+    for ankle in ANKLES:
+        x, y = (hips - points[:, ankle]).T
+        down = y > 0.93 * timeline.level(y, _WINDOW_S, percentile=75)
+        leans.append(timeline.level(np.arctan2(x, y), _WINDOW_S, where=down))
+    legs = np.mean(leans, axis=0)
+    trunk = timeline.level(np.arctan2(*(points[:, SHOULDERS].mean(axis=1) - hips).T), _WINDOW_S)
+    return np.degrees(legs + _HIPS_BACK * (trunk - legs))
 
 
 def _width(points: Floats) -> Floats:
@@ -121,4 +128,4 @@ def _stretch(points: Floats) -> float:
     hanging = np.median(reach[~lifted]) if (~lifted).any() else 0.0  # With a crooked camera.
     along = np.median(np.abs(reach[lifted] - hanging) / np.sqrt(1 - rise[lifted] ** 2))
     stretch = np.hypot(along, np.median(_width(points)) / thigh_px)
-    return float(stretch.clip(9 / 16, 16 / 9)) if abs(np.log(max(stretch, 1e-6))) > 0.15 else 1.0
+    return float(max(stretch, 1e-3))

@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from analysis.step_test import _superseded, _trust
+from analysis.step_test import _trust
+from analysis.step_test._superseded import (
+    DOUBTFUL_SHARE as DOUBTFUL_SHARE,
+    for_this_view as for_this_view,
+    require_trustworthy as require_trustworthy,
+)
+from analysis.step_test._trust import FEW_LIFTS as FEW_LIFTS
 from analysis.step_test.clock import Clock, practice_warning
 from analysis.step_test.contact import RUNNING_SHARE, find_flights
 from analysis.step_test.movement import Movement
@@ -11,9 +17,7 @@ from analysis.step_test.settings import StepSettings
 from analysis.timeline import BRIDGE_S
 
 MIN_FRAMES_A_LIFT = 4.0
-
-FEW_LIFTS, DOUBTFUL_SHARE = _trust.FEW_LIFTS, _superseded.DOUBTFUL_SHARE
-for_this_view, require_trustworthy = _superseded.for_this_view, _superseded.require_trustworthy
+_IN_TIME = 0.6  # On a scale from 0, at random, to 1.
 
 
 def recorded_span(
@@ -31,9 +35,15 @@ def find_unseen(movement: Movement, clock: Clock, settings: StepSettings) -> tup
 
 
 def is_running(movement: Movement, clock: Clock, lifts: int, settings: StepSettings) -> bool:
+    """A runner leaves the floor at the same point of each lift. A shaking camera keeps no time."""
+    peaks_s = [lift.peak_s for lift in clock.timed(movement.lifts)]
     flights_s = find_flights(movement.timeline, movement.heights, settings) - clock.start_s
-    flights = np.count_nonzero((flights_s >= 0) & (flights_s <= clock.duration_s))
-    return flights >= max(3, RUNNING_SHARE * lifts)
+    if len(peaks_s) < 2:
+        return False
+    flights_s = flights_s[(flights_s > peaks_s[0]) & (flights_s < peaks_s[-1])]
+    turns = np.exp(2j * np.pi * np.interp(flights_s, peaks_s, np.arange(len(peaks_s))))
+    often = len(turns) >= max(3, RUNNING_SHARE * lifts)
+    return often and bool(abs(turns.mean()) > _IN_TIME)
 
 
 def find_warnings(movement: Movement, lifts: list[Lift], running: bool) -> list[str]:

@@ -99,13 +99,19 @@ def trace_legs(pose: PoseSeries, framing: Indices, settings: StepSettings) -> Le
     )
 
 
-def _without_spikes(times_s: Floats, knees: Floats, thigh_px: Floats) -> Floats:
-    """Flatten single frames that no knee could reach. Left and right may still be mixed up."""
-    order = np.argsort(knees, axis=1)
-    ranked = np.take_along_axis(knees, order, axis=1)
-    before, after = np.diff(times_s)[:-1, None], np.diff(times_s)[1:, None]
-    line = (ranked[:-2] * after + ranked[2:] * before) / (before + after)
-    possible = (0.05 + MAX_KNEE_THIGHS_PER_S2 * before * after / 2) * thigh_px[1:-1, None]
-    lone = (ranked[1:-1] - ranked[:-2]) * (ranked[1:-1] - ranked[2:]) > 0
-    ranked[1:-1] = np.where(lone & (np.abs(ranked[1:-1] - line) > possible), line, ranked[1:-1])
+def _without_spikes(times_s: Floats, heights: Floats, thigh_px: Floats) -> Floats:
+    """Flatten one or two frames that no leg could reach. Left and right may still be mixed up."""
+    order = np.argsort(heights, axis=1)
+    ranked = np.take_along_axis(heights, order, axis=1)
+    for frames in (2, 1):
+        first = np.arange(len(times_s) - frames - 1)
+        inner, last = first + np.arange(1, frames + 1)[:, None], first + frames + 1
+        before = (times_s[inner] - times_s[first])[..., None]
+        after = (times_s[last] - times_s[inner])[..., None]
+        line = (ranked[first] * after + ranked[last] * before) / (before + after)
+        possible = (0.05 + MAX_KNEE_THIGHS_PER_S2 * before * after / 2) * thigh_px[inner, None]
+        lone = (ranked[inner] - ranked[first]) * (ranked[inner] - ranked[last]) > 0
+        spike = (lone & (np.abs(ranked[inner] - line) > possible)).all(axis=0)
+        for own, level in zip(inner, line, strict=True):
+            ranked[own] = np.where(spike, level, ranked[own])
     return np.take_along_axis(ranked, order, axis=1)

@@ -20,6 +20,7 @@ from analysis.timeline import GRID_HZ
 MIN_BEAT_S = 0.18  # 333 steps in two minutes.
 EDGE_SHARE = 0.1  # A rise starts and ends at this share of its height.
 _LONGEST_GLITCH_S = 0.45
+_FAINT_FOOT = 0.5
 
 
 @dataclasses.dataclass(frozen=True)
@@ -51,7 +52,20 @@ def find_rises(legs: Legs, settings: StepSettings) -> list[Rise]:
         )
         for first, top, last in zip(bounds, tops, [*bounds[1:], len(curve) - 1], strict=False)
     ]
-    return [rise for rise in rises if _is_one_leg_lifted(rise, legs, settings)]
+    return _without_phantoms([r for r in rises if _is_one_leg_lifted(r, legs, settings)], legs)
+
+
+def _without_phantoms(rises: list[Rise], legs: Legs) -> list[Rise]:
+    """The model can take a chair for a hidden leg. That is over quickly, and no foot shows."""
+    lengths_s = [rise.top_s[1] - rise.top_s[0] for rise in rises]
+    higher = (legs._lead > 0).astype(int)
+    foot = legs._detail.clarity[np.arange(len(higher)), higher, 1]
+    return [
+        rise
+        for rise, length_s in zip(rises, lengths_s, strict=True)
+        if length_s > np.median(lengths_s) / 2
+        or np.median([1, *foot[legs.timeline.samples(*rise.top_s)]]) > _FAINT_FOOT
+    ]
 
 
 def _lifted(legs: Legs, settings: StepSettings) -> Floats:
@@ -97,7 +111,7 @@ def _join_split_peaks(peaks: Indices, curve: Floats, legs: Legs) -> list[int]:
 
 
 def _beat(curve: Floats, peaks: Indices) -> float:
-    """The usual time from one lift to the next, in grid samples, from the peaks that stand clear."""
+    """The usual time from one lift to the next, in grid samples, by the peaks that stand out."""
     prominences = peak_prominences(curve, peaks)[0]
     clear = peaks[prominences > 0.2 * np.percentile(prominences, 80)]
     intervals = np.diff(clear if len(clear) > 2 else peaks)

@@ -13,9 +13,8 @@ SAME_LEG_ON_THE_BEAT = 3.5
 AGAINST_POSITION = 2.0  # For the feet to be the other way round from what the view says.
 APART_THIGHS = 0.2  # Legs this far apart in height cannot both be down.
 _AGAINST_LABEL = 3.0  # For overruling the model on one rise, where it sees the legs well.
-_TURNS = np.array(
-    [[0, -1], [1, 0]]
-)  # Which way the weight moves, from one side's lift to the next.
+# Which way the weight moves, from one side's lift to the next.
+_TURNS = np.array([[0, -1], [1, 0]])
 
 
 def choose_sides(rises: list[Rise], legs: Legs) -> list[int]:
@@ -28,7 +27,7 @@ def choose_sides(rises: list[Rise], legs: Legs) -> list[int]:
 
 
 def unswap(legs: Legs, rises: list[Rise], sides: list[int]) -> Legs:
-    """Give the higher leg of each rise to the side that made it, and each standing leg its place."""
+    """Give the higher leg of each rise to the side that made it, and standing legs their places."""
     swapped = np.diff(_sideways(legs), axis=1)[:, 0] < -APART_THIGHS
     for rise, side in zip(rises, sides, strict=True):
         during = legs.timeline.samples(rise.start_s, rise.end_s)

@@ -45,8 +45,12 @@ def measure_heights(legs: Legs, rises: list[Rise], sides: list[int]) -> Heights:
     for joint, axis in np.ndindex(3, 2):
         # The body rises a little while a knee is up, so its lower values are the truer.
         moved[..., joint, axis] = from_standing(legs._joints[..., joint, axis], 35 if axis else 50)
-    crests = dict(zip(rises, measure_crests(legs, moved, rises, sides), strict=True))
+    # Whatever moves the standing foot and the shoulders alike is the camera, shaking.
+    body = from_standing(np.column_stack([legs.shoulders] * 2), 35).mean(axis=1)
     knees = moved[..., 0, 1].copy()
+    shake = np.median([moved[..., 1:, 1].min(axis=1).mean(axis=1), body, 0 * body], axis=0)
+    moved[..., 1] -= shake[:, None, None]
+    crests = dict(zip(rises, measure_crests(legs, moved, rises, sides), strict=True))
     for (rise, crest), side in zip(crests.items(), sides, strict=True):
         during = timeline.samples(rise.start_s, rise.end_s)
         knees[during, side] = crest.trace(moved[during, side, :, 1])

@@ -1,6 +1,7 @@
 """Seeded older marchers in ordinary rooms, drawn and read through the real pose model."""
 
 import dataclasses
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,6 +11,10 @@ from analysis.pose.workers import PoseWorkers
 from analysis.simulator.drawing import Colour, Outfit
 from analysis.simulator.march import March, MarchScript
 from analysis.simulator.view import View
+from analysis.step_test.score import score_step_test
+from analysis.validation.step_cohort import Trial
+
+UNTUNED_SEEDS = range(1000, 1120)  # Tune on seeds under 1000 only.
 
 _CLOTHS: list[Colour] = [
     *((196, 84, 62), (62, 84, 128), (120, 48, 110), (40, 40, 46), (70, 128, 96)),
@@ -28,6 +33,13 @@ class OlderMarcher:
         frames = self.march.frames(self.view, POSE_RATE_HZ, self.outfit)
         return PoseSeries.from_frames(list(track_person(frames, workers)))
 
+    def trial(self, workers: PoseWorkers) -> Trial:
+        return Trial(self.march, self.view, POSE_RATE_HZ, score_step_test(self.film(workers)))
+
+    @property
+    def behind_chair(self) -> bool:
+        return self.march.chair_side == (RIGHT if self.view.angle_deg > 0 else LEFT)
+
     @property
     def off_side_deg(self) -> float:
         return abs(90 - abs(self.view.angle_deg))
@@ -35,6 +47,19 @@ class OlderMarcher:
     @property
     def clear_of_mark(self) -> bool:
         return all(abs(lift.size - 0.5) >= 0.1 for lift in self.march.lifts)
+
+
+GROUPS: dict[str, Callable[[OlderMarcher], bool]] = {
+    "All": lambda one: True,
+    "Within 50° of side-on": lambda one: one.off_side_deg <= 50,
+    "The same, every lift 0.10 or more from the mark": lambda one: (
+        one.off_side_deg <= 50 and one.clear_of_mark
+    ),
+    "More from the front": lambda one: one.off_side_deg > 50,
+    "In trousers": lambda one: one.outfit.skirt is None,
+    "In a skirt or gown": lambda one: one.outfit.skirt is not None,
+    "The chair on the camera's side": lambda one: one.behind_chair,
+}
 
 
 def older_marcher(seed: int) -> OlderMarcher:

@@ -5,11 +5,15 @@ import json
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from analysis.pose.tracking import track_video
 from analysis.result import Result, to_json
 from analysis.step_test.files import score_file
 from analysis.treadmill.score import RUNNING_POSE_RATE_HZ, count_from_pose
 from analysis.tug.files import analyse_trial, find_config
+
+_REMARKS = ("by", "or_unscorable", "or_within_range")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -23,16 +27,35 @@ class Row:
 
 
 def check(folder: Path, name: str, expected: dict[str, Any]) -> Row:
-    labels = {key: value for key, value in expected.items() if key not in ("by", "or_unscorable")}
+    labels = {key: value for key, value in expected.items() if key not in _REMARKS}
     result = to_json(_score(folder / name, labels))
+    if "lift_height_thighs" in labels:
+        heights = [round(lift["height_thighs"], 2) for lift in result["lifts"] or ()]
+        result["lift_height_thighs"] = [min(heights), max(heights)] if heights else None
+    result["reason_lacks"] = result["reason"]
     found = {key: result[key] for key in labels}
-    if result["status"] == "unscorable":
-        return Row(name, labels, found, bool(expected.get("or_unscorable")))
-    holds = all(
-        label[0] <= found[key] <= label[1] if isinstance(label, list) else found[key] == label
-        for key, label in labels.items()
-    )
-    return Row(name, labels, found, holds)
+    if result["status"] == "unscorable" and expected.get("or_unscorable"):
+        return Row(name, labels, found, True)
+    if expected.get("or_within_range") and result["steps"] is not None:
+        holds = result["steps_low"] <= labels["steps"] <= result["steps_high"]
+        return Row(name, labels, found, holds)
+    return Row(name, labels, found, all(_holds(key, labels[key], found[key]) for key in labels))
+
+
+def _holds(key: str, label: Any, found: Any) -> bool:
+    if key == "reason_lacks":
+        return label not in (found or "")
+    if isinstance(label, list) and found is not None:
+        return bool(label[0] <= np.min(found) and np.max(found) <= label[1])
+    return bool(found == label)
+
+
+def _labels(folder: Path) -> dict[str, dict[str, Any]]:
+    """Of every recording of a test. A fall is not something that a score can show."""
+    labels = json.loads((folder / "expected.json").read_text())
+    if (hard := folder / "expected-hard.json").exists():
+        labels |= json.loads(hard.read_text())
+    return {name: own for name, own in labels.items() if "falls_at_s" not in own}
 
 
 def walk_in_place(folder: Path) -> tuple[int, int]:

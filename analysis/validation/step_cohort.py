@@ -28,14 +28,19 @@ class Trial:
         """Steps too many; NaN when the scorer refused."""
         return np.nan if self.result.steps is None else self.result.steps - self.march.true_steps()
 
+    @property
+    def in_range(self) -> bool:
+        ends = self.result.steps_range
+        return ends is not None and ends[0] <= self.march.true_steps() <= ends[1]
+
     def height_errors(self) -> list[float]:
         """Measured less true height, for each lift that was found."""
-        peaks_s = np.array([lift.peak_s for lift in self.march.lifts])
         errors = []
         for lift in self.result.lifts or ():
-            offsets_s = np.abs(peaks_s - lift.peak_s - (self.result.clock_start_s or 0))
-            if offsets_s.min() < 0.15 and lift.outcome != "unseen":
-                errors.append(lift.height_thighs - self.march.lifts[offsets_s.argmin()].size)
+            peak_s = lift.peak_s + (self.result.clock_start_s or 0)
+            true = min(self.march.lifts, key=lambda one: abs(one.peak_s + one.hold_s / 2 - peak_s))
+            if true.start_s < peak_s < true.end_s and lift.outcome != "unseen":
+                errors.append(lift.height_thighs - true.size)
         return errors
 
 

@@ -3,7 +3,7 @@
 import dataclasses
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,14 @@ from analysis.pose.workers import PoseWorkers
 from analysis.simulator.march import MarchScript
 from analysis.simulator.view import View
 from analysis.step_test.score import score_step_test
-from analysis.validation import gyro_cohort, real_recordings, step_cohort, strack_timings
+from analysis.validation import (
+    _altered_clips,
+    _older_cohort,
+    gyro_cohort,
+    real_recordings,
+    step_cohort,
+    strack_timings,
+)
 from analysis.validation.treadmill_cohort import TRIALS, marker_trial
 from analysis.validation.tug_cohort import tug_trial
 
@@ -31,12 +38,23 @@ def real_videos(folder: Path) -> Rows:
     def cell(values: dict[str, object]) -> str:
         return ", ".join(f"{key} {_plain(value)}" for key, value in values.items())
 
-    expected = json.loads((folder / "expected.json").read_text())
+    expected = real_recordings._labels(folder)
     rows = [real_recordings.check(folder, name, labels) for name, labels in expected.items()]
     return [["Recording", "Label", "Stepwell", "Holds"]] + [
         [f"`{Path(r.name).name}`", cell(r.labels), cell(r.found), "yes" if r.holds else "**no**"]
         for r in rows
     ]
+
+
+def _altered_videos(folder: Path) -> Rows:
+    def counts(clip: str, alteration: str) -> str:
+        result = score_step_test(_altered_clips.film(folder / "video" / clip, alteration, workers))
+        return f"{result.right_knee_count}, {result.left_knee_count}"
+
+    names = list(_altered_clips.ALTERATIONS)
+    with PoseWorkers() as workers:
+        rows = [[f"`{c}`", *(counts(c, name) for name in names)] for c in _altered_clips.CLIPS]
+    return [["Right and left lifts at the mark", *names], *rows]
 
 
 def real_gyroscopes(folder: Path) -> Rows:
@@ -71,25 +89,19 @@ def simulated_landmarks() -> Rows:
         "10 frames a second": [trial for trial in trials if trial.rate_hz == 10],
         "20 or more a second": [trial for trial in trials if trial.rate_hz >= 20],
     }
-    return [["Tests", *_SCORE_HEADINGS]] + [[name, *_scores(own)] for name, own in groups.items()]
+    rows = [[name, *_scores(own), _share(t.in_range for t in own)] for name, own in groups.items()]
+    return [["Tests", *_SCORE_HEADINGS, "Truth in range"], *rows]
 
 
 def simulated_videos() -> Rows:
     with PoseWorkers() as workers:
-        groups = {
-            f"{angle}°": [
-                step_cohort.video_trial(
-                    step_cohort.random_script(1000 + seed), View(angle * (-1) ** seed, 3.4), workers
-                )
-                for seed in range(4)
-            ]
-            for angle in ANGLES_DEG
-        }
-    groups["All"] = [trial for own in groups.values() for trial in own]
-    rows: Rows = [["Angle from the front", *_SCORE_HEADINGS, "Knee height error, thighs"]]
-    for name, own in groups.items():
-        errors = [error for trial in own for error in trial.height_errors()]
-        rows.append([name, *_scores(own), f"{np.mean(errors):+.2f} ± {np.std(errors):.2f}"])
+        cohort = [_older_cohort.older_marcher(seed) for seed in _older_cohort.UNTUNED_SEEDS]
+        trials = [(one, one.trial(workers)) for one in cohort]
+    rows: Rows = [["Videos", *_RANGE_HEADINGS, "Knee height error, thighs"]]
+    for name, belongs in _older_cohort.GROUPS.items():
+        own = [trial for one, trial in trials if belongs(one)]
+        errors = [error for trial in own for error in trial.height_errors()] or [np.nan]
+        rows.append([name, *_ranges(own), f"{np.mean(errors):+.3f} ± {np.std(errors):.3f}"])
     return rows
 
 
@@ -149,6 +161,7 @@ def simulated_treadmills() -> Rows:
 
 NEED_RECORDINGS: dict[str, Callable[[Path], Rows]] = {
     "real-videos": real_videos,
+    "altered-videos": _altered_videos,
     "real-gyroscopes": real_gyroscopes,
     "real-velocities": real_velocities,
     "strack-timings": strack_timings_replayed,
@@ -176,6 +189,24 @@ def replace_table(page: str, name: str, table: str) -> str:
 
 
 _SCORE_HEADINGS = ["Number", "Exact", "Within 1 step", "Errors from", "ICC(2,1)"]
+_RANGE_HEADINGS = ["Number", "Refused", "Truth in range", "Exact", "Range at most 2 wide"]
+
+
+def _ranges(trials: Sequence[step_cohort.Trial]) -> list[object]:
+    """A refused test is left out of "in range", and counts as neither exact nor narrow."""
+    ranges = [trial.result.steps_range for trial in trials]
+    return [
+        len(trials),
+        ranges.count(None),
+        _share(trial.in_range for trial in trials if trial.result.steps is not None),
+        _share(trial.error == 0 for trial in trials),
+        _share(ends is not None and ends[1] - ends[0] <= 2 for ends in ranges),
+    ]
+
+
+def _share(cases: Iterable[bool]) -> str:
+    listed = list(cases)
+    return f"{np.mean(listed):.1%}" if listed else "–"
 
 
 def _scores(trials: Sequence[step_cohort.Trial]) -> list[object]:

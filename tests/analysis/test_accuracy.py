@@ -14,13 +14,13 @@ from analysis.validation.treadmill_cohort import marker_trial
 from analysis.validation.tug_cohort import tug_trial
 from tests.support import RECORDINGS, real
 
-EXPECTED = RECORDINGS / "expected.json"
+LABELS = real_recordings._labels(RECORDINGS) if (RECORDINGS / "expected.json").exists() else {}
 
 
-@pytest.mark.parametrize("name", json.loads(EXPECTED.read_text()) if EXPECTED.exists() else [None])
+@pytest.mark.parametrize("name", LABELS or ["expected.json"])
 def test_real_recording(name):
-    expected = json.loads(real("expected.json").read_text())[name]
-    row = real_recordings.check(RECORDINGS, name, expected)
+    real(name)
+    row = real_recordings.check(RECORDINGS, name, LABELS[name])
     assert row.holds, row
 
 
