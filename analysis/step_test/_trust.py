@@ -24,7 +24,7 @@ FEW_LIFTS = 6  # A bystander shifts their feet this often.
 # None is published for healthy elders. 2.77 × SD × √(1 − ICC), with the norms' SD of about 24
 # and a test-retest ICC of 0.90, gives 21.
 DETECTABLE_STEPS = 21.0
-_BLIND_SD_THIGHS = 0.2  # A lift this unsure may as well be twice the mark's height, or nothing.
+_BLIND_SD_THIGHS = 0.23  # Beyond what a skirt explains: the model cannot find the legs.
 _STANDING_SHARE = 0.3  # Of the time. Anybody may sit down to rest.
 _CLEAR_KNEE, _LOST_LEG = 0.75, 0.3
 _FACING = 0.8  # The cosine of 37° from the front.
@@ -111,10 +111,10 @@ def judge(evidence: Evidence, steps: int, mark_thighs: float) -> Range:
     shares[unsure] = shares.get(unsure, 0) + seen_width - shares.get(_MIXED_UP, 0)
     cause = max(shares, key=shares.__getitem__)
 
-    if lost_s > evidence.duration_s / 2:
-        raise _refusal(gaps)
     if lifts and np.median([lift.height_sd_thighs for lift in lifts]) > _BLIND_SD_THIGHS:
         raise _refusal(_HIDDEN)
+    if lost_s > evidence.duration_s / 2:
+        raise _refusal(gaps)
     if cause.spoils and high - low > DETECTABLE_STEPS and low < high / 2:
         raise _refusal(cause)
     reason = f"The count is unsure, because {cause.what}. {cause.advice}"

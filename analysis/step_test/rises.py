@@ -98,11 +98,12 @@ def _join_split_peaks(peaks: Indices, curve: Floats, legs: Legs) -> list[int]:
     for peak in peaks[1:].tolist():
         last = kept[-1]
         between, lower = curve[last:peak], min(curve[last], curve[peak])
+        beats, same_leg = (peak - last) / beat, right_up[last] == right_up[peak]
         if timeline.seen[last:peak].all():
             down = np.count_nonzero(between < 0.6 * lower)
-            one_lift = down < 0.08 * beat or peak - last < 0.45 * beat
+            one_lift = down < 0.08 * beat or beats < (0.6 if same_leg else 0.45)
         else:
-            one_lift = peak - last < (1.2 if right_up[last] == right_up[peak] else 0.55) * beat
+            one_lift = beats < (1.2 if same_leg else 0.55)
         if not one_lift:
             kept.append(peak)
         elif curve[peak] > curve[last]:
