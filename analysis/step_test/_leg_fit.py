@@ -38,7 +38,7 @@ class _Joint:
 _KNEE = _Joint(1.19, 0.06, 0.04, hidden_sd_y=0.24, hidden_drop=0.2, lost=0.002, pitch_sd=0.0)
 _ANKLE = _Joint(0.17, 0.07, 0.045, hidden_sd_y=0.1, hidden_drop=0.2, lost=0.02, pitch_sd=0.2)
 _TOES = _Joint(0.0, 0.1, 0.055, hidden_sd_y=0.03, hidden_drop=0.0, lost=0.05, pitch_sd=0.4)
-_LOSTF, _KF = 2.0, 0.02
+_LOSTF, _KF = 2.0, 0.04
 
 
 @dataclasses.dataclass(frozen=True)

@@ -21,6 +21,8 @@ MIN_BEAT_S = 0.18  # 333 steps in two minutes.
 EDGE_SHARE = 0.1  # A rise starts and ends at this share of its height.
 _LONGEST_GLITCH_S = 0.45
 _FAINT_FOOT = 0.5
+_STANCE_S = 8.0  # A knee may be held up for half of this.
+_MAX_STAGGER_THIGHS = 0.12
 
 
 @dataclasses.dataclass(frozen=True)
@@ -39,7 +41,7 @@ def find_rises(legs: Legs, settings: StepSettings) -> list[Rise]:
     curve = _lifted(legs, settings)
     peaks, _ = find_peaks(
         curve,
-        height=settings.min_lift_thighs,
+        height=settings.min_lift_thighs * 2 / 3,  # The toes rise less than the knee.
         prominence=settings.min_lift_thighs * 2 / 3,
         distance=MIN_BEAT_S * GRID_HZ,
         wlen=20 * GRID_HZ,
@@ -71,10 +73,14 @@ def _without_phantoms(rises: list[Rise], legs: Legs) -> list[Rise]:
 def _lifted(legs: Legs, settings: StepSettings) -> Floats:
     """On the grid: how far the higher leg is up, by its knee and by its foot."""
     timeline, heights = legs.timeline, legs._joints[..., 1] @ _SHARES
-    lower, upper = np.sort(heights).T - timeline.level(heights.min(axis=1), 3.0, percentile=30)
+    lower, upper = np.sort(heights).T - timeline.level(heights.min(axis=1), _STANCE_S, 30)
     # A bounce, or a camera that shakes, moves the shoulders and the other leg too.
-    shoulders = legs.shoulders - timeline.level(legs.shoulders, 3.0, percentile=30)
-    lifted = (upper - np.median([lower, shoulders, 0 * lower], axis=0)) / legs.thigh_px
+    shoulders = legs.shoulders - timeline.level(legs.shoulders, _STANCE_S, 30)
+    shake = np.median([lower, shoulders, 0 * lower], axis=0)
+    lower, upper = (lower - shake) / legs.thigh_px, (upper - shake) / legs.thigh_px
+    # The far leg stands higher in the picture, and would hide the start of the near one's lift.
+    stagger = min(np.percentile(upper - lower, 20), _MAX_STAGGER_THIGHS)
+    lifted = upper - stagger + lower.clip(0, stagger)
     curve = timeline.smooth(lifted, settings.smoothing_s / 2)
     # The slower the lifts, the longer a glitch can be told from one.
     widths = [stop - start for start, stop in true_runs(curve > np.percentile(curve, 95) / 2)]
