@@ -8,8 +8,17 @@ import pytest
 from analysis.agreement import measure_agreement
 from analysis.gyro import filtering
 from analysis.gyro.training import compare_on_held_out_people
+from analysis.pose.workers import PoseWorkers
 from analysis.step_test.files import score_file
-from analysis.validation import gyro_cohort, real_recordings, step_cohort, strack_timings
+from analysis.step_test.score import score_step_test
+from analysis.validation import (
+    _altered_clips,
+    _older_cohort,
+    gyro_cohort,
+    real_recordings,
+    step_cohort,
+    strack_timings,
+)
 from analysis.validation.treadmill_cohort import marker_trial
 from analysis.validation.tug_cohort import tug_trial
 from tests.support import RECORDINGS, real
@@ -27,6 +36,36 @@ def test_real_recording(name):
 @pytest.mark.parametrize("name", ["highknees_wall_front", "highknees_sportshall_side"])
 def test_real_running_is_flagged(name):
     assert score_file(real(f"video/{name}.mp4"))[0].running
+
+
+@pytest.mark.parametrize(
+    ("clip", "alteration", "counts"),
+    [
+        ("highknees_sportshall_side.mp4", "slowed 2×", (15, 15)),
+        ("highknees_sportshall_side.mp4", "slowed 3×", (15, 15)),
+        ("kneetap_side_slow.mp4", "mirrored", (10, 10)),
+        ("march_livingroom_front.mp4", "slowed 5×", (5, 4)),
+        ("march_livingroom_front.mp4", "dimmed", (5, 4)),
+        ("march_livingroom_front.mp4", "rolled left", (5, 4)),
+        ("march_livingroom_front.mp4", "mirrored", (4, 5)),
+        ("march_wide_low_front.mp4", "rolled right", (0, 0)),
+    ],
+)
+def test_an_altered_clip_keeps_its_counts(clip, alteration, counts):
+    """`stepwell validate` alters every clip in every way."""
+    with PoseWorkers() as workers:
+        result = score_step_test(_altered_clips.film(real(f"video/{clip}"), alteration, workers))
+    assert (result.right_knee_count, result.left_knee_count) == counts
+
+
+@pytest.mark.parametrize("seed", _older_cohort.UNTUNED_SEEDS[:4])
+def test_a_drawn_older_marcher_through_the_pose_model(seed):
+    marcher = _older_cohort.older_marcher(seed)
+    with PoseWorkers() as workers:
+        trial = marcher.trial(workers)
+    assert trial.in_range
+    if marcher.off_side_deg <= 50 and marcher.clear_of_mark:
+        assert trial.error == 0
 
 
 def test_real_gyroscope_cycles():

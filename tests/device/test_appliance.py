@@ -58,6 +58,24 @@ def test_a_whole_test_from_a_real_video(store):
     assert (again.score, len(pose) > 2400) == (entry.score, True)
 
 
+@pytest.mark.parametrize(
+    ("name", "steps"),
+    [
+        ("drawn/near_mark_skirt_side.mp4", 6),
+        ("drawn/below_mark_skirt_side.mp4", 0),
+        ("drawn/near_mark_half_turned.mp4", 6),
+        ("drawn/near_mark_front.mp4", 6),
+        ("drawn/near_mark_rolled_side.mp4", 6),
+    ],
+)
+def test_an_older_marcher_is_let_start_and_scored(store, name, steps):
+    with Bench(store, FileCamera(real(name), real_time=False)) as bench:
+        bench.appliance.press()
+        _, result = bench.finish()
+    assert result.steps == steps
+    assert bench.voice.said[1] == "Ready."
+
+
 def test_with_nobody_set_up_it_is_a_guests_and_the_camera_goes_off(bench):
     assert not bench.camera.on
     bench.appliance.press()

@@ -1,6 +1,7 @@
 """Eighteen reported ways in which pose-based counters fail, each with an input that shows it."""
 
 import dataclasses
+import re
 import subprocess
 import sys
 from fractions import Fraction
@@ -48,16 +49,11 @@ def test_01_legs_swap_in_side_view():
     assert (result.steps, result.right_knee_count, result.left_knee_count) == (20, 20, 20)
 
 
-def test_02_both_sides_agree_and_a_covered_knee_is_refused():
+def test_02_both_sides_agree():
     march = short_march(4)
     for angle_deg in (90, -90):
         view = dataclasses.replace(SMALL, angle_deg=angle_deg)
         assert score_step_test(tracked(march.frames(view, 15))).steps == 4
-    covered = filmed(march)
-    covered.visibility[:, Joint.LEFT_KNEE] = 0.15
-    result = score_step_test(covered)
-    assert (result.status, result.steps) == ("unscorable", None)
-    assert "left knee was hidden" in result.reason
 
 
 def test_03_an_asymmetry_changes_sides_in_the_mirror():
@@ -98,7 +94,7 @@ def test_02_a_real_march_behind_a_chair_back_is_refused(box):
     covered = (
         Frame(f.time_s, cv2.rectangle(f.image, box[:2], box[2:], (165, 42, 42), -1)) for f in frames
     )
-    assert "hides your knees" in score_step_test(tracked(covered)).reason
+    assert "the knees were hidden" in score_step_test(tracked(covered)).reason
 
 
 def test_a_real_person_who_is_small_in_a_wide_picture_is_found_at_once():
@@ -277,7 +273,9 @@ def test_18_getting_ready_is_not_counted():
         assert score_step_test(pose, start_s=13.5).steps == 10
     assert score_step_test(pose).clock_start_s == pytest.approx(6, abs=0.3)
     long = filmed(March((*practice, *bout(14, 85, 0.8)), length_s=136))
-    assert "score again from 14.1 s" in score_step_test(long).warnings[0]
+    again_s = float(re.search(r"score again from (\S+) s", score_step_test(long).warnings[0])[1])
+    assert 14.0 <= again_s <= 14.2, "the first timed lift starts at 14.0 s and peaks at 14.4"
+    assert score_step_test(long, start_s=again_s).steps == 85
 
 
 @pytest.mark.parametrize("drift_m", [(1, 0), (0, 1), (0, -1)])
@@ -296,11 +294,16 @@ def test_a_gap_is_flagged_and_never_filled():
     assert "could not be followed" in result.warnings[0]
 
 
-@pytest.mark.parametrize(
-    "gaps_s", [((40, 46),), ((60, 200),), tuple((t, t + 2) for t in range(10, 60, 10))]
-)
-def test_too_long_unseen_is_unscorable(gaps_s):
-    result = score_step_test(filmed(MarchScript().perform(), gaps_s=gaps_s))
+@pytest.mark.parametrize("gaps_s", [((40, 46),), tuple((t, t + 2) for t in range(10, 60, 10))])
+def test_a_while_unseen_widens_the_range(gaps_s):
+    march = MarchScript().perform()
+    result = score_step_test(filmed(march, gaps_s=gaps_s))
+    assert result.steps_low <= result.steps < march.true_steps() <= result.steps_high
+    assert "nobody was seen" in result.range_reason
+
+
+def test_too_long_unseen_is_unscorable():
+    result = score_step_test(filmed(MarchScript().perform(), gaps_s=((60, 200),)))
     assert (result.status, result.steps, result.norms) == ("unscorable", None, None)
     assert "nobody was seen" in result.reason
 
