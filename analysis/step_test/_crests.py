@@ -12,7 +12,7 @@ from analysis.step_test.legs import Legs
 from analysis.step_test.rises import Rise
 from analysis.timeline import Timeline
 
-_COVERED_KNEE, _BARE_KNEE = 0.8, 0.94  # The usual clarity of the fainter knee.
+_COVERED_KNEE, _BARE_KNEE = 0.82, 0.97  # The usual clarity of the fainter knee.
 _NEIGHBOURS, _ALIKE_SD = 4, 0.04  # Lifts this near in order differ by about this much.
 _OWN_DOUBT = 0.4  # The share of a lift's variance that its neighbours cannot take away.
 _ROLL_SD, _SCALE_SD = 0.025, 0.03
