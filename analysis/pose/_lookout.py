@@ -55,7 +55,7 @@ class Lookout:
             return Plan(first.follower.region, search, None)
         if rival is self._ours:
             search |= rival.follower.should_search(frame.time_s)
-        return Plan(first.where_to_look(), search, rival.where_to_look())
+        return Plan(first.where_to_look(frame.image), search, rival.where_to_look(frame.image))
 
     def take(self, frame: Frame, plan: Plan, seen: tuple[list[Sighting], ...]) -> PoseFrame:
         """A frame that changes figure carries that figure's earlier landmarks with it."""
@@ -93,7 +93,6 @@ class _Figure:
         self._seen_s, self._ever_marched = -math.inf, False
         self._last: Sighting | None = None
         self._patch: _Patch | None = None
-        self._unchanged = False
         self._stillness = 0  # Frames without a change, less those with one.
 
     @property
@@ -107,15 +106,15 @@ class _Figure:
     def only_passed_by(self, time_s: float) -> bool:
         return not self._ever_marched and time_s - self._seen_s > GIVE_UP_AFTER_S
 
-    def where_to_look(self) -> Region | None:
+    def where_to_look(self, picture: Image) -> Region | None:
         """A picture costs the pose model nothing until its pixels change."""
-        return None if self._unchanged and self.is_picture else self.follower.region
+        unchanged = self.is_picture and self._patch and self._patch.is_unchanged_in(picture)
+        return None if unchanged else self.follower.region
 
     def take(self, frame: Frame, sightings: list[Sighting], looked: bool) -> Sighting | None:
         if not looked and self._last:
             sightings = [self._last, *sightings]
         one = self.follower.choose(sightings, frame.time_s, frame.size)
-        self._unchanged = False
         if one is None:
             self.frames.append(PoseFrame.empty(frame.time_s, frame.size))
             return None
@@ -133,8 +132,7 @@ class _Figure:
         if self._patch is None or self._patch.region.distance(one.region) > JUMP:
             self._patch, self._stillness = _Patch(picture, one), 0
         else:
-            self._unchanged = self._patch.is_unchanged_in(picture)
-            self._stillness += 1 if self._unchanged else -1
+            self._stillness += 1 if self._patch.is_unchanged_in(picture) else -1
 
 
 class _Patch:

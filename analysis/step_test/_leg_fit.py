@@ -20,6 +20,7 @@ _TUCKS = np.radians(np.r_[-30:45:5, 45:140:8])  # How far the shank swings back.
 _CLEAR = 0.97  # The clarity of a joint in plain view.
 _NEAR_LEG_LARGER = 0.02
 _EDGE_SD = 0.07
+_FRONT_KNEE_HIGH = 0.04  # From the front, the model puts a lifted knee this much too high.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -38,7 +39,6 @@ class _Joint:
 _KNEE = _Joint(1.19, 0.06, 0.04, hidden_sd_y=0.24, hidden_drop=0.2, lost=0.002, pitch_sd=0.0)
 _ANKLE = _Joint(0.17, 0.07, 0.045, hidden_sd_y=0.1, hidden_drop=0.2, lost=0.02, pitch_sd=0.2)
 _TOES = _Joint(0.0, 0.1, 0.055, hidden_sd_y=0.03, hidden_drop=0.0, lost=0.05, pitch_sd=0.4)
-_LOSTF, _KF = 2.0, 0.04
 
 
 @dataclasses.dataclass(frozen=True)
@@ -70,9 +70,9 @@ def chances(top: Top, view: Viewpoint, at: int, side: int, cover: float) -> Floa
         sd_y = np.hypot(sd_y, joint.pitch_sd * _foot_hang())
         too_low, lost = joint.hidden_drop * unclear, joint.lost + 1.6 * unclear**2
         if joint is _KNEE:
-            # From the front, a skirt shows the model a fold to take for the knee.
-            lost += facing**2 * (_LOSTF * unclear**2 + 0.9 * cover)
-            too_low -= _KF * facing**4
+            # From the front, the thigh hides an unclear knee, and a skirt's fold passes for one.
+            lost += facing**2 * (2 * unclear**2 + 0.9 * cover)
+            too_low -= _FRONT_KNEE_HIGH * facing**4
         found = _bell(miss_y + too_low, sd_y) * _tailed(miss_x + 0.1 * unclear * ahead, sd_x)
         # A joint that the model cannot find is mostly left on the way to the standing leg.
         on_way = _between(seen[1], y, _EDGE_SD) * _between(seen[0], x, sd_x + _EDGE_SD)
