@@ -14,7 +14,7 @@ from analysis.simulator.view import View
 from analysis.step_test.score import score_step_test
 from analysis.validation.step_cohort import Trial
 
-UNTUNED_SEEDS = range(1000, 1120)  # Tune on seeds under 1000 only.
+UNTUNED_SEEDS = range(1000, 1150)  # Tune on seeds under 1000 only.
 
 _CLOTHS: list[Colour] = [
     *((196, 84, 62), (62, 84, 128), (120, 48, 110), (40, 40, 46), (70, 128, 96)),
@@ -45,20 +45,22 @@ class OlderMarcher:
         return abs(90 - abs(self.view.angle_deg))
 
     @property
-    def clear_of_mark(self) -> bool:
-        return all(abs(lift.size - 0.5) >= 0.1 for lift in self.march.lifts)
+    def is_clear_cut(self) -> bool:
+        clear_of_mark = all(abs(lift.size - 0.5) >= 0.1 for lift in self.march.lifts)
+        return clear_of_mark and self.off_side_deg <= 50
 
 
 GROUPS: dict[str, Callable[[OlderMarcher], bool]] = {
-    "All": lambda one: True,
+    "**All**": lambda one: True,
     "Within 50° of side-on": lambda one: one.off_side_deg <= 50,
-    "The same, every lift 0.10 or more from the mark": lambda one: (
-        one.off_side_deg <= 50 and one.clear_of_mark
-    ),
-    "More from the front": lambda one: one.off_side_deg > 50,
+    "The same, every lift 0.10 or more from the mark": lambda one: one.is_clear_cut,
+    "**No chair in front of the legs**": lambda one: not one.behind_chair,
+    "No chair in front, within 50°": lambda one: one.off_side_deg <= 50 and not one.behind_chair,
+    "The same, 0.10 or more from the mark": lambda one: one.is_clear_cut and not one.behind_chair,
+    "**A chair in front of the legs**": lambda one: one.behind_chair,
+    "More than 50° from side-on": lambda one: one.off_side_deg > 50,
     "In trousers": lambda one: one.outfit.skirt is None,
     "In a skirt or gown": lambda one: one.outfit.skirt is not None,
-    "The chair on the camera's side": lambda one: one.behind_chair,
 }
 
 

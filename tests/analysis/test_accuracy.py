@@ -64,7 +64,7 @@ def test_a_drawn_older_marcher_through_the_pose_model(seed):
     with PoseWorkers() as workers:
         trial = marcher.trial(workers)
     assert trial.in_range
-    if marcher.off_side_deg <= 50 and marcher.clear_of_mark:
+    if marcher.is_clear_cut:
         assert trial.error == 0
 
 
