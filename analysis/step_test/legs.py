@@ -2,6 +2,7 @@
 
 import dataclasses
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from analysis.timeline import Timeline
 MIN_FRAMES = _trust.MIN_FRAMES
 STANDING_THIGH_SHANKS = _trust.STANDING_THIGH_SHANKS
 MAX_KNEE_THIGHS_PER_S2 = 250.0  # The top of a sprinter's high-knee drill.
+_FAINT_FOOT, _HIGH_FOOT_THIGHS, _STRAY_THIGHS = 0.7, 1.0, 0.25
 _SHARES = np.array([0.5, 0.25, 0.25])  # Of knee, ankle and toes, in how high a leg is.
 
 
@@ -83,6 +85,7 @@ def trace_legs(pose: PoseSeries, framing: Indices, settings: StepSettings) -> Le
     clarity = pose.visibility[:, [KNEES, ANKLES, TOES]].swapaxes(1, 2).astype(float)
     if not np.isfinite(points[:, HEELS + TOES]).all():
         points[:, HEELS], points[:, TOES], clarity[..., 2] = points[:, ANKLES], points[:, ANKLES], 0
+    _drop_stray_legs(timeline.times_s, points, clarity, thigh_px)
     for pair in (KNEES, ANKLES, TOES):
         up[:, pair] = _without_spikes(timeline.times_s, up[:, pair], thigh_px)
     view = find_viewpoint(points, thigh_px, timeline)
@@ -97,6 +100,24 @@ def trace_legs(pose: PoseSeries, framing: Indices, settings: StepSettings) -> Le
         wrists=np.where(pose.points[:, WRISTS, 1] > 0, wrists, np.nan),
         _traced=_Detail(points[:, ANKLES], points[:, TOES], clarity, view),
     )
+
+
+def _drop_stray_legs(times_s: Floats, points: Floats, clarity: Floats, thigh_px: Floats) -> None:
+    """A faint foot far above any that was clear is the model's mistake, mostly for a chair.
+
+    In both arrays, the leg then counts as unseen, and is filled in from the frames around.
+    """
+    feet = points[:, [ANKLES, TOES], 1]
+    raised = (feet - feet.min(axis=2, keepdims=True)).max(axis=1) / thigh_px[:, None]
+    faint = clarity[..., 1:].mean(axis=2) < _FAINT_FOOT
+    highest_clear = np.percentile(np.where(faint, 0, raised).max(axis=1), 99)
+    astray = faint & (raised > max(highest_clear + _STRAY_THIGHS, _HIGH_FOOT_THIGHS))
+    clarity[astray] = 0
+    for side, lost in enumerate(astray.T):
+        if lost.any() and not lost.all():
+            for pair, axis in product((KNEES, ANKLES, HEELS, TOES), (0, 1)):
+                trace = points[:, pair[side], axis]
+                trace[lost] = np.interp(times_s[lost], times_s[~lost], trace[~lost])
 
 
 def _without_spikes(times_s: Floats, heights: Floats, thigh_px: Floats) -> Floats:

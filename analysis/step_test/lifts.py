@@ -31,7 +31,8 @@ def measure_lifts(
     for rise, side in zip(rises, sides, strict=True):
         knee, other = heights.knees[:, side], 1 - side
         crest = heights._crests.get(rise) or crest_of_knee(timeline, knee, rise)
-        if crest.height < settings.min_lift_thighs:
+        could_count = crest.height + 2 * crest.own_sd >= settings.target_thighs
+        if crest.height < settings.min_lift_thighs and not could_count:
             continue
         whole = _crest_is_seen(timeline, rise)
         outcome: Outcome = "unpaired"

@@ -68,6 +68,22 @@ def test_a_drawn_older_marcher_through_the_pose_model(seed):
         assert trial.error == 0
 
 
+def test_a_chair_taken_for_a_leg_is_no_lift():
+    with PoseWorkers() as workers:
+        trial = _older_cohort.older_marcher(1065).trial(workers)
+    assert trial.in_range
+    assert max(lift.height_thighs for lift in trial.result.lifts) < 1
+
+
+@pytest.mark.parametrize("seed", [1030, 1050])
+def test_legs_lost_behind_a_chair_are_refused_as_hidden(seed):
+    """They are neither a sure score of 0 nor too far away."""
+    with PoseWorkers() as workers:
+        result = _older_cohort.older_marcher(seed).trial(workers).result
+    assert result.status == "unscorable"
+    assert "hid" in result.reason
+
+
 def test_real_gyroscope_cycles():
     exact, trials = real_recordings.walk_in_place(real("gyro/walk_in_place"))
     assert trials == 30
