@@ -101,7 +101,7 @@ class _Figure:
 
     @property
     def is_alive(self) -> bool:
-        return self._stillness < 0
+        return self._stillness < 0 or self._ever_marched
 
     def only_passed_by(self, time_s: float) -> bool:
         return not self._ever_marched and time_s - self._seen_s > GIVE_UP_AFTER_S
@@ -124,7 +124,7 @@ class _Figure:
         )
         self._last, self._seen_s = one, frame.time_s
         self._ever_marched |= self.follower._has_marched
-        if not self.follower._has_marched or not self.is_alive:
+        if not self.follower._has_marched or self.is_picture:
             self._judge_stillness(frame.image, one)
         return one
 

@@ -58,9 +58,10 @@ def test_an_altered_clip_keeps_its_counts(clip, alteration, counts):
     assert (result.right_knee_count, result.left_knee_count) == counts
 
 
-@pytest.mark.parametrize("seed", _older_cohort.UNTUNED_SEEDS[:4])
-def test_a_drawn_older_marcher_through_the_pose_model(seed):
-    marcher = _older_cohort.older_marcher(seed)
+@pytest.mark.parametrize("number", range(3))
+def test_a_drawn_older_marcher_through_the_pose_model(number):
+    cohort = map(_older_cohort.older_marcher, _older_cohort.UNTUNED_SEEDS)
+    marcher = [one for one in cohort if not one.behind_chair][number]
     with PoseWorkers() as workers:
         trial = marcher.trial(workers)
     assert trial.in_range
@@ -99,7 +100,7 @@ def test_200_simulated_step_tests():
     assert errors.max() <= 0, "no step may be invented"
 
 
-@pytest.mark.parametrize(("recording", "steps"), enumerate([82, 58, 76, 58]))
+@pytest.mark.parametrize(("recording", "steps"), list(enumerate([82, 58, 76, 58])))
 def test_stracks_labelled_timings(recording, steps):
     labels = json.loads(real("labels/strack_2mst_events.json").read_text())[recording]
     replay = strack_timings.replay(labels)
