@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -35,16 +36,20 @@ class View:
         x, y = self.distance_m * math.sin(angle), self.distance_m * math.cos(angle)
         return np.array([self.aim[0] + x, self.aim[1] + y, self.height_m])
 
-    def project(self, points_m: Floats) -> Floats:
-        """Pixel x and y, and depth in metres, for points of any leading shape."""
+    @cached_property
+    def _axes(self) -> Floats:
+        """The picture's right and down, and the line of sight."""
         ahead = self.aim - self.position
         ahead /= np.linalg.norm(ahead)
         right = np.cross(ahead, UP)
         right /= np.linalg.norm(right)
         down, roll = np.cross(ahead, right), math.radians(self.roll_deg)
         cos, sin = math.cos(roll), math.sin(roll)
-        axes = np.stack([cos * right + sin * down, cos * down - sin * right, ahead])
-        local = (points_m - self.position) @ axes.T
+        return np.stack([cos * right + sin * down, cos * down - sin * right, ahead])
+
+    def project(self, points_m: Floats) -> Floats:
+        """Pixel x and y, and depth in metres, for points of any leading shape."""
+        local = (points_m - self.position) @ self._axes.T
         depth = np.maximum(local[..., 2:], 0.05)
         pixels = local[..., :2] / depth * self.focal_px + np.array(self.frame_size) / 2
         return np.concatenate([pixels, depth], axis=-1)
