@@ -13,8 +13,9 @@ from analysis.simulator.view import View
 
 Colour = tuple[int, int, int]
 _Part = tuple[float, Callable[[Image], None]]  # Its depth, and the function that draws it.
+_Capsule = tuple[Floats, Floats, tuple[float, float], Colour]  # Its ends and radii, in metres.
 _SUBPIXEL_BITS = 4
-_SHADES = ((1.0, 0.72), (0.8, 0.9), (0.5, 1.05))  # Width and brightness, from edge to middle.
+_SHADE_WIDTHS, _SHADE_BRIGHTNESS = np.array([1.0, 0.8, 0.5]), (0.72, 0.9, 1.05)  # Edge to middle.
 _EARS = [Joint.LEFT_EAR, Joint.RIGHT_EAR]
 _WOOD = (120, 78, 44)
 _RING = np.array([(np.cos(turn), np.sin(turn), 0) for turn in np.arange(12) * np.pi / 6])
@@ -44,7 +45,7 @@ class Painter:
         self._view = view
         self._room = _paint_room(view)
         rods = np.empty((0, 2, 3)) if furniture is None else furniture
-        self._furniture = [self._capsule(start, end, (0.018, 0.018), _WOOD) for start, end in rods]
+        self._furniture = self._placed([(a, b, (0.018, 0.018), _WOOD) for a, b in rods])
 
     def paint(self, figures: Sequence[tuple[Floats, Outfit]]) -> Image:
         """An RGB picture of figures, each given as (33, 3) landmarks in metres."""
@@ -55,7 +56,7 @@ class Painter:
         return picture
 
     def _parts(self, points: Floats, outfit: Outfit) -> list[_Part]:
-        parts = [self._capsule(*capsule) for capsule in _capsules(points, outfit)]
+        parts = self._placed(_capsules(points, outfit))
         head_depth = self._view.project(points[_EARS].mean(axis=0))[2]
         parts.append((head_depth - 0.1, partial(self._draw_head, points=points, outfit=outfit)))
         if outfit.skirt:
@@ -65,13 +66,17 @@ class Painter:
             parts.append((nearest - 1e-3, partial(_draw_cloth, points=cloth, colour=outfit.skirt)))
         return parts
 
-    def _capsule(
-        self, start_m: Floats, end_m: Floats, radii_m: tuple[float, float], colour: Colour
-    ) -> _Part:
-        start, end = self._view.project(np.array([start_m, end_m]))
-        radii = np.array(radii_m) * self._view.focal_px / [start[2], end[2]]
-        draw = partial(_draw_capsule, start=start[:2], end=end[:2], radii=radii, colour=colour)
-        return (start[2] + end[2]) / 2, draw
+    def _placed(self, capsules: list[_Capsule]) -> list[_Part]:
+        if not capsules:
+            return []
+        starts_m, ends_m, radii_m, colours = zip(*capsules, strict=True)
+        ends = self._view.project(np.stack([starts_m, ends_m], axis=1))
+        pixels, depths = ends[..., :2], ends[..., 2]
+        radii = np.array(radii_m) * self._view.focal_px / depths
+        return [
+            (depth, partial(_draw_capsule, ends=xy, radii=pair, colour=colour))
+            for depth, xy, pair, colour in zip(depths.mean(1), pixels, radii, colours, strict=True)
+        ]
 
     def _draw_head(self, picture: Image, points: Floats, outfit: Outfit) -> None:
         middle = points[_EARS].mean(axis=0)
@@ -84,14 +89,8 @@ class Painter:
         scale = self._view.focal_px / centre[2]
         flat = self._view.project(points)
         facing = flat[Joint.NOSE, 2] < centre[2] + 0.04
-        face = partial(
-            _draw_capsule,
-            picture,
-            centre[:2],
-            chin[:2],
-            scale * np.array([0.078, 0.06]),
-            outfit.skin,
-        )
+        brow_to_chin, radii = np.array([centre[:2], chin[:2]]), scale * np.array([0.078, 0.06])
+        face = partial(_draw_capsule, picture, brow_to_chin, radii, outfit.skin)
         face()
         _draw_disc(picture, hair[:2], 0.092 * scale, outfit.hair)
         if not facing:
@@ -103,12 +102,10 @@ class Painter:
                 _draw_disc(picture, flat[eye, :2], 0.015 * scale, (245, 245, 245))
                 _draw_disc(picture, flat[eye, :2], 0.009 * scale, (40, 30, 30))
         mouth = flat[[Joint.MOUTH_LEFT, Joint.MOUTH_RIGHT], :2]
-        _draw_capsule(picture, mouth[0], mouth[1], np.full(2, 0.007 * scale), (160, 70, 70))
+        _draw_capsule(picture, mouth, np.full(2, 0.007 * scale), (160, 70, 70))
 
 
-def _capsules(
-    points: Floats, outfit: Outfit
-) -> list[tuple[Floats, Floats, tuple[float, float], Colour]]:
+def _capsules(points: Floats, outfit: Outfit) -> list[_Capsule]:
     neck, pelvis = points[SHOULDERS].mean(axis=0), points[HIPS].mean(axis=0)
     drop = 0.14 * (pelvis - neck)
     capsules = [
@@ -163,19 +160,18 @@ def _draw_cloth(picture: Image, points: Floats, colour: Colour) -> None:
         )
 
 
-def _draw_capsule(
-    picture: Image, start: Floats, end: Floats, radii: Floats, colour: Colour
-) -> None:
-    across = np.array([start[1] - end[1], end[0] - start[0]])
+def _draw_capsule(picture: Image, ends: Floats, radii: Floats, colour: Colour) -> None:
+    across = (ends[1] - ends[0])[::-1] * [-1, 1]
     across /= max(float(np.hypot(*across)), 1e-6)
-    for width, brightness in _SHADES:
-        first, second = radii * width
+    sizes = _SHADE_WIDTHS[:, None] * radii
+    edges = sizes[..., None] * across
+    outlines = _fixed(np.concatenate([ends + edges, (ends - edges)[:, ::-1]], axis=1))
+    centres, discs = _fixed(ends).tolist(), _fixed(sizes).tolist()
+    for corners, pair, brightness in zip(outlines, discs, _SHADE_BRIGHTNESS, strict=True):
         shade = _shade(colour, brightness)
-        corners = [start + first * across, end + second * across]
-        corners += [end - second * across, start - first * across]
-        cv2.fillConvexPoly(picture, _fixed(np.array(corners)), shade, cv2.LINE_AA, _SUBPIXEL_BITS)
-        _draw_disc(picture, start, first, shade)
-        _draw_disc(picture, end, second, shade)
+        cv2.fillConvexPoly(picture, corners, shade, cv2.LINE_AA, _SUBPIXEL_BITS)
+        for centre, radius in zip(centres, pair, strict=True):
+            cv2.circle(picture, centre, radius, shade, -1, cv2.LINE_AA, _SUBPIXEL_BITS)
 
 
 def _draw_disc(picture: Image, centre: Floats, radius: float, colour: Colour) -> None:
@@ -189,5 +185,5 @@ def _fixed(pixels: Floats) -> np.ndarray:
 
 
 def _shade(colour: Colour, brightness: float) -> Colour:
-    red, green, blue = (min(255, int(channel * brightness)) for channel in colour)
+    red, green, blue = [min(255, int(channel * brightness)) for channel in colour]
     return red, green, blue
