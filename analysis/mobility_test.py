@@ -6,6 +6,7 @@ To add a test: write a subpackage with a subclass of `MobilityTest`, add it to
 
 import dataclasses
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -64,6 +65,10 @@ class MobilityTest(ABC, Generic[R]):
 
     @abstractmethod
     def watch(self, pose: PoseSeries, go_s: float, settings: StepSettings) -> Live: ...
+
+    def _watcher(self, go_s: float, settings: StepSettings) -> Callable[[PoseSeries], Live]:
+        """`watch` for one test, which may remember what it has seen."""
+        return lambda pose: self.watch(pose, go_s, settings)
 
     @abstractmethod
     def score(

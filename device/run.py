@@ -115,7 +115,7 @@ class Run:
         return True
 
     def _time_the_test(self, watch: Watch, go_s: float) -> None:
-        watch.go(lambda pose: self.test.watch(pose, go_s, self.settings))
+        watch.go(self.test._watcher(go_s, self.settings))
         self.signals.show(Cue.TESTING)
         self.voice.say("Go!", interrupt=True)
         calls, tips_s = list(self.test.calls), [-TIP_EVERY_S + 5]

@@ -1,30 +1,28 @@
 """The step test as the device gives it."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from analysis.charts import Chart
-from analysis.errors import Unscorable
 from analysis.mobility_test import Live, MobilityTest, Rehearsal
 from analysis.participant import Participant
 from analysis.pose.readiness import check_still, check_view, thigh_over_shank
-from analysis.pose.series import RIGHT, SIDES, PoseSeries
+from analysis.pose.series import RIGHT, PoseSeries
 from analysis.result import Progress
 from analysis.simulator.march import MarchScript
 from analysis.simulator.view import View
-from analysis.step_test import _trust, files, plots
-from analysis.step_test.clock import Clock
+from analysis.step_test import _live, _trust, files, plots
 from analysis.step_test.legs import STANDING_THIGH_SHANKS
-from analysis.step_test.movement import follow_movement
 from analysis.step_test.norms import look_up_norms
 from analysis.step_test.result import StepResult, is_wide
-from analysis.step_test.score import pair_lifts, score_step_test
+from analysis.step_test.score import score_step_test
 from analysis.step_test.settings import TEST_S, StepSettings
 from analysis.step_test.summary import for_participant
 
 DETECTABLE_STEPS = _trust.DETECTABLE_STEPS
-TIP_AFTER_LIFTS = 6
+TIP_AFTER_LIFTS = _live.TIP_AFTER_LIFTS
 TRACE_SPAN_S = 20.0
 
 
@@ -59,16 +57,10 @@ class StepTest(MobilityTest[StepResult]):
         return check_still(recent)
 
     def watch(self, pose: PoseSeries, go_s: float, settings: StepSettings) -> Live:
-        unseen = check_view(pose.select(pose.times_s > pose.times_s[-1] - 1.5))
-        try:
-            movement = follow_movement(pose, settings)
-        except Unscorable:
-            return Live(count=0, tip=unseen)
-        lifts, steps = pair_lifts(Clock(go_s, TEST_S).timed(movement.lifts))
-        last = {lift.side: lift.height_thighs / settings.target_thighs for lift in lifts}
-        low = sum(lift.outcome == "too_low" for lift in lifts[-TIP_AFTER_LIFTS:])
-        tip = "Knees a little higher." if low >= TIP_AFTER_LIFTS / 2 else None
-        return Live(len(steps), (last.get(SIDES[0]), last.get(SIDES[1])), unseen or tip)
+        return self._watcher(go_s, settings)(pose)
+
+    def _watcher(self, go_s: float, settings: StepSettings) -> Callable[[PoseSeries], Live]:
+        return _live.LiveCount(go_s, settings)
 
     def score(
         self,
