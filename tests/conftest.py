@@ -1,10 +1,28 @@
 import json
 import os
+from contextlib import closing
 
 import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+
+@pytest.fixture(scope="session")
+def shared_pose(tmp_path_factory, worker_id):
+    from tests.shared_pose import SharedPose
+
+    own = tmp_path_factory.getbasetemp()
+    with closing(SharedPose((own if worker_id == "master" else own.parent) / "pose")) as pose:
+        yield pose
+
+
+@pytest.fixture(autouse=True)
+def pose_workers(request, shared_pose):
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        if not request.node.get_closest_marker("own_workers"):
+            shared_pose.serve_every_worker(monkeypatch)
+        yield
 
 
 @pytest.fixture

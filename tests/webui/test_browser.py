@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 import re
 
 import pytest
@@ -11,6 +12,7 @@ from playwright.sync_api import expect
 from analysis.catalogue import BUTTON_TEST
 from analysis.recordings.video import write_video
 from analysis.step_test.settings import StepSettings
+from device import watch
 from device._reviews import review_next
 from device.demo import add_demo_history
 from device.store import Store
@@ -75,7 +77,7 @@ def audit(page):
 
 
 @pytest.mark.parametrize("screen", SCREENS[:3], ids=str)
-def test_from_a_new_device_to_an_export(browser, site, screen, tmp_path):
+def test_from_a_new_device_to_an_export(browser, site, screen, tmp_path, monkeypatch):
     def tap(name):
         page.get_by_role("link", name=name).or_(page.get_by_role("button", name=name)).first.click()
 
@@ -103,6 +105,9 @@ def test_from_a_new_device_to_an_export(browser, site, screen, tmp_path):
         expect(page.locator("#picture")).to_be_visible()
         audit(page)
 
+        # The camera will freeze, so the count must be of its last frame and not of an earlier one.
+        monkeypatch.setattr(watch, "LIVE_EVERY_S", 0)
+        monkeypatch.setattr(watch, "LIVE_SHARE", math.inf)
         site.camera.scene = short_march(30, standing_s=0.2)
         site.hold_at(8.0)
         tap("Start the Step Test")

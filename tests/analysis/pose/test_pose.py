@@ -7,6 +7,8 @@ from analysis.pose.workers import PoseFailed, PoseWorker, PoseWorkers
 from analysis.recordings.video import Frame
 from tests.support import SIDE, filmed, short_march, tracked
 
+pytestmark = pytest.mark.own_workers
+
 
 def test_the_real_model_finds_the_drawn_knees():
     march = short_march(2)

@@ -230,6 +230,7 @@ def test_14_a_long_stream_is_not_held_in_memory():
     assert max(ahead) <= 4
 
 
+@pytest.mark.own_workers
 def test_15_each_test_gives_its_workers_memory_back():
     frames, me = list(short_march(1).frames(SMALL, 2)), psutil.Process()
     children, files = set(me.children()), me.num_fds()
