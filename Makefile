@@ -4,13 +4,16 @@ BIN := .venv/bin
 UV := .venv/uv/bin/uv
 export UV_SYSTEM_CERTS := 1
 
-.PHONY: demo test lint benchmark validate screenshots appliance-check browser
+.PHONY: demo test test-all lint benchmark validate screenshots appliance-check browser
 
 demo: .venv/ready
 	$(BIN)/stepwell demo
 
 test: .venv/ready-dev browser
-	$(BIN)/pytest -n 2 --dist loadgroup
+	$(BIN)/pytest -n 3 --dist loadgroup -m "not slow"
+
+test-all: .venv/ready-dev browser
+	$(BIN)/pytest -n 3 --dist loadgroup
 
 lint: .venv/ready-dev
 	$(BIN)/ruff check .

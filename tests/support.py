@@ -29,6 +29,11 @@ def real(name):
     return RECORDINGS / name
 
 
+def slow(*values):
+    """One more case of a kind that `make test` already has. `make test-all` runs it."""
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 def filmed(march, view=SIDE, rate_hz=30, **flaws):
     return Flaws(**flaws).spoil(march.pose(view, rate_hz))
 

@@ -7,6 +7,7 @@ is taken to be one.
 """
 
 import dataclasses
+from functools import cache
 
 import numpy as np
 from scipy.special import ndtr
@@ -17,6 +18,7 @@ from analysis.step_test._view import DISTANCE, Viewpoint
 HEIGHT_STEP = 0.02
 HEIGHTS = np.arange(-0.1, 1.7, HEIGHT_STEP)
 _TUCKS = np.radians(np.r_[-30:45:5, 45:140:8])  # How far the shank swings back.
+_FOOT_HANG = np.sin(_TUCKS.clip(0, 1.5)) ** 2  # How far the toes then point down, from 0 to 1.
 _CLEAR = 0.97  # The clarity of a joint in plain view.
 _NEAR_LEG_LARGER = 0.02
 _EDGE_SD = 0.07
@@ -67,12 +69,13 @@ def chances(top: Top, view: Viewpoint, at: int, side: int, cover: float) -> Floa
         miss_x, miss_y = seen[0] - x, seen[1] - y
         sd_x = np.hypot(joint.sd_x + 0.1 * unclear + 0.15 * facing**2, scatter)
         sd_y = np.hypot(joint.sd_y + joint.hidden_sd_y * unclear, scatter)
-        sd_y = np.hypot(sd_y, joint.pitch_sd * _foot_hang())
         too_low, lost = joint.hidden_drop * unclear, joint.lost + 1.6 * unclear**2
         if joint is _KNEE:
             # From the front, the thigh hides an unclear knee, and a skirt's fold passes for one.
             lost += facing**2 * (2 * unclear**2 + 0.9 * cover)
             too_low -= _FRONT_KNEE_HIGH * facing**4
+        else:
+            sd_y = np.hypot(sd_y, joint.pitch_sd * _FOOT_HANG)
         found = _bell(miss_y + too_low, sd_y) * _tailed(miss_x + 0.1 * unclear * ahead, sd_x)
         # A joint that the model cannot find is mostly left on the way to the standing leg.
         on_way = _between(seen[1], y, _EDGE_SD) * _between(seen[0], x, sd_x + _EDGE_SD)
@@ -82,18 +85,14 @@ def chances(top: Top, view: Viewpoint, at: int, side: int, cover: float) -> Floa
     return odds.sum(axis=1) / odds.sum()
 
 
+@cache
 def _places() -> list[tuple[_Joint, Floats, Floats]]:
     """How far up and forward each joint has moved, for each (height, tuck)."""
     knee_up = HEIGHTS[:, None]
     knee_out = np.sqrt(1 - (1 - knee_up.clip(0)) ** 2)
     ankle_up, ankle_out = knee_up + 1 - np.cos(_TUCKS), knee_out - np.sin(_TUCKS)
-    toes_up = ankle_up - np.minimum(0.1 + 0.15 * _foot_hang(), ankle_up.clip(0) / 2)
+    toes_up = ankle_up - np.minimum(0.1 + 0.15 * _FOOT_HANG, ankle_up.clip(0) / 2)
     return [(_KNEE, knee_up, knee_out), (_ANKLE, ankle_up, ankle_out), (_TOES, toes_up, ankle_out)]
-
-
-def _foot_hang() -> Floats:
-    """How far the toes point down at each tuck, from 0 to 1."""
-    return np.sin(_TUCKS.clip(0, 1.5)) ** 2
 
 
 def _bell(miss: Floats, sd: Floats | float) -> Floats:
@@ -102,7 +101,8 @@ def _bell(miss: Floats, sd: Floats | float) -> Floats:
 
 def _tailed(miss: Floats, sd: Floats | float) -> Floats:
     """Like `_bell`, with room for the odd large miss."""
-    return (1 + (miss / sd) ** 2 / 4) ** -2.5 / sd
+    spread = 1 + (miss / sd) ** 2 / 4
+    return 1 / (spread**2 * np.sqrt(spread) * sd)
 
 
 def _between(seen: float, end: Floats, sd: Floats | float) -> Floats:

@@ -21,12 +21,16 @@ from analysis.validation import (
 )
 from analysis.validation.treadmill_cohort import marker_trial
 from analysis.validation.tug_cohort import tug_trial
-from tests.support import RECORDINGS, real
+from tests.support import RECORDINGS, real, slow
 
 LABELS = real_recordings._labels(RECORDINGS) if (RECORDINGS / "expected.json").exists() else {}
 
+SLOW = {"video/looped_72_steps.mp4", "video/looped_52_steps.mp4"}
 
-@pytest.mark.parametrize("name", LABELS or ["expected.json"])
+
+@pytest.mark.parametrize(
+    "name", [slow(name) if name in SLOW else name for name in LABELS or ["expected.json"]]
+)
 def test_real_recording(name):
     real(name)
     row = real_recordings.check(RECORDINGS, name, LABELS[name])
@@ -41,9 +45,9 @@ def test_real_running_is_flagged(name):
 @pytest.mark.parametrize(
     ("clip", "alteration", "counts"),
     [
-        ("highknees_sportshall_side.mp4", "slowed 2×", (15, 15)),
+        slow("highknees_sportshall_side.mp4", "slowed 2×", (15, 15)),
         ("highknees_sportshall_side.mp4", "slowed 3×", (15, 15)),
-        ("kneetap_side_slow.mp4", "mirrored", (10, 10)),
+        slow("kneetap_side_slow.mp4", "mirrored", (10, 10)),
         ("march_livingroom_front.mp4", "slowed 5×", (5, 4)),
         ("march_livingroom_front.mp4", "dimmed", (5, 4)),
         ("march_livingroom_front.mp4", "rolled left", (5, 4)),
@@ -76,7 +80,7 @@ def test_a_chair_taken_for_a_leg_is_no_lift():
     assert max(lift.height_thighs for lift in trial.result.lifts) < 1
 
 
-@pytest.mark.parametrize("seed", [1030, 1050])
+@pytest.mark.parametrize("seed", [1030, slow(1050)])
 def test_legs_lost_behind_a_chair_are_refused_as_hidden(seed):
     """They are neither a sure score of 0 nor too far away."""
     with PoseWorkers() as workers:

@@ -16,7 +16,7 @@ from device.hardware.played_camera import FileCamera
 from device.status import State
 from device.store.people import Person
 from tests.bench import Bench
-from tests.support import real, wait_for
+from tests.support import real, slow, wait_for
 
 
 @pytest.mark.own_workers
@@ -63,10 +63,10 @@ def test_a_whole_test_from_a_real_video(store):
     ("name", "steps"),
     [
         ("drawn/near_mark_skirt_side.mp4", 6),
-        ("drawn/below_mark_skirt_side.mp4", 0),
-        ("drawn/near_mark_half_turned.mp4", 6),
-        ("drawn/near_mark_front.mp4", 6),
-        ("drawn/near_mark_rolled_side.mp4", 6),
+        slow("drawn/below_mark_skirt_side.mp4", 0),
+        slow("drawn/near_mark_half_turned.mp4", 6),
+        slow("drawn/near_mark_front.mp4", 6),
+        slow("drawn/near_mark_rolled_side.mp4", 6),
     ],
 )
 def test_an_older_marcher_is_let_start_and_scored(store, name, steps):
