@@ -25,11 +25,9 @@ from tests.support import RECORDINGS, real, slow
 
 LABELS = real_recordings._labels(RECORDINGS) if (RECORDINGS / "expected.json").exists() else {}
 
-SLOW = {"video/looped_72_steps.mp4", "video/looped_52_steps.mp4"}
-
 
 @pytest.mark.parametrize(
-    "name", [slow(name) if name in SLOW else name for name in LABELS or ["expected.json"]]
+    "name", [slow(name) if "looped" in name else name for name in LABELS or ["expected.json"]]
 )
 def test_real_recording(name):
     real(name)
@@ -73,6 +71,7 @@ def test_a_drawn_older_marcher_through_the_pose_model(number):
         assert trial.error == 0
 
 
+@pytest.mark.slow
 def test_a_chair_taken_for_a_leg_is_no_lift():
     with PoseWorkers() as workers:
         trial = _older_cohort.older_marcher(1065).trial(workers)
@@ -95,8 +94,9 @@ def test_real_gyroscope_cycles():
     assert exact >= 28
 
 
-def test_200_simulated_step_tests():
-    trials = [step_cohort.landmark_trial(seed) for seed in range(200)]
+@pytest.mark.parametrize("count", [60, slow(200)])
+def test_simulated_step_tests(count):
+    trials = [step_cohort.landmark_trial(seed) for seed in range(count)]
     errors = np.array([trial.error for trial in trials])
     truth = np.array([trial.march.true_steps() for trial in trials], float)
     assert np.mean(np.abs(errors) <= 1) >= 0.95
@@ -136,8 +136,9 @@ def test_simulated_up_and_go_trials():
     assert all(result.turn_direction in (scene.turn_direction, None) for scene, result in trials)
 
 
-def test_drawn_marker_videos():
-    """Each speed once, at both rates and in both directions. `stepwell validate` runs all eight."""
-    truth, counted = np.array([marker_trial(number) for number in (0, 3, 4, 6)], float).T
+@pytest.mark.parametrize("trials", [(0, 6), slow((0, 3, 4, 6))], ids=str)
+def test_drawn_marker_videos(trials):
+    """The four have each speed, both rates and both directions. `stepwell validate` runs eight."""
+    truth, counted = np.array([marker_trial(number) for number in trials], float).T
     assert np.abs(counted - truth).max() <= 1
     assert measure_agreement(truth, counted).icc_2_1 >= 0.999

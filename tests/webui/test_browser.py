@@ -18,7 +18,7 @@ from device.demo import add_demo_history
 from device.store import Store
 from device.store.results import Scored
 from tests.device.store.samples import ranged
-from tests.support import SIDE, short_march
+from tests.support import SIDE, short_march, slow
 from tests.website import Site, chromium
 
 pytestmark = pytest.mark.xdist_group("browser")
@@ -76,7 +76,7 @@ def audit(page):
     assert page.evaluate(MEASURE) == [], page.url
 
 
-@pytest.mark.parametrize("screen", SCREENS[:3], ids=str)
+@pytest.mark.parametrize("screen", [*SCREENS[:2], slow(SCREENS[2])], ids=str)
 def test_from_a_new_device_to_an_export(browser, site, screen, tmp_path, monkeypatch):
     def tap(name):
         page.get_by_role("link", name=name).or_(page.get_by_role("button", name=name)).first.click()
@@ -172,7 +172,7 @@ def demo(tmp_path_factory):
             yield site
 
 
-@pytest.mark.parametrize("screen", SCREENS, ids=str)
+@pytest.mark.parametrize("screen", [SCREENS[0], *map(slow, SCREENS[1:3]), SCREENS[3]], ids=str)
 def test_every_page_is_accessible(browser, demo, screen):
     waiting = demo.uploads.add("empty.mp4", lambda path: path.touch(), BUTTON_TEST, None)
     with visit(browser, demo, *screen) as page:
