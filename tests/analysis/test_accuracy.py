@@ -136,7 +136,7 @@ def test_simulated_up_and_go_trials():
     assert all(result.turn_direction in (scene.turn_direction, None) for scene, result in trials)
 
 
-@pytest.mark.parametrize("trials", [(0, 6), slow((0, 3, 4, 6))], ids=str)
+@pytest.mark.parametrize("trials", [(0, 4, 6), slow((0, 3, 4, 6))], ids=str)
 def test_drawn_marker_videos(trials):
     """The four have each speed, both rates and both directions. `stepwell validate` runs eight."""
     truth, counted = np.array([marker_trial(number) for number in trials], float).T
