@@ -32,14 +32,13 @@ def check(folder: Path, name: str, expected: dict[str, Any]) -> Row:
     if "lift_height_thighs" in labels:
         heights = [round(lift["height_thighs"], 2) for lift in result["lifts"] or ()]
         result["lift_height_thighs"] = [min(heights), max(heights)] if heights else None
-    result["reason_lacks"] = result["reason"]
-    found = {key: result[key] for key in labels}
+    found = {key: result[key] for key in (label.removesuffix("_lacks") for label in labels)}
     if result["status"] == "unscorable" and expected.get("or_unscorable"):
         return Row(name, labels, found, True)
     if expected.get("or_within_range") and result["steps"] is not None:
         holds = result["steps_low"] <= labels["steps"] <= result["steps_high"]
         return Row(name, labels, found, holds)
-    return Row(name, labels, found, all(_holds(key, labels[key], found[key]) for key in labels))
+    return Row(name, labels, found, all(map(_holds, labels, labels.values(), found.values())))
 
 
 def _holds(key: str, label: Any, found: Any) -> bool:
