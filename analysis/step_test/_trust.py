@@ -141,16 +141,20 @@ def spans_with_a_leg_lost(timeline: Timeline, clarity: Floats) -> list[tuple[flo
 
 
 def require_legs_seen(pose: PoseSeries, framing: Indices, settings: StepSettings) -> None:
+    fault = main_fault(framing)
+    unseen = Unscorable(f"The legs could not be measured, because {fault.cause}. {fault.advice}")
     if np.count_nonzero(framing == Framing.GOOD) < MIN_FRAMES:
         if len(framing) and (framing == Framing.GOOD).all():
             raise Unscorable("The recording is too short to score.")
-        fault = main_fault(framing)
-        raise Unscorable(f"The legs could not be measured, because {fault.cause}. {fault.advice}")
+        raise unseen
+    filmed_hz = 1 / Timeline(pose.times_s).interval_s
     pose = pose.select(framing == Framing.GOOD)
     rate_hz = 1 / Timeline(pose.times_s).interval_s
     apart = np.abs(np.diff(pose.points[:, KNEES, 1], axis=1)[:, 0])
     slow_enough = np.percentile(np.abs(np.diff(apart)), 90) < np.ptp(apart) / 3
     if rate_hz < settings.min_rate_hz and not slow_enough:
+        if filmed_hz >= settings.min_rate_hz:
+            raise unseen
         raise Unscorable(
             f"The legs were seen only {rate_hz:.1f} times a second, which misses "
             "lifts. Record at 15 frames a second or more, in good light."

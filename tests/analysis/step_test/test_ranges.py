@@ -2,6 +2,7 @@
 
 import dataclasses
 
+import numpy as np
 import pytest
 
 from analysis.catalogue import BUTTON_TEST
@@ -10,7 +11,7 @@ from analysis.pose.series import Joint
 from analysis.simulator.march import MarchScript
 from analysis.simulator.view import View
 from analysis.step_test.score import score_step_test
-from tests.support import filmed, short_march
+from tests.support import edited, filmed, short_march
 
 WOMAN = Participant(80, "female")  # Her usual range is 60 to 91.
 
@@ -96,3 +97,14 @@ def test_a_knee_that_really_rises_less_gets_advice(angle_deg):
 def test_a_result_stored_without_a_range_has_its_score_at_both_ends():
     result = score_step_test(filmed(short_march(3)))
     assert dataclasses.replace(result, steps_low=None, steps_high=None).steps_range == (3, 3)
+
+
+@pytest.mark.parametrize(
+    ("rate_hz", "seen_every", "cause"), [(4, 1, "4.0 times a second"), (20, 5, "nobody was seen")]
+)
+def test_legs_seen_too_seldom_blame_the_frame_rate_only_when_it_is_low(rate_hz, seen_every, cause):
+    def glimpse(points):
+        points[np.arange(len(points)) % seen_every > 0] = np.nan
+
+    pose = edited(filmed(MarchScript(130).perform(), rate_hz=rate_hz), glimpse)
+    assert cause in score_step_test(pose).reason
