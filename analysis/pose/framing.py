@@ -50,8 +50,8 @@ _WORDS = {
         "Turn so that the camera sees your front or side.",
     ),
     Framing.NOT_UPRIGHT: (
-        "the person was not upright in the picture",
-        "Stand up, and check that the camera is the right way up.",
+        "the person was hidden, or not upright in the picture",
+        "Stand up in clear view, and check that the camera is the right way up.",
     ),
     Framing.LEGS_HIDDEN: (
         "something hid the legs",
