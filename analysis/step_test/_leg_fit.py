@@ -23,6 +23,8 @@ _CLEAR = 0.97  # The clarity of a joint in plain view.
 _NEAR_LEG_LARGER = 0.02
 _EDGE_SD = 0.07
 _FRONT_KNEE_HIGH = 0.04  # From the front, the model puts a lifted knee this much too high.
+# Under cloth it lifts a leg by this share too little: from any side, and more when half turned.
+_CLOTH_SHORT, _CLOTH_TURNED_SHORT = 0.025, 0.05
 
 
 @dataclasses.dataclass(frozen=True)
@@ -56,6 +58,8 @@ def chances(top: Top, view: Viewpoint, at: int, side: int, cover: float) -> Floa
     """The chance of each of `HEIGHTS`. `cover` is 1 when cloth hides the knees all the time."""
     facing, ahead = view.facing[at], view.ahead[at]
     larger = 1 + _NEAR_LEG_LARGER * (2 * side - 1) * ahead
+    half_turned = min(2 * abs(facing) * (1 - facing**4), 1)
+    followed = 1 - cover * (_CLOTH_SHORT + _CLOTH_TURNED_SHORT * half_turned)
     # The shank mostly hangs, though a jogger's heel comes up behind.
     odds = _bell(_TUCKS - np.radians(10), np.radians(13)) + 0.3 * _bell(_TUCKS - 0.8, 0.8)
     odds = odds * np.gradient(_TUCKS)
@@ -65,7 +69,7 @@ def chances(top: Top, view: Viewpoint, at: int, side: int, cover: float) -> Floa
         unclear = max(1 - clarity / _CLEAR, 0)
         swung = out / (1 - facing * out / DISTANCE)  # What comes nearer looks larger.
         x = larger * swung * ahead
-        y = larger * (up + swung * view.seen_higher(at, joint.stands_at + up))
+        y = followed * larger * (up + swung * view.seen_higher(at, joint.stands_at + up))
         miss_x, miss_y = seen[0] - x, seen[1] - y
         sd_x = np.hypot(joint.sd_x + 0.1 * unclear + 0.15 * facing**2, scatter)
         sd_y = np.hypot(joint.sd_y + joint.hidden_sd_y * unclear, scatter)
