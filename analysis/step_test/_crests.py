@@ -3,7 +3,7 @@
 import dataclasses
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, median_filter
+from scipy.ndimage import gaussian_filter1d
 
 from analysis.arrays import Floats
 from analysis.step_test._leg_fit import HEIGHT_STEP, HEIGHTS, Top, chances
@@ -16,6 +16,7 @@ _COVERED_KNEE, _BARE_KNEE = 0.82, 0.97  # The usual clarity of the fainter knee.
 _NEIGHBOURS, _ALIKE_SD = 4, 0.04  # Lifts this near in order differ by about this much.
 _OWN_DOUBT = 0.4  # The share of a lift's variance that its neighbours cannot take away.
 _ROLL_SD, _SCALE_SD = 0.025, 0.03
+_SWING_GAIN = 1.15  # A higher knee also swings further forward, which hides some of its height.
 _ROOT_FLOOR = 0.05
 
 
@@ -59,7 +60,7 @@ def measure_crests(legs: Legs, moved: Floats, rises: list[Rise], sides: list[int
             for top, at, side in zip(tops, moments, sides, strict=True)
         ]
     )
-    crests, confusion_sd = [], 1.2 * _confusion(legs)
+    crests, confusion_sd = [], 1.2 * legs._confusion
     for top, at, own, pooled in zip(tops, moments, alone, _pooled(alone, sides), strict=True):
         (height, pooled_sd), (_, alone_sd) = _centre(pooled), _centre(own)
         variance = _OWN_DOUBT * alone_sd**2 + (1 - _OWN_DOUBT) * pooled_sd**2 + confusion_sd**2
@@ -72,16 +73,9 @@ def measure_crests(legs: Legs, moved: Floats, rises: list[Rise], sides: list[int
 def _view_sd(view: Viewpoint, at: int, height: float) -> float:
     """An error in the camera's height or roll counts as far as the knee has swung forward."""
     out = np.sqrt(1 - (1 - np.clip(height, 0, 1)) ** 2)
-    slope_sd = np.hypot(view.facing[at] * view.slope_sd[at], view.ahead[at] * _ROLL_SD)
+    tilt_sd = _SWING_GAIN * view.facing[at] * view.slope_sd[at]
+    slope_sd = np.hypot(tilt_sd, view.ahead[at] * _ROLL_SD)
     return float(np.hypot(out * slope_sd, height * _SCALE_SD))
-
-
-def _confusion(legs: Legs) -> float:
-    """The share of frames in which a faint leg jumps and comes back, as it does behind a chair."""
-    heights = np.sort(legs._joints[..., 1], axis=1) / legs.thigh_px[:, None, None]
-    jumps = np.abs(heights - median_filter(heights, (3, 1, 1))).max(axis=(1, 2))
-    faint = legs._detail.clarity[..., 1:].min(axis=(1, 2)) < 0.5
-    return float(np.mean(faint & (jumps > 0.15 * max(1, 20 * legs.timeline.interval_s) ** 2)))
 
 
 def _pooled(odds: Floats, sides: list[int]) -> Floats:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.arrays import Floats, Indices, true_runs
+from analysis.arrays import Floats, Indices, Mask, true_runs
 from analysis.errors import Unscorable
 from analysis.pose.framing import Framing, main_fault
 from analysis.pose.series import ANKLES, HIPS, KNEES, SIDES, PoseSeries
@@ -25,8 +25,10 @@ FEW_LIFTS = 6  # A bystander shifts their feet this often.
 # and a test-retest ICC of 0.90, gives 21.
 DETECTABLE_STEPS = 21.0
 _BLIND_SD_THIGHS = 0.23  # Beyond what a skirt explains: the model cannot find the legs.
+_MOST_CONFUSION = 0.1  # Of the frames. A real clip has a quarter of this at most.
 _STANDING_SHARE = 0.3  # Of the time. Anybody may sit down to rest.
 _CLEAR_KNEE, _LOST_LEG = 0.75, 0.3
+_FAINT_FOOT, _SWUNG_THIGHS, _BRIEFEST_SWING_S = 0.7, 0.3, 0.15
 _FACING = 0.8  # The cosine of 37° from the front.
 
 
@@ -46,7 +48,7 @@ _FROM_FRONT = Cause(
 )
 _HIDDEN = Cause(
     "the knees were hidden or unclear",
-    "Keep the chair behind you as the camera sees it. Trousers and good light help.",
+    "Stand side-on, with any chair on the side away from the camera. Trousers and good light help.",
 )
 _MIXED_UP = Cause(
     "the camera could not always tell left from right", "Trousers and good light help."
@@ -64,6 +66,7 @@ class Evidence:
     why_unsure: Cause = NEAR_MARK
     sides: Indices | None = None  # (draws, lifts). None when only one leg was followed.
     leg_lost: Sequence[Period] = ()  # One leg could have been lifted unseen.
+    confusion: float = 0.0  # The share of frames in which the model lost its hold on a leg.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -111,7 +114,8 @@ def judge(evidence: Evidence, steps: int, mark_thighs: float) -> Range:
     shares[unsure] = shares.get(unsure, 0) + seen_width - shares.get(_MIXED_UP, 0)
     cause = max(shares, key=shares.__getitem__)
 
-    if lifts and np.median([lift.height_sd_thighs for lift in lifts]) > _BLIND_SD_THIGHS:
+    usual_sd = np.median([lift.own_sd_thighs for lift in lifts] or [0])
+    if usual_sd > _BLIND_SD_THIGHS or evidence.confusion > _MOST_CONFUSION:
         raise _refusal(_HIDDEN)
     if lost_s > evidence.duration_s / 2:
         raise _refusal(gaps)
@@ -134,10 +138,22 @@ def why_unsure(knee_clarities: Sequence[float], facing: Floats) -> Cause:
     return _FROM_FRONT if np.median(facing) > _FACING else NEAR_MARK
 
 
-def spans_with_a_leg_lost(timeline: Timeline, clarity: Floats) -> list[tuple[float, float]]:
-    """When no joint of one leg showed. `clarity` is (n, side, joint)."""
+def spans_with_a_leg_lost(
+    timeline: Timeline, clarity: Floats, knees_apart: Floats, lifts: Sequence[Lift]
+) -> list[tuple[float, float]]:
+    """When no joint of one leg showed, or a knee swung out over a faint foot with no lift seen.
+
+    A long gown can hide the foot that rose. `clarity` is (n, side, joint), and `knees_apart` is
+    across the picture, in thighs beyond how the knees stand.
+    """
     lost = timeline.smooth(clarity.max(axis=2).min(axis=1), 0.1) < _LOST_LEG
-    return [(timeline.grid_s[start], timeline.grid_s[stop - 1]) for start, stop in true_runs(lost)]
+    faint = timeline.smooth(clarity[..., 1:].mean(axis=2).min(axis=1), 0.1) < _FAINT_FOOT
+    swung = timeline.smooth(np.abs(knees_apart), 0.1) > _SWUNG_THIGHS
+    for start_s, end_s in _spans(timeline, faint & swung):
+        explained = any(lift.start_s < end_s and start_s < lift.end_s for lift in lifts)
+        if not explained and end_s - start_s >= _BRIEFEST_SWING_S:
+            lost[timeline.on_grid(start_s, end_s)] = True
+    return _spans(timeline, lost)
 
 
 def require_legs_seen(pose: PoseSeries, framing: Indices, settings: StepSettings) -> None:
@@ -173,6 +189,10 @@ def require_the_marcher(pose: PoseSeries, lifts: Sequence[Lift]) -> None:
             "Two people were in view, and the one who was followed did not march. Start with "
             "only the person being tested in the picture."
         )
+
+
+def _spans(timeline: Timeline, where: Mask) -> list[tuple[float, float]]:
+    return [(timeline.grid_s[start], timeline.grid_s[stop - 1]) for start, stop in true_runs(where)]
 
 
 def _refusal(cause: Cause) -> Unscorable:

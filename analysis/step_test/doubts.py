@@ -81,6 +81,10 @@ def _gather_evidence(movement: Movement, clock: Clock) -> _trust.Evidence:
     assert legs is not None and sides is not None
     timed = [0 <= lift.peak_s - clock.start_s <= clock.duration_s for lift in movement.lifts]
     clarities = [crest.clarity for crest in movement.heights._crests.values()]
+    apart = np.diff(legs.knees_across, axis=1)[:, 0] / legs.thigh_px
+    lost = _trust.spans_with_a_leg_lost(
+        legs.timeline, legs._detail.clarity, apart - np.median(apart), movement.lifts
+    )
     return _trust.Evidence(
         clock.timed(movement.lifts),
         clock.duration_s,
@@ -88,7 +92,8 @@ def _gather_evidence(movement: Movement, clock: Clock) -> _trust.Evidence:
         _trust.why_unseen(movement.framing[(times_s >= 0) & (times_s <= clock.duration_s)]),
         _trust.why_unsure(clarities, legs._detail.view.facing),
         sides[:, np.array(timed, bool)],
-        clock.periods(_trust.spans_with_a_leg_lost(legs.timeline, legs._detail.clarity)),
+        clock.periods(lost),
+        legs._confusion,
     )
 
 

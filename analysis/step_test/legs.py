@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import product
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from analysis.arrays import Floats, Indices, Mask
 from analysis.pose.framing import Framing
@@ -59,6 +60,14 @@ class Legs:
     def _lead(self) -> Floats:
         """How much higher the right leg is than the left, in thighs."""
         return np.diff(self._joints[..., 1], axis=1)[:, 0] @ _SHARES / self.thigh_px
+
+    @cached_property
+    def _confusion(self) -> float:
+        """The share of frames in which a faint leg jumps and comes back, as behind a chair."""
+        heights = np.sort(self._joints[..., 1], axis=1) / self.thigh_px[:, None, None]
+        jumps = np.abs(heights - median_filter(heights, (3, 1, 1))).max(axis=(1, 2))
+        faint = self._detail.clarity[..., 1:].min(axis=(1, 2)) < 0.5
+        return float(np.mean(faint & (jumps > 0.15 * max(1, 20 * self.timeline.interval_s) ** 2)))
 
     def _swapped(self, where: Mask) -> "Legs":
         def swap(pairs: Floats) -> Floats:

@@ -63,10 +63,14 @@ def _likeliest(draws: Indices) -> list[int]:
 
 
 def _belief_in_labels(rises: list[Rise], legs: Legs) -> float:
-    """From 0 to 1. Under a skirt they are little better than a coin, and flicker within a lift."""
+    """From 0 to 1. Under a skirt they are little better than a coin, and flicker within a lift.
+
+    They say as little where the model keeps losing a leg.
+    """
     clarity = np.median(legs._detail.clarity[..., 0].min(axis=1))
     steadiness = np.mean([abs(rise.vote) for rise in rises])
-    return float(np.interp(clarity, [0.6, 0.9], [0.15, 1]) * steadiness**2)
+    followed = np.interp(legs._confusion, [0.02, 0.06], [1, 0.15])
+    return float(np.interp(clarity, [0.6, 0.9], [0.15, 1]) * followed * steadiness**2)
 
 
 def _on_the_beat(rises: list[Rise], votes: Floats | None, legs: Legs) -> Mask:

@@ -79,9 +79,24 @@ def test_a_chair_taken_for_a_leg_is_no_lift():
     assert max(lift.height_thighs for lift in trial.result.lifts) < 1
 
 
-@pytest.mark.parametrize("seed", [1030, slow(1050)])
+@pytest.mark.parametrize(
+    "seed", [slow(21), 374], ids=["both legs put on the lifted one", "a foot lost under a gown"]
+)
+def test_the_range_allows_for_a_leg_that_the_model_loses(seed):
+    with PoseWorkers() as workers:
+        assert _older_cohort.older_marcher(seed).trial(workers).in_range
+
+
+@pytest.mark.slow
+def test_lifts_under_a_gown_do_not_read_low_when_half_turned():
+    with PoseWorkers() as workers:
+        trial = _older_cohort.older_marcher(105).trial(workers)
+    assert abs(np.mean(trial.height_errors())) < 0.03
+
+
+@pytest.mark.parametrize("seed", [205, 1030, slow(1050)])
 def test_legs_lost_behind_a_chair_are_refused_as_hidden(seed):
-    """They are neither a sure score of 0 nor too far away."""
+    """They are neither a wrong score nor too far away."""
     with PoseWorkers() as workers:
         result = _older_cohort.older_marcher(seed).trial(workers).result
     assert result.status == "unscorable"
