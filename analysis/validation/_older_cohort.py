@@ -14,7 +14,7 @@ from analysis.simulator.view import View
 from analysis.step_test.score import score_step_test
 from analysis.validation.step_cohort import Trial
 
-UNTUNED_SEEDS = range(2000, 2150)  # Tune on seeds under 2000 only.
+UNTUNED_SEEDS = range(2000, 2300)  # Tune on seeds under 2000 only.
 
 _CLOTHS: list[Colour] = [
     *((196, 84, 62), (62, 84, 128), (120, 48, 110), (40, 40, 46), (70, 128, 96)),
