@@ -13,6 +13,7 @@ from typing import Any, Generic, TypeVar
 from analysis.arrays import Floats
 from analysis.charts import Chart
 from analysis.participant import Participant
+from analysis.pose._second_looks import Doubt
 from analysis.pose.series import PoseSeries
 from analysis.result import Progress, Result
 from analysis.simulator.scene import Scene
@@ -30,6 +31,7 @@ class Live:
     knees: tuple[float | None, float | None] = (None, None)
     tip: str | None = None
     finished: bool = False
+    _doubts: tuple[Doubt, ...] = dataclasses.field(default=(), compare=False)
 
 
 @dataclasses.dataclass(frozen=True)

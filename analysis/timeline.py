@@ -1,11 +1,12 @@
 """Filters for samples that come unevenly and with gaps. Every width is in seconds."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, percentile_filter
 
-from analysis.arrays import Floats, Mask
+from analysis.arrays import Floats, Indices, Mask
 
 GRID_HZ = 60.0
 BRIDGE_S = 0.21  # A straight line may span a hole this short. It can never add a peak.
@@ -71,6 +72,12 @@ def resample(times_s: Floats, values: Floats, new_times_s: Floats) -> Floats:
         if known.any():
             row[:] = np.interp(new_times_s, times_s[known], column[known])
     return result.T.reshape(len(new_times_s), *values.shape[1:])
+
+
+def _typical(lengths: Sequence[int] | Indices) -> float:
+    """A median in which each moment votes, so that many brief glitches count for little."""
+    ordered = np.sort([0, *lengths])
+    return float(ordered[np.searchsorted(np.cumsum(ordered), 0.4 * ordered.sum())])
 
 
 def _between(times_s: Floats, start_s: float, end_s: float) -> slice:

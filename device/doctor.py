@@ -11,6 +11,7 @@ from typing import Literal
 
 from analysis.catalogue import BUTTON_TEST
 from analysis.errors import StepwellError
+from analysis.pose._reader import BASE_RATE_HZ, ENOUGH_RATE_HZ, LEAST_RATE_HZ
 from analysis.pose.tracking import track_person
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.files import MB
@@ -19,7 +20,6 @@ from device.config import VoiceConfig
 from device.hardware.camera import Camera
 from device.hardware.panel import Panel
 from device.hardware.voice import espeak_command
-from device.spool import ENOUGH_RATE_HZ, LEAST_RATE_HZ
 from device.store.space import MIN_FREE_BYTES, free_bytes
 from device.watch import DARK_LEVEL
 
@@ -75,10 +75,11 @@ def check_pose() -> Check:
         )
     rate_hz = (len(done) - 1) / (done[-1][0] - done[0][0])
     finding = f"{rate_hz:.0f} frames a second."
-    if rate_hz >= ENOUGH_RATE_HZ:
+    if rate_hz >= BASE_RATE_HZ:
         return Check("Pose speed", "good", finding)
-    verdict: Literal["warning", "fault"] = "warning" if rate_hz >= LEAST_RATE_HZ * 0.75 else "fault"
-    return Check("Pose speed", verdict, f"{finding} The score will come some time after the test.")
+    verdict: Literal["warning", "fault"] = "warning" if rate_hz >= LEAST_RATE_HZ else "fault"
+    advice = "Scores will be less exact. Check the power supply and the cooling."
+    return Check("Pose speed", verdict, f"{finding} {advice}")
 
 
 def check_button(panel: Panel | None, problem: str | None = None) -> Check:

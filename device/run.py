@@ -34,7 +34,7 @@ LISTEN_LIMIT_S = 30.0  # A stuck voice must not hold the test up.
 ADVICE_EVERY_S = 8.0
 COUNTDOWN = ("Ready.", "3", "2", "1")
 TIP_EVERY_S = 25.0
-TIP_HOLDS_S = 20.0  # On a slow Pi, pose trails the person. Knees that were low then still are.
+TIP_HOLDS_S = 3.0  # Should pose stall, an old tip may no longer be true.
 MAX_TIPS = 3
 TAIL_S = 0.6  # Filmed after the end, to see the top of the last lift.
 

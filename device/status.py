@@ -30,5 +30,5 @@ class Status:
     seconds_gone: float | None = None
     count: int | None = None
     knees: tuple[float | None, float | None] = (None, None)
-    behind: bool = False  # Pose is slower than the camera, so the count trails the person.
+    behind: bool = False  # Pose has stalled, so the count is not of the present.
     result_id: int | None = None

@@ -1,31 +1,31 @@
-"""One use of the camera: frames go through the spool to the pose model, in another thread."""
+"""One use of the camera: its frames go to the pose model, which keeps up with them."""
 
-import threading
-import time
-from collections import deque
-from collections.abc import Callable, Iterator
+import contextlib
+from collections.abc import Callable, Sequence
 from typing import Any, Self
 
-import cv2
 import numpy as np
 
 from analysis.mobility_test import Live, MobilityTest
+from analysis.pose import _reader
+from analysis.pose._base_pass import Reading
+from analysis.pose._second_looks import Doubt
 from analysis.pose.readiness import STEADY_S
-from analysis.pose.series import HIPS, SHOULDERS, PoseFrame, PoseSeries
-from analysis.pose.tracking import track_person
+from analysis.pose.series import PoseSeries
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.video import Frame, Thinner
-from analysis.skeleton import LEFT_LIMBS, RIGHT_LIMBS
+from device._picture import Picture, with_figure
 from device.hardware.camera import Camera, CameraFailed
-from device.spool import Picture, Spool
+from device.spool import Spool
 
-BEFORE_GO_S = 3.0  # Kept for the opening stance.
+BEFORE_GO_S = _reader.BEFORE_GO_S
 CAPTURE_RATE_HZ = 40.0  # Above a camera's 30, so that its jitter drops no frame.
 DARK_LEVEL = 40.0  # Mean brightness, of 255.
 TOO_DARK = "It is too dark. Turn on a light."
-LIVE_EVERY_S = 0.3
-LIVE_SHARE = 0.08  # Of the pose thread's time, at most.
+LIVE_EVERY_S = 0.25
+LIVE_SHARE = _reader.REVIEW_SHARE
 FRESH_S = 1.5
+_UNWATCHED_EVERY_S = 1.0  # When the frames come as fast as they are read.
 
 
 class Watch:
@@ -36,88 +36,98 @@ class Watch:
     ) -> None:
         self.time_s = 0.0
         self.live = Live()
-        self.spool = Spool(camera.real_time)
+        self.dark = False
+        self.spool = Spool(camera.real_time)  # Released, and always empty.
         self._camera, self._test, self._start_workers = camera, test, start_workers
         self._thinner = Thinner(CAPTURE_RATE_HZ)
-        self._poses: deque[PoseFrame] = deque()
-        self._lock = threading.Lock()
-        self._follow: Callable[[PoseSeries], Live] | None = None
-        self._failure: Exception | None = None
-        self.dark = False
-        self._newest: Picture | None = None
-        self._in_flight: deque[Picture] = deque()
-        self._tracked: tuple[Picture, PoseFrame] | None = None
+        self._reader: _reader.Reader | None = None
+        self._newest: Frame | None = None
+        self._advised: tuple[Reading | None, str | None] | None = None
         self._shown: Picture | None = None
         self._may_restart = True
-        self._thread = threading.Thread(target=self._track, name="tracking", daemon=True)
 
     def __enter__(self) -> Self:
-        self._stream = self._camera.open(self._test)
-        self._thread.start()
+        with contextlib.ExitStack() as stack:
+            workers = stack.enter_context(self._start_workers())
+            self._reader = stack.enter_context(
+                _reader.Reader(
+                    workers, in_place=self._test.in_place, real_time=self._camera.real_time
+                )
+            )
+            self._stream = self._camera.open(self._test)
+            self._stack = stack.pop_all()
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._stream.close()
-        self.spool.close(discard=True)
-        self._thread.join()
+        with self._stack:
+            self._stream.close()
 
     def advance(self) -> bool:
         """Capture the next frame. False is the end of a recording."""
-        if self._failure:
-            raise self._failure
+        assert self._reader
         frame = self._read()
         if frame is not None and self._thinner.keeps(frame.time_s):
             self.time_s, self.dark = frame.time_s, frame.image[::16, ::16].mean() < DARK_LEVEL
-            self._newest = Picture.of(frame)
-            self.spool.put(self._newest)
+            self._newest = frame
+            self._reader.offer(frame)
         return frame is not None
 
     def advice(self) -> str | None:
         """What to change before the test can start, or None."""
-        recent = self._pose(last_s=STEADY_S)
-        advice = self._test.check_position(recent)
-        return TOO_DARK if advice and self.dark else advice
+        if self._advised is None or self._advised[0] is not self._latest:
+            # A little more than is needed, since on a slow machine the frames are far apart.
+            recent = (
+                self._reader.pose(1.25 * STEADY_S) if self._reader else PoseSeries.from_frames([])
+            )
+            self._advised = self._latest, self._test.check_position(recent)
+        return TOO_DARK if self._advised[1] and self.dark else self._advised[1]
 
     @property
     def started(self) -> bool:
-        return self._tracked is not None
+        return self._latest is not None
 
     @property
     def lag_s(self) -> float:
-        return self.time_s - self._tracked[1].time_s if self._tracked else np.inf
+        return self.time_s - self._latest.frame.time_s if self._latest else np.inf
 
     @property
     def fresh(self) -> bool:
-        """Whether pose is keeping up, so that `live` speaks of the present."""
+        """Whether `live` speaks of the present, as it does unless pose has stalled."""
         return self.lag_s < FRESH_S
 
     def go(self, follow: Callable[[PoseSeries], Live]) -> None:
         """Keep every landmark from now on, and keep `live` up to date with `follow`."""
-        self.spool.keep_until(self.time_s + self._test.limit_s, self._test.limit_s)
-        self._follow, self._may_restart = follow, False
+
+        def review(pose: PoseSeries) -> Sequence[Doubt]:
+            self.live = follow(pose)
+            return self.live._doubts
+
+        assert self._reader
+        self._reader.go(review, LIVE_EVERY_S if self._camera.real_time else _UNWATCHED_EVERY_S)
+        self._may_restart = False
         self._stream.go()
 
     def finish(self, waiting: Callable[[], None]) -> PoseSeries:
-        """Switch the camera off and work through the backlog, calling `waiting` meanwhile."""
+        """Switch the camera off, call `waiting`, and take the last second looks."""
+        assert self._reader
         self._stream.close()
         self._newest = None
-        self.spool.close()
-        while self._thread.is_alive():
-            self._thread.join(0.2)
-            waiting()
-        if self._failure:
-            raise self._failure
-        return self._pose()
+        waiting()
+        return self._reader.finish()
 
     def picture(self) -> bytes | None:
-        """A JPEG of now, with the stick figure if pose is keeping up. Phones share one drawing."""
-        newest, tracked = self._newest, self._tracked
-        if newest is None or tracked is None or not self.fresh:
-            return newest.jpeg if newest else None
-        shown = self._shown
-        if shown is None or tracked[0].time_s - shown.time_s > 0.09:
-            self._shown = shown = Picture.of(_with_figure(tracked[0].frame(), tracked[1]))
+        """A JPEG of now, with the stick figure. It is made when asked for, and phones share it."""
+        frame, latest, shown = self._newest, self._latest if self.fresh else None, self._shown
+        if frame is None:
+            return None
+        if shown is None or (latest.frame if latest else frame).time_s - shown.time_s > 0.09:
+            shown = Picture.of(with_figure(latest.frame, latest.pose) if latest else frame)
+        self._shown = shown
         return shown.jpeg
+
+    @property
+    def _latest(self) -> Reading | None:
+        return self._reader.latest if self._reader else None
 
     def _read(self) -> Frame | None:
         """Before the test, a failed camera gets one fresh start without troubling anybody."""
@@ -130,43 +140,3 @@ class Watch:
         self._stream.close()
         self._stream = self._camera.open(self._test)
         return self._stream.read()
-
-    def _pose(self, last_s: float = np.inf) -> PoseSeries:
-        with self._lock:
-            poses = list(self._poses)
-        return PoseSeries.from_frames([p for p in poses if poses[-1].time_s - p.time_s <= last_s])
-
-    def _frames(self) -> Iterator[Frame]:
-        for picture in self.spool:
-            self._in_flight.append(picture)
-            yield picture.frame()
-
-    def _track(self) -> None:
-        next_live_s = 0.0
-        try:
-            with self._start_workers() as workers:
-                for pose in track_person(self._frames(), workers, in_place=self._test.in_place):
-                    self._tracked = (self._in_flight.popleft(), pose)
-                    with self._lock:
-                        self._poses.append(pose)
-                        while (
-                            not self._follow and pose.time_s - self._poses[0].time_s > BEFORE_GO_S
-                        ):
-                            self._poses.popleft()
-                    if self._follow and (began_s := time.monotonic()) >= next_live_s:
-                        self.live = self._follow(self._pose())
-                        took_s = time.monotonic() - began_s
-                        next_live_s = began_s + max(LIVE_EVERY_S, took_s / LIVE_SHARE)
-        except Exception as error:  # Raised again in the thread that runs the test.
-            self._failure = error
-            self.spool.close(discard=True)
-
-
-def _with_figure(frame: Frame, pose: PoseFrame) -> Frame:
-    if pose.seen:
-        joints = (LEFT_LIMBS, RIGHT_LIMBS, SHOULDERS, HIPS)
-        lines = [pose.points[line, :2].astype(np.int32) for line in joints]
-        width = max(2, max(frame.size) // 200)
-        for colour, thickness in (((20, 40, 36), 2 * width + 1), ((255, 255, 255), width)):
-            cv2.polylines(frame.image, lines, False, colour, thickness, cv2.LINE_AA)
-    return frame

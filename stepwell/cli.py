@@ -49,8 +49,9 @@ def cli() -> None:
 
 
 def main(arguments: list[str] | None = None) -> int:
-    # The arrays here are small. Idle BLAS threads would only spin, and take cores from pose.
+    # The arrays here are small. Idle threads would only spin, and take cores from pose.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")
     try:
         return cli.main(arguments, prog_name="stepwell", standalone_mode=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:

@@ -1,12 +1,20 @@
 """The options that the device's commands share."""
 
 import dataclasses
+import math
 from pathlib import Path
 
 import click
 
 from device.config import Config, default_data_folder, read_config
 from stepwell.output import PATH
+
+
+def _check_pose_rate(context: click.Context, option: click.Parameter, rate_hz: float) -> float:
+    if not rate_hz >= 1:  # `click.FloatRange` would let NaN through.
+        raise click.BadParameter(f"it must be 1 or more, not {rate_hz:g}.")
+    return rate_hz
+
 
 data_option = click.option(
     "--data",
@@ -24,6 +32,14 @@ camera_option = click.option(
 )
 host_option = click.option("--host", metavar="H", help="The address to listen on.")
 port_option = click.option("--port", type=click.IntRange(0, 65535), metavar="P")
+max_pose_fps_option = click.option(
+    "--max-pose-fps",
+    type=float,
+    default=math.inf,
+    callback=_check_pose_rate,
+    metavar="N",
+    help="Run the pose model at most N times a second, as a slower machine would.",
+)
 
 
 def configure(

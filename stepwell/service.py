@@ -2,13 +2,16 @@
 
 import contextlib
 import logging
+import math
 import signal
 import sqlite3
 import threading
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from analysis.errors import BadInput, StepwellError
+from analysis.pose.workers import PoseWorkers
 from device import _reviews, control, doctor, systemd
 from device.appliance import Appliance
 from device.config import CameraConfig, Config
@@ -48,7 +51,12 @@ def claimed_store(folder: Path, *, demo: bool) -> Iterator[Store]:
 
 
 def serve(
-    store: Store, camera: Camera, voice: Voice, config: Config, ready: Callable[[str], None]
+    store: Store,
+    camera: Camera,
+    voice: Voice,
+    config: Config,
+    ready: Callable[[str], None],
+    max_pose_fps: float = math.inf,
 ) -> None:
     """Run until told to stop. `ready` is given the address once the pages answer."""
     logging.basicConfig(level=logging.WARNING, format="%(levelname)s %(name)s: %(message)s")
@@ -65,7 +73,8 @@ def serve(
     with contextlib.ExitStack() as stack:
         if panel:
             stack.callback(panel.close)
-        appliance = Appliance(store, camera, voice, panel or NoPanel(), config.feedback)
+        workers = partial(PoseWorkers, max_rate_hz=max_pose_fps)
+        appliance = Appliance(store, camera, voice, panel or NoPanel(), config.feedback, workers)
         uploads = Uploads(appliance)
         stack.callback(uploads.close)
         stack.callback(appliance.close)

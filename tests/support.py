@@ -14,6 +14,7 @@ from analysis.pose.workers import PoseWorkers
 from analysis.simulator.flaws import Flaws
 from analysis.simulator.march import MarchScript
 from analysis.simulator.view import View
+from analysis.step_test._filming import read_march
 from analysis.step_test.score import score_step_test
 from analysis.step_test.settings import StepSettings
 from device.store.results import Scored
@@ -47,6 +48,11 @@ def short_march(steps=6, **script):
 def tracked(frames, **options):
     with PoseWorkers() as workers:
         return PoseSeries.from_frames(list(track_person(frames, workers, **options)))
+
+
+def read_as_a_march(frames, **options):
+    with PoseWorkers() as workers:
+        return read_march(frames, workers, **options)
 
 
 def in_slow_motion(frames, from_s):

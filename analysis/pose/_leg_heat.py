@@ -6,7 +6,6 @@ of those maps are candidates beside its coordinates, and the pair of legs that f
 Scores and costs are logarithms of likelihood. Lengths are in trunks.
 """
 
-import cv2
 import numpy as np
 
 from analysis.arrays import Floats, Indices
@@ -87,7 +86,11 @@ def _best_pair(places: Floats, fit: Floats, hips: Floats, trunk_cells: float) ->
 
 def _peaks(heat: Floats) -> Floats:
     """(joint, peak, xy): the strongest local maxima, each moved to its centre of heat."""
-    tops = np.where(heat >= cv2.dilate(heat, np.ones((3, 3))), heat, 0).reshape(-1, len(_JOINTS))
+    # OpenCV could dilate this, but importing it would add 30 MB to each worker.
+    around = np.pad(heat, ((1, 1), (1, 1), (0, 0)))
+    around = np.maximum.reduce([around[:-2], around[1:-1], around[2:]])
+    around = np.maximum.reduce([around[:, :-2], around[:, 1:-1], around[:, 2:]])
+    tops = np.where(heat >= around, heat, 0).reshape(-1, len(_JOINTS))
     y, x = np.divmod(np.argpartition(-tops.T, _PEAKS)[:, :_PEAKS, None], HEAT_CELLS)
     down, across = np.mgrid[-2:3, -2:3].reshape(2, -1)
     y, x = (y + down).clip(0, len(heat) - 1), (x + across).clip(0, HEAT_CELLS - 1)

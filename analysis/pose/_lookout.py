@@ -48,6 +48,11 @@ class Lookout:
     def found_somebody(self) -> bool:
         return self._first.follower.region is not None
 
+    @property
+    def follower(self) -> Follower:
+        """Of the figure that is taken for the person just now."""
+        return self._ours.follower
+
     def plan(self, frame: Frame) -> Plan:
         first, rival = self._first, self._rival
         search = first.follower.should_search(frame.time_s)

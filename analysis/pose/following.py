@@ -13,12 +13,14 @@ from analysis.pose.sighting import Region, Sighting
 LOCK_AFTER_S = 1.0  # Someone in the starting posture for this long is the one being tested.
 SEARCH_EVERY_S = 0.2  # The detector is slow, so it runs no more often than this.
 LOOK_ROUND_EVERY_S = 1.0  # For a second person, until the one being followed starts to march.
+_LOOK_ROUND_FRAMES = 10  # At least, so that a slow machine keeps most of its runs for the person.
 # A helper may be found first, and then leave. In a test, a gap this long is unscorable anyway.
 GIVE_UP_AFTER_S = 4.5
 OTHER_CLOTHES_LAB = 14.0  # A larger difference in colour is another person.
 CLOTHES_EVERY_S = 0.3
 CLOTHES_REMEMBERED = 10
 SPOT_MEMORY_S = 4.0
+_LONGEST_FRAME_S = 0.25  # A longer wait is a gap, and no time in which the person was seen.
 # Distances between regions are in sides of the square, which is about 2.3 m.
 SAME_SPOT = 0.12
 JUMP = 0.25
@@ -43,7 +45,7 @@ class Follower:
         self._in_place = in_place
         self._spot: Region | None = None
         self._clothes: deque[Floats] = deque(maxlen=CLOTHES_REMEMBERED)
-        self._seen_for_s = 0.0
+        self._seen_for_s, self._unsearched = 0.0, 0
         self._lost, self._has_stood, self._has_marched = True, False, False
         self._last_seen_s = self._last_search_s = self._last_clothes_s = -math.inf
         self._new_look_since_s = math.inf
@@ -52,9 +54,12 @@ class Follower:
         """Whether to run the detector on this picture. A yes starts the wait for the next."""
         since_s = time_s - self._last_search_s
         unsure = self._lost or self._seen_for_s < LOCK_AFTER_S or self._strayed()
-        waiting = self._in_place and not self._has_marched
+        self._unsearched += 1
+        waiting = (
+            self._in_place and not self._has_marched and self._unsearched >= _LOOK_ROUND_FRAMES
+        )
         if (unsure and since_s >= SEARCH_EVERY_S) or (waiting and since_s >= LOOK_ROUND_EVERY_S):
-            self._last_search_s = time_s
+            self._last_search_s, self._unsearched = time_s, 0
             return True
         return False
 
@@ -75,6 +80,9 @@ class Follower:
                 self.had_rival = True
         self._lost = chosen is None
         return chosen
+
+    def _is_dressed_alike(self, one: Sighting) -> bool:
+        return _colour_difference(one.clothes, self._clothes) < OTHER_CLOTHES_LAB
 
     def _note_march(self, one: Sighting) -> None:
         """A knee that was never down may be on a poster."""
@@ -105,7 +113,7 @@ class Follower:
         nearest_first = sorted(sightings, key=lambda one: home.distance(one.region))
         for one in nearest_first:
             reachable = last.distance(one.region) < reach or home.distance(one.region) < JUMP
-            if reachable and _colour_difference(one.clothes, self._clothes) < OTHER_CLOTHES_LAB:
+            if reachable and self._is_dressed_alike(one):
                 self._new_look_since_s = math.inf
                 return one
         if not nearest_first or home.distance(nearest_first[0].region) > SAME_SPOT:
@@ -118,7 +126,7 @@ class Follower:
         return nearest_first[0]
 
     def _remember(self, one: Sighting, time_s: float, frame_size: tuple[int, int]) -> None:
-        elapsed_s = min(time_s - self._last_seen_s, 0.1)
+        elapsed_s = min(time_s - self._last_seen_s, _LONGEST_FRAME_S)
         self._last_seen_s = time_s
         # Regions come from a few frames back; averaging keeps those chains from drifting apart.
         last = self.region

@@ -102,13 +102,22 @@ def _detect(worker: PoseWorker, picture: Image, closely: bool) -> list[Region]:
 
 
 def _sight(worker: PoseWorker, picture: Image, region: Region) -> list[Sighting]:
-    crop = region.crop(picture, LANDMARKER_SIZE_PX, cv2.BORDER_REPLICATE)
+    return _sight_in(worker, _cut_out(picture, region), region, picture.shape[1::-1])
+
+
+def _cut_out(picture: Image, region: Region) -> Image:
+    return region.crop(picture, LANDMARKER_SIZE_PX, cv2.BORDER_REPLICATE)
+
+
+def _sight_in(
+    worker: PoseWorker, crop: Image, region: Region, frame_size: tuple[int, ...]
+) -> list[Sighting]:
     presence, rows, legs = worker._landmarks_and_legs(crop)
     if presence < MIN_PRESENCE:
         return []
     ankles = _project(rows[ANKLES, :2], region)
     # Heat maps show only what is in the picture, and would pull a cut-off foot back into it.
-    if ((ankles >= 0) & (ankles < picture.shape[1::-1])).all():
+    if ((ankles >= 0) & (ankles < frame_size)).all():
         rows[LEGS] = legs
     xy, body = _project(rows[:, :2], region), slice(len(Joint))
     points = np.column_stack([xy, rows[:, 2] * region.side_px])[body].astype(np.float32)

@@ -1,22 +1,18 @@
 """Pictures in, one person's landmarks out."""
 
 import dataclasses
-from collections import deque
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future
 from pathlib import Path
 
-from analysis.pose._lookout import Lookout, Plan
+from analysis.pose import _base_pass
+from analysis.pose._base_pass import BasePass
 from analysis.pose.series import PoseFrame, PoseSeries
-from analysis.pose.sighting import Sighting
-from analysis.pose.workers import MAX_WORKERS, PoseWorkers
+from analysis.pose.workers import PoseWorkers
 from analysis.recordings.video import Frame, Video
 from analysis.result import Progress
 
-# Enough to keep every worker busy. It is fixed, so the landmarks do not depend on the machine.
-FRAMES_IN_FLIGHT = MAX_WORKERS + 1
-# Six frames to each lift of the fastest march. More cost time and change no count.
-POSE_RATE_HZ = 20.0
+FRAMES_IN_FLIGHT = _base_pass.FRAMES_IN_FLIGHT
+POSE_RATE_HZ = 20.0  # For somebody who walks about. A march needs fewer: see `_reader`.
 
 
 def track_person(
@@ -27,21 +23,13 @@ def track_person(
     `in_place` says that the person stands on one spot, as in the step test or on a treadmill.
     Otherwise they start seated, and may go anywhere.
     """
-    lookout = Lookout(in_place)
-    pending: deque[tuple[Frame, Plan, Future[tuple[list[Sighting], ...]]]] = deque()
-
-    def settle() -> PoseFrame:
-        frame, plan, sightings = pending.popleft()
-        return lookout.take(frame, plan, sightings.result())
-
+    base = BasePass(workers, in_place)
     for frame in frames:
-        plan = lookout.plan(frame)
-        pending.append((frame, plan, workers.submit(plan.carry_out, frame.image)))
-        # Until somebody is found, the next frame has nowhere to look without this answer.
-        while pending and (len(pending) >= FRAMES_IN_FLIGHT or not lookout.found_somebody):
-            yield settle()
-    while pending:
-        yield settle()
+        base.read(frame)
+        while base.is_full:
+            yield base.settle().pose
+    while base.waiting:
+        yield base.settle().pose
 
 
 def track_video(

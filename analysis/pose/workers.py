@@ -4,12 +4,18 @@ Processes use every core, give all their memory back when a test ends, and keep 
 MediaPipe from taking the service with it.
 """
 
+import contextlib
+import math
 import os
 import queue
+import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from multiprocessing import Pipe
 from pathlib import Path
@@ -29,8 +35,35 @@ class PoseFailed(StepwellError):
     """A worker process died or hung."""
 
 
+class _Meter:
+    """Holds the runs of all workers to a rate, and times them."""
+
+    def __init__(self, max_rate_hz: float) -> None:
+        self.max_rate_hz = max_rate_hz
+        self._took_s: deque[float] = deque(maxlen=15)
+        self._lock, self._next_s = threading.Lock(), 0.0
+
+    @contextlib.contextmanager
+    def one_run(self) -> Iterator[None]:
+        with self._lock:
+            turn_s = max(self._next_s, time.monotonic())
+            self._next_s = turn_s + 1 / self.max_rate_hz
+        time.sleep(max(0.0, turn_s - time.monotonic()))
+        yield
+        with self._lock:
+            self._took_s.append(time.monotonic() - turn_s)
+
+    def usual_run_s(self) -> float:
+        """The zeros outvote each worker's first run, which waits for its process to start."""
+        with self._lock:
+            return statistics.median([*self._took_s, *[0.0] * (MAX_WORKERS + 1)])
+
+
 class PoseWorker:
     """One process, with the methods of `PoseModel`."""
+
+    _pool: "PoseWorkers | None" = None
+    _runs = 0
 
     def __init__(self) -> None:
         self._connection, theirs = Pipe()
@@ -49,13 +82,17 @@ class PoseWorker:
         theirs.close()
 
     def detect(self, picture: Image) -> Floats:
-        return self._ask("detect", picture)
+        return self._run("detect", picture)
 
     def landmarks(self, picture: Image) -> tuple[float, Floats]:
-        return self._ask("landmarks", picture)
+        return self._run("landmarks", picture)
 
     def _landmarks_and_legs(self, picture: Image) -> tuple[float, Floats, Floats]:
-        return self._ask("_landmarks_and_legs", picture)
+        return self._run("_landmarks_and_legs", picture)
+
+    def _run(self, method: str, picture: Image) -> Any:
+        self._runs += 1
+        return self._pool._ask(self, method, picture) if self._pool else self._ask(method, picture)
 
     def _ask(self, method: str, picture: Image) -> Any:
         try:
@@ -78,21 +115,40 @@ class PoseWorker:
 
 
 class PoseWorkers:
-    """Runs jobs side by side, each with a worker to itself. Use it as a context manager."""
+    """Runs jobs side by side, each with a worker to itself. Use it as a context manager.
+
+    `max_rate_hz` caps the runs of both networks, by all workers together.
+    """
 
     def __init__(
-        self, count: int | None = None, start_worker: Callable[[], PoseWorker] = PoseWorker
+        self,
+        count: int | None = None,
+        start_worker: Callable[[], PoseWorker] = PoseWorker,
+        max_rate_hz: float = math.inf,
     ) -> None:
+        self._meter = _Meter(max_rate_hz)
         self.count = count or min(MAX_WORKERS, _usable_cores())
         self._workers = [start_worker() for _ in range(self.count)]
+        self._locks = {worker: threading.Lock() for worker in self._workers}
         self._idle: queue.SimpleQueue[PoseWorker] = queue.SimpleQueue()
         for worker in self._workers:
+            worker._pool = self
             self._idle.put(worker)
         self._threads = ThreadPoolExecutor(self.count, thread_name_prefix="pose")
 
     def submit(self, job: Callable[..., T], *arguments: Any) -> Future[T]:
         """Call `job(worker, *arguments)` as soon as a worker is free."""
         return self._threads.submit(self._run, job, arguments)
+
+    def _ask(self, worker: PoseWorker, method: str, picture: Image) -> Any:
+        # The detector is seldom needed, and takes 45 MB in each process that has run it.
+        worker = self._workers[0] if method == "detect" else worker
+        with self._locks[worker], self._meter.one_run():
+            return worker._ask(method, picture)
+
+    def _measured_rate_hz(self) -> float:
+        """How many runs a second they can make, going by the latest."""
+        return min(self._meter.max_rate_hz, self.count / max(self._meter.usual_run_s(), 1e-6))
 
     def _run(self, job: Callable[..., T], arguments: tuple[Any, ...]) -> T:
         worker = self._idle.get()
@@ -108,6 +164,7 @@ class PoseWorkers:
         self._threads.shutdown(cancel_futures=True)
         for worker in self._workers:
             worker.close()
+            worker._pool = None
 
 
 def _usable_cores() -> int:

@@ -29,6 +29,7 @@ MAX_MISSING_S = 1.0  # Containers round their length, and sound may outlast the 
 
 # Containers that hold their own pictures. Playlists could make FFmpeg open other files or hosts.
 _CONTAINERS = "mov,matroska,avi,mpegts,mpeg,asf,flv,ogg,gif,yuv4mpegpipe"
+_SMALL_PX = 640 * 640
 _TURNS = {90: cv2.ROTATE_90_COUNTERCLOCKWISE, 180: cv2.ROTATE_180, 270: cv2.ROTATE_90_CLOCKWISE}
 
 
@@ -103,7 +104,8 @@ class Video:
         slowed_by_s = contents.shown_s - contents.taken_s
         with _opened(self.path) as container:
             stream = _main_stream(self.path, container, contents)
-            stream.thread_type = "AUTO"
+            # Threads would cost a small picture more time than they save.
+            stream.thread_type = "AUTO" if stream.width * stream.height > _SMALL_PX else "NONE"
             screen = _Screen(stream.sample_aspect_ratio, max_side_px)
             for packet in container.demux(stream):
                 for frame in _decode(packet):

@@ -114,7 +114,7 @@ def _top_of_lift(timeline: Timeline, moved: Floats, clarity: Floats, rise: Rise)
     across, heights = moved[..., 0], moved[..., 1]
     if len(moved) == 0:
         return Top(np.zeros((3, 2)), np.ones(3), np.zeros(3))
-    if len(moved) < 4:
+    if len(moved) < 3:
         highest = heights.sum(axis=1).argmax()
         return Top(moved[highest], np.full(3, 0.02), clarity[highest])
     tops, misses, weights = _fit_crest(offsets, heights)

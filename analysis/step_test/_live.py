@@ -1,15 +1,20 @@
-"""The count and the tips during a test.
+"""The count, the tips and the doubts during a test.
 
-Scoring takes time for each lift, so lifts are settled as they age and not measured again. The
-count then comes as promptly in the second minute as in the first. The score is made afresh.
+Scoring takes time for each lift. So the scorer runs only when a leg has come down, and lifts are
+settled as they age and not measured again. The count then comes as promptly in the second minute
+as in the first. The score is made afresh.
 """
 
 import math
 
+import numpy as np
+
 from analysis.errors import Unscorable
 from analysis.mobility_test import Live
+from analysis.pose._second_looks import Doubt
 from analysis.pose.readiness import check_view
-from analysis.pose.series import SIDES, PoseSeries
+from analysis.pose.series import ANKLES, HIPS, KNEES, SIDES, PoseSeries
+from analysis.step_test._unsettled import find_doubts
 from analysis.step_test.clock import Clock
 from analysis.step_test.movement import follow_movement
 from analysis.step_test.result import Lift
@@ -17,8 +22,13 @@ from analysis.step_test.score import pair_lifts
 from analysis.step_test.settings import TEST_S, StepSettings
 
 TIP_AFTER_LIFTS = 6
-_SETTLED_AFTER_S = 10.0
-_CONTEXT_S = 20.0  # Before the first open lift: enough to find the stance, the view and the rhythm.
+_SOONEST_S, _LATEST_S = 0.5, 2.0  # From a run of the scorer that found a lift, to the next run.
+_OPEN_LIFTS = 2  # The next lift can still change their sides.
+_NEIGHBOURS = 2  # Settled lifts that are measured again, for the open ones to be compared with.
+_SECOND_LOOK_S = 4.0  # A lift in real doubt stays open this long, for more frames to come.
+_STOPPED_AFTER_S = 10.0
+# Before the first open lift: enough to find the stance, the view and the rhythm.
+_CONTEXT_LIFTS, _CONTEXT_S = 8, (20.0, 6.0)
 
 
 class LiveCount:
@@ -27,27 +37,77 @@ class LiveCount:
     def __init__(self, go_s: float, settings: StepSettings) -> None:
         self._clock, self._settings = Clock(go_s, TEST_S), settings
         self._settled: list[Lift] = []
-        self._open_from_s = -math.inf
+        self._open: list[Lift] = []
+        self._live = Live()
+        self._open_from_s = self._scored_s = self._found_s = -math.inf
 
     def __call__(self, pose: PoseSeries) -> Live:
+        if self._has_news(pose):
+            self._live = self._look(pose)
+        return self._live
+
+    def _look(self, pose: PoseSeries) -> Live:
         unseen = check_view(pose.select(pose.times_s > pose.times_s[-1] - 1.5))
-        lifts, steps = pair_lifts(self._clock.timed(self._lifts(pose)))
+        doubts = self._score(pose)
+        lifts, steps = pair_lifts(self._clock.timed(self._settled + self._open))
         last = {lift.side: lift.height_thighs / self._settings.target_thighs for lift in lifts}
         low = sum(lift.outcome == "too_low" for lift in lifts[-TIP_AFTER_LIFTS:])
         tip = "Knees a little higher." if low >= TIP_AFTER_LIFTS / 2 else None
-        return Live(len(steps), (last.get(SIDES[0]), last.get(SIDES[1])), unseen or tip)
+        knees = last.get(SIDES[0]), last.get(SIDES[1])
+        return Live(len(steps), knees, unseen or tip, _doubts=doubts)
 
-    def _lifts(self, pose: PoseSeries) -> list[Lift]:
-        recent = pose.select(pose.times_s > self._open_from_s - _CONTEXT_S)
+    def _has_news(self, pose: PoseSeries) -> bool:
+        now_s = pose.times_s[-1]
+        if now_s - self._scored_s >= _LATEST_S or now_s >= self._clock.start_s + TEST_S:
+            return True
+        first = pose.times_s.searchsorted(max(self._found_s, now_s - _LATEST_S))
+        since = pose.select(slice(first, None))
+        if not since.seen[-2:].any():  # The person must be told at once.
+            return now_s - self._scored_s >= _SOONEST_S
+        return now_s - self._found_s >= _SOONEST_S and _leg_came_down(since, self._settings)
+
+    def _score(self, pose: PoseSeries) -> tuple[Doubt, ...]:
+        now_s = self._scored_s = pose.times_s[-1]
+        earliest_s, latest_s = (self._open_from_s - span_s for span_s in _CONTEXT_S)
+        from_s = min(max(self._settled_s(_CONTEXT_LIFTS), earliest_s), latest_s)
+        recent = pose.select(pose.times_s > from_s)
         try:
-            found = follow_movement(recent, self._settings).lifts
+            movement = follow_movement(recent, self._settings, self._settled_s(_NEIGHBOURS))
         except Unscorable:
-            return self._settled
-        fresh = [lift for lift in found if lift.peak_s > self._open_from_s]
-        lifts = self._settled + fresh
-        aged = sum(lift.peak_s < pose.times_s[-1] - _SETTLED_AFTER_S for lift in fresh[:-1])
-        if aged:
-            self._settled += fresh[:aged]
+            return ()
+        fresh = [lift for lift in movement.lifts if lift.peak_s > self._open_from_s]
+        if len(fresh) > len(self._open):
+            self._found_s = now_s
+        doubts = tuple(find_doubts(movement, self._clock, self._settings.target_thighs))
+        self._open = fresh
+        self._settle(doubts, now_s)
+        return doubts
+
+    def _settle(self, doubts: tuple[Doubt, ...], now_s: float) -> None:
+        lifts, stopped_s = self._open, now_s - _STOPPED_AFTER_S
+        held_s = [x.start_s for x in doubts if x.worth > 0.5 and x.end_s > now_s - _SECOND_LOOK_S]
+        aged = sum(lift.end_s < min(held_s, default=now_s) for lift in lifts[:-_OPEN_LIFTS])
+        if all(lift.end_s < stopped_s for lift in lifts):
+            aged, self._open_from_s = len(lifts), max(self._open_from_s, stopped_s)
+        elif aged and len(self._settled + lifts) >= _CONTEXT_LIFTS:
             # A peak moves a little when it is measured again, so the border lies between two.
-            self._open_from_s = (fresh[aged - 1].peak_s + fresh[aged].peak_s) / 2
-        return lifts
+            self._open_from_s = (lifts[aged - 1].peak_s + lifts[aged].peak_s) / 2
+        else:
+            return
+        self._settled, self._open = self._settled + lifts[:aged], lifts[aged:]
+
+    def _settled_s(self, lifts_back: int) -> float:
+        return self._settled[-lifts_back].start_s if len(self._settled) >= lifts_back else -math.inf
+
+
+def _leg_came_down(pose: PoseSeries, settings: StepSettings) -> bool:
+    """A rough sign: the legs moved apart in height, and began to close again."""
+    y = pose.points[pose.seen, :, 1]
+    if len(y) < 3:
+        return False
+    thigh_px = np.median(y[:, ANKLES].max(axis=1) - y[:, HIPS].mean(axis=1)) / 2
+    apart = np.abs(np.diff(y[:, KNEES] + y[:, ANKLES], axis=1)[:, 0]) / 2
+    rise = apart - np.minimum.accumulate(apart)
+    top = rise.argmax()
+    lifted = rise[top] > settings.min_lift_thighs * thigh_px
+    return bool(lifted and rise[top:].min() < 0.75 * rise[top])

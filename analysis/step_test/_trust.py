@@ -28,7 +28,8 @@ _BLIND_SD_THIGHS = 0.23  # Beyond what a skirt explains: the model cannot find t
 _MOST_CONFUSION = 0.1  # Of the frames. A real clip has a quarter of this at most.
 _STANDING_SHARE = 0.3  # Of the time. Anybody may sit down to rest.
 _CLEAR_KNEE, _LOST_LEG = 0.75, 0.3
-_FAINT_FOOT, _SWUNG_THIGHS, _BRIEFEST_SWING_S = 0.7, 0.3, 0.15
+FAINT_FOOT = 0.7
+_SWUNG_THIGHS, _BRIEFEST_SWING_S = 0.3, 0.15
 _FACING = 0.8  # The cosine of 37° from the front.
 
 
@@ -50,6 +51,11 @@ _HIDDEN = Cause(
     "the knees were hidden or unclear",
     "Stand side-on, with any chair on the side away from the camera. Trousers and good light help.",
 )
+_TOO_QUICK = Cause(
+    "the march was too quick for the number of pictures that were read",
+    "Good light helps, and so does a faster camera or device.",
+    False,
+)
 _MIXED_UP = Cause(
     "the camera could not always tell left from right", "Trousers and good light help."
 )
@@ -67,6 +73,7 @@ class Evidence:
     sides: Indices | None = None  # (draws, lifts). None when only one leg was followed.
     leg_lost: Sequence[Period] = ()  # One leg could have been lifted unseen.
     confusion: float = 0.0  # The share of frames in which the model lost its hold on a leg.
+    glimpsed: Sequence[Period] = ()  # A quick lift could have fallen between the frames.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -82,15 +89,15 @@ def judge(evidence: Evidence, steps: int, mark_thighs: float) -> Range:
     """Raises `Unscorable` when the range is of no use."""
     lifts, sides = evidence.lifts, evidence.sides
     reached = _range.draw_reached(lifts, mark_thighs)
-    or_unseen = reached | np.array([lift.outcome == "unseen" for lift in lifts], bool)
-    in_gaps, under_cover = (
+    unseen = np.array([lift.outcome == "unseen" for lift in lifts], bool)
+    at_gap = np.array([_touches(lift, evidence.unseen) for lift in lifts], bool)
+    in_gaps, under_cover, between_frames = hidden = [
         _range.hidden_lifts(lifts, periods, evidence.duration_s)
-        for periods in (evidence.unseen, evidence.leg_lost)
-    )
+        for periods in (evidence.unseen, evidence.leg_lost, evidence.glimpsed)
+    ]
     as_seen = _range.count_steps(reached, sides)
-    low, high = _range.ends(
-        as_seen, _range.count_steps(or_unseen, sides, np.maximum(in_gaps, under_cover))
-    )
+    most = _range.count_steps(reached | unseen, sides, np.max(hidden, axis=0))
+    low, high = _range.ends(as_seen, most)
     low, high = min(low, steps), max(high, steps)
 
     def width(fewest: Indices, most: Indices) -> int:
@@ -103,8 +110,12 @@ def judge(evidence: Evidence, steps: int, mark_thighs: float) -> Range:
     )
     seen_width = width(as_seen, as_seen)
     shares = {
-        gaps: width(as_seen, _range.count_steps(or_unseen, sides, in_gaps)) - seen_width,
-        _HIDDEN: width(as_seen, _range.count_steps(reached, sides, under_cover)) - seen_width,
+        cause: width(as_seen, _range.count_steps(reached | also, sides, more)) - seen_width
+        for cause, also, more in (
+            (gaps, unseen & at_gap, in_gaps),
+            (_HIDDEN, np.zeros_like(unseen), under_cover),
+            (_TOO_QUICK, unseen & ~at_gap, between_frames),
+        )
     }
     if sides is not None:
         likeliest = np.broadcast_to([SIDES.index(lift.side) for lift in lifts], sides.shape)
@@ -147,7 +158,7 @@ def spans_with_a_leg_lost(
     across the picture, in thighs beyond how the knees stand.
     """
     lost = timeline.smooth(clarity.max(axis=2).min(axis=1), 0.1) < _LOST_LEG
-    faint = timeline.smooth(clarity[..., 1:].mean(axis=2).min(axis=1), 0.1) < _FAINT_FOOT
+    faint = timeline.smooth(clarity[..., 1:].mean(axis=2).min(axis=1), 0.1) < FAINT_FOOT
     swung = timeline.smooth(np.abs(knees_apart), 0.1) > _SWUNG_THIGHS
     for start_s, end_s in _spans(timeline, faint & swung):
         explained = any(lift.start_s < end_s and start_s < lift.end_s for lift in lifts)
@@ -157,20 +168,17 @@ def spans_with_a_leg_lost(
 
 
 def require_legs_seen(pose: PoseSeries, framing: Indices, settings: StepSettings) -> None:
-    fault = main_fault(framing)
-    unseen = Unscorable(f"The legs could not be measured, because {fault.cause}. {fault.advice}")
     if np.count_nonzero(framing == Framing.GOOD) < MIN_FRAMES:
         if len(framing) and (framing == Framing.GOOD).all():
             raise Unscorable("The recording is too short to score.")
-        raise unseen
-    filmed_hz = 1 / Timeline(pose.times_s).interval_s
-    pose = pose.select(framing == Framing.GOOD)
+        raise _legs_unseen(framing)
+    filmed_s, pose = pose.times_s, pose.select(framing == Framing.GOOD)
     rate_hz = 1 / Timeline(pose.times_s).interval_s
     apart = np.abs(np.diff(pose.points[:, KNEES, 1], axis=1)[:, 0])
     slow_enough = np.percentile(np.abs(np.diff(apart)), 90) < np.ptp(apart) / 3
     if rate_hz < settings.min_rate_hz and not slow_enough:
-        if filmed_hz >= settings.min_rate_hz:
-            raise unseen
+        if 1 / Timeline(filmed_s).interval_s >= settings.min_rate_hz:
+            raise _legs_unseen(framing)
         raise Unscorable(
             f"The legs were seen only {rate_hz:.1f} times a second, which misses "
             "lifts. Record at 15 frames a second or more, in good light."
@@ -191,8 +199,20 @@ def require_the_marcher(pose: PoseSeries, lifts: Sequence[Lift]) -> None:
         )
 
 
+def _touches(lift: Lift, periods: Sequence[Period]) -> bool:
+    margin_s = (lift.end_s - lift.start_s) / 2
+    return any(
+        x.start_s - margin_s < lift.end_s and lift.start_s < x.end_s + margin_s for x in periods
+    )
+
+
 def _spans(timeline: Timeline, where: Mask) -> list[tuple[float, float]]:
     return [(timeline.grid_s[start], timeline.grid_s[stop - 1]) for start, stop in true_runs(where)]
+
+
+def _legs_unseen(framing: Indices) -> Unscorable:
+    fault = main_fault(framing)
+    return Unscorable(f"The legs could not be measured, because {fault.cause}. {fault.advice}")
 
 
 def _refusal(cause: Cause) -> Unscorable:

@@ -42,5 +42,7 @@ def find_flights(timeline: Timeline, heights: Heights, settings: StepSettings) -
     """The moments at which both feet leave the ground, as in running or jumping."""
     # The model can drag the standing leg up with the other, so the shoulders must agree.
     lowest = np.column_stack([heights.feet, heights.knees, heights.shoulders]).min(axis=1)
-    flying = (timeline.smooth(lowest, FOOT_SMOOTHING_S) > settings.contact_thighs) & timeline.seen
+    # A flight is over in one frame of 15 a second, which smoothing would flatten.
+    sigma_s = FOOT_SMOOTHING_S if timeline.interval_s < 0.06 else FOOT_SMOOTHING_S / 5
+    flying = (timeline.smooth(lowest, sigma_s) > settings.contact_thighs) & timeline.seen
     return timeline.grid_s[[start for start, _ in true_runs(flying)]]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.step_test import _trust
+from analysis.step_test import _beats, _trust
 from analysis.step_test._superseded import (
     DOUBTFUL_SHARE as DOUBTFUL_SHARE,
     for_this_view as for_this_view,
@@ -16,7 +16,7 @@ from analysis.step_test.result import Lift, Period
 from analysis.step_test.settings import StepSettings
 from analysis.timeline import BRIDGE_S
 
-MIN_FRAMES_A_LIFT = 4.0
+MIN_FRAMES_A_LIFT = 3.0
 _IN_TIME = 0.6  # On a scale from 0, at random, to 1.
 
 
@@ -59,7 +59,7 @@ def find_warnings(movement: Movement, lifts: list[Lift], running: bool) -> list[
         )
     if len(lifts) > 2:
         beat_s = float(np.median(np.diff([lift.peak_s for lift in lifts])))
-        interval_s = float(np.percentile(np.diff(movement.timeline.times_s), 75))
+        interval_s = movement.timeline.interval_s
         if min(beat_s, 0.6) / interval_s < MIN_FRAMES_A_LIFT:
             warnings.append(
                 f"At {1 / interval_s:.0f} frames a second, the top of a quick lift can be missed, "
@@ -92,8 +92,9 @@ def _gather_evidence(movement: Movement, clock: Clock) -> _trust.Evidence:
         _trust.why_unseen(movement.framing[(times_s >= 0) & (times_s <= clock.duration_s)]),
         _trust.why_unsure(clarities, legs._detail.view.facing),
         sides[:, np.array(timed, bool)],
-        clock.periods(lost),
+        clock.periods(sorted(lost + _beats.half_seen(movement))),
         legs._confusion,
+        clock.periods(_beats.between_frames(movement)),
     )
 
 

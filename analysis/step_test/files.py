@@ -9,7 +9,6 @@ from analysis.gyro.model import VelocityModel
 from analysis.gyro.score import score_gyro
 from analysis.participant import GUEST, Participant
 from analysis.pose.series import PoseSeries
-from analysis.pose.tracking import track_video
 from analysis.recordings.files import check_file, looks_like_text
 from analysis.recordings.gyro_csv import is_sensor_header
 from analysis.recordings.gyro_export import is_zip, read_gyro
@@ -17,6 +16,7 @@ from analysis.recordings.landmark_csv import is_landmark_header, read_landmarks
 from analysis.recordings.tables import has_header, write_table
 from analysis.recordings.video import MAX_VIDEO_BYTES
 from analysis.result import Progress, to_json
+from analysis.step_test._filming import read_video
 from analysis.step_test.plots import knee_traces
 from analysis.step_test.result import Lift, StepResult
 from analysis.step_test.score import score_step_test
@@ -36,7 +36,7 @@ def score_file(
     source = identify(path)
     if source == "gyroscope":
         return score_gyro(read_gyro(path), settings, who, start_s=start_s, model=model), None
-    pose = track_video(path, progress) if source == "video" else read_landmarks(path)
+    pose = read_video(path, settings, progress) if source == "video" else read_landmarks(path)
     return score_step_test(pose, settings, who, start_s=start_s, source=source), pose
 
 

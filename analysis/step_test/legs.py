@@ -5,20 +5,22 @@ from functools import cached_property
 from itertools import product
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import maximum_filter1d, median_filter
 
-from analysis.arrays import Floats, Indices, Mask
+from analysis.arrays import Floats, Indices, Mask, true_runs
 from analysis.pose.framing import Framing
 from analysis.pose.series import ANKLES, HEELS, KNEES, SHOULDERS, TOES, WRISTS, PoseSeries
 from analysis.step_test import _trust
 from analysis.step_test._view import Viewpoint, find_viewpoint, measure_thigh, stand_upright
 from analysis.step_test.settings import StepSettings
-from analysis.timeline import Timeline
+from analysis.timeline import Timeline, _typical
 
 MIN_FRAMES = _trust.MIN_FRAMES
 STANDING_THIGH_SHANKS = _trust.STANDING_THIGH_SHANKS
 MAX_KNEE_THIGHS_PER_S2 = 250.0  # The top of a sprinter's high-knee drill.
-_FAINT_FOOT, _HIGH_FOOT_THIGHS, _STRAY_THIGHS = 0.7, 1.0, 0.25
+_HIGH_FOOT_THIGHS, _STRAY_THIGHS = 1.0, 0.25
+_JUMP_THIGHS = 0.15  # Between frames at 20 a second.
+_HURRIED_SHARE = 0.45  # Of a lift's height, from one frame to the next.
 _SHARES = np.array([0.5, 0.25, 0.25])  # Of knee, ankle and toes, in how high a leg is.
 
 
@@ -42,6 +44,7 @@ class Legs:
     knees_across: Floats  # (n, 2)
     wrists: Floats  # (n, 2), above the shoulders; NaN when unseen
     _traced: _Detail | None = None
+    _hurried: bool = False
 
     @cached_property
     def _detail(self) -> _Detail:
@@ -65,9 +68,16 @@ class Legs:
     def _confusion(self) -> float:
         """The share of frames in which a faint leg jumps and comes back, as behind a chair."""
         heights = np.sort(self._joints[..., 1], axis=1) / self.thigh_px[:, None, None]
-        jumps = np.abs(heights - median_filter(heights, (3, 1, 1))).max(axis=(1, 2))
+        jumps = heights - median_filter(heights, (3, 1, 1))
+        # The top of a lift is such a jump too, and the more so the fewer frames the lift has.
+        apart = np.abs(self._lead)
+        usual = np.percentile(apart, 95)
+        frames = _typical([stop - start for start, stop in true_runs(apart > usual / 2)])
+        crest = 2.5 * usual / max(frames, 1) ** 2 * (self.timeline.interval_s > 0.055)
+        jumps[:, 1] -= jumps[:, 1].clip(0, crest)
         faint = self._detail.clarity[..., 1:].min(axis=(1, 2)) < 0.5
-        return float(np.mean(faint & (jumps > 0.15 * max(1, 20 * self.timeline.interval_s) ** 2)))
+        least = _JUMP_THIGHS * max(1, 20 * self.timeline.interval_s) ** 0.3
+        return float(np.mean(faint & (np.abs(jumps).max(axis=(1, 2)) > least)))
 
     def _swapped(self, where: Mask) -> "Legs":
         def swap(pairs: Floats) -> Floats:
@@ -94,7 +104,9 @@ def trace_legs(pose: PoseSeries, framing: Indices, settings: StepSettings) -> Le
     clarity = pose.visibility[:, [KNEES, ANKLES, TOES]].swapaxes(1, 2).astype(float)
     if not np.isfinite(points[:, HEELS + TOES]).all():
         points[:, HEELS], points[:, TOES], clarity[..., 2] = points[:, ANKLES], points[:, ANKLES], 0
-    _drop_stray_legs(timeline.times_s, points, clarity, thigh_px)
+    lead = np.diff(up[:, [KNEES, ANKLES, TOES]], axis=2)[..., 0] @ _SHARES
+    if not (hurried := _is_hurried(timeline.times_s, lead)):
+        _drop_stray_legs(timeline.times_s, points, clarity, thigh_px)
     for pair in (KNEES, ANKLES, TOES):
         up[:, pair] = _without_spikes(timeline.times_s, up[:, pair], thigh_px)
     view = find_viewpoint(points, thigh_px, timeline)
@@ -108,6 +120,21 @@ def trace_legs(pose: PoseSeries, framing: Indices, settings: StepSettings) -> Le
         knees_across=points[:, KNEES, 0],
         wrists=np.where(pose.points[:, WRISTS, 1] > 0, wrists, np.nan),
         _traced=_Detail(points[:, ANKLES], points[:, TOES], clarity, view),
+        _hurried=hurried,
+    )
+
+
+def _is_hurried(times_s: Floats, lead: Floats) -> bool:
+    """Whether the march is so quick for its frames that one alone may show a lift.
+
+    No frame can then be checked against its neighbours. `lead` is one leg's height over the other.
+    """
+    interval_s = np.percentile(np.diff(times_s), 75)
+    usual = max(np.percentile(np.abs(lead), 95), 1e-9)
+    change = np.abs(np.interp(times_s + interval_s, times_s, lead) - lead) / usual
+    marching = maximum_filter1d(np.abs(lead), round(2 / interval_s) | 1) > usual / 2
+    return bool(
+        interval_s > 0.08 and marching.any() and change[marching].clip(0, 1).mean() > _HURRIED_SHARE
     )
 
 
@@ -118,7 +145,7 @@ def _drop_stray_legs(times_s: Floats, points: Floats, clarity: Floats, thigh_px:
     """
     feet = points[:, [ANKLES, TOES], 1]
     raised = (feet - feet.min(axis=2, keepdims=True)).max(axis=1) / thigh_px[:, None]
-    faint = clarity[..., 1:].mean(axis=2) < _FAINT_FOOT
+    faint = clarity[..., 1:].mean(axis=2) < _trust.FAINT_FOOT
     highest_clear = np.percentile(np.where(faint, 0, raised).max(axis=1), 99)
     astray = faint & (raised > max(highest_clear + _STRAY_THIGHS, _HIGH_FOOT_THIGHS))
     clarity[astray] = 0

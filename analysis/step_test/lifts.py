@@ -1,6 +1,7 @@
 """How high and how fast each knee rose, and whether the lift was a proper one."""
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from analysis.arrays import Floats, Mask
 from analysis.pose.series import SIDES
@@ -37,9 +38,7 @@ def measure_lifts(
         whole = _crest_is_seen(timeline, rise)
         outcome: Outcome = "unpaired"
         if crest.height < settings.target_thighs:
-            sampled = timeline.hole_at(rise.peak_s) < max(
-                MAX_CREST_HOLE_S, 1.5 * timeline.interval_s
-            )
+            sampled = _top_is_sampled(timeline, rise, crest.height / settings.target_thighs)
             outcome = "too_low" if whole and sampled else "unseen"
         else:
             # The model can drag the standing leg up with the other, so the shoulders must agree.
@@ -65,10 +64,31 @@ def _crest_is_seen(timeline: Timeline, rise: Rise) -> bool:
     return bool(timeline.seen[timeline.on_grid(rise.top_s[0] - 0.03, rise.top_s[1] + 0.03)].all())
 
 
+def _top_is_sampled(timeline: Timeline, rise: Rise, share_of_mark: float) -> bool:
+    """Whether a lift that looks too low cannot have reached the mark between two frames."""
+    times_s = timeline.times_s
+    near = times_s[:-1].searchsorted(rise.peak_s)
+    hole_s = float(np.diff(times_s[max(near - 1, 0) : near + 2]).max())
+    if timeline.hole_at(rise.peak_s) >= max(MAX_CREST_HOLE_S, 1.5 * timeline.interval_s):
+        return False
+    # A frame half a hole from the top sees this much of a round crest.
+    seen_share = np.cos(np.pi / 2 * min(hole_s / (rise.end_s - rise.start_s + 1e-9), 1)) ** 2
+    return hole_s < MAX_CREST_HOLE_S or seen_share > 0.8 or share_of_mark < seen_share
+
+
 def _peak_velocity(timeline: Timeline, knee: Floats, rise: Rise, height: float) -> float | None:
     """The thigh's angular velocity over the steepest part of the way up."""
-    up = timeline.samples(rise.start_s - 0.15, rise.peak_s + timeline.interval_s / 2)
-    times_s, angles = timeline.times_s[up], np.degrees(np.arccos((1 - knee[up]).clip(-1, 1)))
+    up = timeline.samples(
+        rise.start_s - max(0.15, 1.5 * timeline.interval_s), rise.peak_s + timeline.interval_s / 2
+    )
+    if up.stop - up.start < 2:
+        return None
+    # Straight lines between few frames would make the rise look slower than it was.
+    around = slice(max(up.start - 1, 0), up.stop + 1)
+    frames_s = timeline.times_s[up]
+    times_s = np.linspace(frames_s[0], frames_s[-1], 4 * len(frames_s) - 3)
+    heights = CubicSpline(timeline.times_s[around], knee[around])(times_s)
+    angles = np.degrees(np.arccos((1 - heights).clip(-1, 1)))
     low, high = np.degrees(np.arccos(np.clip(1 - height, -1, 1))) * np.array(STEEP_PART)
     if not (angles >= high).any():
         return None

@@ -39,17 +39,23 @@ class Movement:
         return self.pose.select(self.framing == Framing.GOOD)
 
 
-def follow_movement(pose: PoseSeries, settings: StepSettings = DEFAULT_SETTINGS) -> Movement:
+def follow_movement(
+    pose: PoseSeries, settings: StepSettings = DEFAULT_SETTINGS, since_s: float = -np.inf
+) -> Movement:
+    """Lifts before `since_s` show the stance and the rhythm, but are not measured."""
     framing = judge_framing(pose)
     legs = trace_legs(pose, framing, settings)
     rises = find_rises(legs, settings)
     draws = _draw_sides(rises, legs)
     sides = _likeliest(draws)
     legs = unswap(legs, rises, sides)
-    heights = measure_heights(legs, rises, sides)
+    first = sum(rise.peak_s < since_s for rise in rises)
+    heights = measure_heights(legs, rises, sides, first)
     contact = find_ground_contact(legs.timeline, heights, settings)
     arms = find_arm_swings(legs, len(rises), settings)
-    lifts = measure_lifts(legs.timeline, rises, sides, heights, contact, arms, settings)
+    lifts = measure_lifts(
+        legs.timeline, rises[first:], sides[first:], heights, contact, arms, settings
+    )
     overruled = sum((r.vote > 0) != (side == RIGHT) for r, side in zip(rises, sides, strict=True))
     draws = draws[:, np.isin([rise.peak_s for rise in rises], [lift.peak_s for lift in lifts])]
     return Movement(

@@ -6,16 +6,16 @@ higher, and the only limit on pace is the body's.
 """
 
 import dataclasses
-from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d, median_filter
 from scipy.signal import find_peaks, peak_prominences
 
 from analysis.arrays import Floats, Indices, true_runs
 from analysis.step_test.legs import _SHARES, Legs
 from analysis.step_test.settings import StepSettings
-from analysis.timeline import GRID_HZ
+from analysis.timeline import GRID_HZ, _typical, resample
 
 MIN_BEAT_S = 0.18  # 333 steps in two minutes.
 EDGE_SHARE = 0.1  # A rise starts and ends at this share of its height.
@@ -54,7 +54,8 @@ def find_rises(legs: Legs, settings: StepSettings) -> list[Rise]:
         )
         for first, top, last in zip(bounds, tops, [*bounds[1:], len(curve) - 1], strict=False)
     ]
-    return _without_phantoms([r for r in rises if _is_one_leg_lifted(r, legs, settings)], legs)
+    rises = [rise for rise in rises if _is_one_leg_lifted(rise, legs, settings)]
+    return rises if legs._hurried else _without_phantoms(rises, legs)
 
 
 def _without_phantoms(rises: list[Rise], legs: Legs) -> list[Rise]:
@@ -81,13 +82,28 @@ def _lifted(legs: Legs, settings: StepSettings) -> Floats:
     # The far leg stands higher in the picture, and would hide the start of the near one's lift.
     stagger = min(np.percentile(upper - lower, 20), _MAX_STAGGER_THIGHS)
     lifted = upper - stagger + lower.clip(0, stagger)
-    curve = timeline.smooth(lifted, settings.smoothing_s / 2)
-    # The slower the lifts, the longer a glitch can be told from one.
-    widths = [stop - start for start, stop in true_runs(curve > np.percentile(curve, 95) / 2)]
-    if glitch_s := min(_typical(widths) / GRID_HZ / 2, _LONGEST_GLITCH_S):
-        curve = timeline.smooth(timeline.level(lifted, glitch_s), settings.smoothing_s / 2)
+    smooth = _with_legs_passing if legs._hurried else _without_glitches
     # Nothing is assumed of a gap, so lifts on its two sides stay apart.
-    return np.where(timeline.seen, curve, 0.0)
+    return np.where(timeline.seen, smooth(lifted, legs, settings.smoothing_s / 2), 0.0)
+
+
+def _without_glitches(lifted: Floats, legs: Legs, sigma_s: float) -> Floats:
+    """The slower the lifts, the longer a glitch can be told from one."""
+    timeline = legs.timeline
+    curve = timeline.smooth(lifted, sigma_s)
+    widths = [stop - start for start, stop in true_runs(curve > np.percentile(curve, 95) / 2)]
+    glitch = int(min(_typical(widths) / 2, _LONGEST_GLITCH_S * GRID_HZ)) | 1
+    # On the grid, since second looks leave the frames unevenly spaced.
+    level = median_filter(resample(timeline.times_s, lifted, timeline.grid_s), glitch)
+    return gaussian_filter1d(level, sigma_s * GRID_HZ, mode="nearest")
+
+
+def _with_legs_passing(lifted: Floats, legs: Legs, sigma_s: float) -> Floats:
+    """Where one frame has the right leg up and the next has the left, both were down between."""
+    samples = np.column_stack([lifted, legs._lead, np.abs(legs._lead)])
+    height, lead, apart = resample(legs.timeline.times_s, samples, legs.timeline.grid_s).T
+    curve = height * np.abs(lead) / apart.clip(1e-9)
+    return gaussian_filter1d(curve, sigma_s * GRID_HZ, mode="nearest")
 
 
 def _join_split_peaks(peaks: Indices, curve: Floats, legs: Legs) -> list[int]:
@@ -125,12 +141,6 @@ def _beat(curve: Floats, peaks: Indices) -> float:
     return _typical(intervals[intervals < 3 * np.percentile(intervals, 70)])  # A rest is no beat.
 
 
-def _typical(lengths: Sequence[int] | Indices) -> float:
-    """A median in which each moment votes, so that many brief glitches count for little."""
-    ordered = np.sort([0, *lengths])
-    return float(ordered[np.searchsorted(np.cumsum(ordered), 0.4 * ordered.sum())])
-
-
 def _outline(curve: Floats, times_s: Floats, top: int, legs: Legs, lead: Floats) -> Rise:
     """Measure the one rise in `curve`, which runs from the dip before it to the dip after."""
 
@@ -154,4 +164,6 @@ def _is_one_leg_lifted(rise: Rise, legs: Legs, settings: StepSettings) -> bool:
     top = legs.timeline.samples(rise.start_s - 1e-3, rise.end_s + 1e-3)
     apart = np.ptp(legs._joints[top, ..., 1], axis=1) / legs.thigh_px[top, None]
     knees, *feet = apart.max(axis=0, initial=0)
-    return bool(max(knees, *feet) > settings.min_lift_thighs * 2 / 3 and max(feet) > knees / 4)
+    # A quick foot is a blur, and the one frame that shows the lift may have lost it.
+    with_foot = max(feet) > min(knees / 4, settings.min_lift_thighs if legs._hurried else np.inf)
+    return bool(max(knees, *feet) > settings.min_lift_thighs * 2 / 3 and with_foot)

@@ -31,7 +31,8 @@ class Heights:
     _crests: dict[Rise, Crest] = dataclasses.field(default_factory=dict)
 
 
-def measure_heights(legs: Legs, rises: list[Rise], sides: list[int]) -> Heights:
+def measure_heights(legs: Legs, rises: list[Rise], sides: list[int], first: int = 0) -> Heights:
+    """Crests take most of the time, and are measured from the rise numbered `first`."""
     timeline, bearing = legs.timeline, _bears_weight(legs, rises, sides)
 
     def from_standing(pair: Floats, percentile: float = 50) -> Floats:
@@ -50,6 +51,7 @@ def measure_heights(legs: Legs, rises: list[Rise], sides: list[int]) -> Heights:
     knees = moved[..., 0, 1].copy()
     shake = np.median([moved[..., 1:, 1].min(axis=1).mean(axis=1), body, 0 * body], axis=0)
     moved[..., 1] -= shake[:, None, None]
+    rises, sides = rises[first:], sides[first:]
     crests = dict(zip(rises, measure_crests(legs, moved, rises, sides), strict=True))
     for (rise, crest), side in zip(crests.items(), sides, strict=True):
         during = timeline.samples(rise.start_s, rise.end_s)

@@ -8,10 +8,11 @@ import cv2
 import numpy as np
 
 from analysis.arrays import Image
+from analysis.pose._reader import KEPT_RATE_HZ
 from analysis.pose.series import PoseSeries
-from analysis.pose.tracking import POSE_RATE_HZ, track_person
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.video import Frame, Video
+from analysis.step_test._filming import read_march
 
 CLIPS = (
     "march_livingroom_front.mp4",
@@ -23,12 +24,12 @@ CLIPS = (
 
 
 def _slowed(video: Video, times: float) -> Iterator[Frame]:
-    frames = video.frames(max_rate_hz=POSE_RATE_HZ * times)
+    frames = video.frames(max_rate_hz=KEPT_RATE_HZ * times)
     return (Frame(frame.time_s * times, frame.image) for frame in frames)
 
 
 def _repainted(video: Video, change: Callable[[Image], Image]) -> Iterator[Frame]:
-    frames = video.frames(max_rate_hz=POSE_RATE_HZ)
+    frames = video.frames(max_rate_hz=KEPT_RATE_HZ)
     return (Frame(frame.time_s, change(frame.image)) for frame in frames)
 
 
@@ -52,5 +53,4 @@ ALTERATIONS: dict[str, Callable[[Video], Iterable[Frame]]] = {
 
 
 def film(path: Path, alteration: str, workers: PoseWorkers) -> PoseSeries:
-    frames = ALTERATIONS[alteration](Video.open(path))
-    return PoseSeries.from_frames(list(track_person(frames, workers)))
+    return read_march(ALTERATIONS[alteration](Video.open(path)), workers)

@@ -5,12 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from analysis.pose._reader import KEPT_RATE_HZ
 from analysis.pose.series import LEFT, RIGHT, PoseSeries
-from analysis.pose.tracking import POSE_RATE_HZ, track_person
 from analysis.pose.workers import PoseWorkers
 from analysis.simulator.drawing import Colour, Outfit
 from analysis.simulator.march import March, MarchScript
 from analysis.simulator.view import View
+from analysis.step_test._filming import read_march
 from analysis.step_test.score import score_step_test
 from analysis.validation.step_cohort import Trial
 
@@ -29,12 +30,14 @@ class OlderMarcher:
     view: View
     outfit: Outfit
 
-    def film(self, workers: PoseWorkers) -> PoseSeries:
-        frames = self.march.frames(self.view, POSE_RATE_HZ, self.outfit)
-        return PoseSeries.from_frames(list(track_person(frames, workers)))
+    def film(self, workers: PoseWorkers, max_rate_hz: float | None = None) -> PoseSeries:
+        """With `max_rate_hz`, as a device that makes so few runs a second would read it live."""
+        frames = self.march.frames(self.view, KEPT_RATE_HZ, self.outfit)
+        return read_march(frames, workers, max_rate_hz=max_rate_hz)
 
-    def trial(self, workers: PoseWorkers) -> Trial:
-        return Trial(self.march, self.view, POSE_RATE_HZ, score_step_test(self.film(workers)))
+    def trial(self, workers: PoseWorkers, max_rate_hz: float | None = None) -> Trial:
+        result = score_step_test(self.film(workers, max_rate_hz))
+        return Trial(self.march, self.view, KEPT_RATE_HZ, result)
 
     @property
     def behind_chair(self) -> bool:

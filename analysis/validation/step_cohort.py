@@ -4,12 +4,12 @@ import dataclasses
 
 import numpy as np
 
-from analysis.pose.series import PoseSeries
-from analysis.pose.tracking import POSE_RATE_HZ, track_person
+from analysis.pose._reader import KEPT_RATE_HZ
 from analysis.pose.workers import PoseWorkers
 from analysis.simulator.flaws import Flaws, random_spans
 from analysis.simulator.march import March, MarchScript
 from analysis.simulator.view import View
+from analysis.step_test._filming import read_march
 from analysis.step_test.result import StepResult
 from analysis.step_test.score import score_step_test
 
@@ -83,5 +83,5 @@ def landmark_trial(seed: int) -> Trial:
 def video_trial(script: MarchScript, view: View, workers: PoseWorkers) -> Trial:
     """Drawn frames, through the real pose model."""
     march = script.perform()
-    frames = track_person(march.frames(view, POSE_RATE_HZ), workers)
-    return Trial(march, view, POSE_RATE_HZ, score_step_test(PoseSeries.from_frames(list(frames))))
+    pose = read_march(march.frames(view, KEPT_RATE_HZ), workers)
+    return Trial(march, view, KEPT_RATE_HZ, score_step_test(pose))

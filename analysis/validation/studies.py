@@ -4,6 +4,7 @@ import dataclasses
 import json
 import re
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,7 @@ Rows = list[list[Any]]
 
 ANGLES_DEG = (0, 30, 60, 90)
 STRACKS_PAIRS = (82, 58, 76, 58)
+_PI_4_RATE_HZ = 8.0
 
 
 def real_videos(folder: Path) -> Rows:
@@ -93,10 +95,10 @@ def simulated_landmarks() -> Rows:
     return [["Tests", *_SCORE_HEADINGS, "Truth in range"], *rows]
 
 
-def simulated_videos() -> Rows:
+def simulated_videos(max_rate_hz: float | None = None) -> Rows:
     with PoseWorkers() as workers:
         cohort = [_older_cohort.older_marcher(seed) for seed in _older_cohort.UNTUNED_SEEDS]
-        trials = [(one, one.trial(workers)) for one in cohort]
+        trials = [(one, one.trial(workers, max_rate_hz)) for one in cohort]
     rows: Rows = [["Videos", *_RANGE_HEADINGS, "Knee height error, thighs"]]
     for name, belongs in _older_cohort.GROUPS.items():
         own = [trial for one, trial in trials if belongs(one)]
@@ -169,6 +171,7 @@ NEED_RECORDINGS: dict[str, Callable[[Path], Rows]] = {
 SELF_CONTAINED: dict[str, Callable[[], Rows]] = {
     "simulated-landmarks": simulated_landmarks,
     "simulated-videos": simulated_videos,
+    "simulated-videos-pi4": partial(simulated_videos, _PI_4_RATE_HZ),
     "camera-places": camera_places,
     "simulated-gyroscopes": simulated_gyroscopes,
     "simulated-velocities": simulated_velocities,

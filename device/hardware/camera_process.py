@@ -93,7 +93,8 @@ def main(descriptor: str, source: str, distance_m: str) -> None:
     with socket.socket(fileno=int(descriptor)) as service, contextlib.suppress(ConnectionError):
         for time_s, image in frames:
             height, width = image.shape[:2]
-            service.sendall(HEADER.pack(time_s, width, height) + image.tobytes())
+            service.sendall(HEADER.pack(time_s, width, height))
+            service.sendall(image.ravel().data)  # Without a copy, unless its rows are padded.
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ import numpy as np
 
 from analysis.errors import BadInput
 from analysis.mobility_test import MobilityTest, Rehearsal
-from analysis.pose.tracking import POSE_RATE_HZ
+from analysis.pose._reader import wanted_rate_hz
 from analysis.recordings.video import Frame, Video
 from analysis.simulator.drawing import Outfit, Painter
 from device.hardware.camera import CameraFailed, Stream
@@ -24,11 +24,12 @@ class FileCamera:
         self._video, self.real_time = Video.open(path), real_time
 
     def open(self, test: MobilityTest[Any]) -> Stream:
-        return _Playback(self._frames(), self.real_time)
+        rate_hz = wanted_rate_hz(test.in_place)
+        return _Playback(self._frames(rate_hz), rate_hz, self.real_time)
 
-    def _frames(self) -> Generator[Frame]:
+    def _frames(self, rate_hz: float) -> Generator[Frame]:
         try:
-            yield from self._video.frames()
+            yield from self._video.frames(max_rate_hz=rate_hz)
         except BadInput as error:
             raise CameraFailed(str(error)) from error
 
@@ -43,12 +44,13 @@ class SimulatedCamera:
 
     def open(self, test: MobilityTest[Any]) -> Stream:
         self.rehearsal = test.rehearse(next(self._seeds))
-        return _Playback(_perform(self.rehearsal), self.real_time)
+        rate_hz = wanted_rate_hz(test.in_place)
+        return _Playback(_perform(self.rehearsal, rate_hz), rate_hz, self.real_time)
 
 
-def _perform(rehearsal: Rehearsal) -> Generator[Frame]:
+def _perform(rehearsal: Rehearsal, rate_hz: float) -> Generator[Frame]:
     painter = Painter(rehearsal.view)
-    times_s = np.arange(0, rehearsal.scene.end_s - rehearsal.go_s, 1 / POSE_RATE_HZ)
+    times_s = np.arange(0, rehearsal.scene.end_s - rehearsal.go_s, 1 / rate_hz)
     for time_s, points in zip(
         times_s, rehearsal.scene.points(times_s + rehearsal.go_s), strict=True
     ):
@@ -56,9 +58,9 @@ def _perform(rehearsal: Rehearsal) -> Generator[Frame]:
 
 
 class _Playback:
-    def __init__(self, frames: Generator[Frame], real_time: bool) -> None:
+    def __init__(self, frames: Generator[Frame], rate_hz: float, real_time: bool) -> None:
         self._source, self._real_time, self._going = frames, real_time, False
-        self._frames = self._play()
+        self._frames = self._play(rate_hz)
         self._began_s: float | None = None
 
     def read(self) -> Frame | None:
@@ -74,10 +76,10 @@ class _Playback:
     def close(self) -> None:
         self._source.close()
 
-    def _play(self) -> Iterator[Frame]:
+    def _play(self, rate_hz: float) -> Iterator[Frame]:
         first, held_s = next(self._source), 0.0
         for tick in itertools.takewhile(lambda _: not self._going, itertools.count()):
-            held_s = tick / POSE_RATE_HZ
+            held_s = tick / rate_hz
             yield Frame(held_s, first.image)
         for frame in self._source:
             yield Frame(held_s + frame.time_s, frame.image)

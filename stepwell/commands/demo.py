@@ -1,9 +1,12 @@
+import math
 import socket
+from functools import partial
 from pathlib import Path
 
 import click
 
 from analysis.errors import BadInput, StepwellError
+from analysis.pose.workers import PoseWorkers
 from device.appliance import Appliance
 from device.config import WebConfig, default_data_folder
 from device.demo import add_demo_history, add_demo_person
@@ -25,8 +28,14 @@ from stepwell.wording import describe_step_test
 @click.option(
     "--data", type=PATH, metavar="DIR", help="The default is ~/.local/share/stepwell-demo."
 )
+@options.max_pose_fps_option
 def command(
-    once: bool, as_json: bool, host: str | None, port: int | None, data: Path | None
+    once: bool,
+    as_json: bool,
+    host: str | None,
+    port: int | None,
+    data: Path | None,
+    max_pose_fps: float = math.inf,
 ) -> int:
     """Run the whole device with a simulated person and an on-screen button."""
     if as_json and not once:
@@ -35,7 +44,7 @@ def command(
         data or default_data_folder().with_name("stepwell-demo"), demo=True
     ) as store:
         if once:
-            return _run_once(store, as_json)
+            return _run_once(store, as_json, max_pose_fps)
         with progress_bar("Simulating a few months of tests") as progress:
             add_demo_history(store, progress)
 
@@ -47,14 +56,15 @@ def command(
             None, None, host or "127.0.0.1", _free_port() if port is None else port
         )
         camera = SimulatedCamera(first_seed=len(store.results.all()))
-        serve(store, camera, make_voice(config.voice), config, ready)
+        serve(store, camera, make_voice(config.voice), config, ready, max_pose_fps)
     return SCORED
 
 
-def _run_once(store: Store, as_json: bool) -> int:
+def _run_once(store: Store, as_json: bool, max_pose_fps: float) -> int:
     add_demo_person(store)
     camera = SimulatedCamera(real_time=False, first_seed=len(store.results.all()))
-    appliance = Appliance(store, camera, SilentVoice(), NoPanel())
+    workers = partial(PoseWorkers, max_rate_hz=max_pose_fps)
+    appliance = Appliance(store, camera, SilentVoice(), NoPanel(), start_workers=workers)
     try:
         appliance.press()
         with progress_bar("Marching") as progress:

@@ -1,3 +1,4 @@
+import math
 from pathlib import Path
 
 import click
@@ -13,8 +14,14 @@ from stepwell.service import claimed_store, make_camera, serve
 @options.port_option
 @options.config_option
 @options.data_option
+@options.max_pose_fps_option
 def command(
-    camera: str | None, host: str | None, port: int | None, config: Path | None, data: Path
+    camera: str | None,
+    host: str | None,
+    port: int | None,
+    config: Path | None,
+    data: Path,
+    max_pose_fps: float = math.inf,
 ) -> None:
     """Run the service: the button, the camera and the phone pages."""
     settings = options.configure(config, camera, host, port)
@@ -24,4 +31,4 @@ def command(
         click.echo(f"Stepwell is at {address} . To connect a phone, run: stepwell invite")
 
     with claimed_store(data, demo=False) as store:
-        serve(store, source, make_voice(settings.voice), settings, ready)
+        serve(store, source, make_voice(settings.voice), settings, ready, max_pose_fps)

@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")
 
 from analysis.validation.studies import as_markdown, replace_table
 from tests.benchmarks import appliance, files, pages
@@ -19,7 +20,8 @@ BENCHMARKS = {
     "gyroscope": files.gyroscope,
     "tug": files.tug,
     "markers": files.markers,
-    "slow-pose": appliance.slow_pose,
+    "live": appliance.live,
+    "live-tug": appliance.live_tug,
     "many-tests": appliance.many_tests,
     "watchers": pages.watchers,
     "history": pages.history,

@@ -1,73 +1,141 @@
 """The device in real time."""
 
+import dataclasses
 import gc
-import threading
+import math
 import time
+from functools import partial
 
+import numpy as np
 import psutil
 
-from analysis.catalogue import BUTTON_TEST
+from analysis.catalogue import BUTTON_TEST, TESTS
 from analysis.pose.workers import PoseWorker, PoseWorkers
+from analysis.recordings.video import Frame, Video, write_video
+from analysis.simulator.tug import UpAndGo, tug_view
 from device.hardware.played_camera import FileCamera
 from device.status import State
 from device.store import Store
 from tests.bench import Bench
-from tests.benchmarks.measuring import Row, march_video, memory_mb
-from tests.support import wait_for
+from tests.benchmarks.measuring import LOOPED_STEPS, Row, march_video, memory_mb, stock_loop
+from tests.support import RECORDINGS, wait_for
 
 
 class SlowWorker(PoseWorker):
-    """All workers together answer 8 times a second, as is reported for a Pi 4."""
-
-    turn, free_at_s = threading.Lock(), 0.0
+    """Three of these make 8 runs a second, and the reader has to find that out for itself."""
 
     def _ask(self, method, picture):
-        with self.turn:
-            SlowWorker.free_at_s = done_s = max(SlowWorker.free_at_s, time.monotonic()) + 1 / 8
+        done_s = time.monotonic() + 3 / 8
         answer = super()._ask(method, picture)
         time.sleep(max(0, done_s - time.monotonic()))
         return answer
 
 
-def timed_test(bench):
-    """The result, the wait for it after "stop", and the spool's peak in MB."""
-    bench.appliance.start(BUTTON_TEST)
-    wait_for(lambda: bench.appliance.status.state == State.TESTING)
-    spool = bench.appliance._watch.spool
-    wait_for(lambda: bench.appliance.status.state != State.TESTING, 200)
-    stopped_s = time.monotonic()
-    _, result = bench.finish()
-    return result, time.monotonic() - stopped_s, spool.peak_bytes / 1e6
+@dataclasses.dataclass
+class Timed:
+    result: object
+    counted_s: list  # When the live count first showed 1, 2, 3 and so on, from "go".
+    stopped_s: float
+    spoken_s: float
+    own_cpu_s: float  # Of this process, so without the pose workers.
+    peak_mb: float
+
+    @property
+    def wait_s(self):
+        return self.spoken_s - self.stopped_s
+
+    @property
+    def lag_s(self):
+        """The 95th percentile, from the top of the left knee's lift that completes each step."""
+        lifts = self.result.lifts
+        done_s = [x.peak_s for x in lifts if x.outcome == "counted" and x.side == "left"]
+        # A step that the live count has not shown by "stop" waits for the spoken score.
+        shown_s = [*self.counted_s, *[self.spoken_s] * len(done_s)][: len(done_s)]
+        return np.percentile(np.subtract(shown_s, done_s), 95)
 
 
-def slow_pose(folder):
-    camera = FileCamera(march_video(144, folder))
-    with Store(folder / "data") as store:
-        with Bench(store, camera) as bench:
-            full, full_s, _ = timed_test(bench)
-        with Bench(
-            store, camera, start_workers=lambda: PoseWorkers(start_worker=SlowWorker)
-        ) as bench:
-            slow, slow_s, spool_mb = timed_test(bench)
-    yield Row("Full speed: steps", str(full.steps))
-    yield Row(
-        "Full speed: from “stop” to the result", f"{full_s:.1f} s", "2 s at most", full_s <= 2
-    )
-    yield Row(
-        "8 frames a second: steps",
-        str(slow.steps),
-        "within 1 of full speed",
-        abs(slow.steps - full.steps) <= 1,
-    )
-    yield Row(
-        "8 frames a second: from “stop” to the result",
-        f"{slow_s:.0f} s",
-        "60 s at most",
-        slow_s <= 60,
-    )
-    yield Row(
-        "8 frames a second: the spool's peak", f"{spool_mb:.0f} MB", "under 300 MB", spool_mb < 300
-    )
+def timed_test(folder, path, test=BUTTON_TEST, **workers):
+    start_workers, process = partial(PoseWorkers, **workers), psutil.Process()
+    with (
+        Store(folder / "data") as store,
+        Bench(store, FileCamera(path), start_workers=start_workers) as bench,
+    ):
+        appliance, counted_s, peak_mb = bench.appliance, [], 0.0
+        appliance.start(test)
+        wait_for(lambda: appliance.status.state == State.TESTING)
+        # The time of this thread, which only watches, is left out.
+        go_s, cpu_s = time.monotonic(), time.process_time() - time.thread_time()
+        while (status := appliance.status).state == State.TESTING:
+            if (status.count or 0) > len(counted_s):
+                counted_s += [time.monotonic() - go_s] * (status.count - len(counted_s))
+                peak_mb = max(peak_mb, memory_mb(process))
+            time.sleep(0.02)
+        stopped_s = time.monotonic() - go_s
+        wait_for(lambda: not appliance.busy)
+        spoken_s = time.monotonic() - go_s
+        cpu_s = time.process_time() - time.thread_time() - cpu_s
+        return Timed(bench.finish()[1], counted_s, stopped_s, spoken_s, cpu_s, peak_mb)
+
+
+def live(folder):
+    for steps in LOOPED_STEPS:
+        path, allowed = march_video(steps, folder), int(steps == 144)
+        full, at_8, at_5 = (timed_test(folder, path, max_rate_hz=n) for n in (math.inf, 8, 5))
+        truth, share = full.result.steps, full.own_cpu_s / stock_loop(path).cpu_s
+        yield Row(f"**`{path.name}`**, uncapped: steps", str(truth))
+        yield Row("From “stop” to the score", f"{full.wait_s:.1f} s", "1 s", full.wait_s <= 1)
+        yield Row("All work but pose", f"{share:.1%} of the stock loop", "under 10%", share < 0.1)
+        yield from _slow_rows("Capped at 8", at_8, truth, allowed)
+        low, high = at_5.result.steps_range
+        yield Row(
+            "Capped at 5: steps, and the count's lag",
+            f"{at_5.result.steps} ({low}–{high}), {at_5.lag_s:.1f} s",
+            "the range holds",
+            low <= truth <= high,
+        )
+        if steps == 72:
+            slow = timed_test(folder, path, count=3, start_worker=SlowWorker)
+            yield from _slow_rows("Three slow workers", slow, truth, allowed)
+            yield Row(
+                "Peak memory, uncapped",
+                f"{full.peak_mb:.0f} MB",
+                "under 500 MB",
+                full.peak_mb < 500,
+            )
+
+
+def _slow_rows(name, run, truth, allowed):
+    steps, same = run.result.steps, f"within {allowed}" if allowed else "the same"
+    yield Row(f"{name}: steps", str(steps), same, abs(steps - truth) <= allowed)
+    yield Row("The count's lag", f"{run.lag_s:.2f} s", "1 s", run.lag_s <= 1)
+    yield Row("From “stop” to the score", f"{run.wait_s:.1f} s", "5 s", run.wait_s <= 5)
+
+
+def live_tug(folder):
+    clips = {
+        path.name: Video.open(path).frames() for path in sorted(RECORDINGS.glob("video/tug_*"))
+    }
+    clips["Drawn"] = UpAndGo(11.0, seated_s=0.5).frames(tug_view(75))
+    for name, frames in clips.items():
+        write_video(path := folder / "tug.mp4", _staying_seated(frames))
+        full, slow = (timed_test(folder, path, TESTS["tug"], max_rate_hz=n) for n in (math.inf, 8))
+        times_s = full.result.total_s, slow.result.total_s
+        yield Row(
+            f"{name}: uncapped, and capped at 8",
+            "{:.2f} and {:.2f} s".format(*times_s),
+            "within 0.2 s",
+            np.ptp(times_s) <= 0.2,
+        )
+        ended_s = slow.stopped_s - slow.result.seat_contact_s
+        yield Row("From sitting to “stop”", f"{ended_s:.1f} s", "3 s", ended_s <= 3)
+
+
+def _staying_seated(frames):
+    """With the last frame held, so that the test has to end by itself."""
+    for frame in frames:
+        yield frame
+    for tick in range(1, 150):
+        yield Frame(frame.time_s + tick / 15, frame.image)
 
 
 def many_tests(folder):

@@ -3,20 +3,27 @@
 import json
 import sys
 import tracemalloc
+from functools import partial
 
 import av
 import numpy as np
 
-from analysis.pose.series import PoseSeries
 from analysis.recordings.tables import write_table
 from analysis.recordings.video import write_video
 from analysis.simulator.march import MarchScript
 from analysis.simulator.phone import Phone
 from analysis.simulator.treadmill import CONDITIONS, TreadmillRun, treadmill_view
 from analysis.step_test.files import score_file
-from analysis.step_test.score import score_step_test
 from analysis.validation.treadmill_cohort import marker_setup
-from tests.benchmarks.measuring import STEPWELL, Row, best_of, march_video, run
+from tests.benchmarks.measuring import (
+    LOOPED_STEPS,
+    STEPWELL,
+    Row,
+    best_of,
+    march_video,
+    run,
+    stock_loop,
+)
 from tests.support import RECORDINGS
 
 DECODE_ONLY = """import sys, pathlib
@@ -42,48 +49,26 @@ def repeated(path, times, longer):
 
 
 def video(folder):
-    path = march_video(72, folder)
-    # In turn and twice, since a shared machine's speed drifts.
-    stocks, ours = zip(
-        *[
-            (
-                run(
-                    sys.executable, "-m", "tests.benchmarks.stock_loop", path, folder / "stock.npy"
-                ),
-                run(*STEPWELL, "analyze", path, "--json"),
-            )
-            for _ in range(2)
-        ],
-        strict=True,
-    )
-    stock_s, ours_s = (np.mean([one.seconds for one in runs]) for runs in (stocks, ours))
-    points = 1000 * np.load(folder / "stock.npy")
-    pose = PoseSeries(np.arange(len(points)) / 30, points, np.ones(points.shape[:2]), (1000, 1000))
-    steps = json.loads(ours[0].output)["steps"], score_step_test(pose).steps
-    scoring_s = best_of(3, lambda: score_step_test(pose))
-    longer = run(*STEPWELL, "analyze", repeated(path, 10, folder / "long.mp4"))
-    peak_mb = max(one.peak_mb for one in ours)
-    yield Row(f"Stock loop over `{path.name}`", f"{stock_s:.1f} s")
-    yield Row(
-        "`stepwell analyze`",
-        f"{ours_s:.1f} s, {stock_s / ours_s:.1f}× faster",
-        "3× or more",
-        stock_s / ours_s >= 3,
-    )
-    yield Row(
-        "Steps, from our landmarks and the stock loop's",
-        "{} and {}".format(*steps),
-        "the same",
-        len(set(steps)) == 1,
-    )
-    yield Row(
-        "Scoring the landmarks",
-        f"{scoring_s / stock_s:.2%} of the stock loop",
-        "under 1%",
-        scoring_s < stock_s / 100,
-    )
-    yield Row("Peak memory, all processes", f"{peak_mb:.0f} MB", "under 900 MB", peak_mb < 900)
-    added_mb = longer.peak_mb - peak_mb
+    peaks_mb = {}
+    for steps in LOOPED_STEPS:
+        path = march_video(steps, folder)
+        # Before and after the baseline, since a shared machine's speed drifts.
+        analyze = partial(run, *STEPWELL, "analyze", path, "--json")
+        before, stock, after = analyze(), stock_loop(path), analyze()
+        ours_s, ours = (before.seconds + after.seconds) / 2, json.loads(after.output)["steps"]
+        peaks_mb[steps] = max(before.peak_mb, after.peak_mb)
+        yield Row(
+            f"`{path.name}`: the stock loop, and `stepwell analyze`",
+            f"{stock.seconds:.0f} s and {ours_s:.1f} s: {stock.seconds / ours_s:.1f}× faster",
+            "6× or more",
+            stock.seconds / ours_s >= 6,
+        )
+        same = ours == steps and before.output == after.output
+        yield Row("Steps, from their landmarks", f"{stock.output} and {ours}", str(steps), same)
+    peak_mb = max(peaks_mb.values())
+    yield Row("Peak memory, all processes", f"{peak_mb:.0f} MB", "under 500 MB", peak_mb < 500)
+    longer = run(*STEPWELL, "analyze", repeated(march_video(72, folder), 10, folder / "long.mp4"))
+    added_mb = longer.peak_mb - peaks_mb[72]
     yield Row(
         "A video ten times as long",
         f"{added_mb:+.0f} MB",

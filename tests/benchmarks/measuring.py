@@ -2,17 +2,25 @@
 
 import contextlib
 import dataclasses
+import resource
 import subprocess
 import sys
+import tempfile
 import time
+from functools import cache
+from pathlib import Path
 
+import numpy as np
 import psutil
 
+from analysis.pose.series import PoseSeries
 from analysis.recordings.video import write_video
 from analysis.simulator.march import MarchScript
+from analysis.step_test.score import score_step_test
 from tests.support import RECORDINGS, ROOT, SIDE
 
 STEPWELL = [sys.executable, "-m", "stepwell"]
+LOOPED_STEPS = (72, 144, 52)
 
 
 @dataclasses.dataclass
@@ -31,6 +39,7 @@ class Run:
     seconds: float
     peak_mb: float
     output: str
+    cpu_s: float
 
 
 def memory_mb(process):
@@ -43,7 +52,7 @@ def memory_mb(process):
 
 
 def run(*command):
-    began_s, peak_mb = time.perf_counter(), 0.0
+    began_s, cpu_s, peak_mb = time.perf_counter(), _childrens_cpu_s(), 0.0
     quiet = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True, "cwd": ROOT}
     with psutil.Popen([str(part) for part in command], **quiet) as process:
         while True:
@@ -53,7 +62,22 @@ def run(*command):
             except subprocess.TimeoutExpired:
                 peak_mb = max(peak_mb, memory_mb(process))
     assert process.returncode == 0, command
-    return Run(time.perf_counter() - began_s, peak_mb, output)
+    return Run(time.perf_counter() - began_s, peak_mb, output, _childrens_cpu_s() - cpu_s)
+
+
+def _childrens_cpu_s():
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
+@cache
+def stock_loop(path):
+    """Its output is the score of its landmarks."""
+    with tempfile.TemporaryDirectory() as folder:
+        landmarks = Path(folder) / "stock.npy"
+        stock = run(sys.executable, "-m", "tests.benchmarks.stock_loop", path, landmarks)
+        points = 1000 * np.load(landmarks)
+    pose = PoseSeries(np.arange(len(points)) / 30, points, np.ones(points.shape[:2]), (1000, 1000))
+    return dataclasses.replace(stock, output=str(score_step_test(pose).steps))
 
 
 def best_of(times, work):

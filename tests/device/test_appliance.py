@@ -56,7 +56,7 @@ def test_a_whole_test_from_a_real_video(store):
     details, pose = store.results.details(entry), store.results.landmarks(entry)
     assert details.settings["target_thighs"] == 0.5
     again = store.results.get(corrections.rescore(store, entry, 0.51))
-    assert (again.score, len(pose) > 2400) == (entry.score, True)
+    assert (again.score, 900 < len(pose) < 1100) == (entry.score, True)
 
 
 @pytest.mark.parametrize(

@@ -100,6 +100,13 @@ def test_the_demo_counts_its_own_figure_exactly(stepwell, tmp_path):
     assert "simulated data" in stepwell("run", "--data", tmp_path)[2]
 
 
+@pytest.mark.parametrize("command", ["run", "demo"])
+@pytest.mark.parametrize("rate", ["0", "-8", "nan", "fast"])
+def test_a_useless_pose_rate_is_refused(stepwell, tmp_path, command, rate):
+    status, _, error = stepwell(command, "--max-pose-fps", rate, "--data", tmp_path)
+    assert (status, "--max-pose-fps" in error) == (2, True)
+
+
 def test_the_service_from_press_to_page(stepwell, clip, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("STEPWELL_DATA", str(tmp_path / "data"))
@@ -118,6 +125,8 @@ def test_the_service_from_press_to_page(stepwell, clip, tmp_path, monkeypatch):
             "0",
             "--config",
             "quiet.toml",
+            "--max-pose-fps",
+            "12",
         ]
         service = subprocess.Popen([sys.executable, "-m", "stepwell", *command])
         try:

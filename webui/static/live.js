@@ -24,7 +24,6 @@ function show(status) {
   write(byId("gone"), status.seconds_gone);
   write(byId("left"), `${Math.floor(left / 60)}:${String(left % 60).padStart(2, "0")}`);
   document.querySelectorAll(".knee").forEach((knee, side) => showKnee(knee, status.knees[side]));
-  byId("behind").hidden = !status.behind;
 }
 
 repeat(async () => show(await ask("/api/status")), 250, () => write(message, LOST));

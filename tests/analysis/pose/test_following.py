@@ -9,16 +9,18 @@ from analysis.simulator.drawing import Outfit, Painter
 from analysis.simulator.march import March, MarchScript
 from analysis.simulator.view import View
 from analysis.step_test.score import score_step_test
-from tests.support import short_march, tracked
+from tests.support import read_as_a_march, short_march
 
 HELPER = Outfit(shirt=(60, 150, 90), trousers=(190, 180, 150))
 
 
-def filmed_with_another(view, person, other, rate_hz=10, outfit=HELPER):
+def filmed_with_another(view, person, other, rate_hz=15, outfit=HELPER):
     """`person` and `other` each turn times into landmarks."""
     times_s, painter = np.arange(0, 14, 1 / rate_hz), Painter(view)
     figures = zip(times_s.tolist(), person(times_s), other(times_s), strict=True)
-    return tracked(Frame(t, painter.paint([(a, Outfit()), (b, outfit)])) for t, a, b in figures)
+    return read_as_a_march(
+        Frame(t, painter.paint([(a, Outfit()), (b, outfit)])) for t, a, b in figures
+    )
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from analysis.simulator.drawing import Outfit, Painter
 from analysis.simulator.march import March, MarchScript, Swing
 from analysis.simulator.view import View
 from analysis.step_test.score import score_step_test
-from tests.support import ROOT, SIDE, edited, filmed, real, short_march, tracked
+from tests.support import ROOT, SIDE, edited, filmed, read_as_a_march, real, short_march, tracked
 
 SMALL = dataclasses.replace(SIDE, frame_size=(360, 480))
 HELPER = Outfit(shirt=(60, 150, 90), trousers=(190, 180, 150))
@@ -53,13 +53,13 @@ def test_02_both_sides_agree():
     march = short_march(4)
     for angle_deg in (90, -90):
         view = dataclasses.replace(SMALL, angle_deg=angle_deg)
-        assert score_step_test(tracked(march.frames(view, 15))).steps == 4
+        assert score_step_test(read_as_a_march(march.frames(view, 15))).steps == 4
 
 
 def test_03_an_asymmetry_changes_sides_in_the_mirror():
     frames = list(short_march(4, knee_thighs=(0.62, 0.95)).frames(SMALL, 15))
     mirrored = [Frame(frame.time_s, frame.image[:, ::-1].copy()) for frame in frames]
-    plain, mirror = (score_step_test(tracked(clip)) for clip in (frames, mirrored))
+    plain, mirror = (score_step_test(read_as_a_march(clip)) for clip in (frames, mirrored))
     assert plain.right.height_thighs - plain.left.height_thighs > 0.2
     assert mirror.left.height_thighs - mirror.right.height_thighs > 0.2
 
@@ -78,29 +78,39 @@ def test_04_a_helper_crosses_in_front_and_then_marches_alongside(outfit):
     frames = (
         Frame(t, painter.paint([(own, Outfit()), (other, outfit)])) for t, own, other in figures
     )
-    pose = tracked(frames)
+    pose = read_as_a_march(frames)
 
     afterwards = pose.times_s > 11
-    truth = person.pose(view, 15).points[afterwards][:, HIPS, 0]
+    truth = view.film(pose.times_s, person.points(pose.times_s)).points[afterwards][:, HIPS, 0]
     assert np.abs(pose.points[afterwards][:, HIPS, 0] - truth).max() < 25
     result = score_step_test(pose)
     assert 10 <= result.steps <= 12
     assert result.steps == 12 or result.unseen
 
 
-@pytest.mark.parametrize("box", [(120, 215, 270, 295), (192, 190, 270, 295)], ids=["both", "left"])
-def test_02_a_real_march_behind_a_chair_back_is_refused(box):
+def behind_a_chair_back(*box):
     frames = Video.open(real("video/march_livingroom_front.mp4")).frames(max_rate_hz=15)
     covered = (
         Frame(f.time_s, cv2.rectangle(f.image, box[:2], box[2:], (165, 42, 42), -1)) for f in frames
     )
-    assert "the knees were hidden" in score_step_test(tracked(covered)).reason
+    return score_step_test(read_as_a_march(covered))
+
+
+def test_02_a_real_march_with_both_knees_behind_a_chair_back_is_refused():
+    assert "the knees were hidden" in behind_a_chair_back(120, 215, 270, 295).reason
+
+
+def test_02_a_real_march_with_one_knee_behind_a_chair_back_keeps_its_counts():
+    result = behind_a_chair_back(192, 190, 270, 295)
+    assert (result.steps, result.right_knee_count, result.left_knee_count) == (4, 5, 4)
 
 
 def test_a_real_person_who_is_small_in_a_wide_picture_is_found_at_once():
     frames = Video.open(real("video/march_livingroom_front.mp4")).frames(max_rate_hz=15)
     margins = ((300, 64), (700, 192), (0, 0))
-    pose = tracked(Frame(f.time_s, np.pad(f.image, margins, constant_values=128)) for f in frames)
+    pose = read_as_a_march(
+        Frame(f.time_s, np.pad(f.image, margins, constant_values=128)) for f in frames
+    )
     assert score_step_test(pose).right_knee_count == 5
 
 
@@ -114,13 +124,13 @@ def test_04_a_helper_who_is_in_view_before_the_person(helper_leaves):
         return Frame(time_s, painter.paint(helping + [(own, Outfit())] * (time_s > 3)))
 
     times_s = person.times(8)
-    result = score_step_test(tracked(map(frame, times_s.tolist(), person.points(times_s))))
+    result = score_step_test(read_as_a_march(map(frame, times_s.tolist(), person.points(times_s))))
     assert result.right_knee_count == 3
 
 
 def test_05_legs_cropped_at_mid_thigh_get_a_framing_message():
     frames = (Frame(f.time_s, f.image[:270].copy()) for f in short_march(3).frames(SMALL, 10))
-    result = score_step_test(tracked(frames))
+    result = score_step_test(read_as_a_march(frames))
     assert (result.status, result.steps) == ("unscorable", None)
     assert "feet" in result.reason
 
@@ -131,13 +141,13 @@ def test_06_geometry_overrules_confidence():
 
     result = score_step_test(edited(filmed(short_march()), below_the_picture))
     assert "out of the picture" in result.reason
-    behind = tracked(short_march(3).frames(dataclasses.replace(SMALL, angle_deg=180), 10))
+    behind = read_as_a_march(short_march(3).frames(dataclasses.replace(SMALL, angle_deg=180), 10))
     assert "back was to the camera" in score_step_test(behind).reason
 
 
 def test_07_legs_alone_are_nobody_and_not_zero():
     frames = (Frame(f.time_s, f.image[250:].copy()) for f in short_march(3).frames(SMALL, 10))
-    result = score_step_test(tracked(frames))
+    result = score_step_test(read_as_a_march(frames))
     assert (result.status, result.steps) == ("unscorable", None)
     assert "nobody was seen" in result.reason
 
@@ -245,7 +255,7 @@ def test_15_each_test_gives_its_workers_memory_back():
 @pytest.mark.parametrize("width", [854, 427])
 def test_16_odd_widths(width):
     view = dataclasses.replace(SIDE, frame_size=(width, 480))
-    assert score_step_test(tracked(short_march(2).frames(view, 10))).steps == 2
+    assert score_step_test(read_as_a_march(short_march(2).frames(view, 10))).steps == 2
 
 
 def test_17_holding_the_knee_at_the_mark_is_one_step():
@@ -319,7 +329,7 @@ def test_a_seated_march_is_not_scored():
 def test_a_sudden_change_of_light_keeps_the_person():
     frames = short_march(6).frames(SMALL, 10)
     lamp = np.array([0.45, 0.7, 1.0])
-    pose = tracked(
+    pose = read_as_a_march(
         Frame(f.time_s, (f.image * lamp ** (f.time_s > 4)).astype(np.uint8)) for f in frames
     )
     assert pose.seen[pose.times_s > 6.5].all()

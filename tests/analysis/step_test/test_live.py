@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from analysis.catalogue import BUTTON_TEST
+from analysis.pose.series import LEFT
 from analysis.simulator.march import MarchScript
 from analysis.step_test import _live
 from analysis.step_test.settings import DEFAULT_SETTINGS
@@ -23,9 +24,9 @@ def test_the_live_count_ends_on_the_truth(pace, every_s):
 
 
 def test_the_work_does_not_grow_with_the_test(monkeypatch):
-    def follow(pose, settings, real=_live.follow_movement):
+    def follow(pose, *more, real=_live.follow_movement):
         spans_s.append(np.ptp(pose.times_s))
-        return real(pose, settings)
+        return real(pose, *more)
 
     march, spans_s = MarchScript(60).perform(), []
     monkeypatch.setattr(_live, "follow_movement", follow)
@@ -37,3 +38,23 @@ def test_the_count_stays_when_the_person_is_lost():
     march = MarchScript(60, (0.8, 0.8), timing_spread=0).perform()
     pose = filmed(march, rate_hz=10, gaps_s=((march.go_s + 40, 200),))
     assert live_counts(pose, march.go_s, every_s=8)[-1] == 20
+
+
+@pytest.mark.parametrize("pace", [40, 144])
+def test_each_step_shows_soon_after_its_lift_for_few_runs_of_the_scorer(pace, monkeypatch):
+    def follow(*arguments, real=_live.follow_movement):
+        runs.append(1)
+        return real(*arguments)
+
+    march, runs = MarchScript(pace, (0.7, 0.7), marching_s=20).perform(), []
+    monkeypatch.setattr(_live, "follow_movement", follow)
+    pose, watch = (
+        filmed(march, rate_hz=7.5, jitter=0.01),
+        _live.LiveCount(march.go_s, DEFAULT_SETTINGS),
+    )
+    counts = [watch(pose.select(slice(end + 1))).count for end in range(0, len(pose), 2)]
+    done_s = [lift.peak_s for lift in march.true_lifts(LEFT)][: counts[-1]]
+    shown_s = pose.times_s[::2][np.searchsorted(counts, np.arange(counts[-1]) + 1)]
+    assert counts[-1] == march.true_steps()
+    assert np.max(shown_s - done_s) < 0.95
+    assert len(runs) < 0.5 * len(counts)

@@ -1,0 +1,109 @@
+"""Where the pose model's runs go. Drawn marches, through the real model."""
+
+import threading
+from functools import cache
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from analysis.pose import _second_looks, workers as workers_module
+from analysis.pose._reader import AFTER_END_S, BASE_RATE_HZ, Reader
+from analysis.pose._second_looks import Doubt, SecondLooks
+from analysis.pose.sighting import Region
+from analysis.pose.workers import PoseWorker, PoseWorkers
+from analysis.recordings.video import Frame
+from analysis.simulator.drawing import Outfit
+from analysis.step_test._filming import read_march
+from analysis.step_test.score import score_step_test
+from tests.support import SIDE, read_as_a_march, short_march, wait_for
+
+BLANK = np.zeros((48, 64, 3), np.uint8)
+
+
+@cache
+def march_of(knee_thighs):
+    return short_march(3, knee_thighs=(knee_thighs, knee_thighs), knee_spread_thighs=0)
+
+
+def frames_at_each_crest(pose, march):
+    return [np.count_nonzero(np.abs(pose.times_s - x.peak_s) < 0.15) for x in march.lifts]
+
+
+def test_only_crests_near_the_mark_get_a_second_look():
+    clear, close = (read_as_a_march(march_of(x).frames(SIDE, 15)) for x in (0.95, 0.56))
+    assert max(frames_at_each_crest(clear, march_of(0.95))) <= 3
+    assert min(frames_at_each_crest(close, march_of(0.56))) >= 4
+    assert np.diff(close.times_s[close.times_s < 1.2]) == pytest.approx(1 / BASE_RATE_HZ)
+    assert (score_step_test(clear).steps, score_step_test(close).steps) == (3, 3)
+
+
+@pytest.mark.own_workers
+def test_a_file_gives_the_same_landmarks_on_any_machine():
+    frames, poses = list(march_of(0.56).frames(SIDE, 15))[:60], []
+    for count in (1, 3):
+        with PoseWorkers(count) as workers:
+            poses.append(read_march(frames, workers).to_bytes())
+    assert poses[0] == poses[1]
+
+
+@pytest.mark.parametrize(("rate_hz", "knee_thighs"), [(8, 0.56), (5, 0.95)])
+def test_a_slow_machine_keeps_to_its_runs_and_leaves_no_gap(rate_hz, knee_thighs):
+    march = march_of(knee_thighs)
+    with PoseWorkers() as workers:
+        pose = read_march(march.frames(SIDE, 15), workers, max_rate_hz=rate_hz)
+        runs = sum(worker._runs for worker in workers._workers)
+    assert len(pose) < runs <= rate_hz * (march.end_s + AFTER_END_S) + 1
+    result = score_step_test(pose)
+    assert (result.steps, result.unseen) == (3, ())
+
+
+def test_a_second_look_at_somebody_else_is_left_out():
+    march, helper = march_of(0.56), Outfit(shirt=(60, 150, 90), trousers=(190, 180, 150))
+    pairs = zip(march.frames(SIDE, 15), march.frames(SIDE, 15, helper), strict=True)
+    pose = read_as_a_march(pair[number % 2] for number, pair in enumerate(pairs))
+    assert np.diff(pose.times_s) == pytest.approx(1 / BASE_RATE_HZ)
+
+
+def test_live_frames_never_wait_and_the_newest_is_read_next():
+    class Stalled(PoseWorker):
+        def _ask(self, method, picture):
+            woken.wait()
+            return super()._ask(method, picture)
+
+    woken = threading.Event()
+    with PoseWorkers(1, Stalled) as workers, Reader(workers, real_time=True) as reader:
+        reader.go(lambda pose: (), every_s=1)
+        for tick in range(300):
+            reader.offer(Frame(tick / 30, BLANK))
+        woken.set()
+        wait_for(lambda: reader._base.has_answer)
+        reader.offer(Frame(10.0, BLANK))
+        assert reader.finish().times_s.tolist() == [0.0, 10.0]
+
+
+def test_the_cap_counts_the_runs_of_both_networks_by_all_workers(monkeypatch):
+    starts_s = []
+    clock = SimpleNamespace(monotonic=lambda: 100.0, sleep=starts_s.append)
+    monkeypatch.setattr(workers_module, "time", clock)
+
+    def job(worker):
+        worker.detect(np.zeros((224, 224, 3), np.uint8))
+        worker.landmarks(np.zeros((256, 256, 3), np.uint8))
+
+    with PoseWorkers(3, max_rate_hz=8) as workers:
+        for answer in [workers.submit(job) for _ in range(4)]:
+            answer.result()
+    assert sorted(starts_s) == pytest.approx(np.arange(8) / 8)
+
+
+def test_kept_frames_are_bounded_and_the_worthiest_is_read_first():
+    asked = []
+    looks = SecondLooks(SimpleNamespace(submit=lambda job, crop, *_: asked.append(crop[0, 0, 0])))
+    region = Region(np.array([32.0, 24.0]), np.array([0.0, -24.0]))
+    for tick in range(1, 250):
+        looks.keep(Frame(tick / 2, BLANK + tick), region)
+        looks.want([Doubt(tick / 2 - 0.1, tick / 2 + 0.1, 1.0 if tick == 7 else 0.3)])
+    assert len(looks._kept) <= _second_looks.MAX_WANTED + 2 * _second_looks.KEPT_S + 1
+    looks.read_next()
+    assert asked == [7]

@@ -1,0 +1,52 @@
+"""Scoring at the frame rates of a slow machine."""
+
+import numpy as np
+import pytest
+
+from analysis.pose.series import ANKLES, KNEES, TOES
+from analysis.simulator.march import MarchScript
+from analysis.step_test.score import score_step_test
+from tests.support import edited, filmed
+
+
+def quick_march(pace, knee_thighs=0.9):
+    return MarchScript(pace, (knee_thighs, knee_thighs), marching_s=20).perform()
+
+
+@pytest.mark.parametrize(("pace", "rate_hz"), [(144, 7.5), (185, 7.5), (144, 5), (100, 4.6)])
+def test_a_quick_march_is_counted_from_two_or_three_frames_a_lift(pace, rate_hz):
+    march = quick_march(pace)
+    result = score_step_test(filmed(march, rate_hz=rate_hz, jitter=0.01))
+    assert result.steps_low <= march.true_steps() <= result.steps_high
+    assert result.steps >= march.true_steps() - 1
+
+
+@pytest.mark.parametrize("rate_hz", [7.5, 5])
+def test_the_range_holds_when_crests_near_the_mark_fall_between_frames(rate_hz):
+    march = quick_march(150, knee_thighs=0.56)
+    result = score_step_test(filmed(march, rate_hz=rate_hz, jitter=0.01))
+    assert result.steps_low <= march.true_steps() <= result.steps_high
+
+
+def test_a_quick_lift_that_the_model_misses_raises_the_upper_end():
+    march = quick_march(144)
+    pose = filmed(march, rate_hz=7.5)
+
+    def miss(points):
+        for lift in march.lifts[5::8]:
+            during = (pose.times_s > lift.start_s) & (pose.times_s < lift.end_s)
+            points[during] = points[0]
+
+    result = score_step_test(edited(pose, miss))
+    assert result.steps < march.true_steps() == result.steps_high
+    assert "too quick" in result.range_reason
+
+
+@pytest.mark.parametrize("rate_hz", [20, 7.5])
+def test_a_leg_that_jumps_about_is_noticed_at_any_rate(rate_hz):
+    pose = filmed(MarchScript(40, (0.7, 0.7), marching_s=20).perform(), rate_hz=rate_hz)
+    legs = [pair[0] for pair in (KNEES, ANKLES, TOES)]
+    lost = np.flatnonzero(np.random.default_rng(0).random(len(pose)) < 0.3)[:, None]
+    pose.points[lost, legs, 1] -= 0.3 * np.ptp(pose.points[0, [KNEES[0], ANKLES[0]], 1])
+    pose.visibility[:, legs[1:]] = 0.3
+    assert "hidden" in score_step_test(pose).reason
