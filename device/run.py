@@ -36,7 +36,7 @@ COUNTDOWN = ("Ready.", "3", "2", "1")
 TIP_EVERY_S = 25.0
 TIP_HOLDS_S = 3.0  # Should pose stall, an old tip may no longer be true.
 MAX_TIPS = 3
-TAIL_S = 0.6  # Filmed after the end, to see the top of the last lift.
+TAIL_S = 0.6  # Filmed after the end at most, to see the top of the last lift.
 
 
 class Cancelled(Exception):
@@ -144,8 +144,9 @@ class Run:
         self.signals.show(Cue.SCORING)
         self.show(State.SCORING, "Stop.")
         with contextlib.suppress(CameraFailed):  # The test itself is already whole.
-            while 0 <= watch.time_s - go_s - self.test.limit_s < TAIL_S and watch.advance():
-                pass
+            while 0 <= watch.time_s - go_s - self.test.limit_s < TAIL_S:
+                if watch.live.finished or not watch.advance():
+                    break
 
     def _wait_a_frame(self, watch: Watch) -> None:
         if self.stop.is_set() or not watch.advance():

@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from analysis.arrays import Floats
 from analysis.errors import Unscorable
 from analysis.mobility_test import Live
 from analysis.pose._second_looks import Doubt
@@ -54,7 +55,10 @@ class LiveCount:
         low = sum(lift.outcome == "too_low" for lift in lifts[-TIP_AFTER_LIFTS:])
         tip = "Knees a little higher." if low >= TIP_AFTER_LIFTS / 2 else None
         knees = last.get(SIDES[0]), last.get(SIDES[1])
-        return Live(len(steps), knees, unseen or tip, _doubts=doubts)
+        # Once the legs are level after the end, the last lift has been seen whole.
+        after = pose.select(pose.times_s >= self._clock.start_s + TEST_S)
+        finished = bool((_apart_thighs(after) < self._settings.min_lift_thighs).any())
+        return Live(len(steps), knees, unseen or tip, finished, doubts)
 
     def _has_news(self, pose: PoseSeries) -> bool:
         now_s = pose.times_s[-1]
@@ -102,12 +106,16 @@ class LiveCount:
 
 def _leg_came_down(pose: PoseSeries, settings: StepSettings) -> bool:
     """A rough sign: the legs moved apart in height, and began to close again."""
-    y = pose.points[pose.seen, :, 1]
-    if len(y) < 3:
+    apart = _apart_thighs(pose)
+    if len(apart) < 3:
         return False
-    thigh_px = np.median(y[:, ANKLES].max(axis=1) - y[:, HIPS].mean(axis=1)) / 2
-    apart = np.abs(np.diff(y[:, KNEES] + y[:, ANKLES], axis=1)[:, 0]) / 2
     rise = apart - np.minimum.accumulate(apart)
     top = rise.argmax()
-    lifted = rise[top] > settings.min_lift_thighs * thigh_px
-    return bool(lifted and rise[top:].min() < 0.75 * rise[top])
+    return bool(rise[top] > settings.min_lift_thighs and rise[top:].min() < 0.75 * rise[top])
+
+
+def _apart_thighs(pose: PoseSeries) -> Floats:
+    """How much higher one leg is in the picture than the other, in each frame that shows them."""
+    y = pose.points[pose.seen, :, 1]
+    leg_px = y[:, ANKLES].max(axis=1) - y[:, HIPS].mean(axis=1)
+    return np.abs(np.diff(y[:, KNEES] + y[:, ANKLES], axis=1)[:, 0]) / leg_px.clip(1)

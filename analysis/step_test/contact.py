@@ -39,10 +39,11 @@ def is_down(
 
 
 def find_flights(timeline: Timeline, heights: Heights, settings: StepSettings) -> Floats:
-    """The moments at which both feet leave the ground, as in running or jumping."""
+    """The moments at which both feet are off the ground, as in running or jumping."""
     # The model can drag the standing leg up with the other, so the shoulders must agree.
     lowest = np.column_stack([heights.feet, heights.knees, heights.shoulders]).min(axis=1)
-    # A flight is over in one frame of 15 a second, which smoothing would flatten.
-    sigma_s = FOOT_SMOOTHING_S if timeline.interval_s < 0.06 else FOOT_SMOOTHING_S / 5
-    flying = (timeline.smooth(lowest, sigma_s) > settings.contact_thighs) & timeline.seen
-    return timeline.grid_s[[start for start, _ in true_runs(flying)]]
+    # A runner's flight may be over in one frame, which more smoothing would flatten.
+    flying = timeline.smooth(lowest, FOOT_SMOOTHING_S / 2) > settings.contact_thighs
+    return timeline.grid_s[
+        [(start + stop - 1) // 2 for start, stop in true_runs(flying & timeline.seen)]
+    ]

@@ -17,7 +17,7 @@ from analysis.step_test.settings import StepSettings
 from analysis.timeline import BRIDGE_S
 
 MIN_FRAMES_A_LIFT = 3.0
-_IN_TIME = 0.6  # On a scale from 0, at random, to 1.
+_IN_TIME = 0.75  # From 0, at random, to 1. Real runners have over 0.95.
 
 
 def recorded_span(

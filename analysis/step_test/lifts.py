@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from analysis.arrays import Floats, Mask
+from analysis.arrays import Mask
 from analysis.pose.series import SIDES
 from analysis.step_test._crests import crest_of_knee
 from analysis.step_test.arms import Arm
@@ -29,6 +29,8 @@ def measure_lifts(
 ) -> list[Lift]:
     """Proper lifts come back `unpaired`; `pair_lifts` then makes steps of them."""
     lifts = []
+    # Straight lines between few frames would make a rise look slower than it was.
+    curves = [CubicSpline(timeline.times_s, knee) for knee in heights.knees.T]
     for rise, side in zip(rises, sides, strict=True):
         knee, other = heights.knees[:, side], 1 - side
         crest = heights._crests.get(rise) or crest_of_knee(timeline, knee, rise)
@@ -50,7 +52,7 @@ def measure_lifts(
                 SIDES[side],
                 *(rise.start_s, rise.peak_s, rise.end_s),
                 crest.height,
-                _peak_velocity(timeline, knee, rise, crest.height) if whole else None,
+                _peak_velocity(timeline, curves[side], rise, crest.height) if whole else None,
                 outcome,
                 arms[other].swings_at(rise.peak_s, settings),
                 crest.own_sd,
@@ -76,19 +78,18 @@ def _top_is_sampled(timeline: Timeline, rise: Rise, share_of_mark: float) -> boo
     return hole_s < MAX_CREST_HOLE_S or seen_share > 0.8 or share_of_mark < seen_share
 
 
-def _peak_velocity(timeline: Timeline, knee: Floats, rise: Rise, height: float) -> float | None:
+def _peak_velocity(
+    timeline: Timeline, knee: CubicSpline, rise: Rise, height: float
+) -> float | None:
     """The thigh's angular velocity over the steepest part of the way up."""
     up = timeline.samples(
         rise.start_s - max(0.15, 1.5 * timeline.interval_s), rise.peak_s + timeline.interval_s / 2
     )
     if up.stop - up.start < 2:
         return None
-    # Straight lines between few frames would make the rise look slower than it was.
-    around = slice(max(up.start - 1, 0), up.stop + 1)
     frames_s = timeline.times_s[up]
     times_s = np.linspace(frames_s[0], frames_s[-1], 4 * len(frames_s) - 3)
-    heights = CubicSpline(timeline.times_s[around], knee[around])(times_s)
-    angles = np.degrees(np.arccos((1 - heights).clip(-1, 1)))
+    angles = np.degrees(np.arccos((1 - knee(times_s)).clip(-1, 1)))
     low, high = np.degrees(np.arccos(np.clip(1 - height, -1, 1))) * np.array(STEEP_PART)
     if not (angles >= high).any():
         return None

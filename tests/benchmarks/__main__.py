@@ -21,6 +21,7 @@ BENCHMARKS = {
     "tug": files.tug,
     "markers": files.markers,
     "live": appliance.live,
+    "live-capped": appliance.live_capped,
     "live-tug": appliance.live_tug,
     "many-tests": appliance.many_tests,
     "watchers": pages.watchers,

@@ -78,42 +78,50 @@ def timed_test(folder, path, test=BUTTON_TEST, **workers):
 
 
 def live(folder):
+    peak_mb = 0.0
     for steps in LOOPED_STEPS:
-        path, allowed = march_video(steps, folder), int(steps == 144)
-        full, at_8, at_5 = (timed_test(folder, path, max_rate_hz=n) for n in (math.inf, 8, 5))
-        truth, share = full.result.steps, full.own_cpu_s / stock_loop(path).cpu_s
-        yield Row(f"**`{path.name}`**, uncapped: steps", str(truth))
-        yield Row("From “stop” to the score", f"{full.wait_s:.1f} s", "1 s", full.wait_s <= 1)
-        yield Row("All work but pose", f"{share:.1%} of the stock loop", "under 10%", share < 0.1)
-        yield from _slow_rows("Capped at 8", at_8, truth, allowed)
-        low, high = at_5.result.steps_range
+        path = march_video(steps, folder)
+        run = timed_test(folder, path)
+        share, peak_mb = run.own_cpu_s / stock_loop(path).cpu_s, max(peak_mb, run.peak_mb)
         yield Row(
-            "Capped at 5: steps, and the count's lag",
-            f"{at_5.result.steps} ({low}–{high}), {at_5.lag_s:.1f} s",
-            "the range holds",
-            low <= truth <= high,
+            f"**`{path.name}`**: steps, and the lag", f"{run.result.steps}, {run.lag_s:.2f} s"
         )
+        yield Row("From “stop” to the score", f"{run.wait_s:.2f} s", "1 s", run.wait_s <= 1)
+        yield Row("All work but pose", f"{share:.1%} of the stock loop", "under 10%", share < 0.1)
+    yield Row("Peak memory, all processes", f"{peak_mb:.0f} MB", "under 500 MB", peak_mb < 500)
+
+
+def live_capped(folder):
+    for steps in LOOPED_STEPS:
+        path = march_video(steps, folder)
+        with Store(folder / "data") as store, Bench(store, FileCamera(path, False)) as bench:
+            bench.appliance.start(BUTTON_TEST)
+            uncapped = bench.finish()[1].steps
+        yield Row(f"**`{path.name}`**, uncapped: steps", str(uncapped))
+        at_8, at_5 = (timed_test(folder, path, max_rate_hz=n) for n in (8, 5))
+        yield from _slow_rows("Capped at 8", at_8, uncapped, allowed=int(steps == 144))
         if steps == 72:
             slow = timed_test(folder, path, count=3, start_worker=SlowWorker)
-            yield from _slow_rows("Three slow workers", slow, truth, allowed)
-            yield Row(
-                "Peak memory, uncapped",
-                f"{full.peak_mb:.0f} MB",
-                "under 500 MB",
-                full.peak_mb < 500,
-            )
+            yield from _slow_rows("Three slow workers", slow, uncapped, allowed=0)
+        low, high = at_5.result.steps_range
+        yield Row(
+            "Capped at 5: steps, and the lag",
+            f"{at_5.result.steps} ({low}–{high}), {at_5.lag_s:.2f} s",
+            "the range holds",
+            low <= uncapped <= high,
+        )
 
 
-def _slow_rows(name, run, truth, allowed):
+def _slow_rows(name, run, uncapped, allowed):
     steps, same = run.result.steps, f"within {allowed}" if allowed else "the same"
-    yield Row(f"{name}: steps", str(steps), same, abs(steps - truth) <= allowed)
-    yield Row("The count's lag", f"{run.lag_s:.2f} s", "1 s", run.lag_s <= 1)
+    yield Row(f"{name}: steps", str(steps), same, abs(steps - uncapped) <= allowed)
+    yield Row("The lag", f"{run.lag_s:.2f} s", "1 s", run.lag_s <= 1)
     yield Row("From “stop” to the score", f"{run.wait_s:.1f} s", "5 s", run.wait_s <= 5)
 
 
 def live_tug(folder):
     clips = {
-        path.name: Video.open(path).frames() for path in sorted(RECORDINGS.glob("video/tug_*"))
+        f"`{path.name}`": Video.open(path).frames() for path in sorted(RECORDINGS.glob("tug/*.mp4"))
     }
     clips["Drawn"] = UpAndGo(11.0, seated_s=0.5).frames(tug_view(75))
     for name, frames in clips.items():
