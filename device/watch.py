@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, Self
 
 import numpy as np
@@ -108,12 +109,15 @@ class Watch:
         self._stream.go()
 
     def finish(self, waiting: Callable[[], None]) -> PoseSeries:
-        """Switch the camera off, call `waiting`, and take the last second looks."""
+        """Switch the camera off and take the last second looks, calling `waiting` meanwhile."""
         assert self._reader
         self._stream.close()
         self._newest = None
-        waiting()
-        return self._reader.finish()
+        with ThreadPoolExecutor(1) as thread:
+            pose = thread.submit(self._reader.finish)
+            while wait([pose], timeout=0.2).not_done:
+                waiting()
+        return pose.result()
 
     def picture(self) -> bytes | None:
         """A JPEG of now, with the stick figure. It is made when asked for, and phones share it."""

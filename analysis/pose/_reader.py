@@ -32,6 +32,7 @@ REVIEW_SHARE = 0.5  # Of a core, at most: the scorer shares Python's lock with t
 _SPARSE_S = 0.09  # Frames this far apart are too few to skip any.
 _NEAREST_S = 0.037  # A frame nearer than this to the last shows nothing new.
 _JITTER_S = 0.012
+_LONGEST_WAIT_S = 0.5  # For a frame's turn, while searches hold the workers up.
 _LAST_FRAMES_S = 0.5  # A lift that the end cuts short is found or lost by these.
 
 Review = Callable[[PoseSeries], Sequence[Doubt]]
@@ -83,9 +84,8 @@ class Reader:
         since_s, self._now_s = frame.time_s - self._now_s, frame.time_s
         if self._real_time:
             self._collect(wait=False)
-        due = frame.time_s >= self._due_s - _JITTER_S or (since_s > _SPARSE_S and self._is_idle())
         self._unread = frame
-        if due and not self._base.is_full:
+        if self._is_due(since_s):
             self._read(frame)
         elif frame.time_s - self._taken_s > _NEAREST_S:
             self._keep(frame)
@@ -117,6 +117,12 @@ class Reader:
 
     def _run_s(self) -> float:
         return 1 / (self._workers._measured_rate_hz() if self._real_time else self._max_rate_hz)
+
+    def _is_due(self, since_last_frame_s: float) -> bool:
+        if self._base.is_full or self._busy_until_s - self._now_s > _LONGEST_WAIT_S:
+            return False
+        sparse = since_last_frame_s > _SPARSE_S and self._is_idle()
+        return sparse or self._now_s >= self._due_s - _JITTER_S
 
     def _is_idle(self) -> bool:
         queued = self._real_time and self._base.waiting + self._looks.waiting >= self._workers.count
@@ -160,8 +166,8 @@ class Reader:
         self.latest, pose = reading, reading.pose
         self._busy_until_s += (reading.runs - 1) * self._run_s()
         if pose._instead:  # Whatever was kept shows the wrong figure.
-            times_s = {one.time_s for one in pose._instead}
-            self._poses = [one for one in self._poses if one.time_s in times_s]
+            times_s, since_s = {one.time_s for one in pose._instead}, pose._instead[0].time_s
+            self._poses = [x for x in self._poses if x.time_s < since_s or x.time_s in times_s]
             self._looks = SecondLooks(self._workers)
         bisect.insort(self._poses, pose, key=lambda one: one.time_s)
         while not self._review and pose.time_s - self._poses[0].time_s > BEFORE_GO_S:

@@ -58,6 +58,15 @@ def test_a_slow_machine_keeps_to_its_runs_and_leaves_no_gap(rate_hz, knee_thighs
     assert (result.steps, result.unseen) == (3, ())
 
 
+def test_a_slow_machine_does_not_fall_behind_while_it_searches():
+    frames, lags_s = list(march_of(0.95).frames(SIDE, 15)), []
+    with PoseWorkers() as workers, Reader(workers, max_rate_hz=5) as reader:
+        for tick in range(150):
+            reader.offer(frames[tick] if tick < 45 else Frame(tick / 15, 0 * frames[0].image))
+            lags_s.append(reader._busy_until_s - tick / 15)
+    assert max(lags_s) < 1.2
+
+
 def test_a_second_look_at_somebody_else_is_left_out():
     march, helper = march_of(0.56), Outfit(shirt=(60, 150, 90), trousers=(190, 180, 150))
     pairs = zip(march.frames(SIDE, 15), march.frames(SIDE, 15, helper), strict=True)
