@@ -21,6 +21,7 @@ NEW_POSTURE_S = 2.0
 FIRST_MOVE_TRUNKS = 0.1  # About 5 cm.
 CONTACT_SHARE = 0.17  # Of the way down: the hip joint sinks about 6 cm more after the seat touches.
 _BOTTOM_SHARE = 0.02
+_HIPS_LATE_S = 0.6  # How long the model can keep hidden hips up after they have gone down.
 SETTLE_S = 0.4
 MAX_HIDDEN_S = 0.5
 
@@ -116,8 +117,9 @@ def sit_down(course: Course, outing: Outing) -> tuple[int, int]:
     )
     contact = min(rests, low + round((low - high) * (0.25 - CONTACT_SHARE) / 0.35))
     if course.shoulder_height is not None:
-        shoulders = course.shoulder_height[start:stop][: contact + round(SETTLE_S * GRID_HZ)]
-        contact = min(contact, max(high, top + _bottoms_out(shoulders[top:])))
+        first = max(high - round(_HIPS_LATE_S * GRID_HZ), -start)
+        last = min(start + contact + round(SETTLE_S * GRID_HZ), stop)
+        contact = min(contact, first + _bottoms_out(course.shoulder_height[start + first : last]))
     contact += start
     if len(course.upright) - contact < SETTLE_S * GRID_HZ:
         raise Unscorable("The recording ends before the person is seated. Record a little longer.")

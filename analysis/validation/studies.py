@@ -95,9 +95,9 @@ def simulated_landmarks() -> Rows:
     return [["Tests", *_SCORE_HEADINGS, "Truth in range"], *rows]
 
 
-def simulated_videos(max_rate_hz: float | None = None) -> Rows:
+def simulated_videos(max_rate_hz: float | None = None, count: int | None = None) -> Rows:
     with PoseWorkers() as workers:
-        cohort = [_older_cohort.older_marcher(seed) for seed in _older_cohort.UNTUNED_SEEDS]
+        cohort = map(_older_cohort.older_marcher, _older_cohort.UNTUNED_SEEDS[:count])
         trials = [(one, one.trial(workers, max_rate_hz)) for one in cohort]
     rows: Rows = [["Videos", *_RANGE_HEADINGS, "Knee height error, thighs"]]
     for name, belongs in _older_cohort.GROUPS.items():
@@ -171,7 +171,7 @@ NEED_RECORDINGS: dict[str, Callable[[Path], Rows]] = {
 SELF_CONTAINED: dict[str, Callable[[], Rows]] = {
     "simulated-landmarks": simulated_landmarks,
     "simulated-videos": simulated_videos,
-    "simulated-videos-pi4": partial(simulated_videos, _PI_4_RATE_HZ),
+    "simulated-videos-pi4": partial(simulated_videos, _PI_4_RATE_HZ, count=150),
     "camera-places": camera_places,
     "simulated-gyroscopes": simulated_gyroscopes,
     "simulated-velocities": simulated_velocities,

@@ -8,11 +8,13 @@ import pytest
 
 from analysis.errors import BadInput
 from analysis.participant import Participant
+from analysis.pose._reader import Reader
 from analysis.pose.series import HIPS
+from analysis.pose.workers import PoseWorkers
 from analysis.recordings.landmark_csv import POINT_COLUMNS
 from analysis.recordings.tables import write_table
 from analysis.recordings.trial_3d import Spatial, Trial3D, TrialConfig, read_config
-from analysis.recordings.video import Frame, write_video
+from analysis.recordings.video import Frame, Video, write_video
 from analysis.simulator.drawing import Outfit, Painter
 from analysis.simulator.march import March
 from analysis.simulator.tug import UpAndGo, tug_view
@@ -23,7 +25,15 @@ from analysis.tug.kinematics import deviation_from_straight, extrapolated_centre
 from analysis.tug.norms import describe_time, look_up_norms
 from analysis.tug.score import score_tug_3d, score_tug_video
 from analysis.tug.vector_coding import couple
-from tests.support import SAVED_AS, as_saved, filmed, in_slow_motion, real, short_march, tracked
+from tests.support import (
+    SAVED_AS,
+    as_saved,
+    filmed,
+    in_slow_motion,
+    real,
+    short_march,
+    tracked,
+)
 
 SCENE = UpAndGo(12.0, turn_direction="right")
 TIMES_S = SCENE.times(20)
@@ -211,6 +221,17 @@ def test_drawn_video_with_a_bystander_through_the_real_model():
     result = score_tug_video(tracked(frames, in_place=False))
     assert result.total_s == pytest.approx(12, abs=0.5)
     assert (result.steps_first_gait, result.speed_m_s, result.vector_coding) == (None, None, None)
+
+
+def test_a_slow_machine_times_a_bowed_sitter_as_a_fast_one_does():
+    """With fewer frames, the model keeps this person's hidden hips up for longer."""
+    path = real("tug/tug_office_b1_oblique.mp4")
+    with PoseWorkers() as workers, Reader(workers, in_place=False, max_rate_hz=8) as reader:
+        reader.go(lambda pose: (), every_s=60)
+        for frame in Video.open(path).frames(max_rate_hz=20):
+            reader.offer(frame)
+        slow = score_tug_video(reader.finish())
+    assert slow.seat_contact_s == pytest.approx(analyse(path).seat_contact_s, abs=0.2)
 
 
 def test_real_videos_read_neither_long_nor_short():
