@@ -30,16 +30,13 @@ def find_doubts(movement: Movement, clock: Clock, mark_thighs: float) -> Iterato
         if worth := _worth(lift, clock, mark_thighs):
             reach_s = max(_CREST_SHARE * (lift.end_s - lift.start_s), _SHORTEST_REACH_S)
             yield Doubt(lift.peak_s - reach_s, lift.peak_s + reach_s, worth)
-    if _is_unclear(movement, mark_thighs):
+    if _is_unclear(movement, mark_thighs) or _is_very_quick(lifts):
         yield Doubt(timeline.times_s[0], timeline.times_s[-1], 0.02)
     for start_s, end_s in _beats.between_frames(movement) + _beats.half_seen(movement):
         yield Doubt(start_s, end_s, 1.0)
     for start_s, end_s in pairwise(timeline.times_s.tolist()):
         if max(BRIDGE_S, 1.4 * timeline.interval_s) < end_s - start_s < _AWAY_S:
             yield Doubt(start_s, end_s, 0.5)
-    beats_s = cycle_durations(np.array([lift.peak_s for lift in lifts]))
-    if len(beats_s) > 2 and beats_s.mean() < MIN_FRAMES_A_LIFT / BASE_RATE_HZ:
-        yield Doubt(lifts[0].start_s - _EDGE_S, timeline.times_s[-1], 0.2)
 
 
 def _worth(lift: Lift, clock: Clock, mark_thighs: float) -> float:
@@ -60,3 +57,8 @@ def _is_unclear(movement: Movement, mark_thighs: float) -> bool:
     doubtful = [lift for lift in movement.lifts if not _is_clear_of_mark(lift, mark_thighs)]
     faint = sum(lift.own_sd_thighs > _FAINT_SD_THIGHS for lift in doubtful)
     return faint > len(movement.lifts) / 3
+
+
+def _is_very_quick(lifts: list[Lift]) -> bool:
+    beats_s = cycle_durations(np.array([lift.peak_s for lift in lifts]))
+    return len(beats_s) > 2 and bool(beats_s.mean() < MIN_FRAMES_A_LIFT / BASE_RATE_HZ)

@@ -45,6 +45,7 @@ def test_real_running_is_flagged(name):
     [
         slow("highknees_sportshall_side.mp4", "slowed 2×", (15, 15)),
         ("highknees_sportshall_side.mp4", "slowed 3×", (15, 15)),
+        slow("highknees_sportshall_side.mp4", "dimmed", (15, 15)),
         slow("kneetap_side_slow.mp4", "mirrored", (10, 10)),
         ("march_livingroom_front.mp4", "slowed 5×", (5, 4)),
         ("march_livingroom_front.mp4", "dimmed", (5, 4)),
