@@ -114,7 +114,7 @@ class Watch:
         self._stream.close()
         self._newest = None
         with ThreadPoolExecutor(1) as thread:
-            pose = thread.submit(self._reader.finish)
+            pose = thread.submit(self._reader.finish, cut_short=not self.live.finished)
             while wait([pose], timeout=0.2).not_done:
                 waiting()
         return pose.result()

@@ -95,8 +95,11 @@ class Reader:
         while self._looks.wanted and self._is_idle():
             self._look_again()
 
-    def finish(self) -> PoseSeries:
-        """All the landmarks, once the last doubts have had the time that there is for them."""
+    def finish(self, cut_short: bool = True) -> PoseSeries:
+        """All the landmarks, once the last doubts have had the time that there is for them.
+
+        `cut_short` says that the person may have been in mid-movement.
+        """
         self._collect(wait=True)
         if self._unread:
             self._read(self._unread)
@@ -105,7 +108,8 @@ class Reader:
             self._looks.want(self._doubts.result())
         if self._review and self._poses:
             self._looks.want(self._review(self.pose()))
-        self._looks.want([Doubt(self._now_s - _LAST_FRAMES_S, self._now_s, 1.0)])
+        if cut_short:
+            self._looks.want([Doubt(self._now_s - _LAST_FRAMES_S, self._now_s, 1.0)])
         while self._looks.wanted and self._busy_until_s < self._now_s + AFTER_END_S:
             self._look_again()
         self._collect(wait=True)

@@ -82,7 +82,8 @@ class LiveCount:
         fresh = [lift for lift in movement.lifts if lift.peak_s > self._open_from_s]
         if len(fresh) > len(self._open):
             self._found_s = now_s
-        doubts = tuple(find_doubts(movement, self._clock, self._settings.target_thighs))
+        so_far, mark_thighs = self._settled + fresh, self._settings.target_thighs
+        doubts = tuple(find_doubts(movement, so_far, self._clock, mark_thighs))
         self._open = fresh
         self._settle(doubts, now_s)
         return doubts

@@ -17,20 +17,23 @@ from analysis.timeline import BRIDGE_S
 
 _CLEAR_THIGHS = 0.15  # Above the mark, beyond twice a lift's own uncertainty.
 _FAINT_SD_THIGHS = 0.055
+_PACE_LIFTS = 12  # Fewer would give the pace too roughly, at this frame rate.
 _CREST_SHARE = 0.25  # Of a lift's length, to each side of its peak.
 _SHORTEST_REACH_S = 0.12
 _AWAY_S = 0.7  # In a shorter gap, the model may only have missed the person.
 _EDGE_S = 0.3  # From either end of the clock, where a peak's time decides a step.
 
 
-def find_doubts(movement: Movement, clock: Clock, mark_thighs: float) -> Iterator[Doubt]:
+def find_doubts(
+    movement: Movement, so_far: list[Lift], clock: Clock, mark_thighs: float
+) -> Iterator[Doubt]:
     """Crests near the mark, missed beats, lost frames, and all of a faint or very quick march."""
     lifts, timeline = movement.lifts, movement.timeline
     for lift in lifts:
         if worth := _worth(lift, clock, mark_thighs):
             reach_s = max(_CREST_SHARE * (lift.end_s - lift.start_s), _SHORTEST_REACH_S)
             yield Doubt(lift.peak_s - reach_s, lift.peak_s + reach_s, worth)
-    if _is_unclear(movement, mark_thighs) or _is_very_quick(lifts):
+    if _is_unclear(movement, mark_thighs) or _is_very_quick(so_far[-_PACE_LIFTS:]):
         yield Doubt(timeline.times_s[0], timeline.times_s[-1], 0.02)
     for start_s, end_s in _beats.between_frames(movement) + _beats.half_seen(movement):
         yield Doubt(start_s, end_s, 1.0)
