@@ -26,6 +26,7 @@ FEW_LIFTS = 6  # A bystander shifts their feet this often.
 DETECTABLE_STEPS = 21.0
 _BLIND_SD_THIGHS = 0.23  # Beyond what a skirt explains: the model cannot find the legs.
 _MOST_CONFUSION = 0.1  # Of the frames. A real clip has a quarter of this at most.
+_SEARCH_SHARE = 0.16  # Of a slow machine's runs, at most.
 _STANDING_SHARE = 0.3  # Of the time. Anybody may sit down to rest.
 _CLEAR_KNEE, _LOST_LEG = 0.75, 0.3
 FAINT_FOOT = 0.7
@@ -176,8 +177,9 @@ def require_legs_seen(pose: PoseSeries, framing: Indices, settings: StepSettings
     rate_hz = 1 / Timeline(pose.times_s).interval_s
     apart = np.abs(np.diff(pose.points[:, KNEES, 1], axis=1)[:, 0])
     slow_enough = np.percentile(np.abs(np.diff(apart)), 90) < np.ptp(apart) / 3
-    if rate_hz < settings.min_rate_hz and not slow_enough:
-        if 1 / Timeline(filmed_s).interval_s >= settings.min_rate_hz:
+    least_hz = settings.min_rate_hz * (1 - _SEARCH_SHARE)
+    if rate_hz < least_hz and not slow_enough:
+        if 1 / Timeline(filmed_s).interval_s >= least_hz:
             raise _legs_unseen(framing)
         raise Unscorable(
             f"The legs were seen only {rate_hz:.1f} times a second, which misses "

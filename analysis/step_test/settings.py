@@ -39,7 +39,7 @@ class StepSettings:
     break_s: float = 3.0  # Strack.
     max_gap_s: float = 4.0  # A file may end with this long a walk up to the camera.
     max_unseen_share: float = 0.05  # For `require_enough_seen` alone.
-    min_rate_hz: float = 4.2  # Five runs of the pose model a second, less its searches.
+    min_rate_hz: float = 5.0  # Of runs of the pose model. A few of them go to searches.
     feedback: FeedbackSettings = dataclasses.field(default_factory=FeedbackSettings)
 
     def __post_init__(self) -> None:
