@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, percentile_filter
 
-from analysis.arrays import Floats, Indices, Mask
+from analysis.arrays import Floats, Indices, Mask, true_runs
 
 GRID_HZ = 60.0
 BRIDGE_S = 0.21  # A straight line may span a hole this short. It can never add a peak.
@@ -78,6 +78,12 @@ def _typical(lengths: Sequence[int] | Indices) -> float:
     """A median in which each moment votes, so that many brief glitches count for little."""
     ordered = np.sort([0, *lengths])
     return float(ordered[np.searchsorted(np.cumsum(ordered), 0.4 * ordered.sum())])
+
+
+def _typical_width(curve: Floats) -> float:
+    """Of the peaks at half their usual height, in samples."""
+    runs = true_runs(curve > np.percentile(curve, 95) / 2)
+    return _typical([stop - start for start, stop in runs])
 
 
 def _between(times_s: Floats, start_s: float, end_s: float) -> slice:

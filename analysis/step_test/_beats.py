@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from analysis.step_test._range import usual_beat_s
 from analysis.step_test.movement import Movement
 
 _HOLE_BEATS = (1.5, 4.5)  # A longer one is a rest.
@@ -36,7 +37,7 @@ def _holes(movement: Movement) -> tuple[list[Span], float]:
     lifts, timeline = movement.lifts, movement.timeline
     if len(lifts) < 3:
         return [], np.inf
-    beat_s = float(np.percentile(np.diff([lift.peak_s for lift in lifts]), 40))
+    beat_s = usual_beat_s(lifts)
     margin_s = beat_s / 2
     holes = [
         (before.peak_s + margin_s, after.peak_s - margin_s)

@@ -35,10 +35,15 @@ def draw_reached(lifts: Sequence[Lift], mark_thighs: float) -> Mask:
     return reached & np.array([lift.outcome != "other_foot_up" for lift in lifts], bool)
 
 
+def usual_beat_s(lifts: Sequence[Lift]) -> float:
+    """From one lift to the next. It is below the median, since missed lifts only lengthen it."""
+    return float(np.percentile(np.diff([lift.peak_s for lift in lifts]), 40))
+
+
 def hidden_lifts(lifts: Sequence[Lift], unseen: Sequence[Period], duration_s: float) -> Indices:
     """(lifts + 1,): how many more could have gone unseen before each lift, and after the last."""
     peaks_s = np.array([lift.peak_s for lift in lifts])
-    beat_s = float(np.percentile(np.diff(peaks_s), 40)) if len(lifts) > 2 else _QUICKEST_BEAT_S
+    beat_s = usual_beat_s(lifts) if len(lifts) > 2 else _QUICKEST_BEAT_S
     edges_s = np.r_[-0.7 * beat_s, peaks_s, duration_s + 0.7 * beat_s]
     starts_s, ends_s = np.reshape([(p.start_s, p.end_s) for p in unseen], (-1, 2)).T
     lost_s = np.minimum(edges_s[1:, None], ends_s) - np.maximum(edges_s[:-1, None], starts_s)

@@ -25,7 +25,7 @@ FEW_LIFTS = 6  # A bystander shifts their feet this often.
 # and a test-retest ICC of 0.90, gives 21.
 DETECTABLE_STEPS = 21.0
 _BLIND_SD_THIGHS = 0.23  # Beyond what a skirt explains: the model cannot find the legs.
-_MOST_CONFUSION = 0.1  # Of the frames. A real clip has a quarter of this at most.
+_MOST_CONFUSION = 0.1  # Of the frames. A real clip in plain view has about 0.06 at most.
 _SEARCH_SHARE = 0.16  # Of a slow machine's runs, at most.
 _STANDING_SHARE = 0.3  # Of the time. Anybody may sit down to rest.
 _CLEAR_KNEE, _LOST_LEG = 0.75, 0.3

@@ -7,13 +7,13 @@ from itertools import product
 import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter
 
-from analysis.arrays import Floats, Indices, Mask, true_runs
+from analysis.arrays import Floats, Indices, Mask
 from analysis.pose.framing import Framing
 from analysis.pose.series import ANKLES, HEELS, KNEES, SHOULDERS, TOES, WRISTS, PoseSeries
 from analysis.step_test import _trust
 from analysis.step_test._view import Viewpoint, find_viewpoint, measure_thigh, stand_upright
 from analysis.step_test.settings import StepSettings
-from analysis.timeline import Timeline, _typical
+from analysis.timeline import Timeline, _typical_width
 
 MIN_FRAMES = _trust.MIN_FRAMES
 STANDING_THIGH_SHANKS = _trust.STANDING_THIGH_SHANKS
@@ -71,8 +71,7 @@ class Legs:
         jumps = heights - median_filter(heights, (3, 1, 1))
         # The top of a lift is such a jump too, and the more so the fewer frames the lift has.
         apart = np.abs(self._lead)
-        usual = np.percentile(apart, 95)
-        frames = _typical([stop - start for start, stop in true_runs(apart > usual / 2)])
+        usual, frames = np.percentile(apart, 95), _typical_width(apart)
         crest = 2.5 * usual / max(frames, 1) ** 2 * (self.timeline.interval_s > 0.055)
         jumps[:, 1] -= jumps[:, 1].clip(0, crest)
         faint = self._detail.clarity[..., 1:].min(axis=(1, 2)) < 0.5

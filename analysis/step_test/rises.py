@@ -12,10 +12,10 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, median_filter
 from scipy.signal import find_peaks, peak_prominences
 
-from analysis.arrays import Floats, Indices, true_runs
+from analysis.arrays import Floats, Indices
 from analysis.step_test.legs import _SHARES, Legs
 from analysis.step_test.settings import StepSettings
-from analysis.timeline import GRID_HZ, _typical, resample
+from analysis.timeline import GRID_HZ, _typical, _typical_width, resample
 
 MIN_BEAT_S = 0.18  # 333 steps in two minutes.
 EDGE_SHARE = 0.1  # A rise starts and ends at this share of its height.
@@ -91,8 +91,7 @@ def _without_glitches(lifted: Floats, legs: Legs, sigma_s: float) -> Floats:
     """The slower the lifts, the longer a glitch can be told from one."""
     timeline = legs.timeline
     curve = timeline.smooth(lifted, sigma_s)
-    widths = [stop - start for start, stop in true_runs(curve > np.percentile(curve, 95) / 2)]
-    glitch = int(min(_typical(widths) / 2, _LONGEST_GLITCH_S * GRID_HZ)) | 1
+    glitch = int(min(_typical_width(curve) / 2, _LONGEST_GLITCH_S * GRID_HZ)) | 1
     # On the grid, since second looks leave the frames unevenly spaced.
     level = median_filter(resample(timeline.times_s, lifted, timeline.grid_s), glitch)
     return gaussian_filter1d(level, sigma_s * GRID_HZ, mode="nearest")
