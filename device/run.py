@@ -8,7 +8,6 @@ A failed camera, or nobody in position for too long, leads from any state to a r
 All timing is by the camera's own timestamps, so nothing else can stretch the two minutes.
 """
 
-import contextlib
 import dataclasses
 import math
 import threading
@@ -20,7 +19,6 @@ from analysis.mobility_test import MobilityTest
 from analysis.participant import Participant
 from analysis.pose.series import PoseSeries
 from analysis.step_test.settings import StepSettings
-from device.hardware.camera import CameraFailed
 from device.hardware.panel import Cue, Signals
 from device.hardware.voice import Voice
 from device.status import State, Status
@@ -143,10 +141,8 @@ class Run:
         self.voice.say("Stop.", interrupt=True)
         self.signals.show(Cue.SCORING)
         self.show(State.SCORING, "Stop.")
-        with contextlib.suppress(CameraFailed):  # The test itself is already whole.
-            while 0 <= watch.time_s - go_s - self.test.limit_s < TAIL_S:
-                if watch.live.finished or not watch.advance():
-                    break
+        if gone_s >= self.test.limit_s:
+            watch._film_the_last_lift(go_s + self.test.limit_s + TAIL_S)
 
     def _wait_a_frame(self, watch: Watch) -> None:
         if self.stop.is_set() or not watch.advance():

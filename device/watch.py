@@ -108,6 +108,13 @@ class Watch:
         self._may_restart = False
         self._stream.go()
 
+    def _film_the_last_lift(self, until_s: float) -> None:
+        assert self._reader
+        self._reader.hurry()
+        with contextlib.suppress(CameraFailed):  # The test itself is already whole.
+            while self.time_s < until_s and not self.live.finished and self.advance():
+                pass
+
     def finish(self, waiting: Callable[[], None]) -> PoseSeries:
         """Switch the camera off and take the last second looks, calling `waiting` meanwhile."""
         assert self._reader

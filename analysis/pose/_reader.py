@@ -80,6 +80,10 @@ class Reader:
         """Keep every landmark from now on, and show them to `review` this often."""
         self._review, self._review_every_s = review, every_s
 
+    def hurry(self) -> None:
+        """Review each new frame, as far as the scorer's share of the processor allows."""
+        self._review_every_s = 0.0
+
     def offer(self, frame: Frame) -> None:
         since_s, self._now_s = frame.time_s - self._now_s, frame.time_s
         if self._real_time:

@@ -1,7 +1,7 @@
 """Pictures in, one person's landmarks out."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from analysis.pose import _base_pass
@@ -40,8 +40,20 @@ def track_video(
     max_rate_hz: float | None = POSE_RATE_HZ,
 ) -> PoseSeries:
     """The landmarks of a video file, which is read as a stream."""
+
+    def every_frame(frames: Iterable[Frame], workers: PoseWorkers) -> PoseSeries:
+        return PoseSeries.from_frames(list(track_person(frames, workers, in_place=in_place)))
+
+    return _read_file(path, every_frame, max_rate_hz, progress)
+
+
+def _read_file(
+    path: Path,
+    read: Callable[[Iterable[Frame], PoseWorkers], PoseSeries],
+    max_rate_hz: float | None,
+    progress: Progress | None,
+) -> PoseSeries:
     video = Video.open(path)
     with PoseWorkers() as workers:
-        frames = video.frames(progress, max_rate_hz=max_rate_hz)
-        pose = PoseSeries.from_frames(list(track_person(frames, workers, in_place=in_place)))
+        pose = read(video.frames(progress, max_rate_hz=max_rate_hz), workers)
     return dataclasses.replace(pose, warnings=video.warnings)

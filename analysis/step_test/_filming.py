@@ -1,13 +1,14 @@
 """A recorded march, read as the device reads a live one."""
 
-import dataclasses
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 from analysis.pose._reader import KEPT_RATE_HZ, Reader
 from analysis.pose.series import PoseSeries
+from analysis.pose.tracking import _read_file
 from analysis.pose.workers import PoseWorkers
-from analysis.recordings.video import Frame, Video
+from analysis.recordings.video import Frame
 from analysis.result import Progress
 from analysis.step_test._live import LiveCount
 from analysis.step_test.settings import DEFAULT_SETTINGS, StepSettings
@@ -31,7 +32,4 @@ def read_march(
 
 
 def read_video(path: Path, settings: StepSettings, progress: Progress | None = None) -> PoseSeries:
-    video = Video.open(path)
-    with PoseWorkers() as workers:
-        pose = read_march(video.frames(progress, max_rate_hz=KEPT_RATE_HZ), workers, settings)
-    return dataclasses.replace(pose, warnings=video.warnings)
+    return _read_file(path, partial(read_march, settings=settings), KEPT_RATE_HZ, progress)

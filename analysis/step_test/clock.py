@@ -36,9 +36,11 @@ class Clock:
                 peak_s=lift.peak_s - self.start_s,
                 end_s=lift.end_s - self.start_s,
             )
-            for lift in lifts
-            if 0 <= lift.peak_s - self.start_s <= self.duration_s
+            for lift in self._within(lifts)
         ]
+
+    def _within(self, lifts: Iterable[Lift]) -> list[Lift]:
+        return [lift for lift in lifts if 0 <= lift.peak_s - self.start_s <= self.duration_s]
 
     def periods(self, spans_s: Iterable[tuple[float, float]]) -> tuple[Period, ...]:
         """The parts of these spans that fall while the clock runs."""

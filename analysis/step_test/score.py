@@ -66,15 +66,20 @@ def score_step_test(
 def pair_lifts(lifts: list[Lift]) -> tuple[list[Lift], list[Step]]:
     """A step is a proper right lift whose next proper lift is a left one."""
     judged, steps = list(lifts), []
-    proper = [index for index, lift in enumerate(lifts) if lift.outcome == "unpaired"]
-    for pair in pairwise(proper):
+    for pair in _pairs(lifts):
         right, left = (lifts[index] for index in pair)
-        if (right.side, left.side) == ("right", "left"):
-            arms = {right.with_arm, left.with_arm} - {None}
-            steps.append(Step(right.peak_s, coordinated=arms == {True}))
-            for index in pair:
-                judged[index] = dataclasses.replace(lifts[index], outcome="counted")
+        arms = {right.with_arm, left.with_arm} - {None}
+        steps.append(Step(right.peak_s, coordinated=arms == {True}))
+        for index in pair:
+            judged[index] = dataclasses.replace(lifts[index], outcome="counted")
     return judged, steps
+
+
+def _pairs(lifts: list[Lift]) -> list[tuple[int, int]]:
+    proper = [index for index, lift in enumerate(lifts) if lift.outcome == "unpaired"]
+    return [
+        (a, b) for a, b in pairwise(proper) if (lifts[a].side, lifts[b].side) == ("right", "left")
+    ]
 
 
 def _knee_count(lifts: list[Lift], side: str, settings: StepSettings) -> int:

@@ -3,6 +3,7 @@
 import dataclasses
 import gc
 import math
+import subprocess
 import time
 from functools import partial
 
@@ -17,7 +18,14 @@ from device.hardware.played_camera import FileCamera
 from device.status import State
 from device.store import Store
 from tests.bench import Bench
-from tests.benchmarks.measuring import LOOPED_STEPS, Row, march_video, memory_mb, stock_loop
+from tests.benchmarks.measuring import (
+    LOOPED_STEPS,
+    STEPWELL,
+    Row,
+    march_video,
+    memory_mb,
+    stock_loop,
+)
 from tests.support import RECORDINGS, wait_for
 
 
@@ -38,7 +46,6 @@ class Timed:
     stopped_s: float
     spoken_s: float
     own_cpu_s: float  # Of this process, so without the pose workers.
-    peak_mb: float
 
     @property
     def wait_s(self):
@@ -55,12 +62,12 @@ class Timed:
 
 
 def timed_test(folder, path, test=BUTTON_TEST, **workers):
-    start_workers, process = partial(PoseWorkers, **workers), psutil.Process()
+    start_workers = partial(PoseWorkers, **workers)
     with (
         Store(folder / "data") as store,
         Bench(store, FileCamera(path), start_workers=start_workers) as bench,
     ):
-        appliance, counted_s, peak_mb = bench.appliance, [], 0.0
+        appliance, counted_s = bench.appliance, []
         appliance.start(test)
         wait_for(lambda: appliance.status.state == State.TESTING)
         # The time of this thread, which only watches, is left out.
@@ -68,27 +75,49 @@ def timed_test(folder, path, test=BUTTON_TEST, **workers):
         while (status := appliance.status).state == State.TESTING:
             if (status.count or 0) > len(counted_s):
                 counted_s += [time.monotonic() - go_s] * (status.count - len(counted_s))
-                peak_mb = max(peak_mb, memory_mb(process))
             time.sleep(0.02)
         stopped_s = time.monotonic() - go_s
         wait_for(lambda: not appliance.busy)
         spoken_s = time.monotonic() - go_s
         cpu_s = time.process_time() - time.thread_time() - cpu_s
-        return Timed(bench.finish()[1], counted_s, stopped_s, spoken_s, cpu_s, peak_mb)
+        return Timed(bench.finish()[1], counted_s, stopped_s, spoken_s, cpu_s)
+
+
+def service_peak_mb(folder, path):
+    """`stepwell run` in a process of its own, through one whole test."""
+    data, peak_mb = ["--data", folder / "service"], 0.0
+    command = [*STEPWELL, "run", "--camera", path, "--host", "127.0.0.1", "--port", "0", *data]
+    with psutil.Popen(command, stdout=subprocess.PIPE) as service:
+        try:
+            service.stdout.readline()
+            subprocess.run([*STEPWELL, "press", *data], check=True, capture_output=True)
+            with Store(data[1]) as store:
+                while not (stored := store.results.all()):
+                    peak_mb = max(peak_mb, memory_mb(service))
+                    time.sleep(0.1)
+        finally:
+            service.terminate()
+    assert stored[0].status == "complete"
+    return peak_mb
 
 
 def live(folder):
-    peak_mb = 0.0
     for steps in LOOPED_STEPS:
         path = march_video(steps, folder)
         run = timed_test(folder, path)
-        share, peak_mb = run.own_cpu_s / stock_loop(path).cpu_s, max(peak_mb, run.peak_mb)
+        share = run.own_cpu_s / stock_loop(path).cpu_s
         yield Row(
             f"**`{path.name}`**: steps, and the lag", f"{run.result.steps}, {run.lag_s:.2f} s"
         )
         yield Row("From “stop” to the score", f"{run.wait_s:.2f} s", "1 s", run.wait_s <= 1)
         yield Row("All work but pose", f"{share:.1%} of the stock loop", "under 10%", share < 0.1)
-    yield Row("Peak memory, all processes", f"{peak_mb:.0f} MB", "under 500 MB", peak_mb < 500)
+    peak_mb = service_peak_mb(folder, march_video(max(LOOPED_STEPS), folder))
+    yield Row(
+        "Peak memory of `stepwell run` on the quickest march",
+        f"{peak_mb:.0f} MB",
+        "under 500 MB",
+        peak_mb < 500,
+    )
 
 
 def live_capped(folder):
