@@ -143,9 +143,14 @@ def _drop_stray_legs(times_s: Floats, points: Floats, clarity: Floats, thigh_px:
     In both arrays, the leg then counts as unseen, and is filled in from the frames around.
     """
     feet = points[:, [ANKLES, TOES], 1]
-    raised = (feet - feet.min(axis=2, keepdims=True)).max(axis=1) / thigh_px[:, None]
+    lower = feet.min(axis=2)
     faint = clarity[..., 1:].mean(axis=2) < _trust.FAINT_FOOT
+    raised = (feet - lower[..., None]).max(axis=1) / thigh_px[:, None]
     highest_clear = np.percentile(np.where(faint, 0, raised).max(axis=1), 99)
+    # Having lost the standing leg, the model can put it above a lifted one that it sees clearly.
+    floor = Timeline(times_s).level(lower[:, 0], window_s=4.0, percentile=25)
+    above_clear_leg = (raised > _STRAY_THIGHS) & ~faint[:, ::-1]
+    raised += above_clear_leg * ((lower[:, 0] - floor).clip(0) / thigh_px)[:, None]
     astray = faint & (raised > max(highest_clear + _STRAY_THIGHS, _HIGH_FOOT_THIGHS))
     clarity[astray] = 0
     for side, lost in enumerate(astray.T):

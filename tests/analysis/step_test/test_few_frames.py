@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from analysis.pose.series import ANKLES, KNEES, TOES
+from analysis.pose.series import ANKLES, HEELS, KNEES, LEFT, RIGHT, TOES
 from analysis.simulator.march import MarchScript
 from analysis.step_test.score import score_step_test
 from tests.support import edited, filmed
@@ -50,3 +50,19 @@ def test_a_leg_that_jumps_about_is_noticed_at_any_rate(rate_hz):
     pose.points[lost, legs, 1] -= 0.3 * np.ptp(pose.points[0, [KNEES[0], ANKLES[0]], 1])
     pose.visibility[:, legs[1:]] = 0.3
     assert "hidden" in score_step_test(pose).reason
+
+
+def test_a_lost_standing_leg_put_above_the_lifted_one_is_no_higher_lift():
+    march = MarchScript(40, (0.7, 0.7), knee_spread_thighs=0, marching_s=20).perform()
+    pose = filmed(march, rate_hz=15)
+    left, right = ([pair[side] for pair in (KNEES, ANKLES, HEELS, TOES)] for side in (LEFT, RIGHT))
+    shank_px = np.ptp(pose.points[0, [KNEES[LEFT], ANKLES[LEFT]], 1])
+    for lift in march.true_lifts(RIGHT):
+        top = np.flatnonzero(np.abs(pose.times_s - lift.peak_s) < 0.1)[:, None]
+        pose.points[top, left] = pose.points[top, right] - [0, 0.8 * shank_px, 0]
+        pose.visibility[top, left] = 0
+    result = score_step_test(pose)
+    assert result.steps == march.true_steps()
+    assert [lift.height_thighs for lift in result.lifts] == pytest.approx(
+        [0.7] * len(march.lifts), abs=0.08
+    )

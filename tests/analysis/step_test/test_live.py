@@ -58,3 +58,11 @@ def test_each_step_shows_soon_after_its_lift_for_few_runs_of_the_scorer(pace, mo
     assert counts[-1] == march.true_steps()
     assert np.max(shown_s - done_s) < 0.95
     assert len(runs) < 0.5 * len(counts)
+
+
+def test_feet_out_of_the_picture_are_noticed_without_a_lift_to_prompt_it():
+    march = MarchScript(60, marching_s=3, standing_s=5).perform()
+    pose, watch = filmed(march, rate_hz=8), _live.LiveCount(0, DEFAULT_SETTINGS)
+    pose.points[pose.times_s > 2.2, :, 1] += 0.3 * pose.frame_size[1]
+    tips = [watch(pose.select(pose.times_s < end_s)).tip for end_s in np.arange(0.2, 3.9, 0.25)]
+    assert (tips[7], tips[-1]) == (None, "Step back until the camera can see your feet.")
