@@ -1,7 +1,10 @@
 """Agreement statistics and the Bland–Altman plot for a table of counts."""
 
 import dataclasses
+import re
+import unicodedata
 from collections.abc import Sequence
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +13,7 @@ from analysis.agreement import Agreement, friedman, measure_agreement, relative_
 from analysis.arrays import Floats
 from analysis.charts import Chart, padded
 from analysis.errors import BadInput
-from analysis.recordings.tables import column_key, read_table
+from analysis.recordings.tables import _MISSING, column_key, read_table
 
 _SUMMARIES = {"total", "totals", "sum", "mean", "average", "median", "sd"}
 
@@ -35,8 +38,26 @@ def read_counts(
         table.refuse_grouped_thousands(column)
     # A spreadsheet's closing row of totals or means is not a trial.
     table = table.where([column_key(row[0]).rstrip(":") not in _SUMMARIES for row in table.rows])
-    conditions = [text.casefold() for text in table.texts(condition)] if condition else None
-    return Counts(table.numbers(reference), {n: table.numbers(n) for n in devices}, conditions)
+    counts = Counts(table.numbers(reference), {n: table.numbers(n) for n in devices}, None)
+    if not condition:
+        return counts
+    conditions = [_spelled_alike(text) for text in table.texts(condition)]
+    compared = np.isfinite([counts.reference, *counts.devices.values()]).all(axis=0)
+    for text, line in compress(zip(conditions, table.line_numbers, strict=True), compared):
+        if text in _MISSING - {"none"}:  # "None" can be a condition, as for a walking aid.
+            raise BadInput(
+                f"{table.name}, line {line}: column '{condition}' is empty, so the trial has no "
+                "condition. Fill in every row, also under a merged cell, or leave out --condition."
+            )
+    return dataclasses.replace(counts, conditions=conditions)
+
+
+def _spelled_alike(text: str) -> str:
+    """Without what only separates words. A sign or a point beside a digit can mean something."""
+    text = unicodedata.normalize("NFKC", text).casefold().strip("\"'")
+    text = re.sub(r"[\u200b\ufeff\u00ad]|\.$", "", re.sub(r"[\u2010-\u2015\u2212]", "-", text))
+    text = re.sub(r"(?<=\d),(?=\d)", ".", " ".join(text.replace("_", " ").split()))
+    return re.sub(r"(?<=[^\W\d])[ -]+(?=[^\W\d])|(?<=[^\W\d])-(?=\d)|(?<=\D) | (?=\D)", "", text)
 
 
 def compare(counts: Counts) -> Agreement:

@@ -24,6 +24,8 @@ STANDALONE_STYLE = """
 .chart .line, .chart .rule, .chart .mark { fill: none; stroke: #14594c; stroke-width: 2; }
 .chart .whisker { fill: none; stroke: #14594c; stroke-width: 2; }
 .chart .rule { stroke: #2b2622; stroke-dasharray: 2 4; }
+.chart .threshold { stroke: #2b2622; stroke-width: 3; }
+.chart .short { fill: #fcebc8; }
 .chart .second { stroke: #94400f; }
 .chart .line.second { stroke-dasharray: 6 3; }
 .chart .dot, .chart .square, .chart .bar { fill: #14594c; }
@@ -85,6 +87,25 @@ class Chart:
         py = self._y(y)[0]
         self._parts.append(f'<path class="rule" d="M{_LEFT} {py:.1f}H{self._width - _RIGHT}"/>')
         self._text(self._width - _RIGHT, py - 5, label, "end")
+
+    def threshold(self, y: float, label: str) -> None:
+        """A heavy line, with all below it shaded. Its key is above, clear of the data."""
+        py, right = self._y(y)[0], self._width - _RIGHT
+        self._backdrop.append(self._box("short", self._x_range, (self._y_range[0], y)))
+        key = f"M{right - 26} 10H{right}"
+        self._parts.append(f'<path class="threshold" d="M{_LEFT} {py:.1f}H{right}{key}"/>')
+        self._text(right - 32, 16, label, "end")
+
+    def flags(self, x: ArrayLike, letters: Sequence[str]) -> None:
+        """An upright line at each place, under its letter. Crowded letters go one below another."""
+        free_from = [-math.inf] * 3
+        for px, letter in sorted(zip(self._x(x), letters, strict=True)):
+            row = next((n for n, free in enumerate(free_from) if free <= px), None)
+            top = _TOP + 18 * (len(free_from) if row is None else row + 1)
+            self._parts.append(f'<path class="flag" d="M{px:.1f} {top}V{self._height - _BOTTOM}"/>')
+            if row is not None:
+                self._text(px, top - 3, letter, "middle")
+                free_from[row] = px + 18
 
     def band(self, x_range: Range, y_range: Range) -> None:
         self._backdrop.append(self._box("band", x_range, y_range))

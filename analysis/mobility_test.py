@@ -60,6 +60,11 @@ class MobilityTest(ABC, Generic[R]):
     calls: tuple[tuple[float, str], ...] = ()  # Spoken at these times after "go".
     measures: tuple[tuple[str, str], ...] = ()  # The history's other charts: key and title.
     method: int = 1  # Raised by any change that scores the same landmarks differently.
+    _score_field: str | None = None  # Of the result. With it, a clinic's score can be typed in.
+    _score_limits = (0.0, 400.0)
+    _clinical_name: str | None = None
+    _ucum = "1"  # The unit, for FHIR.
+    _loinc: str | None = None  # Only a published code.
 
     @abstractmethod
     def check_position(self, recent: PoseSeries) -> str | None:
@@ -116,6 +121,10 @@ class MobilityTest(ABC, Generic[R]):
     @abstractmethod
     def rehearse(self, seed: int) -> Rehearsal: ...
 
+    def least_change(self, usual: float) -> float:
+        """The smallest lasting change worth a word. Many tests can show less than two can."""
+        return min(self.detectable_change(usual) / 3, max(usual / 5, 3 * 10**-self.decimals))
+
     def score_range(self, result: R) -> tuple[float, float] | None:
         """The lowest and the highest that the score could be."""
         score = self.headline(result)
@@ -135,6 +144,12 @@ class MobilityTest(ABC, Generic[R]):
 
     def charts(self, result: R, pose: PoseSeries | None) -> dict[str, list[Chart]]:
         return {}
+
+    def _typed_in(self, score: float, source: str, settings: StepSettings) -> R:
+        assert self._score_field
+        fields: dict[str, Any] = {self._score_field: round(score, self.decimals or None)}
+        blank = self.unscorable("", source, settings)
+        return dataclasses.replace(blank, status="complete", reason=None, **fields)
 
     def settings_used(self, settings: StepSettings) -> dict[str, Any]:
         return dataclasses.asdict(settings) if self.uses_mark else {}

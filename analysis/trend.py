@@ -1,4 +1,4 @@
-"""What a run of comparable scores shows. Only a change beyond the detectable one is real.
+"""What a run of comparable scores shows: `assess` for the whole, and one score against the usual.
 
 Where scores have ranges, a change is claimed only if it holds wherever in them the truth lies.
 """
@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from statistics import median
 from typing import Any, Literal
 
+from analysis._direction import Assessment as Assessment, assess as assess
 from analysis.mobility_test import MobilityTest
 
 USUAL_OF = 5

@@ -21,7 +21,7 @@ from device.appliance import Appliance
 from device.status import State
 from device.store import Store
 from device.store._readings import Reading
-from device.store.results import Entry
+from device.store.results import CLINIC, Entry
 
 log = logging.getLogger(__name__)
 
@@ -72,8 +72,8 @@ def _next_due(store: Store) -> Entry | None:
     outdated = "(test = ? AND coalesce(reviews.method, results.method) < ?)"
     (newest,) = store.database.query(
         "SELECT max(id) AS id FROM results LEFT JOIN reviews ON result_id = id "
-        f"WHERE status = 'complete' AND ({' OR '.join([outdated] * len(TESTS))})",
-        [value for test in TESTS.values() for value in (test.key, test.method)],
+        f"WHERE status = 'complete' AND source != ? AND ({' OR '.join([outdated] * len(TESTS))})",
+        [CLINIC, *(value for test in TESTS.values() for value in (test.key, test.method))],
     )
     return store.results.get(newest["id"]) if newest["id"] else None
 

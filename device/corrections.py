@@ -1,14 +1,18 @@
 """Changes that a caregiver makes to results after the test."""
 
 import dataclasses
+from datetime import date
+from typing import Any
 
 import cattrs
 
 from analysis.errors import BadInput
+from analysis.mobility_test import MobilityTest
 from analysis.step_test.settings import StepSettings
+from device import clock
 from device.store import Store
 from device.store.people import Person, participant
-from device.store.results import Entry, Scored
+from device.store.results import CLINIC, Entry, Scored
 
 
 def move_result(store: Store, entry: Entry, person: Person | None) -> None:
@@ -23,6 +27,43 @@ def exclude_result(store: Store, entry: Entry, excluded: bool) -> None:
     with store.database.transaction():
         for one in store.results.scorings(entry):
             store.results.update(one.id, excluded=excluded)
+
+
+def annotate(store: Store, entry: Entry, **columns: object) -> None:
+    """The note, the effort and why it was stopped belong to the test, and so to each scoring."""
+    with store.database.transaction():
+        for one in store.results.scorings(entry):
+            store.results.update(one.id, None, **columns)
+
+
+def whole_note(store: Store, entry: Entry) -> str:
+    """Version 1.0.0 kept a note for each scoring of a test. None of them may be lost."""
+    return "\n".join(dict.fromkeys(one.note for one in store.results.scorings(entry) if one.note))
+
+
+def redate(store: Store, entry: Entry, day: date) -> None:
+    """The time of day is kept. The norms follow, since they go by the age in that year."""
+    taken_at = clock.on_day(day, entry.taken_at)
+    dated = {"taken_at": taken_at.isoformat(), "placed_s": taken_at.timestamp()}
+    with store.database.transaction():
+        annotate(store, entry, **dated, date_doubtful=False, dated_by="hand")
+        move_result(store, entry, store.people.get(entry.person_id))
+
+
+def add_clinic_score(
+    store: Store, person: Person, test: MobilityTest[Any], score: float, day: date, note: str = ""
+) -> int:
+    """A tester's score. It is shown with the others, but measured too differently for a trend."""
+    settings = StepSettings()
+    return store.results.add(
+        Scored(test._typed_in(score, CLINIC, settings), settings),
+        person.id,
+        taken_at=clock.on_day(day),
+        date_doubtful=False,
+        dated_by="hand",
+        mark_thighs=None,
+        note=note,
+    )
 
 
 def update_person(store: Store, person: Person) -> None:
@@ -52,7 +93,12 @@ def rescore(store: Store, entry: Entry, mark_thighs: float) -> int:
         entry.person_id,
         taken_at=entry.taken_at,
         date_doubtful=entry.date_doubtful,
+        dated_by=entry.dated_by,
+        placed_s=entry.placed_s,
         excluded=entry.excluded,
+        note=whole_note(store, entry),
+        effort=entry.effort,
+        stopped_for=entry.stopped_for,
         original_id=entry.original_id or entry.id,
     )
 
@@ -63,4 +109,6 @@ def _attribute(store: Store, entry: Entry, person: Person | None) -> None:
     result = entry.kind.for_participant(
         details.result, participant(person, entry.taken_at), settings
     )
-    store.results.update(entry.id, result, person_id=person.id if person else None)
+    # A clinic's score has no lifts to give advice on.
+    judged = None if entry.at_clinic else result
+    store.results.update(entry.id, judged, person_id=person.id if person else None)

@@ -7,11 +7,13 @@ import secrets
 import shutil
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 from analysis.errors import BadInput, StepwellError
 from analysis.mobility_test import MobilityTest
+from analysis.recordings._dates import recorded_at
 from analysis.recordings.files import MB
 from device import clock
 from device.appliance import Appliance
@@ -33,6 +35,7 @@ class Upload:
     paused: bool = False
     result_id: int | None = None
     error: str | None = None
+    day: date | None = None
 
     @property
     def done(self) -> bool:
@@ -62,10 +65,12 @@ class Uploads:
         test: MobilityTest[Any],
         person: Person | None,
         old: bool = False,
+        day: date | None = None,
     ) -> str:
         """`save` writes the file. It is deleted once scored: only its landmarks are kept.
 
-        A result is dated today, so that of an `old` recording is left out of the trend.
+        The result is dated by `day`, or by the recording, or else today. That of an `old`
+        recording is left out of the trend.
         """
         if sum(not upload.done for upload in list(self._uploads.values())) >= MAX_WAITING:
             raise BadInput(
@@ -82,7 +87,7 @@ class Uploads:
         except OSError as error:
             shutil.rmtree(path.parent, ignore_errors=True)
             raise BadInput(f"The recording could not be kept: {error.strerror}.") from error
-        upload = Upload(path.name, old)
+        upload = Upload(path.name, old, day=day)
         self._uploads = dict([*list(self._uploads.items())[-REMEMBERED:], (key, upload)])
         self._scorer.submit(self._score, upload, path, test, person)
         return key
@@ -104,13 +109,17 @@ class Uploads:
         settings, result_id, problem = self._appliance.settings_for(person), None, None
         try:
             progress(0.0)
-            result, pose = test.score_file(
-                path, settings, participant(person, clock.now()), progress
-            )
-            doubts = {"excluded": True, "date_doubtful": True} if upload.old else {}
-            person_id = person.id if person else None
-            result_id = self._store.results.add(
-                Scored(result, settings, pose), person_id, taken_at=None, **doubts
+            taken_at, dated_by = _date(path, upload.day)
+            result, pose = test.score_file(path, settings, participant(person, taken_at), progress)
+            results = self._store.results
+            result_id = results.add(
+                Scored(result, settings, pose),
+                person.id if person else None,
+                taken_at=taken_at,
+                dated_by=dated_by,
+                date_doubtful=dated_by == "upload"
+                and (upload.old or results.is_doubtful(taken_at)),
+                excluded=upload.old,
             )
         except StepwellError as error:
             problem = str(error).replace(f"{path.parent}/", "")
@@ -120,3 +129,15 @@ class Uploads:
         if not self._closing:  # Otherwise it is left for the next start to notice.
             shutil.rmtree(path.parent, ignore_errors=True)
         upload.result_id, upload.error = result_id, problem
+
+
+def _date(path: Path, day: date | None) -> tuple[datetime, str]:
+    recorded, now = recorded_at(path), clock.now()
+    if day:
+        return clock.on_day(day, recorded), "hand"
+    if recorded and clock.is_doubtful(now):  # The phone's clock is the better one.
+        return recorded, "recording"
+    # Some cameras write their local time as UTC, which can be hours ahead.
+    if recorded and recorded < now + timedelta(days=1):
+        return min(recorded, now), "recording"
+    return now, "upload"

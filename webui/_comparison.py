@@ -7,9 +7,11 @@ review. Readings are only ever compared within one method, and the newest method
 from collections.abc import Sequence
 from datetime import timedelta
 
-from analysis.trend import USUAL_OF, Change, change_from_usual, sustained_decline
+from analysis.trend import USUAL_OF, Assessment, Change, assess, change_from_usual
 from device.store._readings import Reading
 from device.store.results import Entry
+
+DAY_S = 86400
 
 
 def reading_by(entry: Entry, method: int) -> Reading | None:
@@ -35,31 +37,30 @@ def find_change(entry: Entry, earlier: Sequence[Entry]) -> Change | None:
     return None
 
 
-def find_decline(entries: Sequence[Entry], lapses_after: timedelta) -> float | None:
-    """The earlier level, if the results have fallen from it. They are oldest first.
+def find_direction(entries: Sequence[Entry], lapses_after: timedelta) -> Assessment:
+    """Its days count from 1970. `entries` are oldest first.
 
     A decline that only an older method can see stands for a while after its last result, since
     the results after that can neither confirm nor end it.
     """
     latest = entries[-1]
     newest = newest_method(latest)
-    if (level := _decline(entries, newest)) is not None:
-        return level
-    for method in sorted(
-        {entry.method for entry in entries if entry.method < newest}, reverse=True
-    ):
+    today = _assess(entries, newest)
+    older_methods = {entry.method for entry in entries if entry.method < newest}
+    for method in sorted(older_methods, reverse=True) if today.direction != "worse" else ():
         older = [entry for entry in entries if reading_by(entry, method)]
         lapsed = latest.taken_at - older[-1].taken_at >= lapses_after
-        if lapsed or _decline(older, newest) is not None:  # The newest method saw it, and its end.
+        if lapsed or _assess(older, newest).direction == "worse":  # It saw this, and its end.
             continue
-        if (level := _decline(older, method)) is not None:
-            return level
-    return None
+        if (then := _assess(older, method)).direction == "worse":
+            return then
+    return today
 
 
-def _decline(entries: Sequence[Entry], method: int) -> float | None:
+def _assess(entries: Sequence[Entry], method: int) -> Assessment:
+    days = [entry.placed_s / DAY_S for entry in entries if reading_by(entry, method)]
     scores, ranges = _run(entries, method)
-    return sustained_decline(entries[-1].kind, scores, ranges=ranges)
+    return assess(entries[-1].kind, days, scores, ranges=ranges)
 
 
 def _run(entries: Sequence[Entry], method: int) -> tuple[list[float], list[tuple[float, float]]]:

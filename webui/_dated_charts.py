@@ -10,7 +10,12 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.charts import Chart, Range, padded
 from analysis.mobility_test import MobilityTest
+from analysis.trend import Assessment
+from device import clock
 from device.store._readings import Reading
+from device.store.events import Event
+from device.store.results import Entry
+from webui._comparison import DAY_S
 
 
 @dataclasses.dataclass(frozen=True)
@@ -20,37 +25,76 @@ class Point:
     apart: bool = False  # It is by another method than the rest, so the line leaves it out.
 
 
-def score_chart(
-    test: MobilityTest[Any],
-    points: Sequence[Point],
-    band: Range | None,
-    size: tuple[int, int],
-    dotted: bool,
-) -> Chart:
-    scores = np.array([point.reading.score for point in points], float)
-    ends = np.array([point.reading.ends for point in points])
-    wide = np.array([point.reading.is_wide(test) for point in points])
-    apart = np.array([point.apart for point in points])
-    joined = np.flatnonzero(~apart)
-    told = [(points[n].taken_at, str(points[n].reading.words(test))) for n in joined[[0, -1]]]
-    limits = padded([*scores, *ends[wide].ravel(), *(band or ())], 0.25)
-    moments = [point.taken_at for point in points]
-    chart, days, span = _axes(test.unit.capitalize(), moments, told, limits, size)
-    if band:
-        chart.band(span, band)
-    chart.line(days[joined], scores[joined])
-    for chosen, style in ((wide & ~apart, ""), (wide & apart, "second")):
-        if chosen.any():
-            low, high = ends[chosen].T
-            chart.whiskers(
-                days[chosen], low, high, style if dotted else f"{style} thin", 10 * dotted
-            )
-    if apart.any():
-        chart.marks(days[apart], scores[apart], "ring", "second" if dotted else "second thin")
-    if dotted or apart.any():  # A line of few points among many rings could not be seen.
-        shown = joined if dotted else joined[-1:]
-        chart.marks(days[shown], scores[shown])
-    return chart
+class ScoreChart:
+    """It is at least two detectable changes high, so that a step or two looks like little."""
+
+    def __init__(
+        self,
+        test: MobilityTest[Any],
+        points: Sequence[Point],
+        band: Range | None,
+        size: tuple[int, int],
+        events: Sequence[Event],
+        at_clinic: Sequence[Entry],
+    ) -> None:
+        self._scores = np.array([point.reading.score for point in points], float)
+        self._ends = np.array([point.reading.ends for point in points])
+        self._wide = np.array([point.reading.is_wide(test) for point in points])
+        self._apart = np.array([point.apart for point in points])
+        joined = [point for point in points if not point.apart]
+        told = [(one.taken_at, str(one.reading.words(test))) for one in (joined[0], joined[-1])]
+        clinic_scores = [entry.reading.ends[0] for entry in at_clinic]
+        shown = [*self._scores, *self._ends[self._wide].ravel(), *(band or ()), *clinic_scores]
+        limits = _tall_enough(padded(shown, 0.25), 2 * test.detectable_change(self._scores[-1]))
+        moments = [point.taken_at for point in points]
+        moments += [entry.taken_at for entry in at_clinic]
+        moments += [clock.on_day(event.day) for event in events]
+        self.chart, days, span = _axes(test.unit.capitalize(), moments, told, limits, size)
+        self._days, clinic_days, event_days = np.split(
+            days, np.cumsum([len(points), len(at_clinic)])
+        )
+        if band:
+            self.chart.band(span, band)
+        self.chart.flags(event_days, [event.letter for event in events])
+        if at_clinic:
+            self.chart.marks(clinic_days, clinic_scores, "square", "second")
+
+    def draw_scores(self, dotted: bool) -> None:
+        chart, days, scores, wide, apart = (
+            self.chart,
+            self._days,
+            self._scores,
+            self._wide,
+            self._apart,
+        )
+        joined = np.flatnonzero(~apart)
+        chart.line(days[joined], scores[joined])
+        for chosen, style in ((wide & ~apart, ""), (wide & apart, "second")):
+            if chosen.any():
+                low, high = self._ends[chosen].T
+                chart.whiskers(
+                    days[chosen], low, high, style if dotted else f"{style} thin", 10 * dotted
+                )
+        if apart.any():
+            chart.marks(days[apart], scores[apart], "ring", "second" if dotted else "second thin")
+        if dotted or apart.any():  # A line of few points among many rings could not be seen.
+            shown = joined if dotted else joined[-1:]
+            chart.marks(days[shown], scores[shown])
+
+    def draw_direction(self, found: Assessment) -> None:
+        days = self._days
+        if found.from_day is None or found.until_day is None or days[-1] < found.from_day:
+            return  # There is no change, or the tests are all of one day and drawn in their order.
+        reached = days[-1] if found.gradual else min(days[days > found.until_day], default=days[-1])
+        levels = np.array([found.earlier, found.earlier, found.now, found.now], float)
+        self.chart.line([found.from_day, found.until_day, reached, days[-1]], levels, "course")
+
+
+def _tall_enough(limits: Range, least: float) -> Range:
+    """No score is below zero."""
+    height = max(limits[1] - limits[0], least)
+    low, high = (sum(limits) - height) / 2, (sum(limits) + height) / 2
+    return max(low, 0), max(high, least)
 
 
 def measure_chart(label: str, series: Sequence[tuple[datetime, float]]) -> Chart:
@@ -74,10 +118,11 @@ def _axes(
 
     `told` is the first and the last value, for a screen reader.
     """
-    days = [moment.timestamp() / 86400 for moment in moments]
-    if days != sorted(days) or days[-1] - days[0] < 1:
-        days = list(range(len(moments)))  # The clock was wrong at some point; the order is not.
-    long = abs(moments[-1] - moments[0]) > timedelta(days=300)
+    days = [moment.timestamp() / DAY_S for moment in moments]
+    if max(days) - min(days) < 1:
+        days = np.argsort(np.argsort(days, kind="stable")).tolist()
+    long = max(moments) - min(moments) > timedelta(days=300)
+    edges = dict.fromkeys([days.index(min(days)), days.index(max(days))])
 
     def name(moment: datetime) -> str:
         local = moment.astimezone()
@@ -91,6 +136,6 @@ def _axes(
         limits,
         ("", label),
         size,
-        x_ticks=[(days[index], name(moments[index])) for index in sorted({0, len(days) - 1})],
+        x_ticks=[(days[index], name(moments[index])) for index in edges],
     )
     return chart, np.array(days, float), span

@@ -10,10 +10,24 @@ from werkzeug.exceptions import HTTPException
 
 from analysis import VERSION
 from analysis.catalogue import BUTTON_TEST, TESTS
+from analysis.pose._floor import FELL
 from analysis.recordings.files import MB
+from device.store.results import EFFORTS, STOP_REASONS
 from device.uploads import MAX_UPLOAD_BYTES
+from webui import _alerts, _words
 from webui.context import Device, store
-from webui.pages import access, api, care, history, people, results, tests, uploads
+from webui.pages import (
+    _entries,
+    _restoring,
+    access,
+    api,
+    care,
+    history,
+    people,
+    results,
+    tests,
+    uploads,
+)
 from webui.security import protect
 
 _ERRORS = {
@@ -33,9 +47,14 @@ def create_app(device: Device) -> Flask:
     app.config.update(SESSION_COOKIE_NAME="stepwell_message", SESSION_COOKIE_SAMESITE="Lax")
     app.extensions["stepwell"] = device
     protect(app)
-    for area in (access, api, care, history, people, results, tests, uploads):
+    for area in (access, api, care, history, people, results, tests, uploads, _entries, _restoring):
         app.register_blueprint(area.pages)
     app.jinja_env.globals.update(TESTS=TESTS, BUTTON_TEST=BUTTON_TEST, VERSION=VERSION)
+    app.jinja_env.globals.update(EFFORTS=EFFORTS, STOP_REASONS=STOP_REASONS, FELL=FELL)
+    app.add_template_global(_alerts.was_stopped)
+    app.add_template_test(_alerts.was_stopped, "stopped")
+    app.add_template_global(_words.counted)
+    app.add_template_global(_words.direction)
     app.add_template_filter(day)
     app.add_template_filter(day_and_time)
     app.context_processor(_household)
@@ -44,8 +63,7 @@ def create_app(device: Device) -> Flask:
 
 
 def day(moment: datetime) -> str:
-    local = moment.astimezone()
-    return f"{local.day} {local:%b %Y}"
+    return _words.day(moment)
 
 
 def day_and_time(moment: datetime) -> str:

@@ -1,9 +1,17 @@
 """Reading forms. A mistake keeps what was typed, and says what to fix."""
 
+import math
+import re
 import unicodedata
 from collections.abc import Mapping
+from datetime import date
+from typing import Any
 
+from analysis.mobility_test import MobilityTest
 from analysis.step_test.settings import MARK_RANGE_THIGHS
+from device import clock
+
+NOTE_LETTERS = 2000
 
 
 class Form:
@@ -11,9 +19,12 @@ class Form:
         self.values = {name: "" if value is None else str(value) for name, value in values.items()}
         self.errors: dict[str, str] = {}
 
-    def text(self, name: str, longest: int, required: str | None = None) -> str:
+    def text(
+        self, name: str, longest: int, required: str | None = None, *, lines: bool = False
+    ) -> str:
         typed = self.values.get(name, "")
-        text = "".join(" " if unicodedata.category(c) == "Cc" else c for c in typed).strip()
+        text = "\n".join(map(_printable, typed.splitlines())) if lines else _printable(typed)
+        text = text.strip()
         if required and not text:
             self.errors[name] = required
         elif len(text) > longest:
@@ -30,9 +41,41 @@ class Form:
             self.errors[name] = advice
         return None
 
+    def note(self, required: str | None = None) -> str:
+        return self.text("note", NOTE_LETTERS, required, lines=True)
+
+    def day(self, name: str = "day", required: bool = False) -> date | None:
+        typed, now = self.values.get(name, "").strip(), clock.now()
+        try:
+            day = date.fromisoformat(typed)
+        except ValueError:
+            if typed or required:
+                self.errors[name] = f"Give the date as year, month and day, such as {now.date()}."
+            return None
+        if day > now.astimezone().date() and not (clock.is_doubtful(now) and day.year < 2100):
+            self.errors[name] = "That day has not come yet."
+        elif day.year < 2000:
+            self.errors[name] = "Check the year: give all four digits, from 2000 on."
+        return None if name in self.errors else day
+
+    def score(self, test: MobilityTest[Any]) -> float | None:
+        low, high = test._score_limits
+        typed = self.values.get("score", "").strip().replace(",", ".")
+        found = re.fullmatch(r"(\d{1,3}(?:\.\d{1,2})?) ?[a-z]*", typed)
+        score = float(found[1]) if found else math.nan
+        if low <= score <= high and (test.decimals or score.is_integer()):
+            return score
+        kind = "a number" if test.decimals else "a whole number"
+        self.errors["score"] = f"Give the {test.unit} as {kind} from {low:g} to {high:g}."
+        return None
+
     def mark(self, required: bool = False) -> float | None:
         """The knee mark, typed as a percentage of the thigh."""
         low, high = (round(100 * limit) for limit in MARK_RANGE_THIGHS)
         advice = f"Give the mark as a whole number from {low} to {high}. The standard is 50."
         percent = self.whole("mark", low, high, advice, required)
         return percent / 100 if percent else None
+
+
+def _printable(text: str) -> str:
+    return "".join(" " if unicodedata.category(c) == "Cc" else c for c in text).rstrip()

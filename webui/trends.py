@@ -1,29 +1,30 @@
 """One person's history of one test: its charts, and what is worth pointing out."""
 
 import dataclasses
+import math
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import UTC, datetime
 from functools import cached_property
-from itertools import takewhile
 from typing import Any
 
-from analysis.catalogue import BUTTON_TEST
 from analysis.charts import Chart
 from analysis.mobility_test import MobilityTest
 from analysis.step_test.settings import STANDARD_MARK_THIGHS
-from analysis.trend import Change, sustained_decline
+from analysis.trend import Assessment, Change, assess
 from device import clock
 from device.store import Store
 from device.store._readings import Reading
+from device.store.events import Event
 from device.store.people import Person, participant
 from device.store.results import Entry
-from webui._comparison import find_change, find_decline, newest_method, reading_by
-from webui._dated_charts import Point, measure_chart, score_chart
+from webui import _alerts
+from webui._comparison import DAY_S, find_change, find_direction, newest_method, reading_by
+from webui._dated_charts import Point, ScoreChart, measure_chart
 
 SCORES_SHOWN = 200
 MEASURES_SHOWN = 40
-STOPPED_EARLY = 2
-LONG_GAP = timedelta(days=30)
+STOPPED_EARLY = _alerts.STOPPED_EARLY
+LONG_GAP = _alerts.LONG_GAP
 MARKED_UP_TO = 40  # With more points than this, dots would hide the line.
 
 Series = list[tuple[datetime, float]]
@@ -34,7 +35,7 @@ class Trend:
     """The results that are comparable with the latest one, oldest first.
 
     `scores` are by the newest method that could score the latest result. `entries` also holds the
-    results that this method has not scored.
+    results that this method has not scored. `events` and `at_clinic` are only drawn with them.
     """
 
     test: MobilityTest[Any]
@@ -43,12 +44,24 @@ class Trend:
     band: tuple[float, float] | None
     change: Change | None
     entries: Sequence[Entry] = ()
+    events: Sequence[Event] = ()
+    at_clinic: Sequence[Entry] = ()
+
+    @cached_property
+    def assessment(self) -> Assessment:
+        if self.entries:
+            return find_direction(self.entries, LONG_GAP)
+        days = [moment.timestamp() / DAY_S for moment, _ in self.scores]
+        return assess(self.test, days, [score for _, score in self.scores])
 
     def score_chart(self, size: tuple[int, int] = (340, 260)) -> Chart:
         points = self._points or [
             Point(moment, Reading(self.latest.method, score)) for moment, score in self.scores
         ]
-        return score_chart(self.test, points, self.band, size, len(points) <= MARKED_UP_TO)
+        chart = ScoreChart(self.test, points, self.band, size, self.events, self.at_clinic)
+        chart.draw_scores(dotted=len(points) <= MARKED_UP_TO)
+        chart.draw_direction(self.assessment)
+        return chart.chart
 
     @property
     def key(self) -> dict[str, Any]:
@@ -72,26 +85,46 @@ class Trend:
     def _points(self) -> list[Point]:
         readings = [reading_by(entry, self._method) for entry in self.entries]
         return [
-            Point(entry.taken_at, reading or entry.reading, apart=reading is None)
+            Point(
+                datetime.fromtimestamp(entry.placed_s, UTC),
+                reading or entry.reading,
+                apart=reading is None,
+            )
             for entry, reading in zip(self.entries, readings, strict=True)
         ]
 
 
-def find_trends(store: Store, person: Person | None, test: MobilityTest[Any]) -> list[Trend]:
+def find_trends(
+    store: Store, person: Person | None, test: MobilityTest[Any], *, before_s: float = math.inf
+) -> list[Trend]:
     """One for each mark and sensor in recent use, the newest first.
 
     Guests have none, since they may be different people.
     """
-    latest = (
-        store.results.latest_in_trend(person.id, test.key, person.mark_thighs) if person else None
+    if person is None:
+        return []
+    latest = store.results.latest_in_trend(
+        person.id, test.key, person.mark_thighs, before_s=before_s
     )
-    if person is None or latest is None:
+    if latest is None:
         return []
     ends = [latest]
-    for entry in store.results.of(person.id, test.key, MEASURES_SHOWN):
+    for entry in store.results.of(person.id, test.key, MEASURES_SHOWN, before_s=before_s):
         if entry.in_trend and entry.original_id is None and not any(map(entry.is_like, ends)):
             ends.append(entry)
-    return [_trend_up_to(store, person, end) for end in ends]
+    newest, *others = (_trend_up_to(store, person, end) for end in ends)
+    since_s = newest.entries[0].placed_s - LONG_GAP.total_seconds()
+    events = [
+        event
+        for event in store.events.of(person.id)
+        if since_s < clock.on_day(event.day).timestamp() < before_s
+    ]
+    at_clinic = [
+        entry
+        for entry in store.results._at_clinic(person.id, test.key)
+        if since_s < entry.placed_s < before_s
+    ]
+    return [dataclasses.replace(newest, events=events, at_clinic=at_clinic), *others]
 
 
 def _trend_up_to(store: Store, person: Person, latest: Entry) -> Trend:
@@ -126,35 +159,8 @@ def measure_charts(store: Store, trend: Trend) -> list[tuple[str, Chart]]:
 def find_alerts(
     store: Store, person: Person | None, test: MobilityTest[Any], trends: list[Trend]
 ) -> list[str]:
-    """What a caregiver should not miss. Not finishing the test can say more than any score."""
-    alerts: list[str] = []
-    for trend in trends:
-        level = (
-            find_decline(trend.entries, LONG_GAP)
-            if trend.entries
-            else sustained_decline(test, [score for _, score in trend.scores])
-        )
-        # One test with another mark or sensor must not hide a decline, but an old one has passed.
-        recent = trends[0].latest.taken_at - trend.latest.taken_at < LONG_GAP
-        if level is not None and recent and not alerts:
-            alerts.append(
-                "Three results in a row are clearly worse than earlier ones (about "
-                f"{test.format(level)} {test.unit}). It would be wise to talk this over with a "
-                "doctor."
-            )
-    entries = store.results.of(person.id, test.key, MEASURES_SHOWN) if person else []
-    since_full = takewhile(lambda entry: not entry.in_trend, entries)
-    stopped = sum(e.status == "partial" and not (e.excluded or e.original_id) for e in since_full)
-    if stopped >= STOPPED_EARLY:
-        alerts.append(
-            f"The last {stopped} tests were stopped early. If finishing has become harder, it is "
-            "worth telling a doctor."
-        )
-    if trends and test is BUTTON_TEST and not trends[0].latest.date_doubtful:
-        gap = clock.now() - trends[0].latest.taken_at
-        if gap > LONG_GAP and not clock.is_doubtful(clock.now()):
-            alerts.append(
-                f"There has been no full test for {gap.days // 7} weeks. If that is because it has "
-                "become harder, it is worth telling a doctor."
-            )
-    return alerts
+    """What a caregiver should not miss, each with its advice."""
+    if person is None:
+        return []
+    entries = store.results.of(person.id, test.key, MEASURES_SHOWN)
+    return list(map(str, _alerts.alerts(test, trends, entries, person.mark_thighs, clock.now())))

@@ -87,12 +87,17 @@ def judge_framing(pose: PoseSeries) -> Indices:
     faint = pose.visibility[:, KNEES + ANKLES].max(axis=1) < _HIDDEN_VISIBILITY
     # Under a trunk of good size, the model has folded up legs that it cannot see.
     short_legs = np.abs(ankle - hips) < MIN_LEG_SHARE * height
+    lying = np.abs(x[:, ANKLES] - x[:, HIPS]).min(axis=1) > np.maximum(
+        2 * (ankle - hips), MIN_LEG_SHARE * height
+    )
     faults = {
         Framing.NOBODY: ~np.isfinite(x + y)[:, SHOULDERS + HIPS + KNEES + ANKLES].all(axis=1),
         Framing.FEET_CUT: np.maximum(knee, ankle) >= height,
         Framing.AT_EDGE: (np.abs(x[:, HIPS + KNEES] - width / 2) > width / 2).any(axis=1),
         Framing.LEGS_HIDDEN: faint | (short_legs & (hips - shoulders > MIN_LEG_SHARE * height)),
-        Framing.NOT_UPRIGHT: (hips - shoulders < 0.2 * (ankle - hips)) | (ankle <= hips),
+        Framing.NOT_UPRIGHT: (hips - shoulders < 0.2 * (ankle - hips))
+        | (ankle <= hips)
+        | (lying & short_legs),
         Framing.BACK_TURNED: (reversed_px > BACK_TURNED_TRUNKS * (hips - shoulders)) & nose_behind,
         Framing.TOO_SMALL: short_legs,
     }

@@ -28,6 +28,9 @@ IsHeader = Callable[[list[str]], bool]
 
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "–", "—"}
 _SEPARATORS = (",", ";", "\t", "|", " ")
+# A spreadsheet that expects another separator starts a cell after it, or after a line's end,
+# whatever the quotes say. Some read full-width and small signs as the plain ones.
+_FORMULA = re.compile(r"""(?:^|(?<=[;\t\r\n|]))(?=[\s"\ufeff\u200b]*[-=+@－＝＋＠﹣﹦﹢﹫])""")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -167,8 +170,8 @@ def format_table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> s
 
 
 def _cell(value: object) -> object:
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return f"'{value}"
+    if isinstance(value, str):
+        return _FORMULA.sub("'", value)
     if isinstance(value, float | np.floating):
         return round(float(value), 6) if np.isfinite(value) else None
     return value

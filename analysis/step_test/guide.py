@@ -48,6 +48,9 @@ class StepTest(MobilityTest[StepResult]):
         ("right_less_left_percent", "Left–right balance, Knee difference, %; 0 is even"),
         ("rests", "Rests"),
     )
+    _score_field = "steps"
+    _clinical_name = "2-Minute Step Test"
+    _ucum = "{steps}"
 
     def check_position(self, recent: PoseSeries) -> str | None:
         if advice := check_view(recent):
@@ -107,6 +110,8 @@ class StepTest(MobilityTest[StepResult]):
             steps = f"between {result.steps_low} and {result.steps_high} steps"
             why = f" {result.range_reason}"
         cool_down = "Now walk slowly for a minute, to cool down."
+        if result.status == "partial":
+            cool_down = "If you stopped because you felt unwell, rest now, and tell somebody."
         return f"You did {steps}. {result.feedback.summary}{why} {cool_down}"
 
     def span_s(self, result: StepResult) -> tuple[float, float] | None:
@@ -148,8 +153,11 @@ class StepTest(MobilityTest[StepResult]):
 
     def charts(self, result: StepResult, pose: PoseSeries | None) -> dict[str, list[Chart]]:
         velocity = plots.velocity_chart(result)
+        # A phone's width has room for about twenty lifts.
+        quick = len(result.lifts or ()) / max(result.duration_s or 0, 1) > 1
         return {
-            "knees": plots.knee_traces(result, pose, TRACE_SPAN_S),
+            "lifts": [plots._lift_heights(result)] if result.lifts else [],
+            "knees": plots.knee_traces(result, pose, TRACE_SPAN_S / 2 if quick else TRACE_SPAN_S),
             "segments": [plots.segment_bars(result)],
             "velocity": [velocity] if velocity else [],
         }

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from analysis.charts import Chart, padded
+from analysis.charts import Chart, Range, padded
 from analysis.errors import Unscorable
 from analysis.pose.series import LEFT, RIGHT, PoseSeries
 from analysis.step_test.movement import follow_movement
-from analysis.step_test.result import StepResult
+from analysis.step_test.result import Lift, StepResult
 from analysis.step_test.settings import SEGMENT_S, TEST_S
 
 
@@ -14,32 +14,51 @@ def knee_traces(
     result: StepResult, pose: PoseSeries | None, span_s: float, size: tuple[int, int] = (340, 220)
 ) -> list[Chart]:
     """One chart for each `span_s`. Without landmarks, each lift is drawn as a plain peak."""
-    lifts, duration_s = result.lifts or (), result.duration_s or 0.0
-    top = 100 * max([result.target_thighs, *(lift.height_thighs for lift in lifts)]) * 1.15
     traces, charts = _traces(result, pose), []
-    for start_s in np.arange(0, max(duration_s - 1, 1), span_s):
-        end_s = start_s + span_s
-        own = [lift for lift in lifts if start_s <= lift.peak_s < end_s]
-        counted = [lift for lift in own if lift.outcome == "counted"]
-        missed = [lift for lift in own if lift.outcome != "counted"]
-        chart = Chart(
-            f"Knee height from {start_s:.0f} to {end_s:.0f} seconds: {len(counted)} lifts "
-            f"counted and {len(missed)} did not.",
-            (start_s, end_s),
-            (0, top),
-            ("Seconds", "Knee height, % of thigh"),
-            size,
-        )
+    for start_s in np.arange(0, max((result.duration_s or 0) - 1, 1), span_s):
+        span = start_s, start_s + span_s
+        chart = _knee_axes(result, span, size)
         for (times_s, heights), style in zip(traces, ("second", ""), strict=True):
-            shown = (times_s >= start_s) & (times_s <= end_s)
-            chart.line(times_s[shown], 100 * heights[shown], f"thin {style}")
-        chart.rule(100 * result.target_thighs)
-        chart.marks([x.peak_s for x in counted], [100 * x.height_thighs for x in counted])
-        chart.marks(
-            [x.peak_s for x in missed], [100 * x.height_thighs for x in missed], "cross", "second"
-        )
-        charts.append(chart)
+            shown = (times_s >= span[0]) & (times_s <= span[1])
+            chart.line(times_s[shown], 100 * heights[shown], f"thin trace {style}")
+        charts.append(_with_lifts(chart, result, span, ""))
     return charts
+
+
+def _lift_heights(result: StepResult) -> Chart:
+    """The whole test at a glance: the top of each lift, and no trace."""
+    span = 0.0, result.duration_s or TEST_S
+    crowded = len(result.lifts or ()) > 50
+    return _with_lifts(_knee_axes(result, span, (340, 280)), result, span, "small" * crowded)
+
+
+def _knee_axes(result: StepResult, span_s: Range, size: tuple[int, int]) -> Chart:
+    counted, missed = map(len, _sorted_lifts(result, span_s))
+    highest = max([result.target_thighs, *(lift.height_thighs for lift in result.lifts or ())])
+    return Chart(
+        f"Knee height from {span_s[0]:.0f} to {span_s[1]:.0f} seconds: {counted} lifts "
+        f"counted and {missed} did not.",
+        span_s,
+        (0, 115 * highest),
+        ("Seconds", "Knee, % of thigh"),
+        size,
+    )
+
+
+def _with_lifts(chart: Chart, result: StepResult, span_s: Range, style: str) -> Chart:
+    chart.threshold(100 * result.target_thighs, "Mark")
+    counted, missed = _sorted_lifts(result, span_s)
+    chart.marks([x.peak_s for x in counted], [100 * x.height_thighs for x in counted], "dot", style)
+    chart.marks(
+        [x.peak_s for x in missed], [100 * x.height_thighs for x in missed], "cross", "second"
+    )
+    return chart
+
+
+def _sorted_lifts(result: StepResult, span_s: Range) -> tuple[list[Lift], list[Lift]]:
+    """Those that counted, and the rest."""
+    own = [lift for lift in result.lifts or () if span_s[0] <= lift.peak_s < span_s[1]]
+    return [x for x in own if x.outcome == "counted"], [x for x in own if x.outcome != "counted"]
 
 
 def segment_bars(result: StepResult) -> Chart:

@@ -1,10 +1,12 @@
 """Scoring the 2-Minute Step Test from landmarks (Strack, Statistics in Motion)."""
 
 import dataclasses
+from functools import partial
 from itertools import pairwise
 
 from analysis.errors import Unscorable
 from analysis.participant import GUEST, Participant
+from analysis.pose._floor import FELL, score_until_a_fall
 from analysis.pose.series import SIDES, PoseSeries
 from analysis.step_test import _trust
 from analysis.step_test.clock import set_clock
@@ -18,7 +20,7 @@ from analysis.step_test.doubts import (
 from analysis.step_test.movement import follow_movement
 from analysis.step_test.result import Lift, Step, StepResult
 from analysis.step_test.settings import DEFAULT_SETTINGS, StepSettings
-from analysis.step_test.summary import summarise
+from analysis.step_test.summary import for_participant, summarise
 
 
 def score_step_test(
@@ -30,6 +32,14 @@ def score_step_test(
     source: str = "landmarks",
 ) -> StepResult:
     """Score the two minutes from `start_s`, or from the first lift."""
+    score = partial(_score, settings=settings, who=who, start_s=start_s, source=source)
+    result = score_until_a_fall(pose, start_s, score)
+    return for_participant(result, who, settings) if result.reason == FELL else result
+
+
+def _score(
+    pose: PoseSeries, settings: StepSettings, who: Participant, start_s: float | None, source: str
+) -> StepResult:
     blank = StepResult(source=source, status="unscorable", target_thighs=settings.target_thighs)
     try:
         movement = follow_movement(pose, settings)

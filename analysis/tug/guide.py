@@ -39,6 +39,11 @@ class TimedUpAndGo(MobilityTest[TugResult]):
         "turn, walk back, and sit down. Use your walking aid if you have one."
     )
     measures = (("stand_s", "Standing up, seconds"), ("turn_s", "Turning, seconds"))
+    _score_field = "total_s"
+    _score_limits = (3.0, 300.0)
+    _clinical_name = "Timed Up and Go"
+    _ucum = "s"
+    _loinc = "89423-8"
 
     def check_position(self, recent: PoseSeries) -> str | None:
         if check_view(recent, seated=True):

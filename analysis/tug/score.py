@@ -8,6 +8,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.errors import Unscorable
 from analysis.participant import GUEST, Participant
+from analysis.pose._floor import score_until_a_fall
 from analysis.pose.series import HIPS, PoseSeries
 from analysis.recordings.trial_3d import REQUIRED_JOINTS, Spatial, Trial3D, TrialConfig
 from analysis.timeline import Timeline
@@ -32,6 +33,10 @@ def score_tug_video(
     pose: PoseSeries, who: Participant = GUEST, *, go_s: float | None = None, source: str = "video"
 ) -> TugResult:
     """The total runs from `go_s`, or from the first movement, to seat contact."""
+    return score_until_a_fall(pose, go_s, lambda part: _score_video(part, who, go_s, source))
+
+
+def _score_video(pose: PoseSeries, who: Participant, go_s: float | None, source: str) -> TugResult:
     blank = TugResult(source=source, status="unscorable", warnings=pose.warnings)
     try:
         result = _time(blank, course_from_camera(pose), Spatial(), go_s)

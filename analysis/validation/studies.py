@@ -19,6 +19,7 @@ from analysis.simulator.view import View
 from analysis.step_test.score import score_step_test
 from analysis.validation import (
     _altered_clips,
+    _histories,
     _older_cohort,
     gyro_cohort,
     real_recordings,
@@ -161,6 +162,17 @@ def simulated_treadmills() -> Rows:
     return [*rows, ["ICC(2,1)", "", "", f"{icc:.4f}"]]
 
 
+def _simulated_histories(count: int | None = None) -> Rows:
+    rows: Rows = [
+        ["Testing", "Histories", "Any false warning", "A slide is found", "A drop is found"]
+    ]
+    for name, habit in _histories.HABITS.items():
+        seeds = _histories.UNTUNED_SEEDS[: count or habit.histories]
+        false, slide, drop = map(_share, zip(*map(habit.warnings, seeds), strict=True))
+        rows.append([name, len(seeds), false, slide, f"{drop} within {habit.drop_within} tests"])
+    return rows
+
+
 NEED_RECORDINGS: dict[str, Callable[[Path], Rows]] = {
     "real-videos": real_videos,
     "altered-videos": _altered_videos,
@@ -177,6 +189,7 @@ SELF_CONTAINED: dict[str, Callable[[], Rows]] = {
     "simulated-velocities": simulated_velocities,
     "simulated-tugs": simulated_tugs,
     "simulated-treadmills": simulated_treadmills,
+    "trend": _simulated_histories,
 }
 
 

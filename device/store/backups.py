@@ -1,20 +1,15 @@
 """Daily verified backups, repair after damage, and restoring a backup that a user brings."""
 
-import os
-import sqlite3
 import threading
-from contextlib import closing
 from pathlib import Path
 
-import sqlite_utils
-
-from analysis.errors import BadInput, StepwellError
+from analysis.errors import StepwellError
 from device import clock
-from device.store.database import Damaged, Database, open_file, reading, verify
-from device.store.migrations import migrations
+from device.store._copies import copy_whole, flush
+from device.store._restores import Restores
+from device.store.database import Damaged, Database, reading, verify
 
 KEEP = 7
-_THIS_DEVICE = ("phones", "invites")  # A restore neither signs a phone out nor brings one back.
 
 
 class Backups:
@@ -22,6 +17,7 @@ class Backups:
         self._database = database
         self._folder = database.path.parent / "backups"
         self._lock = threading.RLock()
+        self._restores = Restores(database)
 
     def newest_first(self) -> list[Path]:
         """By their numbers, since the dates in their names come from a clock that may be wrong."""
@@ -39,7 +35,7 @@ class Backups:
                 draft.replace(backup)
             finally:
                 draft.unlink(missing_ok=True)
-            _flush(self._folder)
+            flush(self._folder)
             for old in earlier[keep - 1 :]:
                 old.unlink()
             return backup
@@ -57,13 +53,7 @@ class Backups:
 
     def copy_to(self, path: Path) -> None:
         """A verified copy as one plain file. Tests and pages carry on meanwhile."""
-        for leftover in (path, Path(f"{path}-journal")):
-            leftover.unlink(missing_ok=True)
-        path.touch(mode=0o600)
-        with reading(self._database.path) as source:
-            source.execute("VACUUM INTO ?", [str(path)])
-        verify(path)
-        _flush(path)
+        copy_whole(self._database.path, path)
 
     def open_or_repair(self) -> None:
         path = self._database.path
@@ -78,26 +68,8 @@ class Backups:
 
     def restore(self, upload: Path) -> None:
         """Replace people and results with those in `upload`, which this changes on the way."""
-        refusal = BadInput("That file is not a whole Stepwell backup, so nothing was changed.")
-        try:
-            verify(upload)
-            with closing(sqlite3.connect(upload)) as peek:
-                if not migrations.applied(sqlite_utils.Database(peek, execute_plugins=False)):
-                    raise refusal
-            incoming = open_file(upload)
-        except (Damaged, sqlite3.DatabaseError) as error:
-            raise refusal from error
-        with closing(incoming), self._lock, self._database.lock:
-            schema = "SELECT sql FROM sqlite_master ORDER BY name"
-            if list(incoming.query(schema)) != self._database.query(schema):
-                raise refusal
-            kind = "SELECT value FROM memory WHERE key = 'kind'"
-            if list(incoming.query(kind)) != self._database.query(kind):
-                raise BadInput("Demo data and real results never mix, so nothing was changed.")
-            self.make()
-            self._keep_this_devices(incoming)
-            self._database.overwrite_from(incoming.conn)
-            self.make()  # Or a repair today would undo the restore.
+        with self._lock:
+            self._restores.replace_with(upload, self.make)
 
     def forget_the_past(self) -> None:
         """Replace every backup with one of the present, even if there is no room for that one."""
@@ -121,15 +93,6 @@ class Backups:
         with reading(newest) as backup:
             return backup.execute(latest).fetchone()[0] != self._database.query(latest)[0]["id"]
 
-    def _keep_this_devices(self, incoming: sqlite_utils.Database) -> None:
-        with incoming.atomic():
-            for table in _THIS_DEVICE:
-                incoming.execute(f"DELETE FROM {table}")
-                incoming.table(table).insert_all(self._database.query(f"SELECT * FROM {table}"))
-            incoming.execute("DELETE FROM memory WHERE key != 'person'")
-            own = self._database.query("SELECT * FROM memory WHERE key != 'person'")
-            incoming.table("memory").insert_all(own)
-
     def _repair(self) -> None:
         """Each step may be cut short by a power cut, and is then safely done again."""
         path = self._database.path
@@ -143,10 +106,7 @@ class Backups:
         outcome = "No good backup was found, so Stepwell has started afresh."
         if backup:
             draft = path.with_suffix(".restoring")
-            draft.unlink(missing_ok=True)
-            with reading(backup) as source:
-                source.execute("VACUUM INTO ?", [str(draft)])
-            _flush(draft)
+            copy_whole(backup, draft)
             draft.replace(path)
             outcome = (
                 f"The backup of {backup.stem.split('_')[1]} was restored; later tests are missing."
@@ -164,11 +124,3 @@ def _is_whole(backup: Path) -> bool:
             return bool(connection.execute("PRAGMA table_info(results)").fetchall())
     except Damaged:
         return False
-
-
-def _flush(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)

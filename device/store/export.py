@@ -7,6 +7,8 @@ from typing import Any
 
 from analysis.recordings.tables import format_table
 from device.store import Store
+from device.store.events import Event
+from device.store.people import Person
 from device.store.results import Entry
 
 _COLUMNS = [
@@ -17,7 +19,7 @@ _COLUMNS = [
 # These follow the measures, so that no older column moves under somebody's spreadsheet.
 _LAST_COLUMNS = [
     *("score_low", "score_high", "score_text", "range_reason", "method"),
-    *("review_method", "review_score", "review_low", "review_high"),
+    *("review_method", "review_score", "review_low", "review_high", "dated_by", "stopped_for"),
 ]
 
 
@@ -52,12 +54,26 @@ def tester_pairs(entries: Sequence[Entry]) -> str:
     return format_table(["id", "taken_at", "condition", "tester", "stepwell"], rows)
 
 
+def events_as_csv(store: Store, events: Sequence[Event]) -> str:
+    names = {person.id: person.name for person in store.people.all()}
+    rows = [[e.id, e.day.isoformat(), names.get(e.person_id), e.kind, e.note] for e in events]
+    return format_table(["id", "day", "person", "kind", "note"], rows)
+
+
+def select(store: Store, person: Person | None) -> tuple[list[Entry], list[Event]]:
+    """One person's results and dated notes, or with None, everybody's."""
+    entries, events = store.results.all(), store.events.all()
+    if person is None:
+        return entries, events
+    return [one for one in entries if one.person_id == person.id], store.events.of(person.id)
+
+
 def _records(store: Store, entries: Sequence[Entry]) -> Iterator[dict[str, Any]]:
     names = {person.id: person.name for person in store.people.all()}
     for entry in entries:
         stored = store.results.stored_json(entry)
         fields = dataclasses.asdict(entry)
-        del fields["review"]
+        del fields["review"], fields["placed_s"]
         yield (
             fields
             | {"taken_at": entry.taken_at.isoformat(), "person": names.get(entry.person_id)}

@@ -1,5 +1,8 @@
 """The schema's history. A released migration is never edited: add the next one."""
 
+import math
+from datetime import datetime
+
 from sqlite_utils import Database, Migrations
 
 migrations = Migrations("stepwell")
@@ -80,4 +83,38 @@ def _ranges_and_methods(db: Database) -> None:
             score_low REAL,
             score_high REAL,
             measures TEXT NOT NULL
+        )""")
+
+
+@migrations(name="004_dates_stops_and_events")
+def _dates_stops_and_events(db: Database) -> None:
+    for column in (
+        "dated_by TEXT NOT NULL DEFAULT 'clock'",
+        "placed_s REAL NOT NULL DEFAULT 0",
+        "stopped_for TEXT",
+    ):
+        db.execute(f"ALTER TABLE results ADD COLUMN {column}")
+    placed_s: dict[int, float] = {}
+    last_s = -math.inf
+    for row in list(db.query("SELECT * FROM results ORDER BY id")):
+        own_s = datetime.fromisoformat(row["taken_at"]).timestamp()
+        own_s = max(own_s, last_s) if row["date_doubtful"] else own_s
+        own_s = placed_s[row["id"]] = placed_s.get(row["original_id"], own_s)
+        last_s = max(last_s, own_s)
+        db.execute("UPDATE results SET placed_s = ? WHERE id = ?", [own_s, row["id"]])
+    db.execute("""
+        UPDATE results SET note = (
+            SELECT note FROM results AS original WHERE original.id = results.original_id
+        ) WHERE note = '' AND original_id IN (SELECT id FROM results)""")
+    db.execute("DROP INDEX history")
+    db.execute(
+        "CREATE INDEX history ON results (person_id, test, placed_s, coalesce(original_id, id), id)"
+    )
+    db.execute("""
+        CREATE TABLE events (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            person_id INTEGER NOT NULL REFERENCES people ON DELETE CASCADE,
+            day TEXT NOT NULL,
+            kind TEXT NOT NULL,
+            note TEXT NOT NULL
         )""")

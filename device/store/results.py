@@ -2,9 +2,10 @@
 
 import dataclasses
 import json
+import math
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 
 import cattrs
 
@@ -18,8 +19,23 @@ from device import clock
 from device.store._readings import Reading
 from device.store.database import Database
 
+CLINIC = "clinic"  # The source of a score that was typed in.
+EFFORTS = {1: "Very easy", 2: "Easy", 3: "Somewhat hard", 4: "Hard", 5: "Very hard"}
+STOP_REASONS = {
+    "pain": "Pain",
+    "dizziness": "Dizziness",
+    "breath": "Shortness of breath",
+    "balance": "Poor balance",
+    "interrupted": "Interrupted",
+}
+
 # A rescored result keeps its original's place.
-_NEWEST_FIRST = "ORDER BY coalesce(original_id, id) DESC, id DESC"
+_NEWEST_FIRST = "ORDER BY placed_s DESC, coalesce(original_id, id) DESC, id DESC"
+_IN_TREND = f"status = 'complete' AND NOT excluded AND source != '{CLINIC}'"
+_FAILURE = (
+    "SELECT json_extract(result, '$.reason') FROM details "
+    "WHERE result_id = id AND status != 'complete'"
+)
 _REVIEW = (
     "SELECT json_array(method, score, score_low, score_high, json(measures)) FROM reviews "
     "WHERE result_id = id"
@@ -28,7 +44,11 @@ _REVIEW = (
 
 @dataclasses.dataclass(frozen=True)
 class Entry:
-    """A result as a history lists it."""
+    """A result as a history lists it.
+
+    Histories run by `placed_s`. That is the date of the test, but a test with a doubtful date is
+    placed no earlier than those stored before it, since a Pi's clock can only be behind.
+    """
 
     id: int
     person_id: int | None
@@ -52,6 +72,10 @@ class Entry:
     range_reason: str | None = None
     method: int = 1
     review: Reading | None = None  # By a later method, once that has been tried.
+    dated_by: Literal["clock", "recording", "hand", "upload"] = "clock"
+    placed_s: float = 0.0
+    stopped_for: str | None = None  # The answer to why it was stopped early.
+    reason: str | None = None  # Why it is not a full test.
 
     @property
     def kind(self) -> MobilityTest[Any]:
@@ -63,7 +87,11 @@ class Entry:
 
     @property
     def in_trend(self) -> bool:
-        return self.status == "complete" and not self.excluded
+        return self.status == "complete" and not (self.excluded or self.at_clinic)
+
+    @property
+    def at_clinic(self) -> bool:
+        return self.source == CLINIC
 
     def is_like(self, other: "Entry") -> bool:
         """The rule that `Results.leading_up_to` applies in SQL."""
@@ -119,7 +147,9 @@ class Results:
                 "simulated": self._database.recall("kind") == "demo",
                 "software_version": VERSION,
             }
-            result_id = db.table("results").insert(row | columns).last_rowid
+            row |= columns
+            row.setdefault("placed_s", self._place(taken_at, bool(row["date_doubtful"])))
+            result_id = db.table("results").insert(row).last_rowid
             settings, result = test.settings_used(scored.settings), to_json(scored.result)
             db.execute(
                 "INSERT INTO details VALUES (?, ?, ?, ?, ?)",
@@ -130,7 +160,8 @@ class Results:
 
     def is_doubtful(self, moment: datetime) -> bool:
         trusted = self._entries(
-            "NOT date_doubtful AND original_id IS NULL ORDER BY id DESC LIMIT 1"
+            "NOT date_doubtful AND original_id IS NULL AND dated_by IN ('clock', 'upload') "
+            "ORDER BY id DESC LIMIT 1"
         )
         return clock.is_doubtful(moment, trusted[0].taken_at if trusted else None)
 
@@ -139,14 +170,23 @@ class Results:
 
     def all(self) -> list[Entry]:
         """Oldest first."""
-        return self._entries("1 ORDER BY id")
+        return self._entries("1 ORDER BY placed_s, id")
 
     def of(
-        self, person_id: int | None, test: str | None = None, limit: int = -1, skip: int = 0
+        self,
+        person_id: int | None,
+        test: str | None = None,
+        limit: int = -1,
+        skip: int = 0,
+        *,
+        before_s: float = math.inf,
     ) -> list[Entry]:
         """One person's, or the guests', newest first."""
-        chosen = f"person_id IS ? {'AND test = ?' if test else ''} {_NEWEST_FIRST} LIMIT ? OFFSET ?"
-        return self._entries(chosen, [person_id, *filter(None, [test]), limit, skip])
+        return self._entries(
+            f"person_id IS ? {'AND test = ?' if test else ''} AND placed_s < ? "
+            f"{_NEWEST_FIRST} LIMIT ? OFFSET ?",
+            [person_id, *filter(None, [test]), before_s, limit, skip],
+        )
 
     def comparable(self, entry: Entry, limit: int) -> list[tuple[datetime, float]]:
         """The dates and stored scores of `leading_up_to`, whichever method gave them."""
@@ -160,23 +200,26 @@ class Results:
         """
         newest_first = self._entries(
             "person_id IS ? AND test = ? "
-            "AND coalesce(original_id, id) < ? AND status = 'complete' AND NOT excluded "
+            f"AND (placed_s, coalesce(original_id, id)) < (?, ?) AND {_IN_TREND} "
             f"AND mark_thighs IS ? AND (source = 'gyroscope') = ? {_NEWEST_FIRST} LIMIT ?",
             [
-                *(entry.person_id, entry.test, entry.original_id or entry.id),
+                *(entry.person_id, entry.test, entry.placed_s, entry.original_id or entry.id),
                 *(entry.mark_thighs, entry.source == "gyroscope", limit),
             ],
         )
         return newest_first[::-1]
 
-    def latest_in_trend(self, person_id: int | None, test: str, mark: float) -> Entry | None:
+    def latest_in_trend(
+        self, person_id: int | None, test: str, mark: float, *, before_s: float = math.inf
+    ) -> Entry | None:
         """A rescoring stands in for its original only if it has this mark."""
         chosen = (
-            "person_id IS ? AND test = ? AND status = 'complete' AND NOT excluded "
+            f"person_id IS ? AND test = ? AND placed_s < ? AND {_IN_TREND} "
             "AND (original_id IS NULL OR mark_thighs = ?) "
-            "ORDER BY coalesce(original_id, id) DESC, mark_thighs IS ? DESC, id LIMIT 1"
+            "ORDER BY placed_s DESC, coalesce(original_id, id) DESC, mark_thighs IS ? DESC, id "
+            "LIMIT 1"
         )
-        return next(iter(self._entries(chosen, [person_id, test, mark, mark])), None)
+        return next(iter(self._entries(chosen, [person_id, test, before_s, mark, mark])), None)
 
     def scorings(self, entry: Entry) -> list[Entry]:
         """The original and every rescoring of the same recording."""
@@ -215,13 +258,32 @@ class Results:
             db.execute("DELETE FROM results WHERE ? IN (id, original_id)", [result_id])
         self._database.erase_deleted()
 
+    def _at_clinic(self, person_id: int | None, test: str) -> list[Entry]:
+        chosen = f"person_id IS ? AND test = ? AND source = ? AND NOT excluded {_NEWEST_FIRST}"
+        return self._entries(chosen, [person_id, test, CLINIC])
+
+    def _warnings(self, entry: Entry) -> list[str]:
+        """Without reading the rest of the result, which a long report has no time for."""
+        sql = "SELECT json_extract(result, '$.warnings') AS list FROM details WHERE result_id = ?"
+        return json.loads(self._database.query(sql, [entry.id])[0]["list"])
+
+    def _place(self, taken_at: datetime, doubtful: bool) -> float:
+        sql = "SELECT coalesce(max(placed_s), 0) AS last_s FROM results"
+        return max(taken_at.timestamp(), self._database.query(sql)[0]["last_s"] if doubtful else 0)
+
     def _entries(self, condition: str, parameters: Sequence[object] = ()) -> list[Entry]:
         rows = self._database.query(
-            f"SELECT *, ({_REVIEW}) AS review FROM results WHERE {condition}", parameters
+            f"SELECT *, ({_REVIEW}) AS review, ({_FAILURE}) AS reason FROM results "
+            f"WHERE {condition}",
+            parameters,
         )
-        for row in rows:
-            row |= {name: bool(row[name]) for name in ("date_doubtful", "simulated", "excluded")}
-            row["taken_at"] = datetime.fromisoformat(row["taken_at"])
-            row["measures"] = json.loads(row["measures"])
-            row["review"] = row["review"] and Reading(*json.loads(row["review"]))
-        return [Entry(**row) for row in rows]
+        return list(map(_as_entry, rows))
+
+
+def _as_entry(row: dict[str, Any]) -> Entry:
+    row = {name: value for name, value in row.items() if name in Entry.__dataclass_fields__}
+    row |= {name: bool(row[name]) for name in ("date_doubtful", "simulated", "excluded")}
+    row["taken_at"] = datetime.fromisoformat(row["taken_at"])
+    row["measures"] = json.loads(row["measures"])
+    row["review"] = row.get("review") and Reading(*json.loads(row["review"]))
+    return Entry(**row)

@@ -1,21 +1,53 @@
+import unicodedata
 from pathlib import Path
 
 import click
 
 from analysis.errors import BadInput
 from device.store import Store, export
+from device.store.fhir import as_fhir
+from device.store.people import Person
 from stepwell.options import data_option
 
 
 @click.command()
 @click.option("--json", "as_json", is_flag=True, help="Every field, as a list.")
 @click.option("--csv", "as_csv", is_flag=True, help="One row for each result.")
+@click.option("--fhir", is_flag=True, help="A FHIR R4 Bundle, with the dated notes too.")
+@click.option("--notes", is_flag=True, help="The dated notes that belong to no test, as CSV.")
+@click.option("--person", metavar="NAME", help="Only this person's, by name or number.")
 @data_option
-def command(as_json: bool, as_csv: bool, data: Path) -> None:
-    """Print all stored results, oldest first."""
-    if as_json == as_csv:
-        raise BadInput("Give either --json or --csv.")
+def command(
+    as_json: bool,
+    as_csv: bool,
+    data: Path,
+    fhir: bool = False,
+    notes: bool = False,
+    person: str | None = None,
+) -> None:
+    """Print the stored results, oldest first."""
+    if as_json + as_csv + fhir + notes != 1:
+        raise BadInput("Give one of --json, --csv, --fhir and --notes.")
     with Store.existing(data) as store:
-        entries = store.results.all()
-        for piece in export.as_json(store, entries) if as_json else [export.as_csv(store, entries)]:
-            click.echo(piece, nl=False)
+        entries, events = export.select(store, None if person is None else _find(store, person))
+        if as_json:
+            for piece in export.as_json(store, entries):
+                click.echo(piece, nl=False)
+        elif fhir:
+            click.echo(as_fhir(store, entries, events), nl=False)
+        else:
+            table = export.events_as_csv(store, events) if notes else export.as_csv(store, entries)
+            click.echo(table, nl=False)
+
+
+def _find(store: Store, typed: str) -> Person:
+    def plain(name: object) -> list[str]:
+        return unicodedata.normalize("NFKC", str(name)).casefold().split()
+
+    people = store.people.all()
+    found = [one for one in people if plain(one.name) == plain(typed)]
+    found += [one for one in people if plain(one.id) == plain(typed)]
+    if not found:
+        known = ", ".join(f"{one.name} ({one.id})" for one in people) or "nobody"
+        raise BadInput(f"Nobody is called '{typed}'. {store.folder} knows {known}.")
+    return found[0]

@@ -1,19 +1,45 @@
-"""A person's results over time, and the report for their doctor."""
+"""Everybody at a glance, a person's results over time, and the report for their doctor."""
+
+import math
 
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from analysis.catalogue import BUTTON_TEST, TESTS
+from analysis.catalogue import BUTTON_TEST
 from device import clock
+from device.store.events import Event
+from device.store.results import Entry
+from webui._record import find_record, newest_first, placed_s, read_period
+from webui._standing import find_standings
 from webui.context import GUEST_ID, find_person, find_person_or_guest, find_test, store
+from webui.forms import Form
 from webui.pages.people import SAFETY_QUESTIONS
-from webui.pages.results import EFFORTS
-from webui.trends import find_alerts, find_trends, measure_charts
+from webui.trends import LONG_GAP, find_alerts, find_trends, measure_charts
 
 pages = Blueprint("history", __name__)
 
 PAGE_SIZE = 20
-REPORT_ROWS = 5
+REPORT_ROWS = 5  # Released. The report now has a row for everything.
+
+
+@pages.get("/overview")
+def overview() -> str:
+    since = (clock.now() - LONG_GAP).date()
+    cards = [
+        (
+            person,
+            find_standings(store(), person),
+            [e for e in store().events.of(person.id) if e.day >= since],
+        )
+        for person in store().people.all()
+    ]
+    cards.sort(key=lambda card: not any(standing.alerts for standing in card[1]))
+    return render_template(
+        "overview.html",
+        cards=cards,
+        guests=find_standings(store(), None),
+        notices=store().database.notices(),
+    )
 
 
 @pages.get("/history")
@@ -28,18 +54,16 @@ def current() -> ResponseReturnValue:
 def show(person_id: int, key: str) -> str:
     person, test = find_person_or_guest(person_id), find_test(key)
     page = min(max(request.args.get("page", 0, type=int), 0), 10**6)
-    entries = store().results.of(
-        person.id if person else None, key, PAGE_SIZE + 1, page * PAGE_SIZE
-    )
+    rows, has_earlier = _rows(person.id if person else None, key, page)
     trends = find_trends(store(), person, test)
     return render_template(
         "history.html",
         person=person,
         people=store().people.all(),
         test=test,
-        entries=entries[:PAGE_SIZE],
+        rows=rows,
         page=page,
-        has_earlier=len(entries) > PAGE_SIZE,
+        has_earlier=has_earlier,
         trends=[] if page else trends,
         alerts=find_alerts(store(), person, test, trends),
         measures=measure_charts(store(), trends[0]) if trends and not page else [],
@@ -47,23 +71,29 @@ def show(person_id: int, key: str) -> str:
 
 
 @pages.get("/report/<int:person_id>")
-def report(person_id: int) -> str:
-    person, sections = find_person(person_id), []
-    for test in TESTS.values():
-        trends = find_trends(store(), person, test)
-        recent = store().results.of(person_id, test.key, 10 * REPORT_ROWS)
-        # The longest trend says the most. The table lists every kind, unfinished tests too.
-        trend = max(trends, key=lambda one: len(one.entries), default=None)
-        rows = [e for e in recent if e.score is not None and not (e.excluded or e.original_id)]
-        if rows or trend:
-            result = store().results.details(trend.latest).result if trend else None
-            alerts = find_alerts(store(), person, test, trends)
-            sections.append((test, trend, result, alerts, rows[:REPORT_ROWS]))
-    return render_template(
+def report(person_id: int) -> ResponseReturnValue:
+    person, form = find_person(person_id), Form(request.args)
+    period = read_period(form)
+    page = render_template(
         "report.html",
         person=person,
-        sections=sections,
+        form=form,
+        period=period,
+        standings=find_standings(store(), person, period.end),
+        record=find_record(store(), person, period),
+        result_of=lambda entry: store().results.details(entry).result,
         today=clock.now(),
-        efforts=EFFORTS,
         concerns=[SAFETY_QUESTIONS[key] for key in person.safety_concerns],
     )
+    return page, 400 if form.errors else 200
+
+
+def _rows(person_id: int | None, key: str, page: int) -> tuple[list[Entry | Event], bool]:
+    """A page of results with the dated notes among them, and whether there is another."""
+    above = int(page > 0)  # The last of the page before, which ends this one's span of days.
+    entries = store().results.of(person_id, key, above + PAGE_SIZE + 1, page * PAGE_SIZE - above)
+    shown, has_earlier = entries[above : above + PAGE_SIZE], len(entries) > above + PAGE_SIZE
+    start_s = shown[-1].placed_s if has_earlier else -math.inf
+    end_s = entries[0].placed_s if above and entries else math.inf
+    events = [e for e in store().events.of(person_id) if start_s <= placed_s(e) < end_s]
+    return newest_first(shown, events), has_earlier

@@ -67,16 +67,13 @@ def delete(person_id: int) -> ResponseReturnValue:
     person = find_person(person_id)
     if request.method == "POST":
         store().delete_person(person_id)
-        flash("That person and all their results have been deleted.")
+        flash("That person, with all their results and notes, has been deleted.")
         return redirect(url_for("people.everyone"))
     return render_template(
-        "confirm.html",
-        title=f"Delete {person.name}?",
-        consequence=(
-            f"This deletes all their results ({len(store().results.of(person_id))}), and the "
-            "device's earlier backups. It cannot be undone."
-        ),
-        back=url_for("people.edit", person_id=person_id),
+        "person_delete.html",
+        person=person,
+        entries=store().results.of(person_id),
+        events=store().events.of(person_id),
     )
 
 

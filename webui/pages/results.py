@@ -4,52 +4,85 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from analysis.errors import BadInput
-from analysis.trend import USUAL_OF
 from device import corrections
+from device.store import results
 from device.store.results import Entry
-from webui._comparison import find_change
+from webui._alerts import was_stopped
 from webui.context import GUEST_ID, find_entry, find_person_or_guest, store
 from webui.forms import Form
+from webui.trends import _trend_up_to
 
 pages = Blueprint("results", __name__, url_prefix="/results/<int:result_id>")
 
-EFFORTS = {1: "Very easy", 2: "Easy", 3: "Somewhat hard", 4: "Hard", 5: "Very hard"}
+EFFORTS = results.EFFORTS
+_RESCORED = "This is the score with that mark. The original is kept."
 
 
 @pages.route("", methods=["GET", "POST"])
 def show(result_id: int) -> ResponseReturnValue:
     entry = find_entry(result_id)
-    form = Form({"effort": entry.effort, "note": entry.note})
+    form = Form({"effort": entry.effort, "note": corrections.whole_note(store(), entry)})
     if request.method == "POST":
-        form = Form(request.form)
-        effort = form.whole("effort", min(EFFORTS), max(EFFORTS), "Choose one of the answers.")
-        note = form.text("note", 500)
+        form = Form(form.values | request.form.to_dict())
+        answers = {
+            "effort": form.whole(
+                "effort", min(EFFORTS), max(EFFORTS), "Choose one of the answers."
+            ),
+            "note": form.note(),
+        }
+        if (why := form.values.get("stopped_for")) in results.STOP_REASONS and was_stopped(entry):
+            answers["stopped_for"] = why
         if not form.errors:
-            store().results.update(entry.id, effort=effort, note=note)
+            corrections.annotate(store(), entry, **answers)
             return _back_to(entry, "Saved.")
-    details, change, charts = store().results.details(entry), None, {}
-    if entry.score is not None:
+    details, person, charts = (
+        store().results.details(entry),
+        store().people.get(entry.person_id),
+        {},
+    )
+    if entry.score is not None and not entry.at_clinic:
         charts = entry.kind.charts(details.result, store().results.landmarks(entry))
-        if entry.in_trend and entry.person_id:
-            change = find_change(entry, store().results.leading_up_to(entry, USUAL_OF))
     page = render_template(
         "result.html",
         entry=entry,
-        person=store().people.get(entry.person_id),
+        person=person,
         details=details,
-        change=change,
+        trend=_trend_up_to(store(), person, entry) if person and entry.in_trend else None,
         charts=charts,
         form=form,
-        efforts=EFFORTS,
     )
     return page, 400 if form.errors else 200
 
 
-@pages.get("/change")
+@pages.route("/change", methods=["GET", "POST"])
 def change(result_id: int) -> ResponseReturnValue:
-    return _show_changes(find_entry(result_id), Form({}))
+    """One form, so that its one button saves all that is on the page, or nothing."""
+    entry, form = find_entry(result_id), Form(request.form)
+    if request.method != "POST":
+        return _show_changes(entry, form)
+    person = find_person_or_guest(request.form.get("person", type=int))
+    day, counted, mark = form.day(required=True), _read_count(form), form.mark()
+    if entry.at_clinic and person is None:
+        form.errors["person"] = "A clinic's score needs a name."
+    if form.errors or day is None:
+        return _show_changes(entry, form)
+    try:
+        with store().database.transaction():
+            corrections.move_result(store(), entry, person)
+            corrections.exclude_result(store(), entry, form.values.get("excluded") == "yes")
+            store().results.update(entry.id, tester_count=counted)
+            if day != entry.taken_at.astimezone().date() or "date_is_right" in form.values:
+                corrections.redate(store(), find_entry(entry.id), day)
+            shown_id = (
+                corrections.rescore(store(), find_entry(entry.id), mark) if mark else entry.id
+            )
+    except BadInput as error:
+        form.errors["mark"] = str(error)
+        return _show_changes(entry, form)
+    return _back_to(find_entry(shown_id), f"Saved. {_RESCORED}" if mark else "Saved.")
 
 
+# The next four each make one of those changes. The pages no longer post to them, but programs may.
 @pages.post("/move")
 def move(result_id: int) -> ResponseReturnValue:
     entry, person = (
@@ -70,11 +103,12 @@ def exclude(result_id: int) -> ResponseReturnValue:
 @pages.post("/count")
 def count(result_id: int) -> ResponseReturnValue:
     entry, form = find_entry(result_id), Form(request.form)
-    counted = form.whole(
-        "tester_count", 0, 400, "Give a whole number up to 400, or leave it empty."
-    )
+    counted = _read_count(form)
     if form.errors:
         return _show_changes(entry, form)
+    if "person" in form.values:
+        person = find_person_or_guest(request.form.get("person", type=int))
+        corrections.move_result(store(), entry, person)
     store().results.update(entry.id, tester_count=counted)
     return _back_to(entry, "Saved.")
 
@@ -85,7 +119,7 @@ def rescore(result_id: int) -> ResponseReturnValue:
     try:
         if mark := form.mark(required=True):
             rescored = find_entry(corrections.rescore(store(), entry, mark))
-            return _back_to(rescored, "This is the score with that mark. The original is kept.")
+            return _back_to(rescored, _RESCORED)
     except BadInput as error:
         form.errors["mark"] = str(error)
     return _show_changes(entry, form)
@@ -95,22 +129,33 @@ def rescore(result_id: int) -> ResponseReturnValue:
 def delete(result_id: int) -> ResponseReturnValue:
     entry = find_entry(result_id)
     if request.method == "POST":
-        store().results.delete(entry.id)
+        store().delete_result(entry.id)
         flash("The result has been deleted.")
         return redirect(
             url_for("history.show", person_id=entry.person_id or GUEST_ID, key=entry.test)
         )
     return render_template(
-        "confirm.html",
-        title="Delete this result?",
-        consequence="It cannot be undone. To keep it but not count it, leave it out instead.",
-        back=url_for("results.change", result_id=entry.id),
+        "result_delete.html",
+        entry=entry,
+        person=store().people.get(entry.person_id),
+        others=[one for one in store().results.scorings(entry) if one.id != entry.id],
+        note=corrections.whole_note(store(), entry),
+        has_landmarks=store().results.details(entry).has_landmarks,
     )
 
 
+def _read_count(form: Form) -> int | None:
+    return form.whole("tester_count", 0, 400, "Give a whole number up to 400, or leave it empty.")
+
+
 def _show_changes(entry: Entry, form: Form) -> ResponseReturnValue:
-    stored = Form({"tester_count": entry.tester_count, "person": entry.person_id or GUEST_ID})
-    form.values = stored.values | form.values
+    stored = {
+        "person": entry.person_id or GUEST_ID,
+        "day": entry.taken_at.astimezone().date(),
+        "tester_count": entry.tester_count,
+        "excluded": "yes" if entry.excluded else "no",
+    }
+    form.values = Form(stored).values | form.values
     page = render_template(
         "result_change.html",
         entry=entry,

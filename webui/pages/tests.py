@@ -6,25 +6,29 @@ import numpy as np
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from analysis.catalogue import BUTTON_TEST
 from analysis.skeleton import animate
+from webui._standing import find_standings
 from webui.context import device, find_test, store
-from webui.trends import find_alerts, find_trends
 
 pages = Blueprint("tests", __name__)
 
 
 @pages.get("/")
 def home() -> str:
-    person = store().people.current()
-    trends = find_trends(store(), person, BUTTON_TEST)
+    """Every warning in the house reaches this page, whoever's test is next."""
+    current, people = store().people.current(), store().people.all()
+    standings = {
+        person: find_standings(store(), person) for person in dict.fromkeys([current, *people])
+    }
+    newest = [standing.leading[0] for standing in standings[current]]
     return render_template(
         "home.html",
-        first_use=not store().people.all(),
+        first_use=not people,
         busy=device().appliance.busy,
-        latest=next(iter(store().results.of(person.id if person else None, limit=1)), None),
+        latest=max(newest, key=lambda entry: (entry.placed_s, entry.id), default=None),
         notices=store().database.notices(),
-        alerts=find_alerts(store(), person, BUTTON_TEST, trends),
+        warned=[(who, one) for who, own in standings.items() for one in own if one.alerts],
+        restore=request.args.get("restore", type=int),
     )
 
 

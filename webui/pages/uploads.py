@@ -24,8 +24,10 @@ def send() -> ResponseReturnValue:
             if not file or not file.filename:
                 raise BadInput("Choose a file to send.")
             test = find_test(request.form.get("test"))
-            key = device().uploads.add(file.filename, file.save, test, person, "old" in form.values)
-            return redirect(url_for(".wait", key=key))
+            day, old = form.day(), "old" in form.values
+            if not form.errors:
+                key = device().uploads.add(file.filename, file.save, test, person, old, day)
+                return redirect(url_for(".wait", key=key))
         except BadInput as error:
             form.errors["recording"] = str(error)
     page = render_template(

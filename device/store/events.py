@@ -1,0 +1,63 @@
+"""Dated notes that belong to no test, such as a fall or a new medicine."""
+
+import dataclasses
+from datetime import date
+from typing import Any
+
+from device.store.database import Database
+
+KINDS = {
+    "fall": "A fall",
+    "medicine": "A change of medicine",
+    "illness": "Illness or hospital",
+    "other": "Something else",
+}
+
+
+@dataclasses.dataclass(frozen=True)
+class Event:
+    person_id: int
+    day: date
+    kind: str = "other"
+    note: str = ""
+    id: int | None = None
+
+    @property
+    def title(self) -> str:
+        return "A note" if self.kind == "other" else KINDS[self.kind]
+
+    @property
+    def letter(self) -> str:
+        """Its flag on a chart."""
+        return "N" if self.kind == "other" else self.kind[0].upper()
+
+
+class Events:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def all(self) -> list[Event]:
+        """Oldest first."""
+        return list(map(_as_event, self._database.query("SELECT * FROM events ORDER BY day, id")))
+
+    def of(self, person_id: int | None) -> list[Event]:
+        return [event for event in self.all() if event.person_id == person_id]
+
+    def get(self, event_id: int) -> Event | None:
+        return next((event for event in self.all() if event.id == event_id), None)
+
+    def save(self, event: Event) -> None:
+        """Add a note, or change the one with this id."""
+        with self._database.transaction() as db:
+            db.table("events").insert(dataclasses.asdict(event), replace=True)
+
+    def delete(self, event_id: int) -> None:
+        with self._database.transaction() as db:
+            db.execute("DELETE FROM events WHERE id = ?", [event_id])
+        self._database.erase_deleted()
+
+
+def _as_event(row: dict[str, Any]) -> Event:
+    return Event(
+        row["person_id"], date.fromisoformat(row["day"]), row["kind"], row["note"], row["id"]
+    )
