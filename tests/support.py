@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from analysis.pose.series import PoseSeries
+from analysis.pose.series import ANKLES, PoseSeries
 from analysis.pose.tracking import track_person
 from analysis.pose.workers import PoseWorkers
 from analysis.simulator.flaws import Flaws
@@ -63,6 +63,19 @@ def in_slow_motion(frames, from_s):
 def edited(pose, edit):
     points = pose.points.copy()
     edit(points)
+    return dataclasses.replace(pose, points=points)
+
+
+def toppled(pose, at_s):
+    """From then on, the person tips over about their feet, and lies there."""
+    points = pose.points.copy()
+    feet = np.nanmedian(points[:, ANKLES, :2], axis=(0, 1))
+    flat = (
+        (points[..., :2] - feet)
+        @ [1, 1j]
+        * np.exp(1.5j * (pose.times_s - at_s).clip(0, 1))[:, None]
+    )
+    points[..., :2] = np.stack([flat.real, flat.imag], axis=2) + feet
     return dataclasses.replace(pose, points=points)
 
 

@@ -25,13 +25,17 @@ _MARK_IS_NEWS = timedelta(days=90)
 
 @dataclasses.dataclass(frozen=True)
 class Alert:
-    """The report gives a doctor the `fact` alone. The household also gets the `advice`."""
+    """The report gives a doctor the `fact` alone. The household also gets the `advice`.
+
+    Old news stays in the history and the report, and leaves the pages that are seen every day.
+    """
 
     fact: str
-    advice: str = ""
+    advice: str
+    is_old: bool = False
 
     def __str__(self) -> str:
-        return f"{self.fact} {self.advice}".strip()
+        return f"{self.fact} {self.advice}"
 
 
 def was_stopped(entry: Entry) -> bool:
@@ -95,7 +99,7 @@ def _lowered_mark(
         return
     now = min(mark_thighs or marked[0][1], marked[0][1])
     lower = list(takewhile(lambda pair: pair[1] <= now, marked))
-    if len(lower) == len(marked) or (lower and lower[-1][0].taken_at < since):
+    if len(lower) == len(marked):
         return
     last, before = marked[len(lower)]
     yield Alert(
@@ -103,6 +107,7 @@ def _lowered_mark(
         f"{day(last.taken_at)}, which scored {last.reading.words(last.kind)}. That makes the test "
         "easier, so later scores cannot be compared with it.",
         "If lifting the knees has become harder, it is worth telling a doctor.",
+        is_old=bool(lower) and lower[-1][0].taken_at < since,
     )
 
 

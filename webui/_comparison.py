@@ -6,6 +6,7 @@ review. Readings are only ever compared within one method, and the newest method
 
 from collections.abc import Sequence
 from datetime import timedelta
+from itertools import dropwhile
 
 from analysis.trend import USUAL_OF, Assessment, Change, assess, change_from_usual
 from device.store._readings import Reading
@@ -41,8 +42,19 @@ def find_direction(entries: Sequence[Entry], lapses_after: timedelta) -> Assessm
     """Its days count from 1970. `entries` are oldest first.
 
     A decline that only an older method can see stands for a while after its last result, since
-    the results after that can neither confirm nor end it.
+    the results after that can neither confirm nor end it. Nor can an upload with no date of its
+    own end one, since it may be an old recording.
     """
+    found = _by_any_method(entries, lapses_after)
+    dated = list(dropwhile(lambda entry: entry.dated_by == "upload", reversed(entries)))[::-1]
+    if found.direction != "worse" and 0 < len(dated) < len(entries):
+        lapsed = entries[-1].taken_at - dated[-1].taken_at >= lapses_after
+        if not lapsed and (then := _by_any_method(dated, lapses_after)).direction == "worse":
+            return then
+    return found
+
+
+def _by_any_method(entries: Sequence[Entry], lapses_after: timedelta) -> Assessment:
     latest = entries[-1]
     newest = newest_method(latest)
     today = _assess(entries, newest)

@@ -56,8 +56,7 @@ class ScoreChart:
         if band:
             self.chart.band(span, band)
         self.chart.flags(event_days, [event.letter for event in events])
-        if at_clinic:
-            self.chart.marks(clinic_days, clinic_scores, "square", "second")
+        self._at_clinic = clinic_days, clinic_scores
 
     def draw_scores(self, dotted: bool) -> None:
         chart, days, scores, wide, apart = (
@@ -80,6 +79,7 @@ class ScoreChart:
         if dotted or apart.any():  # A line of few points among many rings could not be seen.
             shown = joined if dotted else joined[-1:]
             chart.marks(days[shown], scores[shown])
+        chart.marks(*self._at_clinic, "square", "clinic")
 
     def draw_direction(self, found: Assessment) -> None:
         days = self._days

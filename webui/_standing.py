@@ -25,6 +25,10 @@ class Standing:
     alerts: list[Alert]
 
     @property
+    def news(self) -> list[Alert]:
+        return [alert for alert in self.alerts if not alert.is_old]
+
+    @property
     def trend(self) -> Trend | None:
         return next(iter(self.trends), None)
 

@@ -22,16 +22,14 @@ def direction(test: MobilityTest[Any], found: Assessment) -> str:
     if found.earlier is None or found.now is None or found.until_day is None:
         few = found.direction == "too_few"
         return "Too few tests yet to show a direction." if few else "No lasting change shows."
-    size, worse = abs(found.now - found.earlier), found.direction == "worse"
-    # The size is an estimate, and more digits would hide that.
-    amount = f"{5 * round(size / 5) if size > 12 else round(size) or round(size, 1):g}"
+    earlier, now = (round(level, test.decimals) for level in (found.earlier, found.now))
+    amount, worse = test.format(abs(now - earlier)), found.direction == "worse"
     if test.higher_is_better:
         change = f"{amount} {'fewer' if worse else 'more'} {test.unit}"
     else:
-        unit = test.unit.removesuffix("s") if amount == "1" else test.unit
-        change = f"{amount} {unit} {'slower' if worse else 'quicker'}"
+        change = f"{amount} {test.unit} {'slower' if worse else 'quicker'}"
     kind = ("a gradual " if found.gradual else "a lasting ") + ("decline" if worse else "gain")
-    levels = f"from about {test.format(found.earlier)} to {test.format(found.now)}"
+    levels = f"from about {test.format(earlier)} to {test.format(now)}"
     return f"About {change} than {_when(found.until_day)}: {kind}, {levels}."
 
 

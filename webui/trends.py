@@ -59,8 +59,8 @@ class Trend:
             Point(moment, Reading(self.latest.method, score)) for moment, score in self.scores
         ]
         chart = ScoreChart(self.test, points, self.band, size, self.events, self.at_clinic)
-        chart.draw_scores(dotted=len(points) <= MARKED_UP_TO)
         chart.draw_direction(self.assessment)
+        chart.draw_scores(dotted=len(points) <= MARKED_UP_TO)
         return chart.chart
 
     @property
@@ -162,5 +162,5 @@ def find_alerts(
     """What a caregiver should not miss, each with its advice."""
     if person is None:
         return []
-    entries = store.results.of(person.id, test.key, MEASURES_SHOWN)
+    entries = store.results.of(person.id, test.key, SCORES_SHOWN)
     return list(map(str, _alerts.alerts(test, trends, entries, person.mark_thighs, clock.now())))

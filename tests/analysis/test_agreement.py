@@ -86,3 +86,29 @@ def test_a_bad_cell_is_named(tmp_path, row, cause):
     (tmp_path / "a.csv").write_text(TABLE + row)
     with pytest.raises(BadInput, match=cause):
         read_counts(tmp_path / "a.csv", "tester", ["camera"])
+
+
+def blocks(tmp_path, conditions):
+    rows = "".join(f"80,{81 + n},70,{text}\n" for n, text in enumerate(conditions))
+    (tmp_path / "a.csv").write_text(f"tester,camera,watch,speed\n{rows}", "utf-8")
+    return compare(
+        read_counts(tmp_path / "a.csv", "tester", ["camera", "watch"], "speed")
+    ).friedman.blocks
+
+
+@pytest.mark.parametrize(
+    ("conditions", "count"),
+    [
+        (["slow walk", "slow  walk", "slow-walk", "Slow_Walk", "slow – walk", "slowwalk."], 1),
+        (["1.2 m/s", "1.2m/s", '"1,2 m/s"', "1.2\u00a0M/S"], 1),
+        (["slope 5", "slope -5", "slope 0.5", "slope 05", "none"], 5),
+    ],
+)
+def test_spellings_of_a_condition_are_joined_but_never_different_ones(tmp_path, conditions, count):
+    assert blocks(tmp_path, conditions) == count
+
+
+@pytest.mark.parametrize("empty", ["", " ", "-", "n/a"])
+def test_an_empty_condition_is_named(tmp_path, empty):
+    with pytest.raises(BadInput, match="line 4: column 'speed' is empty"):
+        blocks(tmp_path, ["walk", "walk", empty, "run"])

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.website import Site
+from tests.website import Site, chromium
 
 
 @pytest.fixture
@@ -12,3 +12,9 @@ def site(store):
 @pytest.fixture
 def phone(site):
     return site.phone()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser

@@ -67,8 +67,9 @@ def test_the_change_from_usual(store, phone, person, last, words):
 
 def test_a_sustained_decline_and_a_long_gap_suggest_a_doctor(store, phone, person):
     add(store, person, [80, 80, 80, 50, 50, 50], weeks_ago=6)
-    for url in ("/", "/history/1/2mst", "/report/1"):
-        assert "talk this over with a doctor" in phone.get(url).text
+    for url in ("/", "/overview", "/history/1/2mst", "/report/1"):
+        assert "About 30 fewer steps than in" in phone.get(url).text
+        assert ("talk this over with a doctor" in phone.get(url).text) == (url != "/report/1")
         assert "no full test for 6 weeks" in phone.get(url).text
 
 
@@ -80,10 +81,10 @@ def test_other_marks_partial_and_unscorable_results_are_no_decline(store, phone,
             Scored(BUTTON_TEST.unscorable("Dark.", "camera", StepSettings()), StepSettings()), 1
         )
     page = phone.get("/history/1/2mst").text
-    assert ("Latest: 80 steps" in " ".join(page.split()), "clearly worse" in page) == (True, False)
+    assert ("Latest: 80 steps" in " ".join(page.split()), "fewer steps" in page) == (True, False)
     add(store, person, [80, 80, 80], mark=0.9)
     page = phone.get("/history/1/2mst").text
-    assert ("rise 90% of the way" in page, "clearly worse" in page) == (True, False)
+    assert ("rise 90% of the way" in page, "fewer steps" in page) == (True, False)
     assert "Could not measure" in phone.get("/results/7").text
 
 

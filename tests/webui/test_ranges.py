@@ -88,20 +88,21 @@ def test_norms_hold_over_even_a_narrow_range(add, read, phone):
 
 
 @pytest.mark.parametrize(
-    ("earlier", "latest", "words"),
+    ("earlier", "latest", "words", "warns"),
     [
-        ((80,), (50, 45, 55), "Clearly lower"),
-        ((80,), (58, 57, 59), "hard to tell"),
-        ((80, 65, 85), (50,), "hard to tell"),
-        ((80,), (105, 95, 110), "hard to tell"),
-        ((80,), (75, 70, 80), "No clear change"),
+        ((80,), (50, 45, 55), "Clearly lower", True),
+        ((80,), (58, 57, 59), "hard to tell", True),
+        ((80, 55, 85), (50,), "hard to tell", False),
+        ((80,), (50, 45, 75), "hard to tell", False),
+        ((80,), (105, 95, 110), "hard to tell", False),
+        ((80,), (75, 70, 80), "No clear change", False),
     ],
 )
-def test_change_and_decline_hold_over_the_ranges(add, read, earlier, latest, words):
+def test_change_and_decline_hold_over_the_ranges(add, read, earlier, latest, words, warns):
     add(*[ranged(*earlier)] * 5, *[ranged(*latest)] * 3)
     for url in ("/results/6", HISTORY, "/report/1"):
         assert words in read(url)
-    assert (WARNING in read("/")) == (words == "Clearly lower")
+    assert (WARNING in read("/")) == warns
 
 
 def test_a_new_method_is_no_change_in_the_person(store, upgrade, read, phone):

@@ -17,6 +17,8 @@ SAMPLE = {
     "result_id": 1,
     "person_id": 1,
     "phone_id": 1,
+    "event_id": 1,
+    "number": 1,
     "key": "2mst",
     "token": "x",
     "filename": "icon.svg",
@@ -141,6 +143,7 @@ def test_names_and_notes_stay_text(site, phone):
     phone.submit("/people/new", name=HOSTILE)
     site.store.results.add(scored_march(), 1)
     phone.submit("/results/1", note=f"{HOSTILE}\r\nSet-Cookie: x=1")
+    phone.submit("/people/1/notes", kind="other", day="2020-01-01", note=HOSTILE)
     for _, method, url in routes(site.app):
         response = phone.get(url) if method == "GET" else None
         if response and response.mimetype == "text/html":

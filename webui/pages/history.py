@@ -33,7 +33,7 @@ def overview() -> str:
         )
         for person in store().people.all()
     ]
-    cards.sort(key=lambda card: not any(standing.alerts for standing in card[1]))
+    cards.sort(key=lambda card: not any(standing.news for standing in card[1]))
     return render_template(
         "overview.html",
         cards=cards,

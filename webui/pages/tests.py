@@ -27,7 +27,7 @@ def home() -> str:
         busy=device().appliance.busy,
         latest=max(newest, key=lambda entry: (entry.placed_s, entry.id), default=None),
         notices=store().database.notices(),
-        warned=[(who, one) for who, own in standings.items() for one in own if one.alerts],
+        warned=[(who, one) for who, own in standings.items() for one in own if one.news],
         restore=request.args.get("restore", type=int),
     )
 

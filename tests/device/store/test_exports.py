@@ -1,0 +1,116 @@
+import csv
+import io
+import json
+import shutil
+import unicodedata
+
+import pytest
+from fhir.resources.R4B.bundle import Bundle
+from ucumvert import get_ucum_parser
+
+from analysis.recordings.tables import format_table
+from device.store import Store
+from device.store.fhir import CODE_SYSTEM
+from tests.device.store.samples import ranged
+from tests.support import real
+from tests.webui import household
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+@pytest.mark.parametrize(
+    "note",
+    ["tired;=1+1;ok", "＝1+1", "a;＋1", "a\t@SUM(1)", "one\n=1+1", 'a;"=1+1"', "a; -1", "\r=1"],
+)
+def test_no_cell_is_a_formula_however_the_file_is_split(note, separator):
+    text = format_table(["id", "note"], [[1, note]])
+    for row in csv.reader(io.StringIO(text, newline=""), delimiter=separator):
+        for cell in row:
+            assert not unicodedata.normalize("NFKC", cell).strip(' "').startswith(tuple("=+-@"))
+
+
+def test_plain_text_and_negative_numbers_stay_as_they_are():
+    assert (
+        format_table(["a", "b"], [["well-rested; 1+1=2", -1.5]])
+        == "a,b\r\nwell-rested; 1+1=2,-1.5\r\n"
+    )
+
+
+def walk(value):
+    yield value
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from walk(item)
+
+
+def validated(text):
+    """By an independent validator, and then for what it is known to let through."""
+    Bundle.model_validate_json(text)
+    bundle = json.loads(text)
+    urls = [entry["fullUrl"] for entry in bundle.get("entry", [])]
+    assert len(set(urls)) == len(urls)
+    units = set()
+    for part in walk(bundle):
+        assert part not in (None, "", [], {})
+        if isinstance(part, dict):
+            assert part.get("reference") in [None, *urls]
+            assert not ("dataAbsentReason" in part and any(k.startswith("value") for k in part))
+            if part.get("system") == "http://unitsofmeasure.org":
+                assert type(part["value"]) in (int, float)
+                units.add(part["code"])
+    for unit in units:
+        get_ucum_parser().parse(unit)
+    resources = [entry["resource"] for entry in bundle.get("entry", [])]
+    observations = [one for one in resources if one["resourceType"] == "Observation"]
+    assert {one["status"] for one in observations} <= {"final", "cancelled"}
+    return observations
+
+
+def test_the_fhir_bundle_is_valid_and_whole(store, stepwell):
+    household.fill(store)
+    store.results.add(ranged(62, 58, 66), None)
+    store.results.add(ranged(0), None)
+    _, text, _ = stepwell("export", "--fhir", "--data", store.folder)
+    found = validated(text)
+    by_id = dict(zip([entry.id for entry in store.results.all()], found, strict=False))
+    assert len(found) == len(by_id) + 2
+    codes = {(c["system"], c["code"]) for one in found for c in one["code"]["coding"]}
+    assert {code for code in codes if code[0] != CODE_SYSTEM} == {("http://loinc.org", "89423-8")}
+    assert by_id[3]["valueQuantity"]["value"] == store.results.get(3).score
+    assert by_id[3]["note"][0]["text"] == household.LONG_NOTE
+    assert ("dataAbsentReason" in by_id[25], "dataAbsentReason" in by_id[26]) == (True, True)
+    assert by_id[27]["derivedFrom"] == [{"reference": f"urn:uuid:{by_id[3]['id']}"}]
+    assert ("device" in by_id[28], "clinic" in by_id[28]["method"]["text"]) == (False, True)
+    assert [end["value"] for end in by_id[47]["valueRange"].values()] == [58, 66]
+    assert by_id[48]["valueQuantity"]["value"] == 0
+    assert found[-1]["valueString"] == "Slipped in the hall."
+    with pytest.raises(ValueError, match="effectiveDateTime"):
+        validated(text.replace("+00:00", "").replace('"timestamp"', '"id"'))
+
+
+def test_an_empty_store_and_a_demo_export_as_fhir(tmp_path, stepwell):
+    with Store(tmp_path) as store:
+        store.claim(demo=True)
+    _, text, _ = stepwell("export", "--fhir", "--data", tmp_path)
+    assert (validated(text), "HTEST" in text) == ([], True)
+
+
+def test_one_person_is_exported_by_name_or_number(store, stepwell):
+    household.fill(store)
+    data = ("--data", store.folder)
+    for name in ("test  FATHER", "2"):
+        _, results, _ = stepwell("export", "--json", "--person", name, *data)
+        assert [one["person"] for one in results] == ["Test father"] * 15
+    assert "mother" not in stepwell("export", "--fhir", "--person", "2", *data)[1]
+    assert "Test mother,fall,Slipped in the hall." in stepwell("export", "--notes", *data)[1]
+    status, _, error = stepwell("export", "--csv", "--person", "Aunt", *data)
+    assert (status, "Test mother (1), Test father (2)" in error) == (2, True)
+
+
+def test_a_real_format_1_database_restores_whole(store, tmp_path, stepwell):
+    store.backups.restore(shutil.copyfile(real("stored/format1.db"), tmp_path / "backup.db"))
+    released = json.loads(real("stored/format1-export.json").read_text())
+    for old, new in zip(
+        released, stepwell("export", "--json", "--data", store.folder)[1], strict=True
+    ):
+        assert {name: new[name] for name in old} == old
+    assert len(validated(stepwell("export", "--fhir", "--data", store.folder)[1])) == len(released)

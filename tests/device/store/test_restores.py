@@ -1,0 +1,133 @@
+import dataclasses
+import shutil
+import sqlite3
+from contextlib import closing
+from datetime import timedelta
+
+import pytest
+
+from analysis.catalogue import BUTTON_TEST
+from device import clock, corrections
+from device.store import Store
+from device.store.events import Event
+from device.store.people import Person
+from tests.device.store.samples import ranged, write_format1
+from tests.webui.household import add, ago, two_people
+
+
+@pytest.fixture
+def restore(store, tmp_path):
+    """Goes back to two people, of whom the first has a score of 70."""
+    two_people(store)
+    add(store, 1, ranged(70), days=9)
+    store.backups.copy_to(tmp_path / "old.db")
+    return lambda: store.backups.restore(shutil.copyfile(tmp_path / "old.db", tmp_path / "sent.db"))
+
+
+def undo(store, number=1):
+    restores = store.backups._restores
+    store.backups.restore(restores.staged(restores.stage_undo(number)))
+
+
+def scores(store):
+    names = {person.id: person.name for person in store.people.all()}
+    return [(names.get(entry.person_id), entry.score) for entry in store.results.all()]
+
+
+def everything(store):
+    return b"".join(path.read_bytes() for path in store.folder.rglob("*") if path.is_file())
+
+
+def test_the_only_copy_outlives_more_restores_and_daily_backups(store, restore, monkeypatch):
+    add(store, 2, ranged(44), days=5)
+    for _ in range(5):
+        restore()
+    today = clock.now()
+    for day in range(10):
+        monkeypatch.setattr(clock, "now", lambda day=day: today + timedelta(days=day))
+        store.backups.make_daily()
+    assert [len(copy.losses) for copy in store.backups._restores.set_aside()] == [0, 1]
+    undo(store)
+    assert scores(store) == [("Test mother", 70), ("Test father", 44)]
+
+
+def test_undo_keeps_what_was_added_since(store, restore):
+    lost = add(store, 2, ranged(44), days=5)
+    restore()
+    newcomer = store.people.save(Person("Newcomer"))
+    assert add(store, newcomer.id, ranged(55), days=2) > lost  # No link leads to another result.
+    corrections.rescore(store, store.results.of(newcomer.id)[0], 0.4)
+    store.events.save(Event(2, ago(days=1).date(), "fall"))
+    undo(store)
+    assert scores(store)[1:] == [("Test father", 44), ("Newcomer", 55), ("Newcomer", 80)]
+    original, rescored = store.results.all()[2:]
+    assert (rescored.original_id, store.results.landmarks(rescored) is None) == (original.id, False)
+    assert [event.person_id for event in store.events.all()] == [2]
+    assert not any(copy.losses for copy in store.backups._restores.set_aside())
+
+
+def test_another_households_backup_is_told_apart_whatever_its_ids(store, restore, tmp_path):
+    before = store.results.all()
+    store.backups.restore(write_format1(tmp_path / "other.db", [ranged(70), ranged(71)]))
+    (copy,) = store.backups._restores.set_aside()
+    assert (len(copy.losses.results), len(copy.losses.people)) == (1, 2)
+    undo(store)
+    assert store.results.all() == before
+
+
+@pytest.mark.parametrize("edit", ["note", "owner", "date", "event", "mark"])
+def test_a_caregivers_edit_counts_as_a_loss(store, restore, edit):
+    entry, person = store.results.get(1), store.people.get(2)
+    {
+        "note": lambda: store.results.update(1, note="New."),
+        "owner": lambda: corrections.move_result(store, entry, person),
+        "date": lambda: corrections.redate(store, entry, ago(days=30).date()),
+        "event": lambda: store.events.save(Event(1, ago().date(), "fall")),
+        "mark": lambda: store.people.save(dataclasses.replace(person, mark_thighs=0.4)),
+    }[edit]()
+    restore()
+    assert len(store.backups._restores.set_aside()[0].losses) == 1
+
+
+def test_deleting_one_person_erases_them_from_the_copies_and_keeps_the_others(store, restore):
+    store.results.update(add(store, 1, ranged(66), days=6), note="Confidential")
+    for person in store.people.all():
+        corrections.add_clinic_score(store, person, BUTTON_TEST, 50, ago(days=5).date())
+    restore()
+    mother = store.people.save(dataclasses.replace(store.people.get(1), name="Renamed"))
+    corrections.add_clinic_score(store, mother, BUTTON_TEST, 50, ago(days=5).date())
+    store.delete_person(1)
+    assert b"Confidential" not in everything(store)
+    assert b"Test mother" not in everything(store)
+    undo(store)
+    assert scores(store) == [("Test father", 50)]
+
+
+def test_a_deleted_result_does_not_come_back_with_undo(store, restore):
+    add(store, 2, ranged(44), days=5)
+    restore()
+    store.delete_result(1)
+    undo(store)
+    assert scores(store) == [("Test father", 44)]
+
+
+def test_a_damaged_copy_stops_nothing(store, restore):
+    restore()
+    next(store.folder.glob("backups/before-restores/*.db")).write_bytes(b"junk" * 2000)
+    restore()
+    store.delete_person(1)
+    assert [copy.number for copy in store.backups._restores.set_aside()] == [2]
+
+
+def test_an_upgrade_keeps_the_order_of_doubtful_dates_and_passes_notes_on(tmp_path):
+    path = write_format1(tmp_path / "stepwell.db", [ranged(n) for n in (70, 71, 72, 73)])
+    with closing(sqlite3.connect(path)) as db, db:
+        stale = "2026-01-01T00:00:00+00:00"
+        db.execute("UPDATE results SET date_doubtful = 1, taken_at = ? WHERE id = 2", [stale])
+        db.execute("UPDATE results SET note = 'Tired.' WHERE id = 1")
+        db.execute("UPDATE results SET original_id = 1 WHERE id = 4")
+    with Store(tmp_path) as store:
+        assert [(e.id, e.note) for e in store.results.of(1)] == [
+            *((3, ""), (2, "")),
+            *((4, "Tired."), (1, "Tired.")),
+        ]
