@@ -55,7 +55,7 @@ def sustained_decline(
 ) -> float | None:
     """The earlier level, if each of the last three scores is detectably worse than it.
 
-    That level is the best usual in `scores`, since a slow decline drags the recent usual with it.
+    That level is the best usual in `scores`. Superseded by `assess`, which sees far more.
     """
     count, sign = len(scores) - DECLINE_OVER, _sign(test)
     if count < DECLINE_OVER:

@@ -13,12 +13,14 @@ from analysis.simulator.march import MarchScript
 from analysis.step_test.settings import StepSettings
 from device import clock
 from device.store import Store
+from device.store.events import Event
 from device.store.people import Person, participant
 from device.store.results import Scored
 
 WEEKS = 16
 AGE = 82
 RATE_HZ = 15.0
+_UNWELL_WEEKS = (7, 8)
 
 
 def add_demo_person(store: Store) -> Person:
@@ -45,12 +47,15 @@ def add_demo_history(store: Store, progress: Progress) -> None:
                 )
                 scored = Scored(result, settings, pose, show.go_s)
                 store.results.add(scored, person.id, taken_at=taken_at, date_doubtful=False)
+            if week == _UNWELL_WEEKS[0] and person.id:
+                day = (taken_at - timedelta(days=3)).date()
+                store.events.save(Event(person.id, day, "illness", "A simulated cold."))
             progress((week + 1) / WEEKS)
         store.database.remember("demo_history", True)
 
 
 def _weekly_march(week: int) -> Rehearsal:
-    unwell = week in (7, 8)
+    unwell = week in _UNWELL_WEEKS
     script = MarchScript(
         steps_per_2_min=68 + 1.2 * week - 12 * unwell + np.random.default_rng(week).normal(0, 3),
         knee_thighs=(0.62 + 0.006 * week, 0.72),

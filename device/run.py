@@ -17,6 +17,7 @@ from typing import Any
 from analysis.errors import Unscorable
 from analysis.mobility_test import MobilityTest
 from analysis.participant import Participant
+from analysis.pose._floor import FELL
 from analysis.pose.series import PoseSeries
 from analysis.step_test.settings import StepSettings
 from device.hardware.panel import Cue, Signals
@@ -72,7 +73,7 @@ class Run:
         # Scored as it will be stored, so that scoring it again gives exactly the same.
         pose = PoseSeries.from_bytes(pose.to_bytes())
         result = self.test.score(pose, 0.0, self.settings, self.who, "camera")
-        if stopped and result.status == "unscorable":
+        if stopped and result.status == "unscorable" and result.reason != FELL:
             result = self.test.unscorable(STOPPED, "camera", self.settings)
         return Scored(result, self.settings, pose, 0.0)
 

@@ -9,65 +9,87 @@ from collections.abc import Callable
 from typing import TypeVar
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import median_filter, percentile_filter
 
+from analysis.arrays import Floats, Mask
 from analysis.pose.series import ANKLES, HIPS, KNEES, SHOULDERS, PoseSeries
 from analysis.result import Result
 
 R = TypeVar("R", bound=Result)
 
 FELL = "The person seems to have fallen, so the test ends there. If so, tell a doctor."
+FELL_BEFORE = "The person seems to have fallen before the test. If so, tell a doctor."
 FELL_AFTER = "The person seems to have fallen after the test. If so, tell a doctor."
 
 # As shares of the standing height of each, in the picture.
 _SHOULDERS_DOWN, _HIPS_DOWN, _FALLING = 0.5, 0.58, 0.25
 _UPRIGHT = 0.88  # Of the body's length.
+_SHRINKS, _SHRINKS_S = 0.85, 5.0  # Walking away in the Up and Go shrinks a body more slowly.
+_FEWEST_FRAMES = 5
+_JOINTS = [SHOULDERS, HIPS, KNEES, ANKLES]
 _STAYS_S = 2.5  # A squat is over sooner.
 
 
 def score_until_a_fall(
     pose: PoseSeries, start_s: float | None, score: Callable[[PoseSeries], R]
 ) -> R:
-    """What comes after a fall is no part of a test, and says nothing about the camera."""
+    """A fall ends a test, and says nothing about the camera. A whole test beside it stands."""
     fell_s = find_fall(pose, -np.inf if start_s is None else start_s)
     if fell_s is None:
         return score(pose)
     result = score(pose.select(pose.times_s <= fell_s))
     if result.status == "complete":
         return dataclasses.replace(result, warnings=(FELL_AFTER, *result.warnings))
+    if (
+        start_s is None
+        and (later := score(pose.select(pose.times_s > fell_s))).status == "complete"
+    ):
+        return dataclasses.replace(later, warnings=(FELL_BEFORE, *later.warnings))
     return dataclasses.replace(result, reason=FELL)
 
 
 def find_fall(pose: PoseSeries, since_s: float = -np.inf) -> float | None:
     """The last moment at which the person stood, if they went down after `since_s`."""
-    joints = pose.points[:, [SHOULDERS, HIPS, KNEES, ANKLES], :2]
-    seen = np.isfinite(joints).all(axis=(1, 2, 3))
-    times_s, joints = pose.times_s[seen], joints[seen]
+    whole = pose.select(np.isfinite(pose.points[:, _JOINTS, :2]).all(axis=(1, 2, 3)))
+    if len(whole) < _FEWEST_FRAMES:
+        return None
+    stood_s, down, toppling = _postures(whole)
+    for first in np.flatnonzero((down | toppling) & (stood_s > since_s)):
+        span_s = whole.times_s[first] + np.array([0, _STAYS_S])
+        after, filmed = (
+            slice(*whole.times_s.searchsorted(span_s)),
+            np.ptp(pose.times_s.searchsorted(span_s)),
+        )
+        # The pose model often loses a person who lies, so it may see only the way down.
+        lost = len(down[after]) < filmed / 2 and (down | toppling)[after].all()
+        if lost or (down[after].mean() > 0.8 and filmed >= _FEWEST_FRAMES):
+            return float(stood_s[first])
+    return None
+
+
+def _postures(pose: PoseSeries) -> tuple[Floats, Mask, Mask]:
+    """For each frame: when the person last stood, and whether they are down, or on the way."""
+    joints = pose.points[:, _JOINTS, :2]
     length = np.linalg.norm(np.diff(joints, axis=1), axis=3).sum(axis=1).mean(axis=1)
     (shoulders, hips), feet = joints[:, :2, :, 1].mean(axis=2).T, joints[:, 3, :, 1].max(axis=1)
-    upright = (feet - shoulders > _UPRIGHT * length) & (feet < pose.frame_size[1])
-    if np.count_nonzero(upright) < 5:
-        return None
-    stood = (np.cumsum(upright) - 1).clip(0)  # Of the upright frames, the last so far.
-    stood_s = times_s[upright][stood]
-    levels = np.column_stack([shoulders, hips, feet])
-    usual = median_filter(levels[upright], (9, 1), origin=(4, 0), mode="nearest")[stood]
+    # Lying in line with the camera looks like standing far away, but for how soon it came about.
+    recent = round(_SHRINKS_S / np.median(np.diff(pose.times_s))) | 1
+    full_length = percentile_filter(length, 80, recent, origin=recent // 2, mode="nearest")
+    tall = feet - shoulders > _UPRIGHT * np.maximum(length, _SHRINKS * full_length)
+    upright = tall & (feet < pose.frame_size[1])
+    if np.count_nonzero(upright) < _FEWEST_FRAMES:
+        return pose.times_s, upright & False, upright & False
+    last = (np.cumsum(upright) - 1).clip(0)  # Of the upright frames.
+    stood_s, levels = pose.times_s[upright][last], np.column_stack([shoulders, hips, feet])
+    usual = median_filter(levels[upright], (9, 1), origin=(4, 0), mode="nearest")[last]
     heights = (usual[:, 2:] - usual[:, :2]).clip(1)
     shoulders_down, hips_down = ((levels - usual)[:, :2] / heights).T
     # Somebody who walks up to the camera grows, and a camera that is picked up moves the floor.
     same_place = (length < 1.6 * heights[:, 0]) & (abs(feet - usual[:, 2]) < 0.4 * heights[:, 0])
-    counts = same_place & (stood_s < times_s) & (stood_s > since_s)
-    down = counts & (shoulders_down > _SHOULDERS_DOWN) & (hips_down > _HIPS_DOWN)
-    # The pose model often loses a person who lies, so it may see only the way down.
+    counts = same_place & (stood_s < pose.times_s)
     across = np.abs(joints[:, 0, :, 0].mean(axis=1) - joints[:, 3, :, 0].mean(axis=1))
-    toppling = counts & (shoulders_down > _FALLING) & (across > feet - shoulders)
-    for first in np.flatnonzero(down | toppling):
-        span_s = times_s[first], times_s[first] + _STAYS_S
-        after, filmed = (
-            slice(*times_s.searchsorted(span_s)),
-            np.ptp(pose.times_s.searchsorted(span_s)),
-        )
-        lost = len(down[after]) < filmed / 2 and (down | toppling)[after].all()
-        if lost or (down[after].mean() > 0.8 and filmed >= 5):
-            return float(stood_s[first])
-    return None
+    return (
+        stood_s,
+        counts & (shoulders_down > _SHOULDERS_DOWN) & (hips_down > _HIPS_DOWN),
+        counts & (shoulders_down > _FALLING) & (across > feet - shoulders),
+    )

@@ -162,12 +162,12 @@ def simulated_treadmills() -> Rows:
     return [*rows, ["ICC(2,1)", "", "", f"{icc:.4f}"]]
 
 
-def _simulated_histories(count: int | None = None) -> Rows:
+def _simulated_histories() -> Rows:
     rows: Rows = [
         ["Testing", "Histories", "Any false warning", "A slide is found", "A drop is found"]
     ]
     for name, habit in _histories.HABITS.items():
-        seeds = _histories.UNTUNED_SEEDS[: count or habit.histories]
+        seeds = _histories.UNTUNED_SEEDS[: habit.histories]
         false, slide, drop = map(_share, zip(*map(habit.warnings, seeds), strict=True))
         rows.append([name, len(seeds), false, slide, f"{drop} within {habit.drop_within} tests"])
     return rows

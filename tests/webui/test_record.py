@@ -107,11 +107,12 @@ def test_each_dated_note_is_on_exactly_one_page_of_the_history(store, phone):
     weekly(store, 1, [ranged(70)] * 45)
     for days in range(0, 340, 3):
         store.events.save(Event(1, ago(days=days).date(), "other", f"Note {days}."))
-    pages = "".join(phone.get(f"/history/1/2mst?page={n}").text for n in range(3))
+    pages = "".join(phone.get(f"/history/1/2mst?page={n}").text for n in range(4))
     assert re.findall(r"Note (\d+)\.", pages) == [str(days) for days in range(0, 340, 3)]
 
 
 def test_a_person_with_only_a_clinics_score_has_every_page(store, phone, person):
     corrections.add_clinic_score(store, person, TESTS["2mst"], 61, ago(days=2).date())
+    assert "Saved." in phone.submit("/results/1/change", person=1, day=ago(days=3).date()).text
     for url in ("/", "/overview", "/history/1/2mst", "/report/1", "/results/1/delete"):
         assert "61 steps" in " ".join(phone.get(url).text.split())

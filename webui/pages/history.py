@@ -94,6 +94,6 @@ def _rows(person_id: int | None, key: str, page: int) -> tuple[list[Entry | Even
     entries = store().results.of(person_id, key, above + PAGE_SIZE + 1, page * PAGE_SIZE - above)
     shown, has_earlier = entries[above : above + PAGE_SIZE], len(entries) > above + PAGE_SIZE
     start_s = shown[-1].placed_s if has_earlier else -math.inf
-    end_s = entries[0].placed_s if above and entries else math.inf
+    end_s = max((entry.placed_s for entry in entries), default=-math.inf) if above else math.inf
     events = [e for e in store().events.of(person_id) if start_s <= placed_s(e) < end_s]
     return newest_first(shown, events), has_earlier

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from analysis.catalogue import BUTTON_TEST, TESTS
-from analysis.pose._floor import FELL, FELL_AFTER, find_fall
+from analysis.pose._floor import FELL, FELL_AFTER, FELL_BEFORE, find_fall
 from analysis.pose.framing import Framing, judge_framing
 from analysis.pose.series import ANKLES, HEELS, HIPS, KNEES, TOES
 from analysis.pose.tracking import track_video
@@ -38,6 +38,13 @@ def test_a_fall_late_in_a_test_is_never_a_full_score(lost):
 def test_a_fall_after_the_test_keeps_the_score_and_is_told():
     result = score_step_test(toppled(filmed(MARCH, WIDE, 8), MARCH.go_s + 130))
     assert (result.status, result.steps, result.warnings[0]) == ("complete", 60, FELL_AFTER)
+
+
+def test_a_whole_test_after_getting_up_keeps_its_score():
+    pose = filmed(MarchScript(60, (0.75, 0.75), timing_spread=0, standing_s=12).perform(), WIDE, 8)
+    pose.points[pose.times_s < 8] = toppled(pose, 2).points[pose.times_s < 8]
+    result = score_step_test(pose)
+    assert (result.status, result.steps, result.warnings[0]) == ("complete", 60, FELL_BEFORE)
 
 
 def test_a_fall_before_any_step_or_in_the_up_and_go_is_the_reason():
