@@ -74,7 +74,7 @@ def test_from_a_new_device_to_an_export(browser, site, screen, tmp_path, monkeyp
         page.get_by_label("Somewhat hard").check()
         tap(page, "Save")
         tap(page, "History")
-        expect(page.locator("a.row").first).to_contain_text("5 steps")
+        expect(page.locator("a.row[href^='/results/']").first).to_contain_text("5 steps")
 
         write_video(tmp_path / "clip.mp4", short_march(2).frames(SIDE, 10))
         tap(page, "More")
