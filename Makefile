@@ -46,6 +46,6 @@ browser:
 	touch $@
 
 .venv/ready-dev: .venv/ready
-	deploy/environment.sh .venv --editable '.[dev,ml]'
+	deploy/environment.sh .venv --editable '.[dev,ml,voice]'
 	$(UV) pip install --quiet --python $(BIN)/python --no-deps -c constraints.txt picamera2
 	touch $@

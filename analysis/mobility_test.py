@@ -35,6 +35,19 @@ class Live:
 
 
 @dataclasses.dataclass(frozen=True)
+class _Practice:
+    """A few tries before a test.
+
+    `judge` is given the landmarks and the time that the practice began. It answers with the
+    movements so far, the words for the latest, and whether those were good enough.
+    """
+
+    invitation: str
+    judge: Callable[[PoseSeries, float], Live]
+    briefing: str  # For the rest that follows.
+
+
+@dataclasses.dataclass(frozen=True)
 class Rehearsal:
     """A simulated performance, for the demo and the how-to figure. It starts at `go_s`."""
 
@@ -44,6 +57,7 @@ class Rehearsal:
     truth: dict[str, float]
     loop_s: tuple[float, float]  # A stretch that shows the movement, and can repeat.
     guide_m: Floats | None = None  # A line to draw with it, such as the mark or the chair.
+    _practice: Scene | None = None  # Acted out when the device asks for one.
 
 
 class MobilityTest(ABC, Generic[R]):
@@ -69,6 +83,17 @@ class MobilityTest(ABC, Generic[R]):
     @abstractmethod
     def check_position(self, recent: PoseSeries) -> str | None:
         """What the person must change before the test can start, or None."""
+
+    def _suggest(self, recent: PoseSeries) -> list[str]:
+        """For somebody who could start: what would make the score surer."""
+        return []
+
+    def _practice(self, settings: StepSettings, briefly: bool) -> _Practice | None:
+        return None
+
+    def _went_well(self, result: R) -> bool:
+        """Whether the person showed that they know the test."""
+        return result.status == "complete" and self.range_reason(result) is None
 
     @abstractmethod
     def watch(self, pose: PoseSeries, go_s: float, settings: StepSettings) -> Live: ...

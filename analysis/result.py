@@ -15,6 +15,14 @@ Progress = Callable[[float], None]
 JSON_DECIMALS = 4
 
 
+@dataclasses.dataclass(frozen=True)
+class Utterance:
+    """Something that the device said. Its time counts from "go", or from the end without one."""
+
+    time_s: float
+    words: str
+
+
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Result:
     """The fields common to all tests. In a subclass, what could not be measured is None."""
@@ -24,6 +32,7 @@ class Result:
     status: Status
     reason: str | None = None
     warnings: tuple[str, ...] = ()
+    said: tuple[Utterance, ...] = ()
 
 
 def to_json(value: Any) -> Any:

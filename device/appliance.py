@@ -1,22 +1,27 @@
 """The device as a whole: it takes presses, runs one thing at a time, and stores every outcome."""
 
+import contextlib
+import dataclasses
 import logging
 import math
-import sqlite3
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from datetime import datetime
 from typing import Any, TypeVar
 
-from analysis.catalogue import BUTTON_TEST, TESTS
+from analysis._spoken import Say
+from analysis.catalogue import BUTTON_TEST
 from analysis.errors import StepwellError
 from analysis.mobility_test import MobilityTest
 from analysis.pose.workers import PoseWorkers
 from analysis.step_test.settings import STANDARD_MARK_THIGHS, FeedbackSettings, StepSettings
-from device import clock
-from device.hardware.camera import Camera, CameraFailed
+from device import _attempt, _trouble, clock
+from device._alarm import Alarm
+from device._announcer import Announcer
+from device._attempt import Attempt
+from device.hardware._phrases import Effort
+from device.hardware.camera import Camera
 from device.hardware.panel import Cue, Signals
 from device.hardware.voice import Voice
 from device.pairing import PairingWindow
@@ -24,9 +29,8 @@ from device.run import Cancelled, Run
 from device.status import State, Status
 from device.store import Store
 from device.store.people import Person, participant
-from device.store.results import Scored
 from device.store.space import MIN_FREE_BYTES, free_bytes
-from device.watch import TOO_DARK, Watch
+from device.watch import Watch
 
 log = logging.getLogger(__name__)
 
@@ -36,10 +40,9 @@ SAME_PRESS_S = 2.5  # Presses this close together are one press: a bounce, a tre
 RESULT_SHOWN_S = 60.0
 SET_UP_LAPSES_S = 6.0  # After the phone last asked for it.
 STUCK_AFTER_S = 45.0
-DISK_FULL = (
-    "The memory card is full, so a result could not be saved. Ask your helper to free some space."
-)
-INTERRUPTED = "The device lost power or restarted during this test."
+DISK_FULL = Say.DISK_FULL
+INTERRUPTED = _attempt.INTERRUPTED
+_ASKS, _ANSWER_S = 2, 15.0  # Time to get up, and cross a room.
 
 
 class Appliance:
@@ -57,7 +60,8 @@ class Appliance:
         self.store, self.camera = store, camera
         self.status = Status()
         self.pairing = PairingWindow()
-        self._voice, self._signals, self._start_workers = voice, signals, start_workers
+        self._voice, self._signals, self._start_workers = Announcer(voice), signals, start_workers
+        self._alarm = Alarm(store, self._voice, signals)
         self._feedback = feedback or FeedbackSettings()
         self._changed = threading.Condition()
         self._stop = threading.Event()
@@ -68,20 +72,26 @@ class Appliance:
         self._pressed_s, self._published_s = -math.inf, time.monotonic()
         self._closing = False
         self._thread = threading.Thread(target=self._serve, name="appliance", daemon=True)
-        self._record_interrupted_test()
+        _attempt.record_interrupted(store, self.settings_for)
+        self._voice.prepare(store)
+        if self._alarm.is_flashing:
+            signals.show(Cue.NOTICE)
         self._thread.start()
 
     def press(self) -> None:
-        """The button: it starts the step test, or stops whatever test is under way."""
+        """The button: it starts the step test, stops a test, or says "I am all right"."""
         with self._changed:
             since_s, self._pressed_s = time.monotonic() - self._pressed_s, time.monotonic()
-            if since_s > SAME_PRESS_S:
+            if self._alarm.is_calling:
+                self._alarm.hush()
+                self._rest()
+            elif since_s > SAME_PRESS_S or self.status.state == State.CHECKING:
                 self.stop() if self.busy else self.start(BUTTON_TEST)
 
     def hold(self) -> None:
         """A long press lets one phone connect. It calls off the test that it began by starting."""
         with self._changed:
-            if self.status.state in (State.POSITION, State.COUNTDOWN):
+            if self.status.state in (State.POSITION, State.PRACTICE, State.COUNTDOWN):
                 self.stop()
             self.pairing.open()
             self._signals.show(Cue.CALL)  # At once, to say "let go". The camera may still be on.
@@ -90,6 +100,7 @@ class Appliance:
     def start(self, test: MobilityTest[Any]) -> None:
         with self._changed:
             if not self.busy:
+                self._alarm.hush()
                 self._wanted = test
                 self._stop.clear()
                 self._publish(Status(State.POSITION, test.instructions, test.key))
@@ -115,7 +126,7 @@ class Appliance:
                 future.set_result(job(self.camera))
             except Exception as error:
                 future.set_exception(error)
-            self._signals.show(Cue.IDLE)
+            self._rest()
 
         with self._changed:
             self._errands.append(errand)
@@ -169,44 +180,43 @@ class Appliance:
                 shown_s = time.monotonic() - self._published_s
                 if self.pairing.is_open != pairing:
                     pairing = not pairing
-                    self._signals.show(Cue.PAIRING if pairing else Cue.IDLE)
+                    self._signals.show(Cue.PAIRING) if pairing else self._rest()
                     if pairing:
-                        self._voice.say("You have one minute to connect a phone.")
+                        self._voice.say(Say.PAIRING)
                 elif self.status.state == State.RESULT and shown_s > RESULT_SHOWN_S and not pairing:
                     self._go_idle()
-                self._changed.wait(1.0 if pairing or self.status.state == State.RESULT else None)
+                self._alarm.keep_calling()
+                timed = pairing or self.status.state == State.RESULT or self._alarm.is_calling
+                self._changed.wait(1.0 if timed else None)
         return None
 
     def _give_test(self) -> None:
         assert self._wanted
-        try:
-            status, cue = self._run_and_store(self._wanted)
-        except Cancelled:
-            status, cue = Status(), Cue.IDLE
-            self._voice.say("" if self.pairing.is_open else "Test cancelled.", interrupt=True)
-        except (OSError, sqlite3.Error, StepwellError) as error:
-            log.exception("A result could not be stored")
-            status, cue = (
-                Status(State.RESULT, f"The result could not be saved: {error}"),
-                Cue.TROUBLE,
-            )
-        if status.message:
-            self._voice.say(status.message, interrupt=cue == Cue.TROUBLE)
-        self._signals.show(cue)
-        with self._changed:
-            self._wanted, self._set_up = None, (BUTTON_TEST, -math.inf)
-            self._publish(status)
-            self._changed.notify_all()
+        test, attempt = self._wanted, None
+        with contextlib.ExitStack() as camera:
+            try:
+                attempt = self._plan(test)
+                status, cue = self._make(attempt, camera)
+            except Cancelled:
+                status, cue = Status(), Cue.IDLE
+                self._voice.say("" if self.pairing.is_open else Say.CANCELLED, interrupt=True)
+            except _attempt.NOT_STORED as error:
+                log.exception("A result could not be stored")
+                words = f"The result could not be saved: {error}"
+                status, cue = Status(State.RESULT, words, test.key), Cue.TROUBLE
+            self._watch = None
+            if attempt is None or not attempt.run._trouble:
+                self._conclude(status, cue)
+                if attempt is None or not self._finds_late_trouble(attempt):
+                    self._voice.allow(Effort.AHEAD)
+                    return
+        self._check_on(attempt, status)
 
-    def _run_and_store(self, test: MobilityTest[Any]) -> tuple[Status, Cue]:
-        store = self.store
-        if free_bytes(store.folder) < MIN_FREE_BYTES:
-            return Status(State.RESULT, DISK_FULL, test.key), Cue.TROUBLE
-        person, began = store.people.current(), clock.now()
-        person_id, name = (person.id, person.name) if person else (None, None)
+    def _plan(self, test: MobilityTest[Any]) -> Attempt:
+        person, began = self.store.people.current(), clock.now()
         run = Run(
             test,
-            name,
+            person.name if person else None,
             participant(person, began),
             self.settings_for(person),
             self._voice,
@@ -214,44 +224,69 @@ class Appliance:
             self._stop,
             self._publish,
         )
-        run.announce()
-        doubtful = store.results.is_doubtful(began)
-        store.database.remember("running", [test.key, person_id, began.isoformat(), doubtful])
-        try:
-            scored = self._perform(run)
-        except Cancelled:
-            store.database.remember("running", None)
-            raise
-        with store.database.transaction():
-            result_id = store.results.add(scored, person_id, taken_at=began, date_doubtful=doubtful)
-            store.database.remember("running", None)
-        failed = scored.result.status == "unscorable"
-        words = (
-            f"Sorry, I could not measure that. {scored.result.reason}"
-            if failed
-            else test.spoken(scored.result)
-        )
-        status = Status(State.RESULT, words, test.key, name, result_id=result_id)
-        return status, Cue.TROUBLE if failed else Cue.RESULT
+        return Attempt(self.store, run, person, began)
 
-    def _perform(self, run: Run) -> Scored:
-        try:
-            with Watch(self.camera, run.test, self._start_workers) as self._watch:
-                return run.perform(self._watch)
-        except Cancelled:
-            raise
-        except CameraFailed as error:
-            reason = (
-                f"{error} Check its cable. If this happens again, unplug the device for a moment."
-            )
-        except StepwellError as error:
-            reason = str(error)
-        except Exception:  # The person is owed an answer, and the next test a working device.
-            log.exception("A test failed")
-            reason = "Something went wrong inside Stepwell. Please try again."
-        finally:
-            self._watch = None
-        return Scored(run.test.unscorable(reason, "camera", run.settings), run.settings)
+    def _make(self, attempt: Attempt, camera: contextlib.ExitStack) -> tuple[Status, Cue]:
+        def open_watch() -> Watch:
+            self._watch = camera.enter_context(Watch(self.camera, test, self._start_workers))
+            return self._watch
+
+        test = attempt.run.test
+        if free_bytes(self.store.folder) < MIN_FREE_BYTES:
+            return Status(State.RESULT, DISK_FULL, test.key), Cue.TROUBLE
+        attempt.make(open_watch)
+        return attempt.status, Cue.TROUBLE if attempt.failed else Cue.RESULT
+
+    def _conclude(self, status: Status, cue: Cue | None) -> None:
+        if status.message and cue:
+            self._voice.say(status.message, interrupt=cue == Cue.TROUBLE)
+        if cue:
+            self._signals.show(cue)
+        with self._changed:
+            self._wanted, self._set_up = None, (BUTTON_TEST, -math.inf)
+            self._publish(status)
+            self._changed.notify_all()
+
+    def _finds_late_trouble(self, attempt: Attempt) -> bool:
+        """The result has been given, and the device is free for whatever else is wanted."""
+
+        def needed() -> bool:
+            return bool(self.busy or self._closing or self._errands or self._setting_up())
+
+        trouble = attempt.run._watch_over(needed)
+        with self._changed:
+            if trouble is None or self.busy:
+                if attempt.run._stopped_s is not None:
+                    self._signals.show(Cue.IDLE)
+                return False
+            self._wanted = attempt.run.test
+            attempt.run._ask(trouble)
+        attempt.note_late_trouble()
+        return True
+
+    def _check_on(self, attempt: Attempt, status: Status) -> None:
+        """The question has been asked. Being switched off meanwhile is no answer."""
+        run = attempt.run
+        assert run._trouble
+        concern = self._alarm.expect(attempt.person_id, run.test.key, run._trouble.fell)
+        attempt.amend(_trouble.UNANSWERED)
+        for asked in range(_ASKS):
+            if asked:
+                self._voice.say(Say.ALL_RIGHT, interrupt=True)
+                self._signals.show(Cue.CHECKING)
+                run.show(State.CHECKING, Say.ALL_RIGHT)
+            if self._closing or self._stop.wait(_ANSWER_S):
+                break
+        if self._stop.is_set() and not self._closing:
+            self._alarm.stand_down()
+            attempt.amend(_trouble.ANSWERED)
+            self._voice.say("", interrupt=True)
+            self._conclude(dataclasses.replace(status, message=Say.GLAD), Cue.IDLE)
+        else:
+            with self._changed:
+                self._alarm.sound(concern)
+                self._conclude(dataclasses.replace(status, message=Say.CALL_FOR_HELP), None)
+        self._voice.allow(Effort.AHEAD)
 
     def _setting_up(self) -> bool:
         return time.monotonic() < self._set_up[1] and not self.busy and not self._closing
@@ -270,11 +305,11 @@ class Appliance:
             with Watch(self.camera, test, self._start_workers) as self._watch:
                 while self._setting_up() and self._set_up[0] is test and self._watch.advance():
                     if self._watch.started:
-                        advice = TOO_DARK if self._watch.dark else self._watch.advice()
-                        show(advice or "That is just right.", ready=advice is None)
+                        faults = self._watch._faults()
+                        show(" ".join(faults) or "That is just right.", ready=not faults)
         except StepwellError as error:
             self._watch = None
-            self._signals.show(Cue.IDLE)
+            self._rest()
             show(str(error))
             with self._changed:  # Then it is tried again, in case a cable has been put back.
                 self._changed.wait_for(lambda: not self._setting_up(), 5.0)
@@ -283,19 +318,18 @@ class Appliance:
             if not self.busy and not self._setting_up():
                 self._go_idle()
 
+    def _clear_notice(self) -> None:
+        with self._changed:
+            self._alarm.clear()
+            if self.status.state in (State.IDLE, State.RESULT):
+                self._rest()
+
+    def _rest(self) -> None:
+        self._signals.show(Cue.NOTICE if self._alarm.is_flashing else Cue.IDLE)
+
     def _go_idle(self) -> None:
-        self._signals.show(Cue.IDLE)
+        self._rest()
         self._publish(Status())
 
     def _publish(self, status: Status) -> None:
         self.status, self._published_s = status, time.monotonic()
-
-    def _record_interrupted_test(self) -> None:
-        with self.store.database.transaction():
-            if running := self.store.database.recall("running"):
-                key, person_id, began, doubtful = running
-                settings = self.settings_for(self.store.people.get(person_id))
-                scored = Scored(TESTS[key].unscorable(INTERRUPTED, "camera", settings), settings)
-                taken_at = datetime.fromisoformat(began)
-                self.store.results.add(scored, person_id, taken_at=taken_at, date_doubtful=doubtful)
-                self.store.database.remember("running", None)

@@ -9,7 +9,7 @@ import cattrs
 from analysis.errors import BadInput
 from analysis.mobility_test import MobilityTest
 from analysis.step_test.settings import StepSettings
-from device import clock
+from device import _trouble, clock
 from device.store import Store
 from device.store.people import Person, participant
 from device.store.results import CLINIC, Entry, Scored
@@ -88,6 +88,7 @@ def rescore(store: Store, entry: Entry, mark_thighs: float) -> int:
     settings = dataclasses.replace(settings, target_thighs=mark_thighs)
     who = participant(store.people.get(entry.person_id), entry.taken_at)
     result = entry.kind.score(pose, details.go_s, settings, who, entry.source)
+    result = _trouble.carry_over(entry.kind, details.result, result, who, settings)
     return store.results.add(
         Scored(result, settings, pose, details.go_s),
         entry.person_id,

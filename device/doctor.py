@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Literal
 
+from analysis._spoken import Say
 from analysis.catalogue import BUTTON_TEST
 from analysis.errors import StepwellError
 from analysis.pose._reader import BASE_RATE_HZ, ENOUGH_RATE_HZ, LEAST_RATE_HZ
@@ -17,9 +18,11 @@ from analysis.pose.workers import PoseWorkers
 from analysis.recordings.files import MB
 from device import clock
 from device.config import VoiceConfig
+from device.hardware._engines import Diction
+from device.hardware._sound import Sound
+from device.hardware._speech import Speech
 from device.hardware.camera import Camera
 from device.hardware.panel import Panel
-from device.hardware.voice import espeak_command
 from device.store.space import MIN_FREE_BYTES, free_bytes
 from device.watch import DARK_LEVEL
 
@@ -92,15 +95,21 @@ def check_button(panel: Panel | None, problem: str | None = None) -> Check:
     return Check("Button", "good", "Its pins are ready, and it reads as released.")
 
 
-def check_sound(config: VoiceConfig) -> Check:
+def check_sound(config: VoiceConfig, sound: Sound | None = None) -> Check:
     if not config.enabled:
         return Check("Sound", "not checked", "Speech is switched off in the settings.")
-    if not shutil.which("espeak-ng"):
-        return Check("Sound", "warning", "No speech: sudo apt install espeak-ng")
-    # espeak-ng exits with 0 even when it finds no speaker, so its complaints are what count.
-    spoken = _run(espeak_command(config), "This is Stepwell's sound check.")
-    if spoken is None or spoken.returncode or "error" in spoken.stderr.lower():
-        return Check("Sound", "warning", "No speaker answered. The light and buzzer still guide.")
+    if not shutil.which("aplay"):
+        return Check(
+            "Sound", "warning", "A program is missing: sudo apt install alsa-utils espeak-ng"
+        )
+    with Speech.for_a_moment(config, sound or Sound()) as speech:
+        speech.say(Say.SOUND_CHECK)
+        speech.wait()
+    if speech.problem:
+        return Check("Sound", "warning", f"{speech.problem} The light and buzzer still guide.")
+    if speech.phrases.problem or not Diction.of(config).piper_model:
+        why = speech.phrases.problem or "No Piper voice is chosen."
+        return Check("Sound", "warning", f"{why} espeak-ng spoke, which is harder to understand.")
     return Check("Sound", "good", "It spoke a sentence. If you heard nothing, check the volume.")
 
 
@@ -144,8 +153,8 @@ def _check_power() -> Check:
     return Check("Power", "good", "No dip in voltage since it was plugged in.")
 
 
-def _run(command: list[str], text: str = "") -> subprocess.CompletedProcess[str] | None:
+def _run(command: list[str]) -> subprocess.CompletedProcess[str] | None:
     try:
-        return subprocess.run(command, input=text, capture_output=True, text=True, timeout=15)
+        return subprocess.run(command, capture_output=True, text=True, timeout=15)
     except (OSError, subprocess.TimeoutExpired):
         return None

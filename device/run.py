@@ -1,10 +1,10 @@
 """One test, from the press to the score.
 
-    idle ─press─► position ─in view and still─► countdown ─► testing ─► scoring ─► result
-                     │                              │           │                    ▲
-                     └──────── press ─► idle ◄──────┘           └─ press: stops early ┘
+    idle ─press─► position ─► practice ─► countdown ─► testing ─► scoring ─► result
+                     └── press ─► idle ◄──────┘           └─ press: stops early ─┘
 
 A failed camera, or nobody in position for too long, leads from any state to a result that says so.
+A fall, up to a minute after "stop", or vanishing from view leads to `checking`.
 All timing is by the camera's own timestamps, so nothing else can stretch the two minutes.
 """
 
@@ -14,32 +14,40 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from analysis.errors import Unscorable
+from analysis import _spoken
+from analysis._spoken import Say
+from analysis.errors import StepwellError, Unscorable
 from analysis.mobility_test import MobilityTest
 from analysis.participant import Participant
 from analysis.pose._floor import FELL
+from analysis.pose._vigil import GONE_S, Trouble
 from analysis.pose.series import PoseSeries
+from analysis.result import Utterance
 from analysis.step_test.settings import StepSettings
+from device import _coach, _guide, _preparation, _trouble
+from device._announcer import Announcer
+from device._guide import Cancelled as Cancelled, Guide, InTrouble
+from device.hardware._phrases import Effort
 from device.hardware.panel import Cue, Signals
 from device.hardware.voice import Voice
 from device.status import State, Status
 from device.store.results import Scored
 from device.watch import Watch
 
-SAFETY = "If you feel dizzy, in pain, or very short of breath, stop and sit down."
+SAFETY = Say.SAFETY
 STOPPED = "The test was stopped before there was enough to score."
-POSITION_LIMIT_S = 120.0
-LISTEN_LIMIT_S = 30.0  # A stuck voice must not hold the test up.
-ADVICE_EVERY_S = 8.0
-COUNTDOWN = ("Ready.", "3", "2", "1")
-TIP_EVERY_S = 25.0
-TIP_HOLDS_S = 3.0  # Should pose stall, an old tip may no longer be true.
-MAX_TIPS = 3
+POSITION_LIMIT_S = _preparation.POSITION_LIMIT_S
+LISTEN_LIMIT_S = _guide.LISTEN_LIMIT_S
+ADVICE_EVERY_S = _preparation.ADVICE_EVERY_S
+COUNTDOWN = (Say.READY, Say.THREE, Say.TWO, Say.ONE)
+TIP_EVERY_S = _coach.TIP_EVERY_S
+TIP_HOLDS_S = _coach.TIP_HOLDS_S
+MAX_TIPS = _coach.MAX_TIPS
 TAIL_S = 0.6  # Filmed after the end at most, to see the top of the last lift.
-
-
-class Cancelled(Exception):
-    """The test was called off before "go", and leaves no result."""
+_SHOWN_S = 4.0  # Words stay on the page this long after they end.
+# Out of view before "go", to turn on a light, or on a walk whose far end the camera misses.
+_ERRAND_S = 15.0
+_WATCHES_OVER_S = 60.0
 
 
 @dataclasses.dataclass
@@ -52,103 +60,148 @@ class Run:
     signals: Signals
     stop: threading.Event
     publish: Callable[[Status], None]
+    _is_new: bool = False  # To the device.
+    _is_practised: bool = False  # Their last tests went well.
+
+    def __post_init__(self) -> None:
+        self._announcer = self.voice if isinstance(self.voice, Announcer) else Announcer(self.voice)
+        self._guide: Guide | None = None
+        self._trouble: Trouble | None = None
+        self._go_s: float | None = None
+        self._stopped_s: float | None = None
+        self._pose: PoseSeries | None = None
 
     def announce(self) -> None:
         self.signals.show(Cue.POSITION)
-        whose = f"{self.test.title} for {self.name or 'a guest'}."
-        self.voice.say(f"{whose} {self.test.instructions} {SAFETY}", interrupt=True)
-        self.show(State.POSITION, self.test.instructions)
+        self._announcer.allow(Effort.AS_NEEDED)
+        self._announcer.say(self._opening, interrupt=True)
+        self.show(State.POSITION, self._opening)
 
     def perform(self, watch: Watch) -> Scored:
-        self._get_in_position(watch)
-        while not self._count_down(watch):
-            self._get_in_position(watch)
-        go_s = watch.time_s
-        self._time_the_test(watch, go_s)
-        stopped = self.stop.is_set()
-        pose = watch.finish(lambda: self.show(State.SCORING, "Working out your score."))
-        pose = dataclasses.replace(pose, times_s=pose.times_s - go_s)
-        if len(pose) == 0 or pose.times_s[-1] < 2:
-            raise Unscorable(STOPPED)
-        # Scored as it will be stored, so that scoring it again gives exactly the same.
-        pose = PoseSeries.from_bytes(pose.to_bytes())
-        result = self.test.score(pose, 0.0, self.settings, self.who, "camera")
-        if stopped and result.status == "unscorable" and result.reason != FELL:
-            result = self.test.unscorable(STOPPED, "camera", self.settings)
-        return Scored(result, self.settings, pose, 0.0)
+        self._guide = guide = Guide(self._announcer, watch, self.stop.is_set, self._opening)
+        try:
+            self._prepare(guide)
+            self._time_the_test(guide)
+        except InTrouble as found:
+            self._ask(found.trouble)
+            if self._go_s is not None:
+                self._pose = watch.finish(lambda: None)
+        else:
+            self._pose = watch._finish_and_watch_on()
+        finally:
+            self._announcer.allow(Effort.AS_NEEDED)
+        return self._score()
 
     def show(self, state: State, message: str, **more: Any) -> None:
-        self.publish(Status(state, message, self.test.key, self.name, **more))
+        self.publish(Status(state, str(message), self.test.key, self.name, **more))
 
-    def _get_in_position(self, watch: Watch) -> None:
-        self._wait_a_frame(watch)
-        began_s = advised_s = watch.time_s
-        while True:
-            self._wait_a_frame(watch)
-            advice, waited_s = watch.advice(), watch.time_s - began_s
-            if advice is None and (not self.voice.busy or waited_s > LISTEN_LIMIT_S):
-                return
-            if waited_s > POSITION_LIMIT_S:
-                raise Unscorable(
-                    f"The test did not start, because nobody was in position. {advice}"
-                )
-            message = (advice or "Good. Stay there.") if watch.started else self.test.instructions
-            self.show(State.POSITION, message, ready=advice is None)
-            if self.voice.busy:
-                advised_s = watch.time_s - ADVICE_EVERY_S / 2
-            elif advice and watch.time_s - advised_s > ADVICE_EVERY_S:
-                self.voice.say(advice)
-                advised_s = watch.time_s
+    @property
+    def _opening(self) -> str:
+        whose = _spoken.whose_test(self.test.title, self.name)
+        warning = [Say.NO_FALL_ALARM] if self._is_new else []
+        return " ".join([whose, SAFETY, *warning, self.test.instructions])
 
-    def _count_down(self, watch: Watch) -> bool:
+    @property
+    def _said(self) -> tuple[Utterance, ...]:
+        if self._guide is None:
+            return ()
+        return self._guide.transcript(self._guide.time_s if self._go_s is None else self._go_s)
+
+    def _prepare(self, guide: Guide) -> None:
+        preparation = _preparation.Preparation(guide, self.show)
+        preparation.get_in_position(POSITION_LIMIT_S)
+        guide.gone_s = _ERRAND_S
+        if practice := self.test._practice(self.settings, self._is_practised):
+            self.signals.show(Cue.PRACTICE)
+            preparation.practise(practice)
+        while guide.watch._recall() or not self._count_down(guide):
+            self.signals.show(Cue.POSITION)
+            preparation.get_in_position(POSITION_LIMIT_S)
+
+    def _count_down(self, guide: Guide) -> bool:
         """False if the camera broke off meanwhile, and with it the count."""
-        began_s = watch.time_s
+        self._announcer.allow(Effort.NONE)
+        began_s = guide.time_s
         for second, word in enumerate(COUNTDOWN):
             self.signals.show(Cue.COUNTDOWN)
-            self.voice.say(word, interrupt=True)
-            while watch.time_s < began_s + second + 1:
+            guide.say(word)
+            while guide.time_s < began_s + second + 1:
                 self.show(State.COUNTDOWN, word, ready=True)
-                self._wait_a_frame(watch)
-            if watch.time_s > began_s + second + 2:
+                guide.wait_a_frame()
+            if guide.time_s > began_s + second + 2:
                 return False
         return True
 
-    def _time_the_test(self, watch: Watch, go_s: float) -> None:
+    def _time_the_test(self, guide: Guide) -> None:
+        guide.say_until_heard(Say.GO)
+        watch, go_s = guide.watch, guide.time_s
         watch.go(self.test._watcher(go_s, self.settings))
         self.signals.show(Cue.TESTING)
-        self.voice.say("Go!", interrupt=True)
-        calls, tips_s = list(self.test.calls), [-TIP_EVERY_S + 5]
-        while (gone_s := watch.time_s - go_s) < self.test.limit_s:
-            live = watch.live
-            tip = live.tip if watch.lag_s < TIP_HOLDS_S else None
-            if calls and gone_s >= calls[0][0]:
-                self.signals.show(Cue.CALL)
-                self.voice.say(calls.pop(0)[1], interrupt=True)
-            elif tip and not self.voice.busy and _may_tip(tips_s, gone_s):
-                self.voice.say(tip)
-                tips_s.append(gone_s)
+        self._go_s, guide.gone_s = go_s, GONE_S if self.test.in_place else _ERRAND_S
+        coach = _coach.Coach(self.test, guide, self.signals)
+        while (gone_s := guide.time_s - go_s) < self.test.limit_s:
+            coach.speak(gone_s)
+            live, fresh = watch.live, guide.quiet_s < _SHOWN_S
             self.show(
                 State.TESTING,
-                tip or ("Go!" if gone_s < 4 else "Keep going."),
-                advising=tip is not None,
+                guide.words if fresh else "Keep going.",
+                advising=fresh and coach.is_advising,
                 seconds_left=math.ceil(self.test.limit_s - gone_s),
                 seconds_gone=math.floor(gone_s),
                 count=live.count,
                 knees=live.knees,
                 behind=not watch.fresh,
             )
-            if live.finished or self.stop.is_set() or not watch.advance():
+            if live.finished or self.stop.is_set() or not guide.advance():
                 break
-        self.voice.say("Stop.", interrupt=True)
+        guide.say(Say.STOP)
+        self._stopped_s = min(guide.time_s, go_s + self.test.limit_s)
         self.signals.show(Cue.SCORING)
-        self.show(State.SCORING, "Stop.")
+        self.show(State.SCORING, Say.STOP)
         if gone_s >= self.test.limit_s:
             watch._film_the_last_lift(go_s + self.test.limit_s + TAIL_S)
 
-    def _wait_a_frame(self, watch: Watch) -> None:
-        if self.stop.is_set() or not watch.advance():
-            raise Cancelled
+    def _watch_over(self, needed_elsewhere: Callable[[], bool]) -> Trouble | None:
+        """The minute after "stop". People walk off to cool down, so only a fall is trouble now."""
+        guide, stopped_s = self._guide, self._stopped_s
+        if guide is None or stopped_s is None or self._pose is None:
+            return None
+        self.signals.show(Cue.WATCHING)
+        guide.gone_s = math.inf
+        try:
+            while guide.time_s < stopped_s + _WATCHES_OVER_S and not needed_elsewhere():
+                if not guide.advance():
+                    break
+        except InTrouble as found:
+            return found.trouble
+        except StepwellError:  # The test itself is stored.
+            pass
+        return None
 
+    def _ask(self, trouble: Trouble) -> None:
+        """From now on, `stop` is the answer."""
+        assert self._guide
+        self._trouble = trouble
+        self.stop.clear()
+        self._guide.say(Say.ALL_RIGHT)
+        self.signals.show(Cue.CHECKING)
+        self.show(State.CHECKING, Say.ALL_RIGHT)
 
-def _may_tip(tips_s: list[float], gone_s: float) -> bool:
-    return len(tips_s) <= MAX_TIPS and gone_s - tips_s[-1] >= TIP_EVERY_S
+    def _score(self) -> Scored:
+        """Trouble cuts the test short where it began, even if it was found after "stop"."""
+        pose, go_s, trouble = self._pose, self._go_s, self._trouble
+        reason = _trouble.reason(trouble) if trouble else STOPPED
+        if pose is None or go_s is None:
+            raise Unscorable(reason)
+        pose = pose.select(pose.times_s <= (trouble.since_s if trouble else math.inf))
+        pose = dataclasses.replace(pose, times_s=pose.times_s - go_s)
+        if len(pose) == 0 or pose.times_s[-1] < 2:
+            raise Unscorable(reason)
+        # Scored as it will be stored, so that scoring it again gives exactly the same.
+        pose = PoseSeries.from_bytes(pose.to_bytes())
+        result = self.test.score(pose, 0.0, self.settings, self.who, "camera")
+        if trouble:
+            result = _trouble.cut_short(self.test, result, reason, self.who, self.settings)
+        elif self.stop.is_set() and result.status == "unscorable" and result.reason != FELL:
+            result = self.test.unscorable(STOPPED, "camera", self.settings)
+        return Scored(dataclasses.replace(result, said=self._said), self.settings, pose, 0.0)

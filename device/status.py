@@ -8,14 +8,16 @@ class State(StrEnum):
     IDLE = "idle"
     SET_UP = "set_up"
     POSITION = "position"
+    PRACTICE = "practice"
     COUNTDOWN = "countdown"
     TESTING = "testing"
     SCORING = "scoring"
+    CHECKING = "checking"  # Whether the person is all right.
     RESULT = "result"
 
     @property
     def in_test(self) -> bool:
-        return self in (State.POSITION, State.COUNTDOWN, State.TESTING, State.SCORING)
+        return self not in (State.IDLE, State.SET_UP, State.RESULT)
 
 
 @dataclasses.dataclass(frozen=True)

@@ -3,29 +3,35 @@
 import contextlib
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
+from analysis._spoken import Say
 from analysis.mobility_test import Live, MobilityTest
-from analysis.pose import _reader
+from analysis.pose import _reader, readiness
 from analysis.pose._base_pass import Reading
 from analysis.pose._second_looks import Doubt
+from analysis.pose._vigil import Vigil
 from analysis.pose.readiness import STEADY_S
 from analysis.pose.series import PoseSeries
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.video import Frame, Thinner
 from device._picture import Picture, with_figure
-from device.hardware.camera import Camera, CameraFailed
+from device.hardware._queued import QueuedStream
+from device.hardware.camera import Camera, CameraFailed, _Actor
 from device.spool import Spool
+
+T = TypeVar("T")
 
 BEFORE_GO_S = _reader.BEFORE_GO_S
 CAPTURE_RATE_HZ = 40.0  # Above a camera's 30, so that its jitter drops no frame.
 DARK_LEVEL = 40.0  # Mean brightness, of 255.
-TOO_DARK = "It is too dark. Turn on a light."
+TOO_DARK = Say.TOO_DARK
 LIVE_EVERY_S = 0.25
 LIVE_SHARE = _reader.REVIEW_SHARE
 FRESH_S = 1.5
+_RECALL_AFTER_S = 1.0  # Out of view for half of this, somebody is told so.
 _UNWATCHED_EVERY_S = 1.0  # When the frames come as fast as they are read.
 
 
@@ -43,7 +49,9 @@ class Watch:
         self._thinner = Thinner(CAPTURE_RATE_HZ)
         self._reader: _reader.Reader | None = None
         self._newest: Frame | None = None
-        self._advised: tuple[Reading | None, str | None] | None = None
+        self._vigil = Vigil()
+        self._judged: Reading | None = None
+        self._verdicts: dict[object, Any] = {}
         self._shown: Picture | None = None
         self._may_restart = True
 
@@ -52,7 +60,10 @@ class Watch:
             workers = stack.enter_context(self._start_workers())
             self._reader = stack.enter_context(
                 _reader.Reader(
-                    workers, in_place=self._test.in_place, real_time=self._camera.real_time
+                    workers,
+                    in_place=self._test.in_place,
+                    real_time=self._camera.real_time,
+                    tell=self._vigil.see,
                 )
             )
             self._stream = self._camera.open(self._test)
@@ -68,20 +79,39 @@ class Watch:
         assert self._reader
         frame = self._read()
         if frame is not None and self._thinner.keeps(frame.time_s):
-            self.time_s, self.dark = frame.time_s, frame.image[::16, ::16].mean() < DARK_LEVEL
+            self.time_s, self.dark = frame.time_s, bool(frame.image[::16, ::16].mean() < DARK_LEVEL)
             self._newest = frame
+            if isinstance(self._stream, QueuedStream):
+                self._reader.make_room()
             self._reader.offer(frame)
         return frame is not None
 
     def advice(self) -> str | None:
         """What to change before the test can start, or None."""
-        if self._advised is None or self._advised[0] is not self._latest:
-            # A little more than is needed, since on a slow machine the frames are far apart.
-            recent = (
-                self._reader.pose(1.25 * STEADY_S) if self._reader else PoseSeries.from_frames([])
-            )
-            self._advised = self._latest, self._test.check_position(recent)
-        return TOO_DARK if self._advised[1] and self.dark else self._advised[1]
+        advice = self._judge(self._test.check_position)
+        return TOO_DARK if advice and self.dark else advice
+
+    def _faults(self) -> list[str]:
+        """That, or else all that would make the score surer."""
+        if advice := self.advice():
+            return [advice]
+        return [TOO_DARK] * self.dark + self._judge(self._test._suggest)
+
+    def _could_do(self) -> bool:
+        return self._judge(readiness._could_do)
+
+    def _recall(self) -> str | None:
+        return self._judge(readiness._recall, _RECALL_AFTER_S)
+
+    # A little more than is needed, since on a slow machine the frames are far apart.
+    def _judge(self, judge: Callable[[PoseSeries], T], last_s: float = 1.25 * STEADY_S) -> T:
+        """Once for each reading."""
+        if self._judged is not self._latest:
+            self._judged, self._verdicts = self._latest, {}
+        if judge not in self._verdicts:
+            recent = self._reader.pose(last_s) if self._reader else PoseSeries.from_frames([])
+            self._verdicts[judge] = judge(recent)
+        return self._verdicts[judge]
 
     @property
     def started(self) -> bool:
@@ -98,15 +128,26 @@ class Watch:
 
     def go(self, follow: Callable[[PoseSeries], Live]) -> None:
         """Keep every landmark from now on, and keep `live` up to date with `follow`."""
+        self._follow(follow)
+        self._may_restart = False
+        self._stream.go()
 
+    def _follow(self, follow: Callable[[PoseSeries], Live]) -> None:
         def review(pose: PoseSeries) -> Sequence[Doubt]:
             self.live = follow(pose)
             return self.live._doubts
 
         assert self._reader
         self._reader.go(review, LIVE_EVERY_S if self._camera.real_time else _UNWATCHED_EVERY_S)
-        self._may_restart = False
-        self._stream.go()
+
+    def _stand_by(self) -> None:
+        assert self._reader
+        self._reader.stand_by()
+        self.live = Live()
+
+    def _ask_for_practice(self) -> None:
+        if isinstance(self._stream, _Actor):
+            self._stream.practise()
 
     def _film_the_last_lift(self, until_s: float) -> None:
         assert self._reader
@@ -125,6 +166,15 @@ class Watch:
             while wait([pose], timeout=0.2).not_done:
                 waiting()
         return pose.result()
+
+    def _finish_and_watch_on(self) -> PoseSeries:
+        """As `finish`, but the camera stays on, and `advance` takes up from where it left off."""
+        assert self._reader
+        if self._camera.real_time:
+            self._stream = QueuedStream(self._stream)
+        pose = self._reader.finish(cut_short=not self.live.finished)
+        self._reader.stand_by()
+        return pose
 
     def picture(self) -> bytes | None:
         """A JPEG of now, with the stick figure. It is made when asked for, and phones share it."""

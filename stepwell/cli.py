@@ -17,6 +17,7 @@ COMMANDS = (
     "export",
     "backup",
     "doctor",
+    "say",
     "analyze",
     "landmarks",
     "tug",

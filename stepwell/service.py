@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Literal
 
 from analysis.errors import BadInput, StepwellError
 from analysis.pose.workers import PoseWorkers
@@ -16,7 +17,7 @@ from device import _reviews, control, doctor, systemd
 from device.appliance import Appliance
 from device.config import CameraConfig, Config
 from device.hardware.camera import AttachedCamera, Camera
-from device.hardware.panel import Cue, NoPanel, is_pi, open_panel
+from device.hardware.panel import NoPanel, is_pi, open_panel
 from device.hardware.played_camera import FileCamera
 from device.hardware.voice import Voice
 from device.network import base_url
@@ -32,15 +33,17 @@ HEARTBEAT_S = 10.0
 BACKUP_CHECK_S = 600.0
 
 
-def make_camera(config: CameraConfig) -> Camera:
+def make_camera(config: CameraConfig, play_from: Literal["go", "press"] | None = None) -> Camera:
     source = config.source.strip().lower()
     if source in ("auto", ""):
         source = "pi" if is_pi() else "0"
     if source == "pi" or source.isdecimal():
+        if play_from:
+            raise BadInput("--play-from goes with a video file as the camera.")
         return AttachedCamera(source, config)
     if not (path := Path(config.source)).exists():
         raise BadInput(f"The camera '{path}' is not pi, a webcam's number or a file that exists.")
-    return FileCamera(path)
+    return FileCamera(path, play_from=play_from)
 
 
 @contextlib.contextmanager
@@ -82,7 +85,6 @@ def serve(
         server = WebServer(create_app(device), store, config.web.host, config.web.port)
         if panel:
             panel.connect(appliance.press, appliance.hold)
-            panel.show(Cue.IDLE)
         address = base_url(config.web.host, server.port)
         with contextlib.suppress(sqlite3.OperationalError):  # A full disk must not stop the start.
             store.database.remember("listening", [config.web.host, server.port])

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from analysis.catalogue import BUTTON_TEST
 from analysis.mobility_test import MobilityTest
-from analysis.pose._floor import FELL
+from analysis.pose._floor import FELL, VANISHED
 from device import clock
 from device.run import STOPPED
 from device.store.results import STOP_REASONS, Entry
@@ -39,7 +39,7 @@ class Alert:
 
 
 def was_stopped(entry: Entry) -> bool:
-    return entry.status == "partial" or entry.reason in (STOPPED, FELL)
+    return entry.status == "partial" or entry.reason in (STOPPED, FELL, VANISHED)
 
 
 def alerts(
@@ -68,6 +68,10 @@ def _trouble(tests: Sequence[Entry], today: datetime) -> Iterator[Alert]:
         if entry in since_full or today - entry.taken_at < LONG_GAP:
             if entry.reason == FELL and not entry.excluded:
                 days["A fall seems to have ended the test"].append(day(entry.taken_at))
+            elif entry.fell_beside and not entry.excluded:
+                days["There seems to have been a fall just before or after the test"].append(
+                    day(entry.taken_at)
+                )
             elif entry.stopped_for and entry.stopped_for != "interrupted":
                 days[f"{STOP_REASONS[entry.stopped_for]} stopped the test"].append(
                     day(entry.taken_at)

@@ -10,15 +10,16 @@ from werkzeug.exceptions import HTTPException
 
 from analysis import VERSION
 from analysis.catalogue import BUTTON_TEST, TESTS
-from analysis.pose._floor import FELL
+from analysis.pose._floor import FELL, VANISHED
 from analysis.recordings.files import MB
 from device.store.results import EFFORTS, STOP_REASONS
 from device.uploads import MAX_UPLOAD_BYTES
 from webui import _alerts, _words
-from webui.context import Device, store
+from webui.context import Device, device, store
 from webui.pages import (
     _entries,
     _restoring,
+    _voice,
     access,
     api,
     care,
@@ -47,10 +48,25 @@ def create_app(device: Device) -> Flask:
     app.config.update(SESSION_COOKIE_NAME="stepwell_message", SESSION_COOKIE_SAMESITE="Lax")
     app.extensions["stepwell"] = device
     protect(app)
-    for area in (access, api, care, history, people, results, tests, uploads, _entries, _restoring):
+    areas = (
+        access,
+        api,
+        care,
+        history,
+        people,
+        results,
+        tests,
+        uploads,
+        _entries,
+        _restoring,
+        _voice,
+    )
+    for area in areas:
         app.register_blueprint(area.pages)
     app.jinja_env.globals.update(TESTS=TESTS, BUTTON_TEST=BUTTON_TEST, VERSION=VERSION)
-    app.jinja_env.globals.update(EFFORTS=EFFORTS, STOP_REASONS=STOP_REASONS, FELL=FELL)
+    app.jinja_env.globals.update(
+        EFFORTS=EFFORTS, STOP_REASONS=STOP_REASONS, FELL=FELL, VANISHED=VANISHED
+    )
     app.add_template_global(_alerts.was_stopped)
     app.add_template_test(_alerts.was_stopped, "stopped")
     app.add_template_global(_words.counted)
@@ -73,7 +89,8 @@ def day_and_time(moment: datetime) -> str:
 def _household() -> dict[str, Any]:
     if not g.get("phone"):
         return {}
-    return {"current": store().people.current(), "is_demo": store().is_demo}
+    notice = device().appliance._alarm.notice()
+    return {"current": store().people.current(), "is_demo": store().is_demo, "notice": notice}
 
 
 def _show_error(error: HTTPException) -> ResponseReturnValue:

@@ -4,7 +4,7 @@ import dataclasses
 from collections import deque
 from concurrent.futures import Future
 
-from analysis.arrays import Image
+from analysis.arrays import Floats, Image
 from analysis.pose._lookout import Lookout, Plan
 from analysis.pose.series import PoseFrame
 from analysis.pose.sighting import Sighting
@@ -22,6 +22,7 @@ class Reading:
     frame: Frame
     pose: PoseFrame
     runs: int  # Of either network. A search takes several, and a poster none.
+    figures: tuple[Floats, ...] = ()  # The landmarks of everybody who was sighted.
 
 
 class BasePass:
@@ -52,7 +53,8 @@ class BasePass:
     def settle(self) -> Reading:
         frame, plan, answer = self._pending.popleft()
         sightings, runs = answer.result()
-        return Reading(frame, self.lookout.take(frame, plan, sightings), runs)
+        figures = tuple(one.points for found in sightings for one in found)
+        return Reading(frame, self.lookout.take(frame, plan, sightings), runs, figures)
 
 
 def _carry_out(worker: PoseWorker, plan: Plan, picture: Image) -> _Answer:

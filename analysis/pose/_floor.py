@@ -20,6 +20,7 @@ R = TypeVar("R", bound=Result)
 FELL = "The person seems to have fallen, so the test ends there. If so, tell a doctor."
 FELL_BEFORE = "The person seems to have fallen before the test. If so, tell a doctor."
 FELL_AFTER = "The person seems to have fallen after the test. If so, tell a doctor."
+VANISHED = "The person went out of view and stayed away, so the test ends there."
 
 # As shares of the standing height of each, in the picture.
 _SHOULDERS_DOWN, _HIPS_DOWN, _FALLING = 0.5, 0.58, 0.25
@@ -27,7 +28,9 @@ _UPRIGHT = 0.88  # Of the body's length.
 _SHRINKS, _SHRINKS_S = 0.85, 5.0  # Walking away in the Up and Go shrinks a body more slowly.
 _FEWEST_FRAMES = 5
 _JOINTS = [SHOULDERS, HIPS, KNEES, ANKLES]
-_STAYS_S = 2.5  # A squat is over sooner.
+_SLUMP_S, _SAME_FEET = 20.0, 0.12  # Feet that stay put are no walk, however slow the shrinking.
+_PLUNGES, _PLUNGES_S = 0.18, 1.2
+_STAYS_S = 2.0  # A squat is over sooner.
 
 
 def score_until_a_fall(
@@ -48,13 +51,17 @@ def score_until_a_fall(
     return dataclasses.replace(result, reason=FELL)
 
 
-def find_fall(pose: PoseSeries, since_s: float = -np.inf) -> float | None:
-    """The last moment at which the person stood, if they went down after `since_s`."""
+def find_fall(pose: PoseSeries, since_s: float = -np.inf, going_on: bool = False) -> float | None:
+    """The last moment at which the person stood, if they went down after `since_s`.
+
+    While the recording is `going_on`, somebody who has only just gone down may yet get up.
+    """
     whole = pose.select(np.isfinite(pose.points[:, _JOINTS, :2]).all(axis=(1, 2, 3)))
     if len(whole) < _FEWEST_FRAMES:
         return None
     stood_s, down, toppling = _postures(whole)
-    for first in np.flatnonzero((down | toppling) & (stood_s > since_s)):
+    long_ago = whole.times_s <= pose.times_s[-1] - _STAYS_S * going_on
+    for first in np.flatnonzero((down | toppling) & (stood_s > since_s) & long_ago):
         span_s = whole.times_s[first] + np.array([0, _STAYS_S])
         after, filmed = (
             slice(*whole.times_s.searchsorted(span_s)),
@@ -64,7 +71,31 @@ def find_fall(pose: PoseSeries, since_s: float = -np.inf) -> float | None:
         lost = len(down[after]) < filmed / 2 and (down | toppling)[after].all()
         if lost or (down[after].mean() > 0.8 and filmed >= _FEWEST_FRAMES):
             return float(stood_s[first])
+    unseen_s = np.diff(whole.times_s, append=pose.times_s[-1])
+    for last in np.flatnonzero((unseen_s >= _STAYS_S) & (whole.times_s > since_s)):
+        before = whole.select(
+            slice(whole.times_s.searchsorted(whole.times_s[last] - _PLUNGES_S), last + 1)
+        )
+        if _plunged(before):
+            return float(before.times_s[0])
     return None
+
+
+def is_standing(points: Floats) -> bool:
+    """For one frame's landmarks."""
+    joints = points[_JOINTS, :2]
+    length = np.linalg.norm(np.diff(joints, axis=0), axis=2).sum(axis=0).mean()
+    return bool(joints[3, :, 1].max() - joints[0, :, 1].mean() > _UPRIGHT * length)
+
+
+def _plunged(pose: PoseSeries) -> bool:
+    """Whether somebody who was then lost to sight had begun to drop, from where they stood."""
+    y = pose.points[:, _JOINTS, 1]
+    levels, feet = y[:, :2].mean(axis=2), y[:, 3].max(axis=1)
+    heights = (feet[0] - levels[0]).clip(1)
+    in_view = (feet < pose.frame_size[1]).all() and is_standing(pose.points[0])
+    stayed = abs(np.median(feet[-3:]) - feet[0]) < _SAME_FEET * heights[0]
+    return bool(in_view and stayed and ((levels[-1] - levels[0]) / heights).max() > _PLUNGES)
 
 
 def _postures(pose: PoseSeries) -> tuple[Floats, Mask, Mask]:
@@ -72,9 +103,15 @@ def _postures(pose: PoseSeries) -> tuple[Floats, Mask, Mask]:
     joints = pose.points[:, _JOINTS, :2]
     length = np.linalg.norm(np.diff(joints, axis=1), axis=3).sum(axis=1).mean(axis=1)
     (shoulders, hips), feet = joints[:, :2, :, 1].mean(axis=2).T, joints[:, 3, :, 1].max(axis=1)
+
     # Lying in line with the camera looks like standing far away, but for how soon it came about.
-    recent = round(_SHRINKS_S / np.median(np.diff(pose.times_s))) | 1
-    full_length = percentile_filter(length, 80, recent, origin=recent // 2, mode="nearest")
+    def lately(values: Floats, span_s: float, percentile: float) -> Floats:
+        size = round(span_s / np.median(np.diff(pose.times_s))) | 1
+        return percentile_filter(values, percentile, size, origin=size // 2, mode="nearest")
+
+    full_length, longer = lately(length, _SHRINKS_S, 80), lately(length, _SLUMP_S, 80)
+    stayed = abs(feet - lately(feet, _SLUMP_S, 50)) < _SAME_FEET * longer
+    full_length = np.maximum(full_length, longer * stayed)
     tall = feet - shoulders > _UPRIGHT * np.maximum(length, _SHRINKS * full_length)
     upright = tall & (feet < pose.frame_size[1])
     if np.count_nonzero(upright) < _FEWEST_FRAMES:
@@ -82,6 +119,9 @@ def _postures(pose: PoseSeries) -> tuple[Floats, Mask, Mask]:
     last = (np.cumsum(upright) - 1).clip(0)  # Of the upright frames.
     stood_s, levels = pose.times_s[upright][last], np.column_stack([shoulders, hips, feet])
     usual = median_filter(levels[upright], (9, 1), origin=(4, 0), mode="nearest")[last]
+    # In a slow slump, the last of those frames are already on the way down.
+    highest = np.column_stack([lately(level, _SLUMP_S, 20) for level in levels[upright].T])[last]
+    usual[stayed, :2] = np.minimum(usual, highest)[stayed, :2]
     heights = (usual[:, 2:] - usual[:, :2]).clip(1)
     shoulders_down, hips_down = ((levels - usual)[:, :2] / heights).T
     # Somebody who walks up to the camera grows, and a camera that is picked up moves the floor.

@@ -47,7 +47,8 @@ class Reader:
     """Use it as a context manager, and `offer` it each frame.
 
     With `real_time`, offering never waits. Without it, the reader waits for the workers, and
-    behaves as if they made `max_rate_hz` runs a second: by default, their cap.
+    behaves as if they made `max_rate_hz` runs a second: by default, their cap. `tell` is given
+    each reading of the base pass.
     """
 
     def __init__(
@@ -57,7 +58,9 @@ class Reader:
         in_place: bool = True,
         real_time: bool = False,
         max_rate_hz: float | None = None,
+        tell: Callable[[Reading], None] = lambda _: None,
     ) -> None:
+        self._tell = tell
         self.latest: Reading | None = None
         self._workers, self._in_place, self._real_time = workers, in_place, real_time
         self._max_rate_hz = max_rate_hz or workers._meter.max_rate_hz
@@ -80,6 +83,18 @@ class Reader:
         """Keep every landmark from now on, and show them to `review` this often."""
         self._review, self._review_every_s = review, every_s
 
+    def stand_by(self) -> None:
+        """Undo `go`."""
+        if self._doubts:
+            self._doubts.result()
+        self._review = self._doubts = None
+        self._looks = SecondLooks(self._workers)
+
+    def make_room(self) -> None:
+        """Wait for the workers, so that the next frame is not passed over for want of one."""
+        while self._base.is_full:
+            self._take(self._base.settle())
+
     def hurry(self) -> None:
         """Review each new frame, as far as the scorer's share of the processor allows."""
         self._review_every_s = 0.0
@@ -93,8 +108,8 @@ class Reader:
             self._read(frame)
         elif frame.time_s - self._taken_s > _NEAREST_S:
             self._keep(frame)
-        while not self._real_time and self._base.is_full:
-            self._take(self._base.settle())
+        if not self._real_time:
+            self.make_room()
         self._attend_to_doubts()
         while self._looks.wanted and self._is_idle():
             self._look_again()
@@ -121,7 +136,8 @@ class Reader:
 
     def pose(self, last_s: float = math.inf) -> PoseSeries:
         since_s = self._poses[-1].time_s - last_s if self._poses else 0.0
-        return PoseSeries.from_frames([one for one in self._poses if one.time_s >= since_s])
+        first = bisect.bisect_left(self._poses, since_s, key=lambda one: one.time_s)
+        return PoseSeries.from_frames(self._poses[first:])
 
     def _run_s(self) -> float:
         return 1 / (self._workers._measured_rate_hz() if self._real_time else self._max_rate_hz)
@@ -172,6 +188,7 @@ class Reader:
 
     def _take(self, reading: Reading) -> None:
         self.latest, pose = reading, reading.pose
+        self._tell(reading)
         self._busy_until_s += (reading.runs - 1) * self._run_s()
         if pose._instead:  # Whatever was kept shows the wrong figure.
             times_s, since_s = {one.time_s for one in pose._instead}, pose._instead[0].time_s

@@ -2,12 +2,29 @@
 
 import numpy as np
 
+from analysis._spoken import Say
 from analysis.pose.framing import Framing, judge_framing, main_fault
 from analysis.pose.series import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
 
 STEADY_S = 1.0
 SWAY_TRUNKS = 0.25  # Generous: an unsteady person must be able to start too.
-KEEP_STILL = "Keep still for a moment."
+KEEP_STILL = Say.KEEP_STILL
+_WALKING_TRUNKS = 0.5  # Of the hips' travel in a second or so.
+
+_INSTRUCTIONS = {
+    Framing.TOO_SMALL: Say.NEARER,
+    Framing.BACK_TURNED: Say.TURN_SIDE_ON,
+    Framing.NOT_UPRIGHT: Say.UPRIGHT,
+    Framing.LEGS_HIDDEN: Say.LEGS_HIDDEN,
+    Framing.AT_EDGE: Say.TO_THE_MIDDLE,
+    Framing.FEET_CUT: Say.FURTHER,
+    Framing.NOBODY: Say.COME_INTO_VIEW,
+}
+_RECALLS = {
+    Framing.AT_EDGE: Say.LEAVING_VIEW,
+    Framing.FEET_CUT: Say.FURTHER,
+    Framing.NOBODY: Say.OUT_OF_VIEW,
+}
 
 
 def check_view(recent: PoseSeries, *, seated: bool = False) -> str | None:
@@ -16,10 +33,28 @@ def check_view(recent: PoseSeries, *, seated: bool = False) -> str | None:
     if seated:
         framing[framing == Framing.TOO_SMALL] = Framing.GOOD  # Seated legs look short.
     if len(recent) == 0 or (framing != Framing.GOOD).mean() > 0.3:
-        return main_fault(framing).advice
+        return _INSTRUCTIONS[main_fault(framing)]
     if np.median(recent.points[framing == Framing.GOOD, Joint.NOSE, 1]) < 0:
-        return "Step back until the camera can see your head."
+        return Say.FURTHER_FOR_HEAD
     return None
+
+
+def _recall(recent: PoseSeries) -> str | None:
+    """The words for somebody who was in place, and whose feet are now out of view."""
+    framing = judge_framing(recent)
+    astray = np.isin(framing, list(_RECALLS))
+    if len(recent) and astray.mean() <= 0.5:
+        return None
+    return _RECALLS[main_fault(framing[astray])]
+
+
+def _could_do(recent: PoseSeries) -> bool:
+    """The least that a test needs: feet in view, and a person who has stopped walking about."""
+    if _recall(recent):
+        return False
+    body = recent.points[recent.seen, :, :2]
+    trunk = np.median(np.linalg.norm(body[:, SHOULDERS] - body[:, HIPS], axis=2))
+    return bool(np.ptp(body[:, HIPS].mean(axis=1), axis=0).max() < _WALKING_TRUNKS * trunk)
 
 
 def check_still(recent: PoseSeries) -> str | None:

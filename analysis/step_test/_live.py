@@ -9,12 +9,11 @@ import math
 
 import numpy as np
 
+from analysis._spoken import Say
 from analysis.arrays import Floats
 from analysis.errors import Unscorable
 from analysis.mobility_test import Live
 from analysis.pose._second_looks import Doubt
-from analysis.pose.framing import Framing, judge_framing
-from analysis.pose.readiness import check_view
 from analysis.pose.series import ANKLES, HIPS, KNEES, SIDES, PoseSeries
 from analysis.step_test._unsettled import find_doubts
 from analysis.step_test.clock import Clock
@@ -49,17 +48,16 @@ class LiveCount:
         return self._live
 
     def _look(self, pose: PoseSeries) -> Live:
-        unseen = check_view(pose.select(pose.times_s > pose.times_s[-1] - 1.5))
         doubts = self._score(pose)
         lifts = self._clock._within(self._settled + self._open)
         last = {lift.side: lift.height_thighs / self._settings.target_thighs for lift in lifts}
         low = sum(lift.outcome == "too_low" for lift in lifts[-TIP_AFTER_LIFTS:])
-        tip = "Knees a little higher." if low >= TIP_AFTER_LIFTS / 2 else None
+        tip = Say.KNEES_HIGHER if low >= TIP_AFTER_LIFTS / 2 else None
         knees = last.get(SIDES[0]), last.get(SIDES[1])
         # Once the legs are level after the end, the last lift has been seen whole.
         after = pose.select(pose.times_s >= self._clock.start_s + TEST_S)
         finished = bool((_apart_thighs(after) < self._settings.min_lift_thighs).any())
-        return Live(len(_pairs(lifts)), knees, unseen or tip, finished, doubts)
+        return Live(len(_pairs(lifts)), knees, tip, finished, doubts)
 
     def _has_news(self, pose: PoseSeries) -> bool:
         now_s = pose.times_s[-1]
@@ -67,8 +65,6 @@ class LiveCount:
             return True
         first = pose.times_s.searchsorted(max(self._found_s, now_s - _LATEST_S))
         since = pose.select(slice(first, None))
-        if (judge_framing(since.select(slice(-2, None))) != Framing.GOOD).all():  # Say so at once.
-            return now_s - self._scored_s >= _SOONEST_S
         return now_s - self._found_s >= _SOONEST_S and _leg_came_down(since, self._settings)
 
     def _score(self, pose: PoseSeries) -> tuple[Doubt, ...]:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from analysis._spoken import Say
 from analysis.arrays import Floats, Indices, Mask, true_runs
 from analysis.errors import Unscorable
 from analysis.pose.framing import Framing, main_fault
@@ -31,7 +32,7 @@ _STANDING_SHARE = 0.3  # Of the time. Anybody may sit down to rest.
 _CLEAR_KNEE, _LOST_LEG = 0.75, 0.3
 FAINT_FOOT = 0.7
 _SWUNG_THIGHS, _BRIEFEST_SWING_S = 0.3, 0.15
-_FACING = 0.8  # The cosine of 37° from the front.
+FACING = 0.8  # The cosine of 37° from the front.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -39,18 +40,31 @@ class Cause:
     what: str
     advice: str
     spoils: bool = True  # A fault of the recording, and not the way that the person marched.
+    at_once: Say | None = None  # Said when a practice shows it.
 
 
-NEAR_MARK = Cause("many lifts came close to the mark", "Lift a little higher next time.", False)
+class Refusal(Unscorable):
+    def __init__(self, cause: Cause) -> None:
+        super().__init__(f"The steps could not be counted, because {cause.what}. {cause.advice}")
+        self.cause = cause
+
+
+NEAR_MARK = Cause(
+    "many lifts came close to the mark", "Lift a little higher next time.", False, Say.HIGHER
+)
 PHONE_GAPS = Cause(
     "the phone recorded nothing", "Keep its screen on, with the recording app in front."
 )
 _FROM_FRONT = Cause(
-    "the height of a knee is hard to judge from the front", "Stand side-on to the camera.", False
+    "the height of a knee is hard to judge from the front",
+    "Stand side-on to the camera.",
+    False,
+    Say.TURN_SIDE_ON,
 )
 _HIDDEN = Cause(
     "the knees were hidden or unclear",
     "Stand side-on, with any chair on the side away from the camera. Trousers and good light help.",
+    at_once=Say.KNEES_UNCLEAR,
 )
 _TOO_QUICK = Cause(
     "the march was too quick for the number of pictures that were read",
@@ -79,11 +93,12 @@ class Evidence:
 
 @dataclasses.dataclass(frozen=True)
 class Range:
-    """`reason` is given for a wide range only."""
+    """`reason` and `cause` are given for a wide range only."""
 
     low: int
     high: int
     reason: str | None
+    cause: Cause | None = None
 
 
 def judge(evidence: Evidence, steps: int, mark_thighs: float) -> Range:
@@ -128,13 +143,13 @@ def judge(evidence: Evidence, steps: int, mark_thighs: float) -> Range:
 
     usual_sd = np.median([lift.own_sd_thighs for lift in lifts] or [0])
     if usual_sd > _BLIND_SD_THIGHS or evidence.confusion > _MOST_CONFUSION:
-        raise _refusal(_HIDDEN)
+        raise Refusal(_HIDDEN)
     if lost_s > evidence.duration_s / 2:
-        raise _refusal(gaps)
+        raise Refusal(gaps)
     if cause.spoils and high - low > DETECTABLE_STEPS and low < high / 2:
-        raise _refusal(cause)
+        raise Refusal(cause)
     reason = f"The count is unsure, because {cause.what}. {cause.advice}"
-    return Range(low, high, reason if is_wide(low, high) else None)
+    return Range(low, high, reason, cause) if is_wide(low, high) else Range(low, high, None)
 
 
 def why_unseen(framing: Indices) -> Cause:
@@ -147,7 +162,7 @@ def why_unsure(knee_clarities: Sequence[float], facing: Floats) -> Cause:
     if np.percentile(knee_clarities or [1], 25) < _CLEAR_KNEE:
         # A skirt is how people dress. It earns a wide range, and never a refusal.
         return dataclasses.replace(_HIDDEN, spoils=False)
-    return _FROM_FRONT if np.median(facing) > _FACING else NEAR_MARK
+    return _FROM_FRONT if np.median(facing) > FACING else NEAR_MARK
 
 
 def spans_with_a_leg_lost(
@@ -215,7 +230,3 @@ def _spans(timeline: Timeline, where: Mask) -> list[tuple[float, float]]:
 def _legs_unseen(framing: Indices) -> Unscorable:
     fault = main_fault(framing)
     return Unscorable(f"The legs could not be measured, because {fault.cause}. {fault.advice}")
-
-
-def _refusal(cause: Cause) -> Unscorable:
-    return Unscorable(f"The steps could not be counted, because {cause.what}. {cause.advice}")

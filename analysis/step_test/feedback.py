@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from statistics import median
 
-from analysis.pose._floor import FELL
+from analysis.pose._floor import FELL, VANISHED
 from analysis.pose.series import SIDES
 from analysis.step_test._range import LEG_SHARE
 from analysis.step_test.result import Feedback, StepResult
@@ -22,8 +22,8 @@ def give_feedback(result: StepResult, settings: FeedbackSettings) -> Feedback:
     remarks = [remark for topic in topics for remark in topic(result, settings)]
     went_well = [words for praise, words in remarks if praise]
     tips = [words for praise, words in remarks if not praise]
-    if result.reason == FELL:
-        return Feedback(FELL, (), ())
+    if result.reason in (FELL, VANISHED):
+        return Feedback(result.reason, (), ())
     if result.running:
         tips.insert(0, "March rather than run: keep one foot on the floor all the time.")
     if result.norms and result.norms.meets_standard:

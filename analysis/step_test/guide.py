@@ -1,19 +1,24 @@
 """The step test as the device gives it."""
 
+import dataclasses
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from analysis import _spoken
+from analysis._spoken import Say
 from analysis.charts import Chart
-from analysis.mobility_test import Live, MobilityTest, Rehearsal
+from analysis.mobility_test import Live, MobilityTest, Rehearsal, _Practice
 from analysis.participant import Participant
 from analysis.pose.readiness import check_still, check_view, thigh_over_shank
 from analysis.pose.series import RIGHT, PoseSeries
 from analysis.result import Progress
-from analysis.simulator.march import MarchScript
+from analysis.simulator.march import March, MarchScript
 from analysis.simulator.view import View
-from analysis.step_test import _live, _trust, files, plots
+from analysis.step_test import _live, _setting, _trust, files, plots
+from analysis.step_test._practice import judge_practice
 from analysis.step_test.legs import STANDING_THIGH_SHANKS
 from analysis.step_test.norms import look_up_norms
 from analysis.step_test.result import StepResult, is_wide
@@ -24,6 +29,7 @@ from analysis.step_test.summary import for_participant
 DETECTABLE_STEPS = _trust.DETECTABLE_STEPS
 TIP_AFTER_LIFTS = _live.TIP_AFTER_LIFTS
 TRACE_SPAN_S = 20.0
+_WELL_COUNTED_SHARE = 0.8
 
 
 class StepTest(MobilityTest[StepResult]):
@@ -37,11 +43,8 @@ class StepTest(MobilityTest[StepResult]):
     in_place = True
     method = 2
     limit_s = TEST_S
-    instructions = (
-        "Stand where the camera sees all of you, beside something to hold. "
-        "On go, march on the spot, knees high, for two minutes."
-    )
-    calls = ((60.0, "One minute left."), (90.0, "Thirty seconds left."))
+    instructions = Say.STEP_TEST
+    calls = ((60.0, Say.ONE_MINUTE_LEFT), (90.0, Say.THIRTY_SECONDS_LEFT))
     measures = (
         ("cadence_per_min", "Pace, steps a minute"),
         ("knee_height_percent", "Knee height, % of thigh"),
@@ -56,8 +59,24 @@ class StepTest(MobilityTest[StepResult]):
         if advice := check_view(recent):
             return advice
         if thigh_over_shank(recent) < STANDING_THIGH_SHANKS[0]:
-            return "Stand up when you are ready."
+            return Say.STAND_UP
         return check_still(recent)
+
+    def _suggest(self, recent: PoseSeries) -> list[str]:
+        return list(_setting.suggest(recent))
+
+    def _practice(self, settings: StepSettings, briefly: bool) -> _Practice:
+        in_full = f"{Say.PRACTISE} {_spoken.the_mark(settings.target_thighs)}"
+        return _Practice(
+            Say.PRACTISE_BRIEFLY if briefly else in_full,
+            partial(judge_practice, settings=settings),
+            Say.ON_GO_MARCH,
+        )
+
+    def _went_well(self, result: StepResult) -> bool:
+        lifts = result.lifts or ()
+        counted = sum(lift.outcome == "counted" for lift in lifts)
+        return super()._went_well(result) and counted > _WELL_COUNTED_SHARE * len(lifts)
 
     def watch(self, pose: PoseSeries, go_s: float, settings: StepSettings) -> Live:
         return self._watcher(go_s, settings)(pose)
@@ -103,16 +122,13 @@ class StepTest(MobilityTest[StepResult]):
         return is_wide(low, high)
 
     def spoken(self, result: StepResult) -> str:
-        assert result.feedback
-        steps = f"{result.steps} step{'s' * (result.steps != 1)}"
-        why = f" {result.feedback.to_try[0]}" if not result.steps and result.feedback.to_try else ""
+        assert result.feedback and result.steps is not None and result.steps_range
+        score = _spoken.steps_done(result.steps, result.steps)
+        why = result.feedback.to_try[:1] if not result.steps else ()
         if result.range_reason:
-            steps = f"between {result.steps_low} and {result.steps_high} steps"
-            why = f" {result.range_reason}"
-        cool_down = "Now walk slowly for a minute, to cool down."
-        if result.status == "partial":
-            cool_down = "If you stopped because you felt unwell, rest now, and tell somebody."
-        return f"You did {steps}. {result.feedback.summary}{why} {cool_down}"
+            score, why = _spoken.steps_done(*result.steps_range), (result.range_reason,)
+        then = Say.REST_IF_UNWELL if result.status == "partial" else Say.COOL_DOWN
+        return " ".join([_spoken.twice(score), result.feedback.summary, *why, then])
 
     def span_s(self, result: StepResult) -> tuple[float, float] | None:
         if result.clock_start_s is None or result.duration_s is None:
@@ -138,6 +154,7 @@ class StepTest(MobilityTest[StepResult]):
             truth={"simulated_steps": march.true_steps()},
             loop_s=(rights[1].peak_s, rights[2].peak_s),
             guide_m=np.array([[0, -0.4, mark_m], [0, 0.8, mark_m]]),
+            _practice=_practice_march(),
         )
 
     def measure(self, result: StepResult) -> dict[str, float | None]:
@@ -161,3 +178,10 @@ class StepTest(MobilityTest[StepResult]):
             "segments": [plots.segment_bars(result)],
             "velocity": [velocity] if velocity else [],
         }
+
+
+def _practice_march() -> March:
+    """Two lifts that are too low, and then good ones."""
+    march = MarchScript(50, (0.8, 0.8), standing_s=0.3, marching_s=9).perform()
+    low = (dataclasses.replace(lift, size=0.35) for lift in march.lifts[:2])
+    return dataclasses.replace(march, lifts=(*low, *march.lifts[2:]))

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
+from analysis import _spoken
+from analysis._spoken import Say
 from analysis.mobility_test import Live, MobilityTest, Rehearsal
 from analysis.participant import Participant
 from analysis.pose.framing import SEATED_THIGH_SHANKS
@@ -34,10 +36,7 @@ class TimedUpAndGo(MobilityTest[TugResult]):
     in_place = False
     method = 2
     limit_s = 120.0
-    instructions = (
-        "Sit back in the chair. On go, stand up, walk to the line at your normal pace, "
-        "turn, walk back, and sit down. Use your walking aid if you have one."
-    )
+    instructions = Say.UP_AND_GO
     measures = (("stand_s", "Standing up, seconds"), ("turn_s", "Turning, seconds"))
     _score_field = "total_s"
     _score_limits = (3.0, 300.0)
@@ -47,11 +46,9 @@ class TimedUpAndGo(MobilityTest[TugResult]):
 
     def check_position(self, recent: PoseSeries) -> str | None:
         if check_view(recent, seated=True):
-            return "Sit where the camera can see you from head to feet."
+            return Say.SIT_IN_VIEW
         return (
-            "Sit back in the chair."
-            if thigh_over_shank(recent) > SEATED_THIGH_SHANKS
-            else check_still(recent)
+            Say.SIT_BACK if thigh_over_shank(recent) > SEATED_THIGH_SHANKS else check_still(recent)
         )
 
     def watch(self, pose: PoseSeries, go_s: float, settings: StepSettings) -> Live:
@@ -86,7 +83,9 @@ class TimedUpAndGo(MobilityTest[TugResult]):
         return result.total_s
 
     def spoken(self, result: TugResult) -> str:
-        return f"You took {result.total_s:.1f} seconds. {result.summary} Rest for a moment."
+        assert result.total_s is not None
+        score = _spoken.twice(_spoken.seconds_taken(result.total_s))
+        return f"{score} {result.summary} {Say.REST_AFTER}"
 
     def span_s(self, result: TugResult) -> tuple[float, float] | None:
         return (result.phases.stand.start_s, result.phases.sit.end_s) if result.phases else None

@@ -19,6 +19,7 @@ from analysis.simulator.view import View
 from analysis.step_test.score import score_step_test
 from analysis.validation import (
     _altered_clips,
+    _falls,
     _histories,
     _older_cohort,
     gyro_cohort,
@@ -184,6 +185,7 @@ SELF_CONTAINED: dict[str, Callable[[], Rows]] = {
     "simulated-landmarks": simulated_landmarks,
     "simulated-videos": simulated_videos,
     "simulated-videos-pi4": partial(simulated_videos, _PI_4_RATE_HZ, count=150),
+    "falls": _falls.table,
     "camera-places": camera_places,
     "simulated-gyroscopes": simulated_gyroscopes,
     "simulated-velocities": simulated_velocities,

@@ -6,7 +6,7 @@ import struct
 import subprocess
 import sys
 import tempfile
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -35,6 +35,13 @@ class Stream(Protocol):
         """The test starts at the frame just read. A recording or a simulation starts moving."""
 
     def close(self) -> None: ...
+
+
+@runtime_checkable
+class _Actor(Protocol):
+    """A stream whose simulated person does as they are asked."""
+
+    def practise(self) -> None: ...
 
 
 class Camera(Protocol):

@@ -35,12 +35,18 @@ class Cue(Enum):
     IDLE = Pattern((0, 1))
     SET_UP = Pattern((2.8, 0.2), ((523, 0.1),))
     POSITION = Pattern((1.0, 0.5), ((523, 0.15), (659, 0.15)))
+    PRACTICE = Pattern((1.5, 0.5), ((523, 0.15), (659, 0.15), (523, 0.15)))
     COUNTDOWN = Pattern((0.25, 0.25), ((659, 0.15),))
     TESTING = Pattern((1, 0), ((1047, 0.8),))
     CALL = Pattern(None, ((784, 0.12), (784, 0.12)))
-    SCORING = Pattern((0.1, 0.9), ((784, 0.3), (659, 0.3), (523, 0.8)))
-    RESULT = Pattern((0.5, 3.5), ((523, 0.15), (659, 0.15), (784, 0.15), (1047, 0.4)))
+    ADVICE = Pattern(None, ((392, 0.15), (523, 0.3)))
+    SCORING = Pattern((0.9, 0.1), ((784, 0.3), (659, 0.3), (523, 0.8)))
+    RESULT = Pattern(None, ((523, 0.15), (659, 0.15), (784, 0.15), (1047, 0.4)))
+    WATCHING = Pattern((3.5, 0.5))
     TROUBLE = Pattern((0.1, 0.3), ((262, 0.5), (262, 0.5), (262, 0.5)))
+    CHECKING = Pattern((0.3, 0.7), ((392, 0.4), (523, 0.4), (784, 0.6)))
+    ALARM = Pattern(None, ((880, 0.35), (659, 0.35)) * 3)
+    NOTICE = Pattern((0.15, 0.35))
     PAIRING = Pattern((0.5, 1.5), ((659, 0.1), (880, 0.1), (659, 0.1), (880, 0.1)))
 
 
@@ -90,7 +96,7 @@ class Panel:
                 self._light.blink(on_s, off_s)
             else:
                 self._light.value = bool(on_s)
-        if self._buzzer:
+        if self._buzzer and pattern.tones:
             self._tunes.put(pattern.tones)
 
     def close(self) -> None:

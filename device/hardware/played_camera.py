@@ -1,13 +1,13 @@
 """Cameras that play something: a video file, or the simulated figure.
 
-Each holds its first frame until "go", as a person would stand and wait.
+Unless told otherwise, each holds its first frame until "go", as a person would stand and wait.
 """
 
 import itertools
 import time
 from collections.abc import Generator, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -20,12 +20,19 @@ from device.hardware.camera import CameraFailed, Stream
 
 
 class FileCamera:
-    def __init__(self, path: Path, real_time: bool = True) -> None:
-        self._video, self.real_time = Video.open(path), real_time
+    """With `play_from`, it holds its last frame. Without, the test ends with the file."""
+
+    def __init__(
+        self, path: Path, real_time: bool = True, play_from: Literal["go", "press"] | None = None
+    ) -> None:
+        self._video, self.real_time, self._play_from = Video.open(path), real_time, play_from
 
     def open(self, test: MobilityTest[Any]) -> Stream:
         rate_hz = wanted_rate_hz(test.in_place)
-        return _Playback(self._frames(rate_hz), rate_hz, self.real_time)
+        playback = _Playback(self._frames(rate_hz), rate_hz, self.real_time, bool(self._play_from))
+        if self._play_from == "press":
+            playback.go()
+        return playback
 
     def _frames(self, rate_hz: float) -> Generator[Frame]:
         try:
@@ -45,7 +52,7 @@ class SimulatedCamera:
     def open(self, test: MobilityTest[Any]) -> Stream:
         self.rehearsal = test.rehearse(next(self._seeds))
         rate_hz = wanted_rate_hz(test.in_place)
-        return _Playback(_perform(self.rehearsal, rate_hz), rate_hz, self.real_time)
+        return _Performer(self.rehearsal, rate_hz, self.real_time)
 
 
 def _perform(rehearsal: Rehearsal, rate_hz: float) -> Generator[Frame]:
@@ -58,9 +65,12 @@ def _perform(rehearsal: Rehearsal, rate_hz: float) -> Generator[Frame]:
 
 
 class _Playback:
-    def __init__(self, frames: Generator[Frame], rate_hz: float, real_time: bool) -> None:
+    def __init__(
+        self, frames: Generator[Frame], rate_hz: float, real_time: bool, holds_last: bool = False
+    ) -> None:
         self._source, self._real_time, self._going = frames, real_time, False
-        self._frames = self._play(rate_hz)
+        self._frames = self._play(rate_hz, holds_last)
+        self._prelude: Iterator[Frame] = iter(())  # Shown in place of the first frame.
         self._began_s: float | None = None
 
     def read(self) -> Frame | None:
@@ -76,10 +86,23 @@ class _Playback:
     def close(self) -> None:
         self._source.close()
 
-    def _play(self, rate_hz: float) -> Iterator[Frame]:
-        first, held_s = next(self._source), 0.0
-        for tick in itertools.takewhile(lambda _: not self._going, itertools.count()):
-            held_s = tick / rate_hz
-            yield Frame(held_s, first.image)
+    def _play(self, rate_hz: float, holds_last: bool) -> Iterator[Frame]:
+        first = next(self._source)
+        yield (last := Frame(0.0, first.image))
+        while not self._going:
+            yield (last := Frame(last.time_s + 1 / rate_hz, next(self._prelude, first).image))
+        held_s = last.time_s
         for frame in self._source:
-            yield Frame(held_s + frame.time_s, frame.image)
+            yield (last := Frame(held_s + frame.time_s, frame.image))
+        while holds_last:
+            yield (last := Frame(last.time_s + 1 / rate_hz, last.image))
+
+
+class _Performer(_Playback):
+    def __init__(self, rehearsal: Rehearsal, rate_hz: float, real_time: bool) -> None:
+        super().__init__(_perform(rehearsal, rate_hz), rate_hz, real_time)
+        scene = rehearsal._practice
+        self._practice = scene.frames(rehearsal.view, rate_hz) if scene else iter(())
+
+    def practise(self) -> None:
+        self._prelude = self._practice

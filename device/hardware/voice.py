@@ -5,13 +5,15 @@ import queue
 import shutil
 import subprocess
 import threading
-from pathlib import Path
 from typing import Protocol
 
 from device.config import VoiceConfig
+from device.hardware import _sound
+from device.hardware._engines import Diction
+from device.hardware._speech import Speech
 
 LONGEST_SPEECH_S = 40.0
-SOUND_CARDS = Path("/proc/asound")
+SOUND_CARDS = _sound.SOUND_CARDS
 
 
 class Voice(Protocol):
@@ -35,6 +37,8 @@ class SilentVoice:
 
 
 class EspeakVoice:
+    """For a machine without aplay. espeak-ng then plays its own sound."""
+
     def __init__(self, config: VoiceConfig) -> None:
         self._config = config
         self._waiting: queue.Queue[tuple[int, str]] = queue.Queue()
@@ -73,7 +77,7 @@ class EspeakVoice:
                 stderr=silenced,
             )
         try:
-            process.communicate(words.encode(), LONGEST_SPEECH_S)
+            process.communicate(f"{words}\n".encode(), LONGEST_SPEECH_S)
         except subprocess.TimeoutExpired:
             process.kill()
             process.wait()
@@ -86,8 +90,13 @@ def espeak_command(config: VoiceConfig) -> list[str]:
         card for card in sorted(SOUND_CARDS.glob("card*/usbid")) if any(card.parent.glob("pcm*p"))
     ]
     prefer = ["env", f"ALSA_CARD={usb[0].parent.name.removeprefix('card')}"] if usb else []
-    return [*prefer, "espeak-ng", "-v", config.voice, "-s", str(config.words_per_minute), "--stdin"]
+    voice = Diction.of(config).espeak_voice
+    return [*prefer, "espeak-ng", "-v", voice, "-s", str(config.words_per_minute), "--stdin"]
 
 
 def make_voice(config: VoiceConfig) -> Voice:
-    return EspeakVoice(config) if config.enabled and shutil.which("espeak-ng") else SilentVoice()
+    has_espeak = config.enabled and shutil.which("espeak-ng")
+    has_piper = config.enabled and Diction.of(config).piper_model
+    if (has_espeak or has_piper) and shutil.which("aplay"):
+        return Speech(config, _sound.Sound())
+    return EspeakVoice(config) if has_espeak else SilentVoice()

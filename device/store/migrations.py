@@ -118,3 +118,8 @@ def _dates_stops_and_events(db: Database) -> None:
             kind TEXT NOT NULL,
             note TEXT NOT NULL
         )""")
+
+
+@migrations(name="005_falls_beside_tests")
+def _falls_beside_tests(db: Database) -> None:
+    db.execute("ALTER TABLE results ADD COLUMN fell_beside INTEGER NOT NULL DEFAULT 0")

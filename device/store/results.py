@@ -12,6 +12,7 @@ import cattrs
 from analysis import VERSION
 from analysis.catalogue import TESTS
 from analysis.mobility_test import MobilityTest
+from analysis.pose._floor import FELL, FELL_AFTER, FELL_BEFORE
 from analysis.pose.series import PoseSeries
 from analysis.result import Result, Status, to_json
 from analysis.step_test.settings import StepSettings
@@ -76,6 +77,7 @@ class Entry:
     placed_s: float = 0.0
     stopped_for: str | None = None  # The answer to why it was stopped early.
     reason: str | None = None  # Why it is not a full test.
+    fell_beside: bool = False  # Just before the test, or just after it.
 
     @property
     def kind(self) -> MobilityTest[Any]:
@@ -88,6 +90,10 @@ class Entry:
     @property
     def in_trend(self) -> bool:
         return self.status == "complete" and not (self.excluded or self.at_clinic)
+
+    @property
+    def fell(self) -> bool:
+        return self.reason == FELL or self.fell_beside
 
     @property
     def at_clinic(self) -> bool:
@@ -138,9 +144,7 @@ class Results:
                 "person_id": person_id if known else None,
                 "test": test.key,
                 "source": scored.result.source,
-                "status": scored.result.status,
-                **dataclasses.asdict(Reading.of(test, scored.result)),
-                "range_reason": test.range_reason(scored.result),
+                **_outcome(scored.result),
                 "mark_thighs": scored.settings.target_thighs if test.uses_mark else None,
                 "taken_at": taken_at.isoformat(),
                 "date_doubtful": self.is_doubtful(taken_at),
@@ -247,6 +251,8 @@ class Results:
 
     def update(self, result_id: int, result: Result | None = None, **columns: object) -> None:
         with self._database.transaction() as db:
+            if result:
+                columns["fell_beside"] = _fell_beside(result)
             if columns:
                 db.table("results").update(result_id, columns)
             if result:
@@ -257,6 +263,20 @@ class Results:
         with self._database.transaction() as db:
             db.execute("DELETE FROM results WHERE ? IN (id, original_id)", [result_id])
         self._database.erase_deleted()
+
+    def _replace(self, result_id: int, scored: Scored) -> None:
+        with self._database.transaction() as db:
+            if self.get(result_id):
+                self.update(result_id, scored.result, **_outcome(scored.result))
+                landmarks = scored.pose.to_bytes() if scored.pose else None
+                db.table("details").update(result_id, {"landmarks": landmarks})
+
+    def _on_camera(self, person_id: int | None, test: str | None, limit: int) -> list[Entry]:
+        """The latest that were taken with the device itself."""
+        chosen = "person_id IS ? AND test = coalesce(?, test) AND source = 'camera'"
+        return self._entries(
+            f"{chosen} AND original_id IS NULL ORDER BY id DESC LIMIT ?", [person_id, test, limit]
+        )
 
     def _at_clinic(self, person_id: int | None, test: str) -> list[Entry]:
         chosen = f"person_id IS ? AND test = ? AND source = ? AND NOT excluded {_NEWEST_FIRST}"
@@ -280,9 +300,25 @@ class Results:
         return list(map(_as_entry, rows))
 
 
+def _outcome(result: Result) -> dict[str, Any]:
+    test = TESTS[result.test]
+    return {
+        "status": result.status,
+        **dataclasses.asdict(Reading.of(test, result)),
+        "range_reason": test.range_reason(result),
+        "fell_beside": _fell_beside(result),
+    }
+
+
+def _fell_beside(result: Result) -> bool:
+    return FELL_BEFORE in result.warnings or FELL_AFTER in result.warnings
+
+
 def _as_entry(row: dict[str, Any]) -> Entry:
     row = {name: value for name, value in row.items() if name in Entry.__dataclass_fields__}
-    row |= {name: bool(row[name]) for name in ("date_doubtful", "simulated", "excluded")}
+    row |= {
+        name: bool(row[name]) for name in ("date_doubtful", "simulated", "excluded", "fell_beside")
+    }
     row["taken_at"] = datetime.fromisoformat(row["taken_at"])
     row["measures"] = json.loads(row["measures"])
     row["review"] = row.get("review") and Reading(*json.loads(row["review"]))

@@ -4,6 +4,7 @@ import click
 
 from analysis.errors import StepwellError
 from device import control, doctor
+from device._announcer import sound_in
 from device.config import Config
 from device.hardware.panel import open_panel
 from stepwell import options
@@ -28,7 +29,7 @@ def command(
     ]
     if not settings_only:
         checks += [*doctor.check_camera(source), doctor.check_pose(), _check_button(settings, data)]
-        checks += [doctor.check_sound(settings.voice), *doctor.check_system(data)]
+        checks += [doctor.check_sound(settings.voice, sound_in(data)), *doctor.check_system(data)]
     if as_json:
         print_json({"checks": checks})
     else:

@@ -21,10 +21,15 @@ def healthz() -> ResponseReturnValue:
 
 @pages.get("/api/status")
 def status() -> Response:
-    now = device().appliance.status
+    appliance = device().appliance
+    now = appliance.status
     result_url = url_for("results.show", result_id=now.result_id) if now.result_id else None
     return jsonify(
-        dataclasses.asdict(now) | {"in_test": now.state.in_test, "result_url": result_url}
+        **dataclasses.asdict(now),
+        in_test=now.state.in_test,
+        result_url=result_url,
+        said=appliance._voice.said,
+        notice=appliance._alarm.notice(),
     )
 
 

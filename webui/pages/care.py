@@ -11,6 +11,7 @@ from werkzeug.utils import secure_filename
 
 from analysis.errors import BadInput
 from device import clock, doctor
+from device._announcer import chosen_sound
 from device.store import export
 from device.store.events import Event
 from device.store.fhir import as_fhir
@@ -109,7 +110,8 @@ def status() -> str:
         flash("A test is under way. Try again when it has finished.")
     elif request.method == "POST":
         camera = appliance.lend_camera(doctor.check_camera).result(CHECK_WAIT_S)
-        checks = [*camera, doctor.check_pose(), doctor.check_sound(device().config.voice), *checks]
+        sound = doctor.check_sound(device().config.voice, chosen_sound(store()))
+        checks = [*camera, doctor.check_pose(), sound, *checks]
     return render_template("device.html", checks=checks)
 
 

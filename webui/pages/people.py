@@ -9,7 +9,7 @@ from analysis.step_test.settings import STANDARD_MARK_THIGHS
 from device import clock
 from device.corrections import update_person
 from device.store.people import Person
-from webui.context import find_person, find_person_or_guest, store
+from webui.context import device, find_person, find_person_or_guest, store
 from webui.forms import Form
 
 pages = Blueprint("people", __name__)
@@ -43,6 +43,7 @@ def new() -> ResponseReturnValue:
     form = Form(request.form)
     if request.method == "POST" and (person := _read_person(form, None)):
         store().people.choose(store().people.save(person).id)
+        device().appliance._voice.prepare(store())
         return redirect(url_for("tests.how", key=BUTTON_TEST.key))
     return _show_form(form, None)
 
@@ -57,6 +58,7 @@ def edit(person_id: int) -> ResponseReturnValue:
     form = Form(request.form)
     if changed := _read_person(form, person_id):
         update_person(store(), changed)
+        device().appliance._voice.prepare(store())
         flash("Saved.")
         return redirect(url_for("people.everyone"))
     return _show_form(form, person)
@@ -67,6 +69,7 @@ def delete(person_id: int) -> ResponseReturnValue:
     person = find_person(person_id)
     if request.method == "POST":
         store().delete_person(person_id)
+        device().appliance._voice.prepare(store())
         flash("That person, with all their results and notes, has been deleted.")
         return redirect(url_for("people.everyone"))
     return render_template(

@@ -38,6 +38,12 @@ def dismiss_notices() -> ResponseReturnValue:
     return redirect(url_for("tests.home"))
 
 
+@pages.post("/notice/clear", endpoint="clear_notice")
+def _clear_notice() -> ResponseReturnValue:
+    device().appliance._clear_notice()
+    return redirect(url_for("history.overview"))
+
+
 @pages.get("/tests/<key>")
 def how(key: str) -> str:
     return render_template("how.html", test=find_test(key), figure=_moving_figure(key))
@@ -45,7 +51,8 @@ def how(key: str) -> str:
 
 @pages.get("/tests/<key>/set-up")
 def set_up(key: str) -> str:
-    return render_template("set_up.html", test=find_test(key))
+    for_a_helper = store().database.recall("for_a_helper") or []
+    return render_template("set_up.html", test=find_test(key), for_a_helper=for_a_helper)
 
 
 @pages.post("/start")

@@ -14,9 +14,13 @@ function show(status) {
   if (!status.in_test) return location.replace("/live"); // The server knows where to go next.
   const testing = status.state === "testing";
   write(message, status.message);
-  message.classList.toggle("ready", status.state === "position" && status.ready);
+  const checking = status.state === "checking";
+  const preparing = ["position", "practice"].includes(status.state);
+  message.classList.toggle("ready", preparing && status.ready);
   message.classList.toggle("counting", status.state === "countdown");
-  message.classList.toggle("calm", status.state !== "position" && !status.advising);
+  message.classList.toggle("calm", !preparing && !checking && !status.advising);
+  byId("stop").hidden = checking;
+  byId("answer").hidden = !checking;
   byId("numbers").hidden = !testing;
   if (!testing) return;
   const left = status.seconds_left;

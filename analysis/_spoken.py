@@ -1,0 +1,132 @@
+"""What the device says. Each sentence is short and plain, and gives one thing to do.
+
+The voice renders all of these ahead. After the score, it reads out the result's own summary or
+reason, as the page has it.
+"""
+
+from collections.abc import Iterator
+from enum import StrEnum
+
+
+class Say(StrEnum):
+    # At the press
+    SAFETY = "If you feel dizzy, in pain, or very short of breath, stop and sit down."
+    NO_FALL_ALARM = "This is not a fall alarm. It cannot call anybody."
+    STEP_TEST = "Stand side-on to the camera, beside something to hold."
+    UP_AND_GO = (
+        "Sit back in the chair. On go, stand up, walk to the line at your normal pace, "
+        "turn, walk back, and sit down. Use your walking aid if you have one."
+    )
+
+    # Getting in position
+    COME_INTO_VIEW = "I cannot see you. Stand in front of the camera, in good light."
+    FURTHER = "Move further back, until the camera can see your feet."
+    FURTHER_FOR_HEAD = "Move further back, until the camera can see your head."
+    NEARER = "Come a little nearer to the camera."
+    TO_THE_MIDDLE = "Move to the middle, in front of the camera."
+    TURN_SIDE_ON = "Turn side-on to the camera."
+    UPRIGHT = "Stand up in clear view, and check that the camera is the right way up."
+    LEGS_HIDDEN = "I cannot see your legs well. Stand clear of any furniture."
+    FEET_HIDDEN = "I cannot see your feet well. If a chair hides them, stand in front of it."
+    TOO_DARK = "It is too dark. Turn on a light."
+    STAND_UP = "Stand up when you are ready."
+    SIT_IN_VIEW = "Sit where the camera can see you from head to feet."
+    SIT_BACK = "Sit back in the chair."
+    KEEP_STILL = "Keep still for a moment."
+    CAMERA_CROOKED = "The camera is crooked. Ask a helper to set it level."
+    CAMERA_HIGH = "The camera is too high. Ask a helper to put it at hip height."
+    IN_POSITION = "Good. Stay there."
+
+    # The practice
+    PRACTISE = "First, a short practice. March slowly on the spot."
+    PRACTISE_BRIEFLY = "Now a few lifts, to practise."
+    HIGHER = "A little higher."
+    HIGH_ENOUGH = "That is high enough."
+    ONE_FOOT_DOWN = "Put one foot down before you lift the other."
+    KNEES_UNCLEAR = "I cannot see your knees well. Trousers and good light help."
+    DO_YOUR_BEST = "Just lift as high as you safely can."
+    REST = "Stop, and rest a moment."
+    ON_GO_MARCH = "On go, march on the spot for two minutes."
+
+    # The test
+    READY = "Ready."
+    THREE = "3"
+    TWO = "2"
+    ONE = "1"
+    GO = "Go!"
+    KNEES_HIGHER = "Knees a little higher."
+    OUT_OF_VIEW = "I cannot see you. Come back to your place."
+    LEAVING_VIEW = "You are moving out of view. Come back to your place."
+    ONE_MINUTE_LEFT = "One minute left."
+    THIRTY_SECONDS_LEFT = "Thirty seconds left."
+    STOP = "Stop."
+
+    # Afterwards
+    ONCE_MORE = "Once more."
+    COOL_DOWN = "Now walk slowly for a minute, to cool down."
+    REST_IF_UNWELL = "If you stopped because you felt unwell, rest now, and tell somebody."
+    REST_AFTER = "Rest for a moment."
+    SORRY = "Sorry, I could not measure that."
+    CANCELLED = "Test cancelled."
+    DISK_FULL = (
+        "The memory card is full, so a result could not be saved. "
+        "Ask your helper to free some space."
+    )
+
+    # Trouble
+    ALL_RIGHT = "I have stopped. Are you all right? If you are, press the button."
+    GLAD = "Good. Sit down and rest. If you fell, tell somebody today."
+    CALL_FOR_HELP = (
+        "If you are hurt, stay still, and call out for help. I cannot phone anybody. "
+        "If anybody can hear this, please come."
+    )
+    ALARM_OFF = "The alarm is off."
+
+    # Looking after the device
+    PAIRING = "You have one minute to connect a phone."
+    SOUND_CHECK = "This is how I sound. Can you hear me from where you stand?"
+
+
+FOR_A_HELPER = (Say.CAMERA_CROOKED, Say.CAMERA_HIGH)
+
+_MOST_STEPS = 200  # Whose sentence is rendered ahead.
+_MARKS = {
+    0.27: "a quarter of the way up to your hip",
+    0.36: "a third of the way up to your hip",
+    0.52: "halfway up to your hip",
+    0.69: "two thirds of the way up to your hip",
+    0.77: "three quarters of the way up to your hip",
+    float("inf"): "as high as your hip",
+}
+
+
+def whose_test(title: str, name: str | None) -> str:
+    return f"{title} for {name or 'a guest'}."
+
+
+def the_mark(mark_thighs: float) -> str:
+    """Rounded up, so that doing as it says is enough."""
+    return (
+        f"Lift each knee {next(words for up_to, words in _MARKS.items() if mark_thighs <= up_to)}."
+    )
+
+
+def steps_done(low: int, high: int) -> str:
+    steps = f"{low} step{'s' * (low != 1)}" if low == high else f"between {low} and {high} steps"
+    return f"You did {steps}."
+
+
+def seconds_taken(seconds: float) -> str:
+    return f"You took {seconds:.1f} seconds."
+
+
+def twice(score: str) -> str:
+    return f"{score} {Say.ONCE_MORE} {score}"
+
+
+def stock_phrases() -> Iterator[str]:
+    """Those that must be on time come first."""
+    yield from (Say.GO, Say.STOP, Say.ALL_RIGHT, Say.READY, Say.THREE, Say.TWO, Say.ONE)
+    yield from Say
+    yield from map(the_mark, _MARKS)
+    yield from (steps_done(steps, steps) for steps in range(_MOST_STEPS + 1))

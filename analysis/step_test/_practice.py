@@ -1,0 +1,61 @@
+"""The scorer's verdict on a few practice lifts: what a whole test like them would come to."""
+
+import dataclasses
+
+from analysis._spoken import Say
+from analysis.errors import Unscorable
+from analysis.mobility_test import Live
+from analysis.pose.series import PoseSeries
+from analysis.step_test import _trust
+from analysis.step_test.clock import Clock
+from analysis.step_test.doubts import _gather_evidence
+from analysis.step_test.movement import Movement, follow_movement
+from analysis.step_test.result import Lift
+from analysis.step_test.settings import StepSettings
+
+_TRY_LIFTS = 2  # One of each knee.
+_REPEATS = 30  # Of a try, to stand for a slow person's test.
+_LANDED_S = 0.2  # A lift that ends later than this before the newest frame may not be over.
+
+
+def judge_practice(pose: PoseSeries, since_s: float, settings: StepSettings) -> Live:
+    """`count` is the lifts so far, and `tip` the words for the last two.
+
+    It is `finished` when a test like them would count every lift, within a narrow range.
+    """
+    try:
+        movement = follow_movement(pose, settings)
+    except Unscorable:
+        return Live()
+    over_s = pose.times_s[-1] - _LANDED_S
+    lifts = [x for x in movement.lifts if x.peak_s > since_s and x.end_s < over_s]
+    if len(lifts) < _TRY_LIFTS:
+        return Live(len(lifts))
+    words = _verdict(movement, lifts[-_TRY_LIFTS:], settings.target_thighs)
+    return Live(len(lifts), tip=words, finished=words == Say.HIGH_ENOUGH)
+
+
+def _verdict(movement: Movement, lifts: list[Lift], mark_thighs: float) -> Say:
+    try:
+        steps = _REPEATS * sum(lift.height_thighs >= mark_thighs for lift in lifts)
+        cause = _trust.judge(_as_a_test(movement, lifts), steps, mark_thighs).cause
+    except _trust.Refusal as refusal:
+        return refusal.cause.at_once or Say.KNEES_UNCLEAR
+    if any(lift.height_thighs < mark_thighs for lift in lifts):
+        return Say.HIGHER
+    if all(lift.outcome == "other_foot_up" for lift in lifts):
+        return Say.ONE_FOOT_DOWN
+    return cause.at_once if cause and cause.at_once else Say.HIGH_ENOUGH
+
+
+def _as_a_test(movement: Movement, lifts: list[Lift]) -> _trust.Evidence:
+    """Where they stand is watched apart from this, so gaps are left out."""
+    first_s, last_s = movement.pose.times_s[[0, -1]]
+    seen = _gather_evidence(movement, Clock(first_s, last_s - first_s))
+    repeated = [
+        dataclasses.replace(lifts[n % len(lifts)], peak_s=float(n))
+        for n in range(_REPEATS * len(lifts))
+    ]
+    return _trust.Evidence(
+        repeated, len(repeated), (), seen.why_unseen, seen.why_unsure, confusion=seen.confusion
+    )

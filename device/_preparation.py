@@ -1,0 +1,122 @@
+"""Before the countdown: into position, a practice and a rest. None of it may trap anybody."""
+
+from collections import Counter
+from collections.abc import Callable
+
+from analysis._spoken import FOR_A_HELPER, Say
+from analysis.errors import Unscorable
+from analysis.mobility_test import _Practice
+from device._guide import Guide
+from device.status import State
+
+POSITION_LIMIT_S = 120.0
+ADVICE_EVERY_S = 5.0  # After the words end, to do as they say.
+_HOLDS_S = 0.8  # A fault is named only once it has lasted this long.
+_STILL_HOLDS_S = 3.0  # Most who move are on their way into place.
+_PAUSE_S = 0.5  # Between two different things said.
+_TRIES, _ALL_TRIES = 2, 5  # Of one instruction, and of all together.
+_PATIENCE_S = 50.0  # Then anybody whose feet are in view may start.
+_IN_THEIR_OWN_TIME = (Say.STAND_UP, Say.SIT_BACK)
+
+_PRACTICE_TRIES = 3
+_PRACTICE_S = 20.0  # From the end of the invitation.
+_TRY_LIFTS = 2
+_FIRST_LIFT_S = 7.0  # After the invitation.
+_NO_LIFTS_S = 13.0  # From its start, which leaves time for "go" within 20 s.
+_REST_S = 9.0
+
+
+class Preparation:
+    """It remembers what has been tried, should the person have to get in position again."""
+
+    def __init__(self, guide: Guide, show: Callable[..., None]) -> None:
+        self._guide, self._watch, self._show = guide, guide.watch, show
+        self._tries: Counter[str] = Counter()
+
+    def get_in_position(self, limit_s: float = POSITION_LIMIT_S) -> None:
+        guide, advised = self._guide, False
+        began_s = changed_s = guide.time_s
+        advice: str | None = None
+        while True:
+            guide.wait_a_frame()
+            waited_s = guide.time_s - began_s
+            if (newest := self._next_advice(waited_s)) != advice:
+                advice, changed_s = newest, guide.time_s
+            self._show(State.POSITION, guide.words, ready=advice is None)
+            if advice and waited_s > limit_s:
+                raise Unscorable(
+                    f"The test did not start, because nobody was in position. {advice}"
+                )
+            holds_s = _STILL_HOLDS_S if advice == Say.KEEP_STILL else _HOLDS_S
+            if not self._may_speak() or (advice and guide.time_s - changed_s < holds_s):
+                continue
+            if advice:
+                guide.say(advice)
+                self._tries[advice] += self._watch._could_do()
+                advised = True
+            elif advised and guide.words not in FOR_A_HELPER and not self._watch._faults():
+                guide.say(Say.IN_POSITION)
+                advised = False
+            else:
+                return
+
+    def practise(self, practice: _Practice) -> None:
+        guide, since_s = self._guide, self._guide.time_s
+        guide.say(practice.invitation)
+        self._watch._follow(lambda pose: practice.judge(pose, since_s))
+        closing = self._judge_tries()
+        self._watch._stand_by()
+        if closing is None:
+            guide.say(practice.briefing)
+        else:
+            guide.say(f"{closing} {Say.REST} {practice.briefing}")
+        while not guide.quiet_s or (closing and guide.time_s - guide.said_s < _REST_S):
+            self._show(State.PRACTICE, guide.words, ready=closing == Say.HIGH_ENOUGH)
+            guide.wait_a_frame()
+
+    def _next_advice(self, waited_s: float) -> str | None:
+        faults = self._watch._faults()
+        if faults and self._watch._could_do():
+            if waited_s > _PATIENCE_S:
+                return None
+            faults = [one for one in faults if one in _IN_THEIR_OWN_TIME or self._may_try(one)]
+        return next(iter(faults), None)
+
+    def _may_try(self, advice: str) -> bool:
+        tries = 1 if advice in FOR_A_HELPER else _TRIES
+        return self._tries[advice] < tries and self._tries.total() < _ALL_TRIES
+
+    def _may_speak(self) -> bool:
+        words = self._guide.words
+        undone = words in self._watch._faults() and words not in FOR_A_HELPER
+        return self._guide.quiet_s > (ADVICE_EVERY_S if undone else _PAUSE_S)
+
+    def _judge_tries(self) -> str | None:
+        """The words that end the practice, or None if there was nothing to rest from."""
+        guide, watch = self._guide, self._watch
+        invitation, began_s = guide.words, guide.time_s
+        asked_s, tries, judged, lifts = began_s, 0, 0, 0
+        while True:
+            self._show(State.PRACTICE, guide.words, knees=watch.live.knees)
+            guide.wait_a_frame()
+            live, since_s = watch.live, guide.time_s - asked_s
+            lifts = max(lifts, live.count or 0)
+            if not guide.quiet_s:
+                if guide.words == invitation:
+                    asked_s = guide.time_s
+                else:
+                    judged = lifts + 1  # Those were begun before the advice had been heard.
+            elif recall := watch._recall():
+                guide.say(recall)
+                self.get_in_position()
+                return None
+            elif live.tip and lifts >= judged + _TRY_LIFTS:
+                tries += 1
+                if live.finished or tries == _PRACTICE_TRIES:
+                    return live.tip if live.finished else Say.DO_YOUR_BEST
+                guide.say(live.tip)
+            else:
+                watch._ask_for_practice()
+            idle = since_s > _FIRST_LIFT_S or guide.time_s - began_s > _NO_LIFTS_S
+            if (idle and not lifts) or since_s > _PRACTICE_S:
+                return Say.DO_YOUR_BEST if lifts else None

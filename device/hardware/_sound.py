@@ -1,0 +1,108 @@
+"""Sounds, and the speakers that ALSA can play them on."""
+
+import dataclasses
+import io
+import os
+import re
+import subprocess
+import wave
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from analysis.arrays import Floats
+from device.hardware._engines import VoiceFailed
+
+SOUND_CARDS = Path("/proc/asound")
+_SILENCE = 0.01  # Of the loudest sample.
+_LEAD_S, _PAUSE_S = 0.03, 0.35
+_FULL_SCALE = 32767
+
+
+@dataclasses.dataclass(frozen=True)
+class Sound:
+    """What the household has chosen on a phone."""
+
+    volume_db: int = 0
+    speed: float = 1.0
+    speaker: str = ""  # ALSA's name for a card. Without one, a USB speaker is preferred.
+
+
+@dataclasses.dataclass(frozen=True)
+class Clip:
+    """One sentence at full loudness. It starts at once, and ends with a pause."""
+
+    samples: Floats
+    rate_hz: int
+
+    @classmethod
+    def read(cls, wav: bytes) -> "Clip":
+        try:
+            with wave.open(io.BytesIO(wav)) as file:
+                rate_hz, frames = file.getframerate(), file.readframes(file.getnframes())
+            samples = np.frombuffer(frames, "<i2").astype(np.float32)
+            samples /= max(np.abs(samples).max(), 1)
+            first, last = np.flatnonzero(np.abs(samples) > _SILENCE)[[0, -1]]
+        except (wave.Error, EOFError, ValueError, IndexError) as error:
+            raise VoiceFailed("The voice made no sound.") from error
+        spoken = samples[max(first - round(_LEAD_S * rate_hz), 0) : last + 1]
+        return cls(np.pad(spoken, (0, round(_PAUSE_S * rate_hz))), rate_hz)
+
+    @classmethod
+    def joined(cls, clips: Sequence["Clip"]) -> "Clip":
+        """Piper's voices and espeak-ng need not share a rate."""
+        rate_hz = clips[0].rate_hz
+        parts = [
+            np.interp(
+                np.arange(0, len(clip.samples), clip.rate_hz / rate_hz),
+                np.arange(len(clip.samples)),
+                clip.samples,
+            )
+            for clip in clips
+        ]
+        return cls(np.concatenate(parts), rate_hz)
+
+    def wav(self, volume_db: float = 0) -> bytes:
+        buffer = io.BytesIO()
+        with wave.open(buffer, "wb") as file:
+            file.setparams((1, 2, self.rate_hz, 0, "NONE", ""))
+            levels = self.samples * _FULL_SCALE * 10 ** (volume_db / 20)
+            file.writeframes(levels.astype("<i2").tobytes())
+        return buffer.getvalue()
+
+
+@dataclasses.dataclass(frozen=True)
+class Speaker:
+    key: str  # It stays the same when the cards are numbered in another order.
+    name: str
+    is_usb: bool
+
+
+def find_speakers() -> list[Speaker]:
+    """The cards that can play, which a webcam's microphone cannot."""
+    try:
+        cards = (SOUND_CARDS / "cards").read_text(errors="replace")
+    except OSError:
+        return []
+    return [
+        Speaker(key, name.strip(), (SOUND_CARDS / f"card{number}/usbid").exists())
+        for number, key, name in re.findall(r"^ *(\d+) \[(\S+) *\]: .*? - (.*)$", cards, re.M)
+        if any(SOUND_CARDS.glob(f"card{number}/pcm*p"))
+    ]
+
+
+def start_player(speaker: str) -> "subprocess.Popen[bytes]":
+    """aplay takes a WAV file on standard input, and prints a line once the speaker is open."""
+    # ALSA's default is the first card, HDMI or the headphone socket, with or without a speaker.
+    found = find_speakers()
+    best = [one for one in found if one.key == speaker] or [one for one in found if one.is_usb]
+    card = {"ALSA_CARD": best[0].key} if best else {}
+    return subprocess.Popen(
+        ["aplay", "-"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        env=os.environ | card | {"LC_ALL": "C"},
+        bufsize=0,
+    )

@@ -1,0 +1,34 @@
+import logging
+import shutil
+from pathlib import Path
+
+import click
+
+from analysis.errors import BadInput, StepwellError
+from device._announcer import sound_in
+from device.hardware._phrases import sentences
+from device.hardware._speech import Speech
+from stepwell import options
+from stepwell.output import PATH
+
+
+@click.command()
+@click.argument("text")
+@click.option("-o", "--output", type=PATH, metavar="WAV", help="Write the sound to this file.")
+@options.config_option
+@options.data_option
+def command(text: str, output: Path | None, config: Path | None, data: Path) -> None:
+    """Speak in the device's voice, with the volume, speed and speaker chosen on a phone."""
+    if not sentences(text):
+        raise BadInput("There are no words to say.")
+    logging.basicConfig(format="stepwell: %(message)s")
+    with Speech.for_a_moment(options.configure(config).voice, sound_in(data)) as speech:
+        if output:
+            output.write_bytes(speech.record(text))
+            return
+        if not shutil.which("aplay"):
+            raise StepwellError("There is no player. Run: sudo apt install alsa-utils")
+        speech.say(text)
+        speech.wait()
+        if speech.problem:
+            raise StepwellError(speech.problem)
