@@ -4,15 +4,15 @@ BIN := .venv/bin
 UV := .venv/uv/bin/uv
 export UV_SYSTEM_CERTS := 1
 
-.PHONY: demo test test-all lint benchmark validate screenshots appliance-check browser
+.PHONY: demo test test-all lint benchmark validate screenshots appliance-check browser voice
 
 demo: .venv/ready
 	$(BIN)/stepwell demo
 
-test: .venv/ready-dev browser
+test: .venv/ready-dev browser voice
 	$(BIN)/pytest -n 3 --dist loadgroup -m "not slow"
 
-test-all: .venv/ready-dev browser
+test-all: .venv/ready-dev browser voice
 	$(BIN)/pytest -n 3 --dist loadgroup
 
 lint: .venv/ready-dev
@@ -32,8 +32,12 @@ screenshots: .venv/ready-dev browser
 	$(BIN)/python -m tests.webui.screenshots docs/images
 
 # Needs root: runs the installer in a Debian root, and the ARM wheels under an emulator.
-appliance-check: .venv/ready-dev
+appliance-check: .venv/ready-dev voice
 	tests/appliance/run.sh
+
+# Without the model hub, the tests that need Piper's voice are skipped.
+voice:
+	-deploy/voice.sh .venv/voice
 
 browser:
 	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null || { \

@@ -14,8 +14,8 @@ class Say(StrEnum):
     NO_FALL_ALARM = "This is not a fall alarm. It cannot call anybody."
     STEP_TEST = "Stand side-on to the camera, beside something to hold."
     UP_AND_GO = (
-        "Sit back in the chair. On go, stand up, walk to the line at your normal pace, "
-        "turn, walk back, and sit down. Use your walking aid if you have one."
+        "Sit back in the chair. On go, stand up, and walk to the line at your normal pace. "
+        "Then turn, walk back, and sit down. Use your walking aid if you have one."
     )
 
     # Getting in position
@@ -38,12 +38,13 @@ class Say(StrEnum):
     IN_POSITION = "Good. Stay there."
 
     # The practice
-    PRACTISE = "First, a short practice. March slowly on the spot."
+    PRACTISE = "First, a short practice."
     PRACTISE_BRIEFLY = "Now a few lifts, to practise."
     HIGHER = "A little higher."
     HIGH_ENOUGH = "That is high enough."
     ONE_FOOT_DOWN = "Put one foot down before you lift the other."
-    KNEES_UNCLEAR = "I cannot see your knees well. Trousers and good light help."
+    ONLY_JUST = "But only just. Do not let your knees drop."
+    KNEES_UNCLEAR = "Your knees are hard to see, so lift them well. Next time, trousers would help."
     DO_YOUR_BEST = "Just lift as high as you safely can."
     REST = "Stop, and rest a moment."
     ON_GO_MARCH = "On go, march on the spot for two minutes."
@@ -106,9 +107,8 @@ def whose_test(title: str, name: str | None) -> str:
 
 def the_mark(mark_thighs: float) -> str:
     """Rounded up, so that doing as it says is enough."""
-    return (
-        f"Lift each knee {next(words for up_to, words in _MARKS.items() if mark_thighs <= up_to)}."
-    )
+    height = next(words for up_to, words in _MARKS.items() if mark_thighs <= up_to)
+    return f"March, and lift each knee {height}."
 
 
 def steps_done(low: int, high: int) -> str:

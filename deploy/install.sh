@@ -28,7 +28,7 @@ as_service() {
 }
 
 install_packages() {
-    local packages=(python3-venv ca-certificates espeak-ng avahi-daemon)
+    local packages=(python3-venv ca-certificates curl alsa-utils espeak-ng avahi-daemon)
     say "Installing system packages"
     apt-get update -qq
     if apt-cache show python3-picamera2 >/dev/null 2>&1; then
@@ -59,7 +59,9 @@ build_release() {
         constraints.txt README.md "$release/source")
     # Trixie's Python is too new for mediapipe. The one that uv fetches must not be in root's home.
     HOME=$ROOT UV_PYTHON_INSTALL_DIR=$ROOT/python UV_NO_CACHE=1 \
-        "$release/source/deploy/environment.sh" "$release" "$release/source[pi]"
+        "$release/source/deploy/environment.sh" "$release" "$release/source[pi,voice]"
+    "$SOURCE/deploy/voice.sh" "$ROOT/voice" ||
+        echo "The clear voice could not be fetched, so espeak-ng will speak. Run this again later."
     as_service "$release/bin/stepwell" doctor --settings-only
     as_service "$release/bin/python" -c '
 from device.doctor import check_pose

@@ -28,6 +28,7 @@ log = logging.getLogger(__name__)
 
 INTERRUPTED = "The device lost power or restarted during this test."
 NOT_STORED = (OSError, sqlite3.Error, StepwellError)
+_ANSWER_S = 15.0  # After each of two askings: time to get up, and cross a room.
 _GOOD_TESTS, _REMEMBERED_FOR = 2, timedelta(days=45)  # For the short version.
 
 
@@ -70,7 +71,7 @@ class Attempt:
         trouble, stopped_s = self.run._trouble, self.run._stopped_s
         assert trouble and stopped_s is not None
         if trouble.since_s >= stopped_s - COMPLETE_WITHIN_S:
-            self.amend(FELL_AFTER)
+            self._amend(FELL_AFTER)
         elif self.status.result_id:
             try:
                 scored = self.run._score()
@@ -79,7 +80,17 @@ class Attempt:
             with contextlib.suppress(*NOT_STORED):
                 self._store.results._replace(self.status.result_id, scored)
 
-    def amend(self, warning: str) -> None:
+    def is_answered(self, closing: Callable[[], bool]) -> bool:
+        """The question has been asked once. Being switched off meanwhile is no answer."""
+        self._amend(_trouble.UNANSWERED)
+        if not closing() and not self.run.stop.wait(_ANSWER_S):
+            self.run._put_the_question()
+            self.run.stop.wait(_ANSWER_S)
+        answered = self.run.stop.is_set() and not closing()
+        self._amend(_trouble.ANSWERED if answered else _trouble.UNANSWERED)
+        return answered
+
+    def _amend(self, warning: str) -> None:
         with contextlib.suppress(*NOT_STORED), self._store.database.transaction():
             results = self._store.results
             entry = results.get(self.status.result_id or 0)

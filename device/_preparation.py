@@ -21,9 +21,8 @@ _IN_THEIR_OWN_TIME = (Say.STAND_UP, Say.SIT_BACK)
 _PRACTICE_TRIES = 3
 _PRACTICE_S = 20.0  # From the end of the invitation.
 _TRY_LIFTS = 2
-_FIRST_LIFT_S = 7.0  # After the invitation.
-_NO_LIFTS_S = 13.0  # From its start, which leaves time for "go" within 20 s.
-_REST_S = 9.0
+_FIRST_LIFT_S = 5.5  # From the same, which leaves "go" within 20 s of its start.
+_REST_S = 6.0  # The briefing and the countdown lengthen it.
 
 
 class Preparation:
@@ -66,12 +65,16 @@ class Preparation:
         self._watch._follow(lambda pose: practice.judge(pose, since_s))
         closing = self._judge_tries()
         self._watch._stand_by()
-        if closing is None:
-            guide.say(practice.briefing)
-        else:
-            guide.say(f"{closing} {Say.REST} {practice.briefing}")
-        while not guide.quiet_s or (closing and guide.time_s - guide.said_s < _REST_S):
-            self._show(State.PRACTICE, guide.words, ready=closing == Say.HIGH_ENOUGH)
+        if closing:
+            self._say_in_full(closing)
+            self._say_in_full(Say.REST, _REST_S)
+        self._say_in_full(practice.briefing)
+
+    def _say_in_full(self, words: str, least_s: float = 0.0) -> None:
+        guide = self._guide
+        guide.say(words)
+        while not guide.quiet_s or guide.time_s - guide.said_s < least_s:
+            self._show(State.PRACTICE, words, ready=Say.HIGH_ENOUGH in words)
             guide.wait_a_frame()
 
     def _next_advice(self, waited_s: float) -> str | None:
@@ -94,10 +97,10 @@ class Preparation:
     def _judge_tries(self) -> str | None:
         """The words that end the practice, or None if there was nothing to rest from."""
         guide, watch = self._guide, self._watch
-        invitation, began_s = guide.words, guide.time_s
-        asked_s, tries, judged, lifts = began_s, 0, 0, 0
+        invitation, asked_s = guide.words, guide.time_s
+        tries = judged = lifts = 0
         while True:
-            self._show(State.PRACTICE, guide.words, knees=watch.live.knees)
+            self._show(State.PRACTICE, guide.words)
             guide.wait_a_frame()
             live, since_s = watch.live, guide.time_s - asked_s
             lifts = max(lifts, live.count or 0)
@@ -113,10 +116,10 @@ class Preparation:
             elif live.tip and lifts >= judged + _TRY_LIFTS:
                 tries += 1
                 if live.finished or tries == _PRACTICE_TRIES:
-                    return live.tip if live.finished else Say.DO_YOUR_BEST
+                    return Say.DO_YOUR_BEST if live.tip == Say.HIGHER else live.tip
                 guide.say(live.tip)
             else:
                 watch._ask_for_practice()
-            idle = since_s > _FIRST_LIFT_S or guide.time_s - began_s > _NO_LIFTS_S
+            idle = since_s > _FIRST_LIFT_S
             if (idle and not lifts) or since_s > _PRACTICE_S:
                 return Say.DO_YOUR_BEST if lifts else None

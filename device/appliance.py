@@ -16,7 +16,7 @@ from analysis.errors import StepwellError
 from analysis.mobility_test import MobilityTest
 from analysis.pose.workers import PoseWorkers
 from analysis.step_test.settings import STANDARD_MARK_THIGHS, FeedbackSettings, StepSettings
-from device import _attempt, _trouble, clock
+from device import _attempt, clock
 from device._alarm import Alarm
 from device._announcer import Announcer
 from device._attempt import Attempt
@@ -42,7 +42,6 @@ SET_UP_LAPSES_S = 6.0  # After the phone last asked for it.
 STUCK_AFTER_S = 45.0
 DISK_FULL = Say.DISK_FULL
 INTERRUPTED = _attempt.INTERRUPTED
-_ASKS, _ANSWER_S = 2, 15.0  # Time to get up, and cross a room.
 
 
 class Appliance:
@@ -207,10 +206,11 @@ class Appliance:
             self._watch = None
             if attempt is None or not attempt.run._trouble:
                 self._conclude(status, cue)
-                if attempt is None or not self._finds_late_trouble(attempt):
-                    self._voice.allow(Effort.AHEAD)
-                    return
-        self._check_on(attempt, status)
+                if attempt:
+                    self._watch_over(attempt)
+        if attempt and attempt.run._trouble:
+            self._check_on(attempt, status)
+        self._voice.allow(Effort.AHEAD)
 
     def _plan(self, test: MobilityTest[Any]) -> Attempt:
         person, began = self.store.people.current(), clock.now()
@@ -238,16 +238,17 @@ class Appliance:
         return attempt.status, Cue.TROUBLE if attempt.failed else Cue.RESULT
 
     def _conclude(self, status: Status, cue: Cue | None) -> None:
-        if status.message and cue:
-            self._voice.say(status.message, interrupt=cue == Cue.TROUBLE)
+        """Without a cue, the alarm has the voice and the light."""
         if cue:
+            if status.message:
+                self._voice.say(status.message, interrupt=cue != Cue.RESULT)
             self._signals.show(cue)
         with self._changed:
             self._wanted, self._set_up = None, (BUTTON_TEST, -math.inf)
             self._publish(status)
             self._changed.notify_all()
 
-    def _finds_late_trouble(self, attempt: Attempt) -> bool:
+    def _watch_over(self, attempt: Attempt) -> None:
         """The result has been given, and the device is free for whatever else is wanted."""
 
         def needed() -> bool:
@@ -258,35 +259,23 @@ class Appliance:
             if trouble is None or self.busy:
                 if attempt.run._stopped_s is not None:
                     self._signals.show(Cue.IDLE)
-                return False
+                return
             self._wanted = attempt.run.test
             attempt.run._ask(trouble)
         attempt.note_late_trouble()
-        return True
 
     def _check_on(self, attempt: Attempt, status: Status) -> None:
-        """The question has been asked. Being switched off meanwhile is no answer."""
-        run = attempt.run
-        assert run._trouble
-        concern = self._alarm.expect(attempt.person_id, run.test.key, run._trouble.fell)
-        attempt.amend(_trouble.UNANSWERED)
-        for asked in range(_ASKS):
-            if asked:
-                self._voice.say(Say.ALL_RIGHT, interrupt=True)
-                self._signals.show(Cue.CHECKING)
-                run.show(State.CHECKING, Say.ALL_RIGHT)
-            if self._closing or self._stop.wait(_ANSWER_S):
-                break
-        if self._stop.is_set() and not self._closing:
+        assert attempt.run._trouble
+        concern = self._alarm.expect(
+            attempt.person_id, attempt.run.test.key, attempt.run._trouble.fell
+        )
+        if attempt.is_answered(lambda: self._closing):
             self._alarm.stand_down()
-            attempt.amend(_trouble.ANSWERED)
-            self._voice.say("", interrupt=True)
             self._conclude(dataclasses.replace(status, message=Say.GLAD), Cue.IDLE)
         else:
             with self._changed:
                 self._alarm.sound(concern)
                 self._conclude(dataclasses.replace(status, message=Say.CALL_FOR_HELP), None)
-        self._voice.allow(Effort.AHEAD)
 
     def _setting_up(self) -> bool:
         return time.monotonic() < self._set_up[1] and not self.busy and not self._closing

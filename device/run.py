@@ -99,7 +99,9 @@ class Run:
     def _opening(self) -> str:
         whose = _spoken.whose_test(self.test.title, self.name)
         warning = [Say.NO_FALL_ALARM] if self._is_new else []
-        return " ".join([whose, SAFETY, *warning, self.test.instructions])
+        # Without a practice, the instructions are all that they hear of the test.
+        knows_how = self._is_practised and self.test._practice(self.settings, briefly=True)
+        return " ".join([whose, SAFETY, *warning, *([] if knows_how else [self.test.instructions])])
 
     @property
     def _said(self) -> tuple[Utterance, ...]:
@@ -114,7 +116,7 @@ class Run:
         if practice := self.test._practice(self.settings, self._is_practised):
             self.signals.show(Cue.PRACTICE)
             preparation.practise(practice)
-        while guide.watch._recall() or not self._count_down(guide):
+        while not guide.watch._could_do() or not self._count_down(guide):
             self.signals.show(Cue.POSITION)
             preparation.get_in_position(POSITION_LIMIT_S)
 
@@ -180,9 +182,12 @@ class Run:
 
     def _ask(self, trouble: Trouble) -> None:
         """From now on, `stop` is the answer."""
-        assert self._guide
         self._trouble = trouble
         self.stop.clear()
+        self._put_the_question()
+
+    def _put_the_question(self) -> None:
+        assert self._guide
         self._guide.say(Say.ALL_RIGHT)
         self.signals.show(Cue.CHECKING)
         self.show(State.CHECKING, Say.ALL_RIGHT)

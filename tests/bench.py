@@ -4,6 +4,7 @@ import dataclasses
 import threading
 
 from analysis.recordings.video import Frame
+from analysis.simulator._mishaps import Sequel, Stance
 from analysis.simulator.drawing import Outfit, Painter
 from analysis.simulator.march import MarchScript
 from device.appliance import Appliance
@@ -11,6 +12,14 @@ from device.hardware.voice import SilentVoice
 from tests.support import SIDE, wait_for
 
 RATE_HZ = 10
+
+
+def falling():
+    """A scene and its view: two steps, and from 4.4 s a fall forwards."""
+    march = MarchScript(knee_thighs=(0.85, 0.85), standing_s=0.2, marching_s=3.2).perform()
+    down = Stance(0.4, 0.08, 88, arms_deg=60)
+    view = dataclasses.replace(SIDE, frame_size=(640, 400))
+    return Sequel(march, ((1.0, down), (12.0, down))), view
 
 
 class ScriptedCamera:

@@ -26,6 +26,12 @@ def pose_workers(request, shared_pose):
 
 
 @pytest.fixture
+def without_practice(monkeypatch):
+    """For a test of what comes later. It spares 12 s of pictures."""
+    monkeypatch.setattr("analysis.step_test.guide.StepTest._practice", lambda *_, **__: None)
+
+
+@pytest.fixture
 def store(tmp_path):
     from device.store import Store
 

@@ -28,8 +28,8 @@ _UPRIGHT = 0.88  # Of the body's length.
 _SHRINKS, _SHRINKS_S = 0.85, 5.0  # Walking away in the Up and Go shrinks a body more slowly.
 _FEWEST_FRAMES = 5
 _JOINTS = [SHOULDERS, HIPS, KNEES, ANKLES]
-_SLUMP_S, _SAME_FEET = 20.0, 0.12  # Feet that stay put are no walk, however slow the shrinking.
-_PLUNGES, _PLUNGES_S = 0.18, 1.2
+_SLUMP_S, _SAME_FEET = 15.0, 0.08  # Feet that stay put are no walk, however slow the sinking.
+_PLUNGES, _PLUNGES_S, _SLIPS = 0.18, 1.2, 0.12  # The drop, how soon, and how far the feet move.
 _STAYS_S = 2.0  # A squat is over sooner.
 
 
@@ -94,7 +94,7 @@ def _plunged(pose: PoseSeries) -> bool:
     levels, feet = y[:, :2].mean(axis=2), y[:, 3].max(axis=1)
     heights = (feet[0] - levels[0]).clip(1)
     in_view = (feet < pose.frame_size[1]).all() and is_standing(pose.points[0])
-    stayed = abs(np.median(feet[-3:]) - feet[0]) < _SAME_FEET * heights[0]
+    stayed = abs(np.median(feet[-3:]) - feet[0]) < _SLIPS * heights[0]
     return bool(in_view and stayed and ((levels[-1] - levels[0]) / heights).max() > _PLUNGES)
 
 
@@ -105,31 +105,34 @@ def _postures(pose: PoseSeries) -> tuple[Floats, Mask, Mask]:
     (shoulders, hips), feet = joints[:, :2, :, 1].mean(axis=2).T, joints[:, 3, :, 1].max(axis=1)
 
     # Lying in line with the camera looks like standing far away, but for how soon it came about.
-    def lately(values: Floats, span_s: float, percentile: float) -> Floats:
-        size = round(span_s / np.median(np.diff(pose.times_s))) | 1
-        return percentile_filter(values, percentile, size, origin=size // 2, mode="nearest")
-
-    full_length, longer = lately(length, _SHRINKS_S, 80), lately(length, _SLUMP_S, 80)
-    stayed = abs(feet - lately(feet, _SLUMP_S, 50)) < _SAME_FEET * longer
-    full_length = np.maximum(full_length, longer * stayed)
+    recent = round(_SHRINKS_S / np.median(np.diff(pose.times_s))) | 1
+    full_length = percentile_filter(length, 80, recent, origin=recent // 2, mode="nearest")
     tall = feet - shoulders > _UPRIGHT * np.maximum(length, _SHRINKS * full_length)
     upright = tall & (feet < pose.frame_size[1])
     if np.count_nonzero(upright) < _FEWEST_FRAMES:
         return pose.times_s, upright & False, upright & False
-    last = (np.cumsum(upright) - 1).clip(0)  # Of the upright frames.
-    stood_s, levels = pose.times_s[upright][last], np.column_stack([shoulders, hips, feet])
-    usual = median_filter(levels[upright], (9, 1), origin=(4, 0), mode="nearest")[last]
-    # In a slow slump, the last of those frames are already on the way down.
-    highest = np.column_stack([lately(level, _SLUMP_S, 20) for level in levels[upright].T])[last]
-    usual[stayed, :2] = np.minimum(usual, highest)[stayed, :2]
+    levels = np.column_stack([shoulders, hips, feet])
+    usual = _standing_levels(pose.times_s, levels, upright)
     heights = (usual[:, 2:] - usual[:, :2]).clip(1)
     shoulders_down, hips_down = ((levels - usual)[:, :2] / heights).T
+    stood = upright & (shoulders_down < _FALLING)
+    stood_s = np.maximum.accumulate(np.where(stood, pose.times_s, -np.inf))
     # Somebody who walks up to the camera grows, and a camera that is picked up moves the floor.
     same_place = (length < 1.6 * heights[:, 0]) & (abs(feet - usual[:, 2]) < 0.4 * heights[:, 0])
-    counts = same_place & (stood_s < pose.times_s)
+    counts = same_place & ~stood
     across = np.abs(joints[:, 0, :, 0].mean(axis=1) - joints[:, 3, :, 0].mean(axis=1))
     return (
         stood_s,
         counts & (shoulders_down > _SHOULDERS_DOWN) & (hips_down > _HIPS_DOWN),
         counts & (shoulders_down > _FALLING) & (across > feet - shoulders),
     )
+
+
+def _standing_levels(times_s: Floats, levels: Floats, upright: Mask) -> Floats:
+    """For each frame, the shoulders, hips and feet as they lately stood tallest on that spot."""
+    steady = median_filter(levels[upright], (9, 1), origin=(4, 0), mode="nearest")
+    moments_s = times_s[:, None] - np.arange(_SLUMP_S)
+    earlier = steady[(times_s[upright].searchsorted(moments_s, "right") - 1).clip(0)]
+    shoulders, _, feet = np.moveaxis(earlier, 2, 0)
+    on_the_spot = abs(feet - feet[:, :1]) <= _SAME_FEET * abs(feet - shoulders)
+    return earlier[np.arange(len(earlier)), np.where(on_the_spot, shoulders, np.inf).argmin(axis=1)]

@@ -21,7 +21,7 @@ _LANDED_S = 0.2  # A lift that ends later than this before the newest frame may 
 def judge_practice(pose: PoseSeries, since_s: float, settings: StepSettings) -> Live:
     """`count` is the lifts so far, and `tip` the words for the last two.
 
-    It is `finished` when a test like them would count every lift, within a narrow range.
+    It is `finished` once they reach the mark. The words then add what would widen the range.
     """
     try:
         movement = follow_movement(pose, settings)
@@ -32,20 +32,20 @@ def judge_practice(pose: PoseSeries, since_s: float, settings: StepSettings) -> 
     if len(lifts) < _TRY_LIFTS:
         return Live(len(lifts))
     words = _verdict(movement, lifts[-_TRY_LIFTS:], settings.target_thighs)
-    return Live(len(lifts), tip=words, finished=words == Say.HIGH_ENOUGH)
+    return Live(len(lifts), tip=words, finished=words.startswith(Say.HIGH_ENOUGH))
 
 
-def _verdict(movement: Movement, lifts: list[Lift], mark_thighs: float) -> Say:
+def _verdict(movement: Movement, lifts: list[Lift], mark_thighs: float) -> str:
+    reached = sum(lift.height_thighs >= mark_thighs for lift in lifts)
     try:
-        steps = _REPEATS * sum(lift.height_thighs >= mark_thighs for lift in lifts)
-        cause = _trust.judge(_as_a_test(movement, lifts), steps, mark_thighs).cause
-    except _trust.Refusal as refusal:
-        return refusal.cause.at_once or Say.KNEES_UNCLEAR
-    if any(lift.height_thighs < mark_thighs for lift in lifts):
+        cause = _trust.judge(_as_a_test(movement, lifts), _REPEATS * reached, mark_thighs).cause
+    except Unscorable:
+        return Say.FEET_HIDDEN
+    if reached < len(lifts):
         return Say.HIGHER
     if all(lift.outcome == "other_foot_up" for lift in lifts):
         return Say.ONE_FOOT_DOWN
-    return cause.at_once if cause and cause.at_once else Say.HIGH_ENOUGH
+    return f"{Say.HIGH_ENOUGH} {cause.at_once}" if cause and cause.at_once else Say.HIGH_ENOUGH
 
 
 def _as_a_test(movement: Movement, lifts: list[Lift]) -> _trust.Evidence:

@@ -12,7 +12,7 @@ from analysis.timeline import Timeline
 
 _FEWEST_FRAMES = 4
 _SMALL_LEG_SHARE = 0.18  # Of the picture's height: about 5.5 m from a camera with a 44° view.
-_HIDDEN_FEET = 0.57  # Mean clarity. Skirts leave more, and a chair that spoils a test less.
+_HIDDEN_FEET = 0.53  # Mean clarity. Most gowns leave more, and a chair that spoils a test less.
 _CROOKED_DEG = 8.0
 _HIGH_SLOPE = 0.45
 
@@ -31,6 +31,7 @@ def suggest(recent: PoseSeries) -> Iterator[Say]:
         yield Say.TURN_SIDE_ON
     if pose.visibility[:, ANKLES + TOES].mean() < _HIDDEN_FEET:
         yield Say.FEET_HIDDEN
+        return  # The camera is judged by the legs.
     if abs(np.median(_view._lean_deg(pose.points[..., :2] * [1, -1], timeline))) > _CROOKED_DEG:
         yield Say.CAMERA_CROOKED
     if np.median(view.slope) > _HIGH_SLOPE:

@@ -40,17 +40,11 @@ class Cause:
     what: str
     advice: str
     spoils: bool = True  # A fault of the recording, and not the way that the person marched.
-    at_once: Say | None = None  # Said when a practice shows it.
-
-
-class Refusal(Unscorable):
-    def __init__(self, cause: Cause) -> None:
-        super().__init__(f"The steps could not be counted, because {cause.what}. {cause.advice}")
-        self.cause = cause
+    at_once: Say | None = None  # Said when a practice that reaches the mark shows it.
 
 
 NEAR_MARK = Cause(
-    "many lifts came close to the mark", "Lift a little higher next time.", False, Say.HIGHER
+    "many lifts came close to the mark", "Lift a little higher next time.", False, Say.ONLY_JUST
 )
 PHONE_GAPS = Cause(
     "the phone recorded nothing", "Keep its screen on, with the recording app in front."
@@ -143,11 +137,11 @@ def judge(evidence: Evidence, steps: int, mark_thighs: float) -> Range:
 
     usual_sd = np.median([lift.own_sd_thighs for lift in lifts] or [0])
     if usual_sd > _BLIND_SD_THIGHS or evidence.confusion > _MOST_CONFUSION:
-        raise Refusal(_HIDDEN)
+        raise _refusal(_HIDDEN)
     if lost_s > evidence.duration_s / 2:
-        raise Refusal(gaps)
+        raise _refusal(gaps)
     if cause.spoils and high - low > DETECTABLE_STEPS and low < high / 2:
-        raise Refusal(cause)
+        raise _refusal(cause)
     reason = f"The count is unsure, because {cause.what}. {cause.advice}"
     return Range(low, high, reason, cause) if is_wide(low, high) else Range(low, high, None)
 
@@ -230,3 +224,7 @@ def _spans(timeline: Timeline, where: Mask) -> list[tuple[float, float]]:
 def _legs_unseen(framing: Indices) -> Unscorable:
     fault = main_fault(framing)
     return Unscorable(f"The legs could not be measured, because {fault.cause}. {fault.advice}")
+
+
+def _refusal(cause: Cause) -> Unscorable:
+    return Unscorable(f"The steps could not be counted, because {cause.what}. {cause.advice}")

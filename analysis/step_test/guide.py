@@ -79,7 +79,9 @@ class StepTest(MobilityTest[StepResult]):
         return super()._went_well(result) and counted > _WELL_COUNTED_SHARE * len(lifts)
 
     def watch(self, pose: PoseSeries, go_s: float, settings: StepSettings) -> Live:
-        return self._watcher(go_s, settings)(pose)
+        live = self._watcher(go_s, settings)(pose)
+        unseen = check_view(pose.select(pose.times_s > pose.times_s[-1] - 1.5))
+        return dataclasses.replace(live, tip=unseen or live.tip)
 
     def _watcher(self, go_s: float, settings: StepSettings) -> Callable[[PoseSeries], Live]:
         return _live.LiveCount(go_s, settings)

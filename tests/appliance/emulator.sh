@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# The pinned aarch64 wheels score real frames on an emulated Cortex-A72, the Pi 4's core.
+# The pinned aarch64 wheels score real frames, and speak, on an emulated Cortex-A72, the Pi 4's core.
 video=$(realpath ../shared/data/video/march_livingroom_front.mp4)
 root=$WORK/root
 debootstrap --arch=arm64 --variant=minbase --include=python3,libstdc++6 --download-only \
@@ -8,7 +8,7 @@ for package in "$WORK"/download/var/cache/apt/archives/*.deb; do dpkg -x "$packa
 UV_SYSTEM_CERTS=1 .venv/uv/bin/uv pip install --quiet --target "$WORK/site" --compile-bytecode \
     --python .venv/bin/python --python-version 3.11 --python-platform aarch64-manylinux_2_36 \
     --only-binary :all: --overrides deploy/slim.txt -c constraints.txt \
-    --extra pi -r pyproject.toml opencv-python-headless
+    --extra pi --extra voice -r pyproject.toml opencv-python-headless
 
 # Worker processes start through sys.executable, so that must lead into the emulator too.
 cat >"$WORK/python" <<END
@@ -30,4 +30,18 @@ result = score_step_test(pose)
 print(f"{platform.machine()}: {pose.seen.sum()} of {len(pose)} frames seen, {result.steps} steps")
 assert platform.machine() == "aarch64" and pose.seen.all()
 assert result.right_knee_count == 5 and result.steps in (4, 5)
+END
+
+"$WORK/python" - <<END
+import sys, wave
+from pathlib import Path
+sys.executable = "$WORK/python"
+from device.hardware._engines import Piper
+
+piper = Piper(Path(".venv/voice/en_US-john-medium.onnx").resolve(), 145, Path("$WORK/speech"))
+with wave.open(str(piper.render("That is high enough."))) as said:
+    seconds = said.getnframes() / said.getframerate()
+piper.close()
+print(f"Piper made {seconds:.1f} s of speech")
+assert 0.8 < seconds < 3
 END

@@ -40,10 +40,16 @@ grep -q '/invite/' "$WORK/log"
 answers
 echo "Installed, and answering on port 80 as $(inside systemctl show -P User stepwell)."
 
+inside stepwell say "That is high enough." -o /tmp/said.wav 2>"$WORK/log"
+[ ! -s "$WORK/log" ] || show_log
+for _ in $(seq 30); do compgen -G "$root/var/cache/stepwell/phrases/*.wav" >/dev/null && break; sleep 2; done
+compgen -G "$root/var/cache/stepwell/phrases/*.wav" >/dev/null || show_log
+echo "Piper renders its phrases inside the service's sandbox."
+
 sed -i 's|^source = .*|source = "/srv/march.mp4"|' "$root/etc/stepwell.toml"
 inside systemctl restart stepwell
 inside stepwell press
-for _ in $(seq 30); do inside stepwell export --csv | grep -q partial && break; sleep 3; done
+for _ in $(seq 50); do inside stepwell export --csv | grep -q partial && break; sleep 3; done
 inside stepwell export --csv | grep ',partial,6,' || show_log
 results=$(inside stepwell export --json)
 

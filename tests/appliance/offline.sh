@@ -6,6 +6,7 @@ fi
 ip link set lo up
 stepwell=$PWD/.venv/bin/stepwell
 export STEPWELL_DATA=$WORK/data XDG_CACHE_HOME=$WORK/cache
+export STEPWELL_VOICE=$PWD/.venv/voice/en_US-john-medium.onnx
 .venv/bin/python -c "
 from pathlib import Path
 from analysis.recordings.video import write_video
@@ -23,6 +24,7 @@ link=$("$stepwell" invite | grep '^http')
 curl -fsSL -c "$WORK/jar" "$link" | grep -E '[0-9]+ steps'
 pkill -P $tracer
 wait $tracer
+compgen -G "$WORK/cache/stepwell/phrases/*.wav" >/dev/null # So Piper was traced too.
 
 if grep -E 'AF_INET' "$WORK/calls" | grep -v '"127\.0\.0\.1"' || grep 'htons(53)' "$WORK/calls"; then
     echo "The calls above reach for the outside."

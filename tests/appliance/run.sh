@@ -7,7 +7,7 @@ cd "$(dirname "$0")/../.."
 
 apt-get update -qq
 DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-    curl debootstrap iproute2 qemu-user-static strace systemd systemd-container >/dev/null
+    alsa-utils curl debootstrap iproute2 qemu-user-static strace systemd systemd-container >/dev/null
 
 [ $# -gt 0 ] || set -- unit offline emulator installer
 for check in "$@"; do

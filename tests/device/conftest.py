@@ -4,6 +4,6 @@ from tests.bench import Bench
 
 
 @pytest.fixture
-def bench(store):
+def bench(store, without_practice):
     with Bench(store) as bench:
         yield bench

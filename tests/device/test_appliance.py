@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from analysis import VERSION
+from analysis._spoken import Say
 from analysis.catalogue import BUTTON_TEST, TESTS
 from analysis.recordings.video import Frame
 from analysis.simulator.march import MarchScript
@@ -36,9 +37,14 @@ def test_a_whole_test_from_a_real_video(store):
     assert result.norms.usual_range == (60, 91)
 
     opening, *calls, closing = bench.voice.said
-    assert opening.startswith("Step Test for Test person. Stand where")
-    assert "stop and sit down" in opening
+    assert opening.startswith("Step Test for Test person. ")
+    assert all(words in opening for words in ("stop and sit down", "side-on", "not a fall alarm"))
+    assert [one.words for one in result.said] == [opening, *calls]
+    assert [one.time_s for one in result.said[-4:]] == pytest.approx([0, 60, 90, 120], abs=0.15)
     assert calls == [
+        *[Say.TURN_SIDE_ON] * 2,
+        "First, a short practice. March, and lift each knee halfway up to your hip.",
+        Say.ON_GO_MARCH,
         "Ready.",
         "3",
         "2",
@@ -48,10 +54,10 @@ def test_a_whole_test_from_a_real_video(store):
         "Thirty seconds left.",
         "Stop.",
     ]
-    assert closing.startswith(f"You did {result.steps} steps.")
+    assert closing.count(f"You did {result.steps} steps.") == 2
     assert "cool down" in closing
-    order = [Cue.POSITION, Cue.COUNTDOWN, Cue.TESTING, Cue.CALL, Cue.SCORING, Cue.RESULT]
-    assert list(dict.fromkeys(bench.cues)) == order
+    order = [Cue.POSITION, Cue.PRACTICE, Cue.COUNTDOWN, Cue.TESTING, Cue.CALL, Cue.SCORING]
+    assert list(dict.fromkeys(bench.cues)) == [*order, Cue.RESULT, Cue.WATCHING, Cue.IDLE]
 
     details, pose = store.results.details(entry), store.results.landmarks(entry)
     assert details.settings["target_thighs"] == 0.5
@@ -60,28 +66,29 @@ def test_a_whole_test_from_a_real_video(store):
 
 
 @pytest.mark.parametrize(
-    ("name", "steps"),
+    ("name", "steps", "advice"),
     [
-        ("drawn/near_mark_skirt_side.mp4", 6),
-        slow("drawn/below_mark_skirt_side.mp4", 0),
-        slow("drawn/near_mark_half_turned.mp4", 6),
-        slow("drawn/near_mark_front.mp4", 6),
-        slow("drawn/near_mark_rolled_side.mp4", 6),
+        ("drawn/near_mark_skirt_side.mp4", 6, set()),
+        slow("drawn/below_mark_skirt_side.mp4", 0, set()),
+        slow("drawn/near_mark_half_turned.mp4", 6, set()),
+        slow("drawn/near_mark_front.mp4", 6, {Say.TURN_SIDE_ON}),
+        slow("drawn/near_mark_rolled_side.mp4", 6, {Say.CAMERA_CROOKED}),
     ],
 )
-def test_an_older_marcher_is_let_start_and_scored(store, name, steps):
+def test_an_older_marcher_is_let_start_and_scored(store, without_practice, name, steps, advice):
     with Bench(store, FileCamera(real(name), real_time=False)) as bench:
         bench.appliance.press()
         _, result = bench.finish()
     assert result.steps == steps
-    assert bench.voice.said[1] == "Ready."
+    assert set(bench.voice.said[1 : bench.voice.said.index("Ready.")]) == advice
 
 
 def test_with_nobody_set_up_it_is_a_guests_and_the_camera_goes_off(bench):
     assert not bench.camera.on
     bench.appliance.press()
     entry, result = bench.finish()
-    assert (entry.person_id, result.steps, result.norms, bench.camera.on) == (None, 4, None, False)
+    assert (entry.person_id, result.steps, result.norms) == (None, 4, None)
+    wait_for(lambda: not bench.camera.on)
     assert "for a guest" in bench.voice.said[0]
 
 
@@ -114,13 +121,13 @@ def test_it_waits_for_the_whole_body_and_says_what_to_change(bench):
         if since_go_s:
             went_at.append(frame.time_s)
         too_low = np.vstack([frame.image[:1].repeat(150, axis=0), frame.image[:-150]])
-        return Frame(frame.time_s, too_low) if frame.time_s < 11 else frame
+        return Frame(frame.time_s, too_low) if frame.time_s < 16 else frame
 
     went_at, bench.camera.hook = [], cropped_at_first
     bench.appliance.press()
     bench.finish()
-    assert bench.voice.said[1] == "Step back until the camera can see your feet."
-    assert went_at[0] > 11 + len(run.COUNTDOWN)
+    assert bench.voice.said[1] == Say.FURTHER
+    assert went_at[0] > 16 + len(run.COUNTDOWN)
 
 
 def test_a_dark_room_ends_in_a_reason(bench, monkeypatch):
@@ -140,7 +147,7 @@ def test_low_knees_get_a_tip_sparingly(bench):
 
 
 def test_a_voice_that_never_finishes_does_not_stop_the_test(bench, monkeypatch):
-    monkeypatch.setattr(run, "LISTEN_LIMIT_S", 2)
+    monkeypatch.setattr("device._guide.LISTEN_LIMIT_S", 2)
     bench.voice.busy = True
     bench.appliance.press()
     assert bench.finish()[1].steps == 4

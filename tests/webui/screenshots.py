@@ -15,6 +15,8 @@ def take(folder, link):
         page.goto(link)
         page.screenshot(path=folder / "home.png")
         page.get_by_role("button", name="Start").click()
+        page.locator("#message", has_text="A little higher.").wait_for()
+        page.screenshot(path=folder / "practice.png")
         page.locator("#left", has_text="1:23").wait_for()
         page.screenshot(path=folder / "live.png")
         page.locator("#score").wait_for()

@@ -127,7 +127,7 @@ def test_every_page_is_accessible(browser, demo, screen):
             *("/history/0/2mst", "/report/1", "/more", "/people", "/people/1", "/people/1/delete"),
             *("/results/20", "/results/23", "/results/23/change"),
             *("/overview", "/people/1/clinic", "/people/1/notes"),
-            *("/upload", f"/upload/{waiting}", "/data", "/device", "/nowhere", "/phones"),
+            *("/upload", f"/upload/{waiting}", "/data", "/device", "/voice", "/nowhere", "/phones"),
         ]:
             assert page.goto(url).status == (404 if url == "/nowhere" else 200)
             audit(page)

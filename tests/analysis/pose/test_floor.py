@@ -62,6 +62,13 @@ def test_sitting_down_is_no_fall(angle_deg):
     assert find_fall(scene.pose(tug_view(angle_deg), 10)) is None
 
 
+@pytest.mark.parametrize("height_m", [0.4, 0.8, 1.4])
+@pytest.mark.parametrize("angle_deg", [0, 30, 150, 180])
+def test_walking_off_and_sitting_further_away_is_no_fall(angle_deg, height_m):
+    view = View(angle_deg, 4.0, height_m, (640, 480), 60, aim=(0.0, 1.6, 0.8))
+    assert find_fall(UpAndGo(14.0, seated_s=5).pose(view, 8)) is None
+
+
 def test_a_stoop_to_the_floor_is_no_fall():
     pose = filmed(MARCH, WIDE, 8)
     upper = np.setdiff1d(np.arange(33), HIPS + KNEES + ANKLES + HEELS + TOES)

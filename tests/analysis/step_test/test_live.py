@@ -1,6 +1,9 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
+from analysis._spoken import Say
 from analysis.catalogue import BUTTON_TEST
 from analysis.pose.series import LEFT
 from analysis.simulator.march import MarchScript
@@ -62,7 +65,8 @@ def test_each_step_shows_soon_after_its_lift_for_few_runs_of_the_scorer(pace, mo
 
 def test_feet_out_of_the_picture_are_noticed_without_a_lift_to_prompt_it():
     march = MarchScript(60, marching_s=3, standing_s=5).perform()
-    pose, watch = filmed(march, rate_hz=8), _live.LiveCount(0, DEFAULT_SETTINGS)
+    pose = filmed(march, rate_hz=8)
+    watch = partial(BUTTON_TEST.watch, go_s=0, settings=DEFAULT_SETTINGS)
     pose.points[pose.times_s > 2.2, :, 1] += 0.3 * pose.frame_size[1]
     tips = [watch(pose.select(pose.times_s < end_s)).tip for end_s in np.arange(0.2, 3.9, 0.25)]
-    assert (tips[7], tips[-1]) == (None, "Step back until the camera can see your feet.")
+    assert (tips[7], tips[-1]) == (None, Say.FURTHER)

@@ -11,7 +11,15 @@ from device.hardware import panel as panel_module
 from device.hardware.panel import Cue, Panel, open_panel
 from tests.support import wait_for
 
-CAMERA_ON = (Cue.SET_UP, Cue.POSITION, Cue.COUNTDOWN, Cue.TESTING)
+CAMERA_ON = (
+    Cue.SET_UP,
+    Cue.POSITION,
+    Cue.COUNTDOWN,
+    Cue.TESTING,
+    Cue.PRACTICE,
+    Cue.SCORING,
+    Cue.WATCHING,
+)
 
 
 @pytest.fixture
@@ -59,8 +67,10 @@ def test_the_light_and_buzzer_play_a_cue(pins):
 
 
 def test_each_cue_is_its_own_and_the_light_shows_the_camera(pins):
-    assert len(Cue.__members__) == len({cue.value.light_s for cue in Cue})
-    assert len(Cue.__members__) == len({cue.value.tones for cue in Cue})
+    assert len(Cue.__members__) == len(Cue)
+    for part in ("light_s", "tones"):  # A cue may be of light alone, or of tones alone.
+        given = [getattr(cue.value, part) for cue in Cue if getattr(cue.value, part)]
+        assert len(given) == len(set(given))
     for cue in Cue:
         assert all(
             pins.panel._buzzer.min_tone <= hz <= pins.panel._buzzer.max_tone

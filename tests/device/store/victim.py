@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 from analysis.catalogue import BUTTON_TEST
+from device._attempt import Attempt
 from device.appliance import Appliance
 from device.hardware.panel import NoPanel
 from device.hardware.voice import SilentVoice
@@ -40,7 +41,7 @@ def live_until(point, folder, scored):
     sqlite3.connect = traced
     store = Store(folder, repair=True)
     appliance = Appliance(store, None, SilentVoice(), NoPanel())
-    appliance._perform = lambda run: note("testing") or scored  # The march itself touches no file.
+    Attempt._perform = lambda *_: note("testing") or scored  # The march itself touches no file.
     while True:
         appliance.start(BUTTON_TEST)
         appliance.wait_until_free()
