@@ -38,16 +38,16 @@ class Say(StrEnum):
     IN_POSITION = "Good. Stay there."
 
     # The practice
-    PRACTISE = "First, a short practice."
-    PRACTISE_BRIEFLY = "Now a few lifts, to practise."
+    PRACTISE = "First we practise."
+    PRACTISE_BRIEFLY = "Now practise a few steps."
     HIGHER = "A little higher."
     HIGH_ENOUGH = "That is high enough."
     ONE_FOOT_DOWN = "Put one foot down before you lift the other."
     ONLY_JUST = "But only just. Do not let your knees drop."
-    KNEES_UNCLEAR = "Your knees are hard to see, so lift them well. Next time, trousers would help."
+    KNEES_UNCLEAR = "Your knees are hard to see, so lift them well."
     DO_YOUR_BEST = "Just lift as high as you safely can."
-    REST = "Stop, and rest a moment."
-    ON_GO_MARCH = "On go, march on the spot for two minutes."
+    REST = "Stop and rest for a moment."
+    ON_GO_MARCH = "When I say go, march on the spot for two minutes."
 
     # The test
     READY = "Ready."
@@ -108,7 +108,7 @@ def whose_test(title: str, name: str | None) -> str:
 def the_mark(mark_thighs: float) -> str:
     """Rounded up, so that doing as it says is enough."""
     height = next(words for up_to, words in _MARKS.items() if mark_thighs <= up_to)
-    return f"March, and lift each knee {height}."
+    return f"March and lift each knee {height}."
 
 
 def steps_done(low: int, high: int) -> str:

@@ -13,7 +13,6 @@ from analysis.catalogue import TESTS
 from analysis.errors import StepwellError, Unscorable
 from analysis.mobility_test import MobilityTest
 from analysis.pose._floor import FELL_AFTER
-from analysis.step_test.clock import COMPLETE_WITHIN_S
 from analysis.step_test.settings import StepSettings
 from device import _trouble, clock
 from device.hardware.camera import CameraFailed
@@ -70,7 +69,7 @@ class Attempt:
         """Found after the result was stored. It ends the test if it began before "stop"."""
         trouble, stopped_s = self.run._trouble, self.run._stopped_s
         assert trouble and stopped_s is not None
-        if trouble.since_s >= stopped_s - COMPLETE_WITHIN_S:
+        if trouble.since_s >= stopped_s:
             self._amend(FELL_AFTER)
         elif self.status.result_id:
             try:

@@ -9,6 +9,7 @@ from device._announcer import Announcer
 from device.watch import Watch
 
 LISTEN_LIMIT_S = 30.0  # A stuck voice must not hold the test up.
+_USUAL_WORDS = 30  # More get longer.
 _WORD_S = 0.3  # Without a speaker, the page shows the words for long enough to read them.
 _HEARD_WITHIN_S = 1.5
 
@@ -52,7 +53,8 @@ class Guide:
     @property
     def quiet_s(self) -> float:
         """How long ago they ended. It is 0 while they last."""
-        if self._announcer.busy and self.time_s - self.said_s < LISTEN_LIMIT_S:
+        limit_s = LISTEN_LIMIT_S * max(1, len(self.words.split()) / _USUAL_WORDS)
+        if self._announcer.busy and self.time_s - self.said_s < limit_s:
             self._talked_s = max(self._talked_s, self.time_s)
         return max(self.time_s - self._talked_s, 0.0)
 

@@ -16,19 +16,22 @@ _STILL_HOLDS_S = 3.0  # Most who move are on their way into place.
 _PAUSE_S = 0.5  # Between two different things said.
 _TRIES, _ALL_TRIES = 2, 5  # Of one instruction, and of all together.
 _PATIENCE_S = 50.0  # Then anybody whose feet are in view may start.
+_ERRAND_S = 30.0  # Out of view, to turn on a light or move a chair, once they have been in place.
 _IN_THEIR_OWN_TIME = (Say.STAND_UP, Say.SIT_BACK)
 
 _PRACTICE_TRIES = 3
 _PRACTICE_S = 20.0  # From the end of the invitation.
 _TRY_LIFTS = 2
-_FIRST_LIFT_S = 5.5  # From the same, which leaves "go" within 20 s of its start.
+_FIRST_LIFT_S = 7.0  # From the same.
+_NO_LIFTS_S = 11.5  # From its start. The wait is then cut short, for "go" within 20 s.
 _REST_S = 6.0  # The briefing and the countdown lengthen it.
 
 
 class Preparation:
     """It remembers what has been tried, should the person have to get in position again."""
 
-    def __init__(self, guide: Guide, show: Callable[..., None]) -> None:
+    def __init__(self, guide: Guide, show: Callable[..., None], practice: _Practice | None) -> None:
+        self.practice = practice  # Until it has been given.
         self._guide, self._watch, self._show = guide, guide.watch, show
         self._tries: Counter[str] = Counter()
 
@@ -39,6 +42,8 @@ class Preparation:
         while True:
             guide.wait_a_frame()
             waited_s = guide.time_s - began_s
+            if self._watch._could_do():
+                guide.gone_s = min(guide.gone_s, _ERRAND_S)
             if (newest := self._next_advice(waited_s)) != advice:
                 advice, changed_s = newest, guide.time_s
             self._show(State.POSITION, guide.words, ready=advice is None)
@@ -59,16 +64,21 @@ class Preparation:
             else:
                 return
 
-    def practise(self, practice: _Practice) -> None:
+    def practise(self) -> None:
+        assert self.practice
         guide, since_s = self._guide, self._guide.time_s
+        practice, self.practice = self.practice, None
         guide.say(practice.invitation)
         self._watch._follow(lambda pose: practice.judge(pose, since_s))
         closing = self._judge_tries()
+        if closing is None:
+            self._say_in_full(practice.briefing)
+            closing = Say.DO_YOUR_BEST if self._watch.live.count else None  # A late starter.
         self._watch._stand_by()
         if closing:
             self._say_in_full(closing)
             self._say_in_full(Say.REST, _REST_S)
-        self._say_in_full(practice.briefing)
+            self._say_in_full(practice.briefing)
 
     def _say_in_full(self, words: str, least_s: float = 0.0) -> None:
         guide = self._guide
@@ -82,6 +92,8 @@ class Preparation:
         if faults and self._watch._could_do():
             if waited_s > _PATIENCE_S:
                 return None
+            if self.practice and faults == [Say.KEEP_STILL]:  # An eager marcher may carry on.
+                faults = [one for one in self._watch._suggestions() if one not in FOR_A_HELPER]
             faults = [one for one in faults if one in _IN_THEIR_OWN_TIME or self._may_try(one)]
         return next(iter(faults), None)
 
@@ -97,7 +109,8 @@ class Preparation:
     def _judge_tries(self) -> str | None:
         """The words that end the practice, or None if there was nothing to rest from."""
         guide, watch = self._guide, self._watch
-        invitation, asked_s = guide.words, guide.time_s
+        invitation = guide.words
+        began_s = asked_s = guide.time_s
         tries = judged = lifts = 0
         while True:
             self._show(State.PRACTICE, guide.words)
@@ -112,7 +125,7 @@ class Preparation:
             elif recall := watch._recall():
                 guide.say(recall)
                 self.get_in_position()
-                return None
+                return Say.DO_YOUR_BEST if lifts else None
             elif live.tip and lifts >= judged + _TRY_LIFTS:
                 tries += 1
                 if live.finished or tries == _PRACTICE_TRIES:
@@ -120,6 +133,7 @@ class Preparation:
                 guide.say(live.tip)
             else:
                 watch._ask_for_practice()
-            idle = since_s > _FIRST_LIFT_S
-            if (idle and not lifts) or since_s > _PRACTICE_S:
+            late = guide.time_s - began_s > _NO_LIFTS_S
+            idle = since_s > _FIRST_LIFT_S / (2 if late else 1)
+            if guide.quiet_s and ((idle and not lifts) or since_s > _PRACTICE_S):
                 return Say.DO_YOUR_BEST if lifts else None

@@ -256,7 +256,7 @@ class Appliance:
 
         trouble = attempt.run._watch_over(needed)
         with self._changed:
-            if trouble is None or self.busy:
+            if trouble is None:
                 if attempt.run._stopped_s is not None:
                     self._signals.show(Cue.IDLE)
                 return

@@ -45,9 +45,10 @@ TIP_HOLDS_S = _coach.TIP_HOLDS_S
 MAX_TIPS = _coach.MAX_TIPS
 TAIL_S = 0.6  # Filmed after the end at most, to see the top of the last lift.
 _SHOWN_S = 4.0  # Words stay on the page this long after they end.
-# Out of view before "go", to turn on a light, or on a walk whose far end the camera misses.
-_ERRAND_S = 15.0
+# Out of view once they are in position, or on a walk whose far end the camera misses.
+_AWAY_S = 15.0
 _WATCHES_OVER_S = 60.0
+_SHORT_S = 1.5  # A test that trouble ends is at least this much short, so never a full one.
 
 
 @dataclasses.dataclass
@@ -110,12 +111,13 @@ class Run:
         return self._guide.transcript(self._guide.time_s if self._go_s is None else self._go_s)
 
     def _prepare(self, guide: Guide) -> None:
-        preparation = _preparation.Preparation(guide, self.show)
+        practice = self.test._practice(self.settings, self._is_practised)
+        preparation = _preparation.Preparation(guide, self.show, practice)
         preparation.get_in_position(POSITION_LIMIT_S)
-        guide.gone_s = _ERRAND_S
-        if practice := self.test._practice(self.settings, self._is_practised):
+        guide.gone_s = _AWAY_S
+        if practice:
             self.signals.show(Cue.PRACTICE)
-            preparation.practise(practice)
+            preparation.practise()
         while not guide.watch._could_do() or not self._count_down(guide):
             self.signals.show(Cue.POSITION)
             preparation.get_in_position(POSITION_LIMIT_S)
@@ -139,7 +141,7 @@ class Run:
         watch, go_s = guide.watch, guide.time_s
         watch.go(self.test._watcher(go_s, self.settings))
         self.signals.show(Cue.TESTING)
-        self._go_s, guide.gone_s = go_s, GONE_S if self.test.in_place else _ERRAND_S
+        self._go_s, guide.gone_s = go_s, GONE_S if self.test.in_place else _AWAY_S
         coach = _coach.Coach(self.test, guide, self.signals)
         while (gone_s := guide.time_s - go_s) < self.test.limit_s:
             coach.speak(gone_s)
@@ -164,14 +166,15 @@ class Run:
             watch._film_the_last_lift(go_s + self.test.limit_s + TAIL_S)
 
     def _watch_over(self, needed_elsewhere: Callable[[], bool]) -> Trouble | None:
-        """The minute after "stop". People walk off to cool down, so only a fall is trouble now."""
+        """The minute after "stop". Whoever is seen after it may then walk off, to cool down."""
         guide, stopped_s = self._guide, self._stopped_s
         if guide is None or stopped_s is None or self._pose is None:
             return None
         self.signals.show(Cue.WATCHING)
-        guide.gone_s = math.inf
         try:
             while guide.time_s < stopped_s + _WATCHES_OVER_S and not needed_elsewhere():
+                if guide.watch._vigil.seen_s > stopped_s or self.stop.is_set():
+                    guide.gone_s = math.inf
                 if not guide.advance():
                     break
         except InTrouble as found:
@@ -198,7 +201,10 @@ class Run:
         reason = _trouble.reason(trouble) if trouble else STOPPED
         if pose is None or go_s is None:
             raise Unscorable(reason)
-        pose = pose.select(pose.times_s <= (trouble.since_s if trouble else math.inf))
+        if trouble:
+            pose = pose.select(
+                pose.times_s <= min(trouble.since_s, go_s + self.test.limit_s - _SHORT_S)
+            )
         pose = dataclasses.replace(pose, times_s=pose.times_s - go_s)
         if len(pose) == 0 or pose.times_s[-1] < 2:
             raise Unscorable(reason)

@@ -93,8 +93,10 @@ class Watch:
 
     def _faults(self) -> list[str]:
         """That, or else all that would make the score surer."""
-        if advice := self.advice():
-            return [advice]
+        advice = self.advice()
+        return [advice] if advice else self._suggestions()
+
+    def _suggestions(self) -> list[str]:
         return [TOO_DARK] * self.dark + self._judge(self._test._suggest)
 
     def _could_do(self) -> bool:

@@ -26,11 +26,12 @@ VANISHED = "The person went out of view and stayed away, so the test ends there.
 _SHOULDERS_DOWN, _HIPS_DOWN, _FALLING = 0.5, 0.58, 0.25
 _UPRIGHT = 0.88  # Of the body's length.
 _SHRINKS, _SHRINKS_S = 0.85, 5.0  # Walking away in the Up and Go shrinks a body more slowly.
+_FLAT, _FLOOR_SHARE = 0.4, 0.55  # Height over length, and how far down the picture.
 _FEWEST_FRAMES = 5
 _JOINTS = [SHOULDERS, HIPS, KNEES, ANKLES]
 _SLUMP_S, _SAME_FEET = 15.0, 0.08  # Feet that stay put are no walk, however slow the sinking.
 _PLUNGES, _PLUNGES_S, _SLIPS = 0.18, 1.2, 0.12  # The drop, how soon, and how far the feet move.
-_STAYS_S = 2.0  # A squat is over sooner.
+STAYS_S = 2.0  # A squat is over sooner.
 
 
 def score_until_a_fall(
@@ -60,9 +61,9 @@ def find_fall(pose: PoseSeries, since_s: float = -np.inf, going_on: bool = False
     if len(whole) < _FEWEST_FRAMES:
         return None
     stood_s, down, toppling = _postures(whole)
-    long_ago = whole.times_s <= pose.times_s[-1] - _STAYS_S * going_on
+    long_ago = whole.times_s <= pose.times_s[-1] - STAYS_S * going_on
     for first in np.flatnonzero((down | toppling) & (stood_s > since_s) & long_ago):
-        span_s = whole.times_s[first] + np.array([0, _STAYS_S])
+        span_s = whole.times_s[first] + np.array([0, STAYS_S])
         after, filmed = (
             slice(*whole.times_s.searchsorted(span_s)),
             np.ptp(pose.times_s.searchsorted(span_s)),
@@ -72,7 +73,7 @@ def find_fall(pose: PoseSeries, since_s: float = -np.inf, going_on: bool = False
         if lost or (down[after].mean() > 0.8 and filmed >= _FEWEST_FRAMES):
             return float(stood_s[first])
     unseen_s = np.diff(whole.times_s, append=pose.times_s[-1])
-    for last in np.flatnonzero((unseen_s >= _STAYS_S) & (whole.times_s > since_s)):
+    for last in np.flatnonzero((unseen_s >= STAYS_S) & (whole.times_s > since_s)):
         before = whole.select(
             slice(whole.times_s.searchsorted(whole.times_s[last] - _PLUNGES_S), last + 1)
         )
@@ -88,12 +89,20 @@ def is_standing(points: Floats) -> bool:
     return bool(joints[3, :, 1].max() - joints[0, :, 1].mean() > _UPRIGHT * length)
 
 
+def is_lying(points: Floats, frame_size: tuple[int, int]) -> bool:
+    """Flat, and low in the picture: a camera on its side shows a standing person in the middle."""
+    x, y = points[_JOINTS, :2].mean(axis=1).T
+    in_view = y.min() > _FLOOR_SHARE * frame_size[1] and y.max() < frame_size[1]
+    return bool(in_view and np.ptp(y) < _FLAT * np.ptp(x))
+
+
 def _plunged(pose: PoseSeries) -> bool:
-    """Whether somebody who was then lost to sight had begun to drop, from where they stood."""
+    """Whether somebody who then went unseen had begun to drop, from standing or from a seat."""
     y = pose.points[:, _JOINTS, 1]
     levels, feet = y[:, :2].mean(axis=2), y[:, 3].max(axis=1)
     heights = (feet[0] - levels[0]).clip(1)
-    in_view = (feet < pose.frame_size[1]).all() and is_standing(pose.points[0])
+    across, down = (pose.points[0, HIPS, :2] - pose.points[0, SHOULDERS, :2]).mean(axis=0)
+    in_view = (feet < pose.frame_size[1]).all() and down > abs(across)
     stayed = abs(np.median(feet[-3:]) - feet[0]) < _SLIPS * heights[0]
     return bool(in_view and stayed and ((levels[-1] - levels[0]) / heights).max() > _PLUNGES)
 

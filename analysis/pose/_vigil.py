@@ -4,23 +4,29 @@ import dataclasses
 import math
 from collections import deque
 
-from analysis.pose._base_pass import Reading
-from analysis.pose._floor import find_fall, is_standing
-from analysis.pose.series import ANKLES, SHOULDERS, PoseFrame, PoseSeries
+import numpy as np
 
-GONE_S = 4.0  # With nobody else standing in view, who might only be in the way.
+from analysis.arrays import Floats
+from analysis.pose._base_pass import Reading
+from analysis.pose._floor import STAYS_S, find_fall, is_lying, is_standing
+from analysis.pose.series import ANKLES, HIPS, SHOULDERS, PoseFrame, PoseSeries
+
+GONE_S = 4.0
+_HIDDEN_S = 10.0  # How long somebody who stands in the way excuses that.
 
 _KEPT_FRAMES = 3000  # Somebody who has sat for minutes is still held against how they stood.
 _APART_S = 0.09
 _LOOK_EVERY_S = 0.25
-_LOWER = 0.2  # Of the height at which the shoulders were. Above this, no fall need be looked for.
+# As shares of the height of the shoulders.
+_LOWER = 0.2  # Above this, no fall need be looked for.
 _SINKS_PER_S = 0.01  # So that height is forgotten, for somebody who has moved further off.
+_SAME_PLACE, _MOVED = 0.4, 0.12
 
 
 @dataclasses.dataclass(frozen=True)
 class Trouble:
     fell: bool  # Or else they went out of view.
-    since_s: float  # When they were last seen standing, or seen at all.
+    since_s: float  # When they were last seen upright, or seen at all.
 
 
 class Vigil:
@@ -28,35 +34,68 @@ class Vigil:
 
     def __init__(self) -> None:
         self._frames: deque[PoseFrame] = deque(maxlen=_KEPT_FRAMES)
-        self._now_s = self._looked_s = -math.inf
-        self._seen_s = self._anybody_s = math.inf
-        self._top_px, self._is_low = math.inf, False
+        self._last: PoseFrame | None = None
+        self._newcomer: Floats | None = None
+        self._now_s = self._looked_s = self._hidden_s = -math.inf
+        self._lying_since_s = self._top_px = math.inf
+        self._is_low = False
+
+    @property
+    def seen_s(self) -> float:
+        """When the person was last seen. Until they first are, they cannot have gone."""
+        return self._last.time_s if self._last else math.inf
 
     def see(self, reading: Reading) -> None:
         pose = reading.pose
-        if pose.seen:
+        if pose.seen and self._is_the_person(pose):
             self._note_height(pose)
-            self._seen_s = pose.time_s
-        if pose.seen or (self._seen_s < math.inf and any(map(is_standing, reading.figures))):
-            self._anybody_s = pose.time_s
+            self._last, self._newcomer = pose, None
+        else:
+            pose = PoseFrame.empty(pose.time_s, pose.frame_size)
+            if any(is_standing(one) and self._is_near(one) for one in reading.figures):
+                self._hidden_s = min(pose.time_s, self.seen_s + _HIDDEN_S)
         if not self._frames or pose._instead or pose.time_s - self._frames[-1].time_s > _APART_S:
             self._frames.append(pose)
         self._now_s = pose.time_s
 
     def trouble(self, gone_s: float = GONE_S) -> Trouble | None:
-        """`gone_s` is how long nobody may be in view."""
+        """`gone_s` is how long the person may be out of view."""
         if self._now_s - self._looked_s < _LOOK_EVERY_S:
             return None
         self._looked_s = self._now_s
-        if self._is_low or self._seen_s < self._now_s:
+        if self._is_low or self.seen_s < self._now_s:
             stood_s = find_fall(PoseSeries.from_frames(list(self._frames)), going_on=True)
             if stood_s is not None:
                 return Trouble(True, stood_s)
-        return Trouble(False, self._seen_s) if self._now_s - self._anybody_s >= gone_s else None
+        if self._last and self.seen_s - self._lying_since_s >= STAYS_S:  # Never seen to stand.
+            return Trouble(True, self._lying_since_s)
+        gone = self._now_s - max(self.seen_s, self._hidden_s) >= gone_s
+        return Trouble(False, self.seen_s) if gone else None
+
+    def _is_the_person(self, pose: PoseFrame) -> bool:
+        """With the person lost, a poster or a coat is followed. Elsewhere, a figure must move."""
+        if self._last is None or self._is_near(pose.points) or not is_standing(pose.points):
+            return True
+        if pose._instead:  # The lookout has seen this one move.
+            return True
+        if self._newcomer is None:
+            self._newcomer = pose.points
+        return _apart(self._newcomer, pose.points) > _MOVED
+
+    def _is_near(self, points: Floats) -> bool:
+        return self._last is not None and _apart(self._last.points, points) < _SAME_PLACE
 
     def _note_height(self, pose: PoseFrame) -> None:
         shoulders_px = float(pose.points[SHOULDERS, 1].mean())
         feet_px = float(pose.points[ANKLES, 1].max())
-        sunk_px = _SINKS_PER_S * max(pose.time_s - self._seen_s, 0) * abs(feet_px - shoulders_px)
+        sunk_px = _SINKS_PER_S * max(pose.time_s - self.seen_s, 0) * abs(feet_px - shoulders_px)
         self._top_px = min(shoulders_px, self._top_px + sunk_px)
         self._is_low = shoulders_px - self._top_px > _LOWER * (feet_px - self._top_px)
+        lying = is_lying(pose.points, pose.frame_size)
+        self._lying_since_s = min(self._lying_since_s, pose.time_s) if lying else math.inf
+
+
+def _apart(one: Floats, other: Floats) -> float:
+    """Across the picture, in the first one's heights."""
+    height_px = np.linalg.norm(one[SHOULDERS, :2].mean(axis=0) - one[ANKLES, :2].mean(axis=0))
+    return float(abs(one[HIPS, 0].mean() - other[HIPS, 0].mean()) / max(height_px, 1))

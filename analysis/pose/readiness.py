@@ -3,13 +3,14 @@
 import numpy as np
 
 from analysis._spoken import Say
+from analysis.arrays import Floats
 from analysis.pose.framing import Framing, judge_framing, main_fault
 from analysis.pose.series import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
 
 STEADY_S = 1.0
 SWAY_TRUNKS = 0.25  # Generous: an unsteady person must be able to start too.
 KEEP_STILL = Say.KEEP_STILL
-_WALKING_TRUNKS = 0.5  # Of the hips' travel in a second or so.
+_WALKING_TRUNKS = 0.5  # Of the hips' travel in a second.
 
 _INSTRUCTIONS = {
     Framing.TOO_SMALL: Say.NEARER,
@@ -49,22 +50,25 @@ def _recall(recent: PoseSeries) -> str | None:
 
 
 def _could_do(recent: PoseSeries) -> bool:
-    """The least that a test needs: feet in view, and a person who has stopped walking about."""
-    if _recall(recent):
+    """The least that a test needs: somebody upright, with feet in view, who keeps their place."""
+    if _recall(recent) or (judge_framing(recent) == Framing.NOT_UPRIGHT).mean() > 0.5:
         return False
-    body = recent.points[recent.seen, :, :2]
-    trunk = np.median(np.linalg.norm(body[:, SHOULDERS] - body[:, HIPS], axis=2))
-    return bool(np.ptp(body[:, HIPS].mean(axis=1), axis=0).max() < _WALKING_TRUNKS * trunk)
+    body, seen_s = recent.points[recent.seen, :, :2], np.ptp(recent.times_s[recent.seen])
+    travel = np.ptp(body[:, HIPS].mean(axis=1), axis=0).max()
+    return bool(seen_s > STEADY_S / 2 and travel < _WALKING_TRUNKS * seen_s * _trunk_px(body))
+
+
+def _trunk_px(body: Floats) -> float:
+    return float(np.median(np.linalg.norm(body[:, SHOULDERS] - body[:, HIPS], axis=2)))
 
 
 def check_still(recent: PoseSeries) -> str | None:
     body = recent.points[recent.seen, :, :2]
     if len(body) < 3 or np.ptp(recent.times_s) < 0.8 * STEADY_S:
         return KEEP_STILL
-    trunk = np.median(np.linalg.norm(body[:, SHOULDERS] - body[:, HIPS], axis=2))
     middles = np.stack([body[:, pair].mean(axis=1) for pair in (SHOULDERS, HIPS, KNEES, ANKLES)])
     sway = np.ptp(np.percentile(middles, [10, 90], axis=1), axis=0)
-    return KEEP_STILL if sway.max() > SWAY_TRUNKS * trunk else None
+    return KEEP_STILL if sway.max() > SWAY_TRUNKS * _trunk_px(body) else None
 
 
 def thigh_over_shank(recent: PoseSeries) -> float:

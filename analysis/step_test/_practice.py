@@ -15,6 +15,7 @@ from analysis.step_test.settings import StepSettings
 
 _TRY_LIFTS = 2  # One of each knee.
 _REPEATS = 30  # Of a try, to stand for a slow person's test.
+_SHUFFLE_THIGHS = 0.07  # No lift in a test, but here it is a try that needs advice.
 _LANDED_S = 0.2  # A lift that ends later than this before the newest frame may not be over.
 
 
@@ -24,7 +25,9 @@ def judge_practice(pose: PoseSeries, since_s: float, settings: StepSettings) -> 
     It is `finished` once they reach the mark. The words then add what would widen the range.
     """
     try:
-        movement = follow_movement(pose, settings)
+        movement = follow_movement(
+            pose, dataclasses.replace(settings, min_lift_thighs=_SHUFFLE_THIGHS)
+        )
     except Unscorable:
         return Live()
     over_s = pose.times_s[-1] - _LANDED_S

@@ -18,7 +18,8 @@ from analysis.simulator.view import View
 from analysis.validation._older_cohort import older_marcher
 
 FALLS = ("Forwards", "Backwards", "Sideways", "A slow slump", "Partly out of the picture")
-HARMLESS = ("Standing still", "Sitting down", "Bending over", "A helper passes", "A pet passes")
+_PASSERS = ("A helper passes", "A pet passes")
+HARMLESS = ("Standing still", "Sitting down", "Bending over", *_PASSERS, "Crouching to the floor")
 UNTUNED_SEEDS = range(2000, 2016)  # For each kind. Tune on seeds under 2000 only.
 PI_4_RATE_HZ = 8.0
 IN_TIME_S = 5.0
@@ -77,7 +78,7 @@ def episode(kind: str, seed: int) -> Episode:
     if kind == "Sitting down":
         return dataclasses.replace(one, scene=dataclasses.replace(scene, seat_behind=True))
     passer = _passer(view, march.end_s - 2, random)
-    helper, pet = (passer if kind == name else None for name in HARMLESS[-2:])
+    helper, pet = (passer if kind == name else None for name in _PASSERS)
     return dataclasses.replace(one, helper=helper, pet=pet)
 
 
@@ -98,6 +99,9 @@ def _stances(kind: str, random: np.random.Generator) -> list[tuple[float, Stance
         "Sitting down": [(1.5, Stance(-0.15, 0.42, 40, arms_deg=10)), (vary(2.5, 4), seated)],
         "Bending over": [
             (vary(1.5, 3), Stance(-vary(0.06, 0.14), vary(0.4, 0.51), vary(55, 100), arms_deg=10))
+        ],
+        "Crouching to the floor": [
+            (vary(1.5, 3), Stance(-vary(0.06, 0.14), vary(0.32, 0.4), vary(55, 85), arms_deg=10))
         ],
     }.get(kind, [(1.0, Stance(0, 0.53, vary(0, 25)))])
 

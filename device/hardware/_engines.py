@@ -3,6 +3,7 @@
 import dataclasses
 import importlib.util
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -13,6 +14,8 @@ from device.config import VoiceConfig
 
 INSTALLED_VOICE = Path("/opt/stepwell/voice/en_US-john-medium.onnx")
 _PIPER_WORDS_PER_MINUTE = 185  # That voice's own pace.
+# With its usual randomness, a speech recogniser missed twice as many sentences.
+_STEADY = ("--noise-scale", "0.5", "--noise-w-scale", "0")
 _WROTE = "Wrote "  # Piper's log then names the file.
 
 
@@ -51,7 +54,7 @@ class Piper:
         options = ["--model", str(model), "--length-scale", scale, "--output-dir", str(folder)]
         self._model = model
         self._process = subprocess.Popen(
-            ["nice", sys.executable, "-P", "-m", "piper", *options],
+            ["nice", sys.executable, "-P", "-m", "piper", *options, *_STEADY],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.PIPE,
@@ -66,7 +69,7 @@ class Piper:
         assert self._process.stdin and self._process.stderr
         last_words = "it stopped"
         try:
-            print(" ".join(sentence.split()), file=self._process.stdin, flush=True)
+            print(_as_spoken(sentence), file=self._process.stdin, flush=True)
         except BrokenPipeError:
             self._process.wait()
         for line in self._process.stderr:
@@ -82,6 +85,12 @@ class Piper:
     def close(self) -> None:
         self._process.kill()
         self._process.communicate()
+
+
+def _as_spoken(sentence: str) -> str:
+    """One line. Piper slurs numbers over 100 in figures, and "Go!" with its mark."""
+    spelled = re.sub(r"\b([1-9])(?:0([1-9])|([1-9]\d))\b", r"\1 hundred and \2\3", sentence)
+    return " ".join(spelled.replace("!", ".").split())
 
 
 def espeak(sentence: str, diction: Diction) -> bytes:

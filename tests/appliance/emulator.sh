@@ -10,6 +10,14 @@ UV_SYSTEM_CERTS=1 .venv/uv/bin/uv pip install --quiet --target "$WORK/site" --co
     --only-binary :all: --overrides deploy/slim.txt -c constraints.txt \
     --extra pi --extra voice -r pyproject.toml opencv-python-headless
 
+# qemu looks here first. onnxruntime reads this file, and crashes on the host's x86 one.
+mkdir -p "$root/proc"
+for n in $(seq 0 $(($(nproc --all) - 1))); do
+    printf '%s\t: %s\n' processor "$n" Features "fp asimd evtstrm crc32 cpuid" "CPU implementer" 0x41 \
+        "CPU architecture" 8 "CPU variant" 0x0 "CPU part" 0xd08 "CPU revision" 3
+    echo
+done >"$root/proc/cpuinfo"
+
 # Worker processes start through sys.executable, so that must lead into the emulator too.
 cat >"$WORK/python" <<END
 #!/bin/sh

@@ -43,7 +43,7 @@ def test_a_whole_test_from_a_real_video(store):
     assert [one.time_s for one in result.said[-4:]] == pytest.approx([0, 60, 90, 120], abs=0.15)
     assert calls == [
         *[Say.TURN_SIDE_ON] * 2,
-        "First, a short practice. March, and lift each knee halfway up to your hip.",
+        "First we practise. March and lift each knee halfway up to your hip.",
         Say.ON_GO_MARCH,
         "Ready.",
         "3",
@@ -62,7 +62,8 @@ def test_a_whole_test_from_a_real_video(store):
     details, pose = store.results.details(entry), store.results.landmarks(entry)
     assert details.settings["target_thighs"] == 0.5
     again = store.results.get(corrections.rescore(store, entry, 0.51))
-    assert (again.score, 900 < len(pose) < 1100) == (entry.score, True)
+    # Second looks add 0 to 20% to the base pass, by which of the alternate frames that falls on.
+    assert (again.score, 900 < len(pose) < 1200) == (entry.score, True)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from analysis._spoken import Say
 from analysis.catalogue import BUTTON_TEST
 from analysis.recordings.video import Frame, write_video
 from analysis.simulator._mishaps import Travelling
-from analysis.simulator.drawing import Outfit
+from analysis.simulator.drawing import Outfit, Painter
 from analysis.simulator.march import MarchScript
 from analysis.simulator.view import View
 from device import clock
@@ -57,14 +57,16 @@ def act(store, tmp_path, monkeypatch):
 def test_low_practice_lifts_are_raised_and_are_not_in_the_score(act):
     low, high = (marching(s, h).frames(SMALL, 10) for s, h in ((4.2, 0.33), (6.2, 0.8)))
     result, said = act((0, standing()), (INVITED_S, low), (INVITED_S + 5.5, high))
-    assert said[0] == f"{Say.PRACTISE} March, and lift each knee halfway up to your hip."
+    assert said[0] == f"{Say.PRACTISE} March and lift each knee halfway up to your hip."
     assert list(dict.fromkeys(said[1:])) == [Say.HIGHER, Say.HIGH_ENOUGH, Say.REST, Say.ON_GO_MARCH]
     assert (result.steps, result.lifts) == (0, ())
     assert next(one.time_s for one in result.said if one.words == Say.REST) < -10
 
 
-def test_a_practice_that_stays_low_is_no_gate(act):
-    result, said = act((0, standing()), (INVITED_S, marching(17, 0.3).frames(SMALL, 10)))
+@pytest.mark.parametrize("height", [0.11, slow(0.3)])
+def test_a_practice_that_stays_low_is_no_gate(act, height):
+    """They march from the press, and are not made to keep still first."""
+    result, said = act((0, marching(34, height).frames(SMALL, 10)))
     assert said[1:4] == [Say.HIGHER, Say.HIGHER, Say.DO_YOUR_BEST]
     assert next(one.time_s for one in result.said if one.words == Say.DO_YOUR_BEST) > -20
 
@@ -97,6 +99,17 @@ def test_advice_that_is_not_followed_traps_nobody(act, store, view, words):
     result, said = act((0, standing(dataclasses.replace(SMALL, **view))))
     assert (said[:-2], result.status) == (words, "partial")
     assert store.database.recall("for_a_helper") == [x for x in words if "helper" in x]
+
+
+@pytest.mark.parametrize("how", ["starts late", "is out of view for a moment"])
+def test_whoever_has_practised_is_told_to_rest(act, how):
+    lifts = list(marching(6, 0.33).frames(SMALL, 10))
+    if how == "starts late":
+        _, said = act((0, standing()), (INVITED_S + 6.5, lifts))
+    else:
+        empty = [Frame(0, Painter(SMALL).paint([]))]
+        _, said = act((0, standing()), (INVITED_S, lifts), (25, empty), (27, standing()))
+    assert said[-2:] == [Say.REST, Say.ON_GO_MARCH]
 
 
 def test_feet_out_of_view_must_be_put_right(act):

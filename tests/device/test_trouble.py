@@ -1,5 +1,6 @@
 from functools import partial
 
+import numpy as np
 import pytest
 
 from analysis._spoken import Say
@@ -8,7 +9,7 @@ from analysis.pose._floor import FELL, FELL_AFTER, VANISHED
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.video import Frame
 from analysis.simulator._mishaps import Sequel, Stance, Travelling
-from analysis.simulator.drawing import Painter
+from analysis.simulator.drawing import Outfit, Painter
 from analysis.simulator.tug import UpAndGo, tug_view
 from analysis.validation import _falls
 from device import _alarm, _attempt, corrections
@@ -154,3 +155,30 @@ def test_each_kind_of_fall_is_caught_and_nothing_else_is(kind, seed):
         assert (found[0].fell, found[1] - episode.falls_s < 5.05) == (True, True)
     else:
         assert found is None
+
+
+def test_somebody_who_is_already_lying_is_asked_and_not_tested(bench, nobody_answers):
+    bench.camera.view = falling()[1]
+    scene = Sequel(short_march(1), ((1.0, Stance(-0.45, 0.07, -85)),))
+    lying = Painter(bench.camera.view).paint([(scene.points(np.array([9.0]))[0], Outfit())])
+    bench.camera.hook = lambda frame, _: Frame(frame.time_s, lying)
+    bench.appliance.press()
+    assert (bench.finish()[1].reason, bench.voice.said[1]) == (FELL, Say.ALL_RIGHT)
+
+
+@pytest.mark.parametrize("leaves", ["before the practice", "just before stop", "past a poster"])
+def test_a_vanishing_is_asked_after(bench, monkeypatch, nobody_answers, leaves):
+    def hook(frame, gone_s):
+        gone = frame.time_s > 6 if leaves == "before the practice" else (gone_s or 0) > 4
+        points = bench.camera.scene.points(np.array([gone_s or 0]))[0]
+        figures = [(points, Outfit())] * (not gone) + [poster] * (leaves == "past a poster")
+        return Frame(frame.time_s, painter.paint(figures))
+
+    bench.camera.scene, bench.camera.view = short_march(14, standing_s=0.2), falling()[1]
+    painter, aside_m = Painter(bench.camera.view), np.array([-0.8, 1.2, 0])
+    poster = bench.camera.scene.points(np.zeros(1))[0] + aside_m, Outfit(shirt=(70, 128, 96))
+    monkeypatch.setattr(BUTTON_TEST, "limit_s", 7.0 if leaves == "just before stop" else 120.0)
+    bench.camera.hook = hook
+    bench.appliance.press()
+    wait_for(bench.appliance._alarm.notice)
+    assert bench.finish()[1].reason == VANISHED
