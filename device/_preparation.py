@@ -23,7 +23,7 @@ _PRACTICE_TRIES = 3
 _PRACTICE_S = 20.0  # From the end of the invitation.
 _TRY_LIFTS = 2
 _FIRST_LIFT_S = 7.0  # From the same.
-_NO_LIFTS_S = 11.5  # From its start. The wait is then cut short, for "go" within 20 s.
+_NO_LIFTS_S = 10.0  # From its start. The wait is then cut short, for "go" within 20 s.
 _REST_S = 6.0  # The briefing and the countdown lengthen it.
 
 

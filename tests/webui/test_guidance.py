@@ -22,7 +22,9 @@ def test_the_page_shows_the_practice_and_takes_the_answer(browser, site):
         expect(page.get_by_text("not a fall alarm, and it calls nobody")).to_be_visible()
         tap(page, "Start the Step Test")
         expect(page.locator("#message")).to_contain_text("halfway up to your hip")
-        assert page.request.get("/api/status").json()["said"] == page.inner_text("#message")
+        expect(page.locator("#message")).to_have_text(
+            page.request.get("/api/status").json()["said"]
+        )
         audit(page)
         site.resume()
         expect(page.locator("#message")).to_have_text(Say.ALL_RIGHT)

@@ -13,13 +13,14 @@ function showKnee(knee, share) {
 function show(status) {
   if (!status.in_test) return location.replace("/live"); // The server knows where to go next.
   const testing = status.state === "testing";
-  write(message, status.message);
+  write(message, status.message.replace(/([.?]) /g, "$1\n")); // A line for each sentence.
   const checking = status.state === "checking";
   const preparing = ["position", "practice"].includes(status.state);
   message.classList.toggle("ready", preparing && status.ready);
   message.classList.toggle("counting", status.state === "countdown");
   message.classList.toggle("calm", !preparing && !checking && !status.advising);
   byId("stop").hidden = checking;
+  document.querySelector(".picture").hidden = checking;
   byId("answer").hidden = !checking;
   byId("numbers").hidden = !testing;
   if (!testing) return;
