@@ -12,7 +12,8 @@ from analysis.pose._floor import STAYS_S, find_fall, is_lying, is_standing
 from analysis.pose.series import ANKLES, HIPS, SHOULDERS, PoseFrame, PoseSeries
 
 GONE_S = 4.0
-_HIDDEN_S = 10.0  # How long somebody who stands in the way excuses that.
+_HIDDEN_S = 10.0  # Longer, behind a passer-by, or for somebody last seen sitting or bending.
+_STOOPS_S = 0.35  # Seen low for this long. Somebody who topples is lost sooner.
 
 _KEPT_FRAMES = 3000  # Somebody who has sat for minutes is still held against how they stood.
 _APART_S = 0.09
@@ -37,8 +38,7 @@ class Vigil:
         self._last: PoseFrame | None = None
         self._newcomer: Floats | None = None
         self._now_s = self._looked_s = self._hidden_s = -math.inf
-        self._lying_since_s = self._top_px = math.inf
-        self._is_low = False
+        self._low_since_s = self._lying_since_s = self._top_px = math.inf
 
     @property
     def seen_s(self) -> float:
@@ -52,7 +52,8 @@ class Vigil:
             self._last, self._newcomer = pose, None
         else:
             pose = PoseFrame.empty(pose.time_s, pose.frame_size)
-            if any(is_standing(one) and self._is_near(one) for one in reading.figures):
+            in_the_way = any(is_standing(one) and self._is_near(one) for one in reading.figures)
+            if in_the_way or self._is_stooped():
                 self._hidden_s = min(pose.time_s, self.seen_s + _HIDDEN_S)
         if not self._frames or pose._instead or pose.time_s - self._frames[-1].time_s > _APART_S:
             self._frames.append(pose)
@@ -63,7 +64,7 @@ class Vigil:
         if self._now_s - self._looked_s < _LOOK_EVERY_S:
             return None
         self._looked_s = self._now_s
-        if self._is_low or self.seen_s < self._now_s:
+        if self._low_since_s < math.inf or self.seen_s < self._now_s:
             stood_s = find_fall(PoseSeries.from_frames(list(self._frames)), going_on=True)
             if stood_s is not None:
                 return Trouble(True, stood_s)
@@ -82,6 +83,13 @@ class Vigil:
             self._newcomer = pose.points
         return _apart(self._newcomer, pose.points) > _MOVED
 
+    def _is_stooped(self) -> bool:
+        """The model can lose a body that is folded up, above all behind a chair."""
+        if self._last is None or self.seen_s - self._low_since_s < _STOOPS_S:
+            return False
+        points = self._last.points[SHOULDERS + HIPS + ANKLES, :2]
+        return bool(((points > 0) & (points < self._last.frame_size)).all())
+
     def _is_near(self, points: Floats) -> bool:
         return self._last is not None and _apart(self._last.points, points) < _SAME_PLACE
 
@@ -90,7 +98,8 @@ class Vigil:
         feet_px = float(pose.points[ANKLES, 1].max())
         sunk_px = _SINKS_PER_S * max(pose.time_s - self.seen_s, 0) * abs(feet_px - shoulders_px)
         self._top_px = min(shoulders_px, self._top_px + sunk_px)
-        self._is_low = shoulders_px - self._top_px > _LOWER * (feet_px - self._top_px)
+        low = shoulders_px - self._top_px > _LOWER * (feet_px - self._top_px)
+        self._low_since_s = min(self._low_since_s, pose.time_s) if low else math.inf
         lying = is_lying(pose.points, pose.frame_size)
         self._lying_since_s = min(self._lying_since_s, pose.time_s) if lying else math.inf
 
