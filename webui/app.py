@@ -31,6 +31,7 @@ from webui.pages import (
 )
 from webui.security import protect
 
+_AREAS = (access, api, care, history, people, results, tests, uploads, _entries, _restoring, _voice)
 _ERRORS = {
     403: ("That page was out of date", "Go back, reload the page, and try again."),
     404: ("There is nothing here", "It may have been deleted."),
@@ -48,20 +49,7 @@ def create_app(device: Device) -> Flask:
     app.config.update(SESSION_COOKIE_NAME="stepwell_message", SESSION_COOKIE_SAMESITE="Lax")
     app.extensions["stepwell"] = device
     protect(app)
-    areas = (
-        access,
-        api,
-        care,
-        history,
-        people,
-        results,
-        tests,
-        uploads,
-        _entries,
-        _restoring,
-        _voice,
-    )
-    for area in areas:
+    for area in _AREAS:
         app.register_blueprint(area.pages)
     app.jinja_env.globals.update(TESTS=TESTS, BUTTON_TEST=BUTTON_TEST, VERSION=VERSION)
     app.jinja_env.globals.update(

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.ndimage import median_filter, percentile_filter
 
 from analysis.arrays import Floats, Mask
-from analysis.pose.series import ANKLES, HIPS, KNEES, SHOULDERS, PoseSeries
+from analysis.pose.series import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
 from analysis.result import Result
 
 R = TypeVar("R", bound=Result)
@@ -27,6 +27,9 @@ _SHOULDERS_DOWN, _HIPS_DOWN, _FALLING = 0.5, 0.58, 0.25
 _UPRIGHT = 0.88  # Of the body's length.
 _SHRINKS, _SHRINKS_S = 0.85, 5.0  # Walking away in the Up and Go shrinks a body more slowly.
 _FLAT, _FLOOR_SHARE = 0.4, 0.55  # Height over length, and how far down the picture.
+_BOWED, _BOWS_TO, _BOWS_S = 0.07, 0.7, 15.0  # Ears over shoulders; their drop; and for how long.
+_TRUNK_UP = 0.2  # Lying in line with the camera puts shoulders and hips nearer level than this.
+_EARS = [Joint.LEFT_EAR, Joint.RIGHT_EAR]
 _FEWEST_FRAMES = 5
 _JOINTS = [SHOULDERS, HIPS, KNEES, ANKLES]
 _SLUMP_S, _SAME_FEET = 15.0, 0.08  # Feet that stay put are no walk, however slow the sinking.
@@ -130,9 +133,13 @@ def _postures(pose: PoseSeries) -> tuple[Floats, Mask, Mask]:
     same_place = (length < 1.6 * heights[:, 0]) & (abs(feet - usual[:, 2]) < 0.4 * heights[:, 0])
     counts = same_place & ~stood
     across = np.abs(joints[:, 0, :, 0].mean(axis=1) - joints[:, 3, :, 0].mean(axis=1))
+    # Bent over in a skirt, the hips are taken to be at its hem. But the head then hangs forward.
+    neck = (shoulders - pose.points[:, _EARS, 1].mean(axis=1)) / heights[:, 0]
+    bowed = (neck < _BOWED) & (shoulders_down < _BOWS_TO) & (across < feet - shoulders)
+    bowed &= (hips - shoulders > _TRUNK_UP * heights[:, 0]) & (pose.times_s - stood_s < _BOWS_S)
     return (
         stood_s,
-        counts & (shoulders_down > _SHOULDERS_DOWN) & (hips_down > _HIPS_DOWN),
+        counts & (shoulders_down > _SHOULDERS_DOWN) & (hips_down > _HIPS_DOWN) & ~bowed,
         counts & (shoulders_down > _FALLING) & (across > feet - shoulders),
     )
 

@@ -146,9 +146,8 @@ def test_a_fall_before_go_is_stored_too(bench, nobody_answers):
 
 
 @pytest.mark.parametrize("seed", [0, *map(slow, range(1, 4))])
-@pytest.mark.parametrize("kind", _falls.FALLS + _falls.HARMLESS[:-1])
+@pytest.mark.parametrize("kind", _falls.FALLS + _falls.HARMLESS)
 def test_each_kind_of_fall_is_caught_and_nothing_else_is(kind, seed):
-    """A held, deep crouch is left to the accuracy page, since some are taken for a fall."""
     episode = _falls.episode(kind, seed)
     with PoseWorkers() as workers:
         found = episode.watch(workers)
