@@ -29,6 +29,8 @@ _SHRINKS, _SHRINKS_S = 0.85, 5.0  # Walking away in the Up and Go shrinks a body
 _FLAT, _FLOOR_SHARE = 0.4, 0.55  # Height over length, and how far down the picture.
 _BOWED, _BOWS_TO, _BOWS_S = 0.07, 0.7, 15.0  # Ears over shoulders; their drop; and for how long.
 _TRUNK_UP = 0.2  # Lying in line with the camera puts shoulders and hips nearer level than this.
+_HIPS_LAG = 0.7  # In a stoop they drop by less than this share of what the shoulders do.
+_UNDERGROUND = 1.7  # Hips further down than this are imagined.
 _EARS = [Joint.LEFT_EAR, Joint.RIGHT_EAR]
 _FEWEST_FRAMES = 5
 _JOINTS = [SHOULDERS, HIPS, KNEES, ANKLES]
@@ -107,7 +109,14 @@ def _plunged(pose: PoseSeries) -> bool:
     across, down = (pose.points[0, HIPS, :2] - pose.points[0, SHOULDERS, :2]).mean(axis=0)
     in_view = (feet < pose.frame_size[1]).all() and down > abs(across)
     stayed = abs(np.median(feet[-3:]) - feet[0]) < _SLIPS * heights[0]
-    return bool(in_view and stayed and ((levels[-1] - levels[0]) / heights).max() > _PLUNGES)
+    shoulders_down, hips_down = (levels[-1] - levels[0]) / heights
+    bending = _is_bowed(pose, heights[0])[-1] and hips_down < _HIPS_LAG * shoulders_down
+    return bool(in_view and stayed and max(shoulders_down, hips_down) > _PLUNGES and not bending)
+
+
+def _is_bowed(pose: PoseSeries, height_px: Floats) -> Mask:
+    y = pose.points[..., 1]
+    return (y[:, SHOULDERS] - y[:, _EARS]).mean(axis=1) < _BOWED * height_px
 
 
 def _postures(pose: PoseSeries) -> tuple[Floats, Mask, Mask]:
@@ -133,13 +142,16 @@ def _postures(pose: PoseSeries) -> tuple[Floats, Mask, Mask]:
     same_place = (length < 1.6 * heights[:, 0]) & (abs(feet - usual[:, 2]) < 0.4 * heights[:, 0])
     counts = same_place & ~stood
     across = np.abs(joints[:, 0, :, 0].mean(axis=1) - joints[:, 3, :, 0].mean(axis=1))
-    # Bent over in a skirt, the hips are taken to be at its hem. But the head then hangs forward.
-    neck = (shoulders - pose.points[:, _EARS, 1].mean(axis=1)) / heights[:, 0]
-    bowed = (neck < _BOWED) & (shoulders_down < _BOWS_TO) & (across < feet - shoulders)
-    bowed &= (hips - shoulders > _TRUNK_UP * heights[:, 0]) & (pose.times_s - stood_s < _BOWS_S)
+    # The model often puts the hips of somebody who bends too low. But their head hangs forward.
+    bowed = (
+        _is_bowed(pose, heights[:, 0]) & (shoulders_down < _BOWS_TO) & (across < feet - shoulders)
+    )
+    bowed &= (hips_down < _BOWS_TO) | (hips - shoulders > _TRUNK_UP * heights[:, 0])
+    bowed &= pose.times_s - stood_s < _BOWS_S
+    low_hips = (hips_down > _HIPS_DOWN) & (hips_down < _UNDERGROUND)
     return (
         stood_s,
-        counts & (shoulders_down > _SHOULDERS_DOWN) & (hips_down > _HIPS_DOWN) & ~bowed,
+        counts & (shoulders_down > _SHOULDERS_DOWN) & low_hips & ~bowed,
         counts & (shoulders_down > _FALLING) & (across > feet - shoulders),
     )
 

@@ -52,8 +52,7 @@ class Vigil:
             self._last, self._newcomer = pose, None
         else:
             pose = PoseFrame.empty(pose.time_s, pose.frame_size)
-            in_the_way = any(is_standing(one) and self._is_near(one) for one in reading.figures)
-            if in_the_way or self._is_stooped():
+            if any(map(self._is_near, reading.figures)) or self._is_stooped():
                 self._hidden_s = min(pose.time_s, self.seen_s + _HIDDEN_S)
         if not self._frames or pose._instead or pose.time_s - self._frames[-1].time_s > _APART_S:
             self._frames.append(pose)
