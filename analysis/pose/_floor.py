@@ -1,7 +1,8 @@
 """Whether a person who was standing went down to the floor, and what that makes of a test.
 
 Each frame is held against the last ones in which they stood. A chair takes the hips about halfway
-down and a stoop only the shoulders, so both must drop further, and stay down.
+down and a stoop only the shoulders, so both must drop further, or too quickly to be meant, and
+stay down.
 """
 
 import dataclasses
@@ -23,14 +24,13 @@ FELL_AFTER = "The person seems to have fallen after the test. If so, tell a doct
 VANISHED = "The person went out of view and stayed away, so the test ends there."
 
 # As shares of the standing height of each, in the picture.
-_SHOULDERS_DOWN, _HIPS_DOWN, _FALLING = 0.5, 0.58, 0.25
+_SHOULDERS_DOWN, _HIPS_DOWN, _FALLING = 0.46, 0.58, 0.25
 _UPRIGHT = 0.88  # Of the body's length.
 _SHRINKS, _SHRINKS_S = 0.85, 5.0  # Walking away in the Up and Go shrinks a body more slowly.
 _FLAT, _FLOOR_SHARE = 0.4, 0.55  # Height over length, and how far down the picture.
 _BOWED, _BOWS_TO, _BOWS_S = 0.07, 0.7, 15.0  # Ears over shoulders; their drop; and for how long.
-_TRUNK_UP = 0.2  # Lying in line with the camera puts shoulders and hips nearer level than this.
+_QUICK, _QUICK_S, _QUICK_HIPS = 0.27, 0.4, 0.4  # The shoulders' drop, its time, and then the hips'.
 _HIPS_LAG = 0.7  # In a stoop they drop by less than this share of what the shoulders do.
-_UNDERGROUND = 1.7  # Hips further down than this are imagined.
 _EARS = [Joint.LEFT_EAR, Joint.RIGHT_EAR]
 _FEWEST_FRAMES = 5
 _JOINTS = [SHOULDERS, HIPS, KNEES, ANKLES]
@@ -143,15 +143,17 @@ def _postures(pose: PoseSeries) -> tuple[Floats, Mask, Mask]:
     counts = same_place & ~stood
     across = np.abs(joints[:, 0, :, 0].mean(axis=1) - joints[:, 3, :, 0].mean(axis=1))
     # The model often puts the hips of somebody who bends too low. But their head hangs forward.
-    bowed = (
-        _is_bowed(pose, heights[:, 0]) & (shoulders_down < _BOWS_TO) & (across < feet - shoulders)
-    )
-    bowed &= (hips_down < _BOWS_TO) | (hips - shoulders > _TRUNK_UP * heights[:, 0])
-    bowed &= pose.times_s - stood_s < _BOWS_S
-    low_hips = (hips_down > _HIPS_DOWN) & (hips_down < _UNDERGROUND)
+    bowed = _is_bowed(pose, heights[:, 0]) & (pose.times_s - stood_s < _BOWS_S)
+    bowed &= (shoulders_down < _BOWS_TO) & (across < feet - shoulders)
+    sank = counts & ~bowed & (hips_down > _HIPS_DOWN)
+    # After a drop that is too quick to be meant, the legs may be anywhere.
+    earlier = np.interp(pose.times_s - _QUICK_S, pose.times_s, shoulders)
+    quick = shoulders - earlier > _QUICK * heights[:, 0]
+    quick_s = np.maximum.accumulate(np.where(quick, pose.times_s, -np.inf))
+    dropped = (quick_s > stood_s) & ~upright & (hips_down > _QUICK_HIPS)
     return (
         stood_s,
-        counts & (shoulders_down > _SHOULDERS_DOWN) & low_hips & ~bowed,
+        (shoulders_down > _SHOULDERS_DOWN) & (sank | dropped),
         counts & (shoulders_down > _FALLING) & (across > feet - shoulders),
     )
 

@@ -20,7 +20,7 @@ from analysis.validation._older_cohort import older_marcher
 FALLS = ("Forwards", "Backwards", "Sideways", "A slow slump", "Partly out of the picture")
 _PASSERS = ("A helper passes", "A pet passes")
 HARMLESS = ("Standing still", "Sitting down", "Bending over", *_PASSERS, "Crouching to the floor")
-UNTUNED_SEEDS = range(2300, 2316)  # For each kind. Tune on lower seeds only.
+UNTUNED_SEEDS = range(2400, 2416)  # For each kind. Tune on lower seeds only.
 PI_4_RATE_HZ = 8.0
 IN_TIME_S = 5.0
 
