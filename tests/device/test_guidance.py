@@ -89,7 +89,7 @@ def test_somebody_who_faces_the_camera_is_asked_to_turn(act):
 @pytest.mark.parametrize(
     ("view", "words"),
     [
-        ({"angle_deg": 0}, [Say.TURN_SIDE_ON] * 2),
+        slow({"angle_deg": 0}, [Say.TURN_SIDE_ON] * 2),
         ({"roll_deg": 12}, [Say.CAMERA_CROOKED]),
         slow({"height_m": 2.2, "angle_deg": 85}, [Say.CAMERA_HIGH]),
         slow({"distance_m": 6.3, "frame_size": (720, 960)}, [Say.NEARER] * 2),
@@ -101,7 +101,7 @@ def test_advice_that_is_not_followed_traps_nobody(act, store, view, words):
     assert store.database.recall("for_a_helper") == [x for x in words if "helper" in x]
 
 
-@pytest.mark.parametrize("how", ["starts late", "is out of view for a moment"])
+@pytest.mark.parametrize("how", ["starts late", slow("is out of view for a moment")])
 def test_whoever_has_practised_is_told_to_rest(act, how):
     lifts = list(marching(6, 0.33).frames(SMALL, 10))
     if how == "starts late":

@@ -20,13 +20,17 @@ from device.status import State
 from tests.bench import Bench, falling
 from tests.support import real, short_march, slow, wait_for
 
+OTHER_KINDS = (*_falls.FALLS[:2], _falls.HARMLESS[0], *_falls.HARMLESS[4:])
+
 
 @pytest.fixture
 def nobody_answers(monkeypatch):
     monkeypatch.setattr(_attempt, "_ANSWER_S", 0)
 
 
-def test_the_drawn_fall_on_a_pi_4_ends_in_a_notice_that_outlives_a_restart(store, nobody_answers):
+def test_the_drawn_fall_on_a_pi_4_ends_in_a_notice_that_outlives_a_restart(
+    store, without_practice, nobody_answers
+):
     camera = FileCamera(real("drawn/falls_mid_test.mp4"), False, "go")
     with Bench(store, camera, start_workers=partial(PoseWorkers, max_rate_hz=8)) as bench:
         bench.appliance.press()
@@ -146,7 +150,9 @@ def test_a_fall_before_go_is_stored_too(bench, nobody_answers):
 
 
 @pytest.mark.parametrize("seed", [0, *map(slow, range(1, 4))])
-@pytest.mark.parametrize("kind", _falls.FALLS + _falls.HARMLESS)
+@pytest.mark.parametrize(
+    "kind", [*_falls.FALLS[2:], *_falls.HARMLESS[1:4], *map(slow, OTHER_KINDS)]
+)
 def test_each_kind_of_fall_is_caught_and_nothing_else_is(kind, seed):
     episode = _falls.episode(kind, seed)
     with PoseWorkers() as workers:
@@ -166,7 +172,9 @@ def test_somebody_who_is_already_lying_is_asked_and_not_tested(bench, nobody_ans
     assert (bench.finish()[1].reason, bench.voice.said[1]) == (FELL, Say.ALL_RIGHT)
 
 
-@pytest.mark.parametrize("leaves", ["before the practice", "just before stop", "past a poster"])
+@pytest.mark.parametrize(
+    "leaves", [slow("before the practice"), "just before stop", "past a poster"]
+)
 def test_a_vanishing_is_asked_after(bench, monkeypatch, nobody_answers, leaves):
     def hook(frame, gone_s):
         gone = frame.time_s > 6 if leaves == "before the practice" else (gone_s or 0) > 4

@@ -24,7 +24,9 @@ pytestmark = pytest.mark.xdist_group("browser")
 
 
 @pytest.mark.parametrize("screen", [*SCREENS[:2], slow(SCREENS[2])], ids=str)
-def test_from_a_new_device_to_an_export(browser, site, screen, tmp_path, monkeypatch):
+def test_from_a_new_device_to_an_export(
+    without_practice, browser, site, screen, tmp_path, monkeypatch
+):
     with visit(browser, site, *screen) as page:
         page.goto("/")
         audit(page)

@@ -59,6 +59,7 @@ function play({ times, frames }) {
     slider.valueAsNumber < times.at(-1) - 0.01 ? requestAnimationFrame(tick) : run(false);
   };
 
+  button.disabled = false; // Until now, a tap would have been lost.
   button.addEventListener("click", () => run(startedMs === null));
   slider.addEventListener("input", () => {
     run(false);
