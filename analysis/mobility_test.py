@@ -44,6 +44,7 @@ class _Practice:
 
     invitation: str
     judge: Callable[[PoseSeries, float], Live]
+    moves_a_try: int
     briefing: str  # For the rest that follows.
 
 

@@ -6,12 +6,10 @@ import logging
 import sqlite3
 from collections.abc import Callable
 from datetime import datetime, timedelta
-from typing import Any
 
 from analysis._spoken import FOR_A_HELPER, Say
 from analysis.catalogue import TESTS
 from analysis.errors import StepwellError, Unscorable
-from analysis.mobility_test import MobilityTest
 from analysis.pose._floor import FELL_AFTER
 from analysis.step_test.settings import StepSettings
 from device import _trouble, clock
@@ -134,7 +132,7 @@ def record_interrupted(store: Store, settings_for: Callable[[Person | None], Ste
     with store.database.transaction():
         if running := store.database.recall("running"):
             key, person_id, began, doubtful = running
-            test: MobilityTest[Any] = TESTS[key]
+            test = TESTS[key]
             settings = settings_for(store.people.get(person_id))
             scored = Scored(test.unscorable(INTERRUPTED, "camera", settings), settings)
             taken_at = datetime.fromisoformat(began)

@@ -21,7 +21,6 @@ _IN_THEIR_OWN_TIME = (Say.STAND_UP, Say.SIT_BACK)
 
 _PRACTICE_TRIES = 3
 _PRACTICE_S = 20.0  # From the end of the invitation.
-_TRY_LIFTS = 2
 _FIRST_LIFT_S = 7.0  # From the same.
 _NO_LIFTS_S = 10.0  # From its start. The wait is then cut short, for "go" within 20 s.
 _REST_S = 6.0  # The briefing and the countdown lengthen it.
@@ -70,7 +69,7 @@ class Preparation:
         practice, self.practice = self.practice, None
         guide.say(practice.invitation)
         self._watch._follow(lambda pose: practice.judge(pose, since_s))
-        closing = self._judge_tries()
+        closing = self._judge_tries(practice)
         if closing is None:
             self._say_in_full(practice.briefing)
             closing = Say.DO_YOUR_BEST if self._watch.live.count else None  # A late starter.
@@ -106,10 +105,9 @@ class Preparation:
         undone = words in self._watch._faults() and words not in FOR_A_HELPER
         return self._guide.quiet_s > (ADVICE_EVERY_S if undone else _PAUSE_S)
 
-    def _judge_tries(self) -> str | None:
+    def _judge_tries(self, practice: _Practice) -> str | None:
         """The words that end the practice, or None if there was nothing to rest from."""
         guide, watch = self._guide, self._watch
-        invitation = guide.words
         began_s = asked_s = guide.time_s
         tries = judged = lifts = 0
         while True:
@@ -118,7 +116,7 @@ class Preparation:
             live, since_s = watch.live, guide.time_s - asked_s
             lifts = max(lifts, live.count or 0)
             if not guide.quiet_s:
-                if guide.words == invitation:
+                if guide.words == practice.invitation:
                     asked_s = guide.time_s
                 else:
                     judged = lifts + 1  # Those were begun before the advice had been heard.
@@ -126,7 +124,7 @@ class Preparation:
                 guide.say(recall)
                 self.get_in_position()
                 return Say.DO_YOUR_BEST if lifts else None
-            elif live.tip and lifts >= judged + _TRY_LIFTS:
+            elif live.tip and lifts >= judged + practice.moves_a_try:
                 tries += 1
                 if live.finished or tries == _PRACTICE_TRIES:
                     return Say.DO_YOUR_BEST if live.tip == Say.HIGHER else live.tip

@@ -179,9 +179,11 @@ class Appliance:
                 shown_s = time.monotonic() - self._published_s
                 if self.pairing.is_open != pairing:
                     pairing = not pairing
-                    self._signals.show(Cue.PAIRING) if pairing else self._rest()
                     if pairing:
+                        self._signals.show(Cue.PAIRING)
                         self._voice.say(Say.PAIRING)
+                    else:
+                        self._rest()
                 elif self.status.state == State.RESULT and shown_s > RESULT_SHOWN_S and not pairing:
                     self._go_idle()
                 self._alarm.keep_calling()

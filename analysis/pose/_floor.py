@@ -13,7 +13,7 @@ import numpy as np
 from scipy.ndimage import median_filter, percentile_filter
 
 from analysis.arrays import Floats, Mask
-from analysis.pose.series import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
+from analysis.pose.series import _EARS, ANKLES, HIPS, KNEES, SHOULDERS, PoseSeries
 from analysis.result import Result
 
 R = TypeVar("R", bound=Result)
@@ -31,7 +31,6 @@ _FLAT, _FLOOR_SHARE = 0.4, 0.55  # Height over length, and how far down the pict
 _BOWED, _BOWS_TO, _BOWS_S = 0.07, 0.7, 15.0  # Ears over shoulders; their drop; and for how long.
 _QUICK, _QUICK_S, _QUICK_HIPS = 0.27, 0.4, 0.4  # The shoulders' drop, its time, and then the hips'.
 _HIPS_LAG = 0.7  # In a stoop they drop by less than this share of what the shoulders do.
-_EARS = [Joint.LEFT_EAR, Joint.RIGHT_EAR]
 _FEWEST_FRAMES = 5
 _JOINTS = [SHOULDERS, HIPS, KNEES, ANKLES]
 _SLUMP_S, _SAME_FEET = 15.0, 0.08  # Feet that stay put are no walk, however slow the sinking.

@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from analysis._cache import cache_folder
 from analysis.arrays import Floats, Image
 from analysis.pose._leg_heat import FIRST_ROW, HEAT_CELLS, place_legs
 
@@ -174,7 +175,7 @@ def _without_mask(stock: Path) -> Path:
     serves.
     """
     try:
-        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "stepwell"
+        folder = cache_folder()
         cut = folder / f"{stock.stem}-{stock.stat().st_size}-no-mask.tflite"
         if not cut.exists():
             folder.mkdir(parents=True, exist_ok=True)

@@ -52,6 +52,7 @@ class Joint(IntEnum):
 # Every per-side array is ordered left, right.
 LEFT, RIGHT = 0, 1
 SIDES = ("left", "right")
+_EARS = [Joint.LEFT_EAR, Joint.RIGHT_EAR]
 SHOULDERS = [Joint.LEFT_SHOULDER, Joint.RIGHT_SHOULDER]
 ELBOWS = [Joint.LEFT_ELBOW, Joint.RIGHT_ELBOW]
 WRISTS = [Joint.LEFT_WRIST, Joint.RIGHT_WRIST]

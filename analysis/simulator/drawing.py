@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from analysis.arrays import Floats, Image
-from analysis.pose.series import HIPS, KNEES, LEFT, RIGHT, SHOULDERS, Joint
+from analysis.pose.series import _EARS, HIPS, KNEES, LEFT, RIGHT, SHOULDERS, Joint
 from analysis.simulator.view import View
 
 Colour = tuple[int, int, int]
@@ -16,7 +16,6 @@ _Part = tuple[float, Callable[[Image], None]]  # Its depth, and the function tha
 _Capsule = tuple[Floats, Floats, tuple[float, float], Colour]  # Its ends and radii, in metres.
 _SUBPIXEL_BITS = 4
 _SHADE_WIDTHS, _SHADE_BRIGHTNESS = np.array([1.0, 0.8, 0.5]), (0.72, 0.9, 1.05)  # Edge to middle.
-_EARS = [Joint.LEFT_EAR, Joint.RIGHT_EAR]
 _WOOD = (120, 78, 44)
 _RING = np.array([(np.cos(turn), np.sin(turn), 0) for turn in np.arange(12) * np.pi / 6])
 

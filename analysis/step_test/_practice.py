@@ -13,7 +13,7 @@ from analysis.step_test.movement import Movement, follow_movement
 from analysis.step_test.result import Lift
 from analysis.step_test.settings import StepSettings
 
-_TRY_LIFTS = 2  # One of each knee.
+TRY_LIFTS = 2  # One of each knee.
 _REPEATS = 30  # Of a try, to stand for a slow person's test.
 _SHUFFLE_THIGHS = 0.07  # No lift in a test, but here it is a try that needs advice.
 _LANDED_S = 0.2  # A lift that ends later than this before the newest frame may not be over.
@@ -32,9 +32,9 @@ def judge_practice(pose: PoseSeries, since_s: float, settings: StepSettings) -> 
         return Live()
     over_s = pose.times_s[-1] - _LANDED_S
     lifts = [x for x in movement.lifts if x.peak_s > since_s and x.end_s < over_s]
-    if len(lifts) < _TRY_LIFTS:
+    if len(lifts) < TRY_LIFTS:
         return Live(len(lifts))
-    words = _verdict(movement, lifts[-_TRY_LIFTS:], settings.target_thighs)
+    words = _verdict(movement, lifts[-TRY_LIFTS:], settings.target_thighs)
     return Live(len(lifts), tip=words, finished=words.startswith(Say.HIGH_ENOUGH))
 
 

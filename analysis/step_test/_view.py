@@ -9,7 +9,17 @@ import dataclasses
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.pose.series import ANKLES, HEELS, HIPS, KNEES, SHOULDERS, TOES, Joint, PoseSeries
+from analysis.pose.series import (
+    _EARS,
+    ANKLES,
+    HEELS,
+    HIPS,
+    KNEES,
+    SHOULDERS,
+    TOES,
+    Joint,
+    PoseSeries,
+)
 from analysis.timeline import Timeline
 
 # Lengths are in thighs. A slope is a height over the distance to the camera.
@@ -23,7 +33,6 @@ _HIPS_BACK = 0.08  # To balance a stoop, the legs lean back by this share of it.
 _WINDOW_S = 8.0  # People turn and drift as they march, and so does a phone in the hand.
 _SHAPES = np.array([9 / 16, 3 / 4, 1, 4 / 3, 16 / 9])
 _PLAINLY_STRETCHED = 0.7  # As a logarithm: twice as wide, or half.
-_EARS = [Joint.LEFT_EAR, Joint.RIGHT_EAR]
 
 
 @dataclasses.dataclass(frozen=True)

@@ -18,7 +18,7 @@ from analysis.result import Progress
 from analysis.simulator.march import March, MarchScript
 from analysis.simulator.view import View
 from analysis.step_test import _live, _setting, _trust, files, plots
-from analysis.step_test._practice import judge_practice
+from analysis.step_test._practice import TRY_LIFTS, judge_practice
 from analysis.step_test.legs import STANDING_THIGH_SHANKS
 from analysis.step_test.norms import look_up_norms
 from analysis.step_test.result import StepResult, is_wide
@@ -70,6 +70,7 @@ class StepTest(MobilityTest[StepResult]):
         return _Practice(
             Say.PRACTISE_BRIEFLY if briefly else in_full,
             partial(judge_practice, settings=settings),
+            TRY_LIFTS,
             Say.ON_GO_MARCH,
         )
 

@@ -15,13 +15,12 @@ from analysis.simulator.drawing import Outfit, Painter, _Capsule
 from analysis.simulator.march import MarchScript
 from analysis.simulator.scene import Scene
 from analysis.simulator.view import View
-from analysis.validation._older_cohort import older_marcher
+from analysis.validation._older_cohort import PI_4_RATE_HZ, older_marcher
 
 FALLS = ("Forwards", "Backwards", "Sideways", "A slow slump", "Partly out of the picture")
 _PASSERS = ("A helper passes", "A pet passes")
 HARMLESS = ("Standing still", "Sitting down", "Bending over", *_PASSERS, "Crouching to the floor")
 UNTUNED_SEEDS = range(2400, 2416)  # For each kind. Tune on lower seeds only.
-PI_4_RATE_HZ = 8.0
 IN_TIME_S = 5.0
 
 _STAYS_S = 9.0

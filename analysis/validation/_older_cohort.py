@@ -16,6 +16,7 @@ from analysis.step_test.score import score_step_test
 from analysis.validation.step_cohort import Trial
 
 UNTUNED_SEEDS = range(2000, 2300)  # Tune on seeds under 2000 only.
+PI_4_RATE_HZ = 8.0
 
 _CLOTHS: list[Colour] = [
     *((196, 84, 62), (62, 84, 128), (120, 48, 110), (40, 40, 46), (70, 128, 96)),

@@ -35,7 +35,6 @@ Rows = list[list[Any]]
 
 ANGLES_DEG = (0, 30, 60, 90)
 STRACKS_PAIRS = (82, 58, 76, 58)
-_PI_4_RATE_HZ = 8.0
 
 
 def real_videos(folder: Path) -> Rows:
@@ -184,7 +183,7 @@ NEED_RECORDINGS: dict[str, Callable[[Path], Rows]] = {
 SELF_CONTAINED: dict[str, Callable[[], Rows]] = {
     "simulated-landmarks": simulated_landmarks,
     "simulated-videos": simulated_videos,
-    "simulated-videos-pi4": partial(simulated_videos, _PI_4_RATE_HZ, count=150),
+    "simulated-videos-pi4": partial(simulated_videos, _older_cohort.PI_4_RATE_HZ, count=150),
     "falls": _falls.table,
     "camera-places": camera_places,
     "simulated-gyroscopes": simulated_gyroscopes,

@@ -3,7 +3,6 @@
 import contextlib
 import hashlib
 import logging
-import os
 import re
 import tempfile
 import threading
@@ -29,10 +28,6 @@ class Effort(IntEnum):
 
 def sentences(words: str) -> list[str]:
     return [one for one in re.split(r"(?<=[.!?])\s+", words.strip()) if re.search(r"\w", one)]
-
-
-def usual_folder() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "stepwell/phrases"
 
 
 class Phrases:

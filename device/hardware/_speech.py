@@ -8,9 +8,10 @@ import threading
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from analysis._cache import cache_folder
 from device.config import VoiceConfig
 from device.hardware._engines import Diction, VoiceFailed
-from device.hardware._phrases import Effort, Phrases, sentences, usual_folder
+from device.hardware._phrases import Effort, Phrases, sentences
 from device.hardware._sound import Clip, Sound, start_player
 
 _FIRST_BYTES = 4096  # Enough for aplay to read the header, and too few to fill the pipe.
@@ -21,7 +22,9 @@ class Speech:
     """A `Voice` that also knows when its words begin to sound."""
 
     def __init__(self, config: VoiceConfig, sound: Sound, folder: Path | None = None) -> None:
-        self.phrases = Phrases(Diction.of(config, sound.speed), folder or usual_folder())
+        self.phrases = Phrases(
+            Diction.of(config, sound.speed), folder or cache_folder() / "phrases"
+        )
         self.problem: str | None = None  # Why the last sentence could not be played.
         self._config, self._sound = config, sound
         self._waiting: queue.Queue[tuple[int, str]] = queue.Queue()
