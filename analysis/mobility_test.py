@@ -12,9 +12,9 @@ from typing import Any, Generic, TypeVar
 
 from analysis.arrays import Floats
 from analysis.charts import Chart
+from analysis.landmarks import PoseSeries
 from analysis.participant import Participant
 from analysis.pose._second_looks import Doubt
-from analysis.pose.series import PoseSeries
 from analysis.result import Progress, Result
 from analysis.simulator.scene import Scene
 from analysis.simulator.view import View

@@ -4,7 +4,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.charts import wrap_svg
-from analysis.pose.series import ANKLES, ELBOWS, HIPS, KNEES, SHOULDERS, TOES, WRISTS, Joint
+from analysis.landmarks import ANKLES, ELBOWS, HIPS, KNEES, SHOULDERS, TOES, WRISTS, Joint
 
 LEFT_LIMBS, RIGHT_LIMBS = (
     [int(pair[side]) for pair in (WRISTS, ELBOWS, SHOULDERS, HIPS, KNEES, ANKLES, TOES)]

@@ -5,7 +5,7 @@ import dataclasses
 import cv2
 import numpy as np
 
-from analysis.pose.series import HIPS, SHOULDERS, PoseFrame
+from analysis.landmarks import HIPS, SHOULDERS, PoseFrame
 from analysis.recordings.video import Frame
 from analysis.skeleton import LEFT_LIMBS, RIGHT_LIMBS
 

@@ -17,11 +17,11 @@ from typing import Any
 from analysis import _spoken
 from analysis._spoken import Say
 from analysis.errors import StepwellError, Unscorable
+from analysis.landmarks import PoseSeries
 from analysis.mobility_test import MobilityTest
 from analysis.participant import Participant
 from analysis.pose._floor import FELL
 from analysis.pose._vigil import GONE_S, Trouble
-from analysis.pose.series import PoseSeries
 from analysis.result import Utterance
 from analysis.step_test.settings import StepSettings
 from device import _coach, _guide, _preparation, _trouble

@@ -8,13 +8,13 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from analysis._spoken import Say
+from analysis.landmarks import PoseSeries
 from analysis.mobility_test import Live, MobilityTest
 from analysis.pose import _reader, readiness
 from analysis.pose._base_pass import Reading
 from analysis.pose._second_looks import Doubt
 from analysis.pose._vigil import Vigil
 from analysis.pose.readiness import STEADY_S
-from analysis.pose.series import PoseSeries
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.video import Frame, Thinner
 from device._picture import Picture, with_figure

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from analysis.pose.series import ANKLES, PoseSeries
+from analysis.landmarks import ANKLES, PoseSeries
 from analysis.pose.tracking import track_person
 from analysis.pose.workers import PoseWorkers
 from analysis.simulator.flaws import Flaws

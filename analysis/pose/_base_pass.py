@@ -5,8 +5,8 @@ from collections import deque
 from concurrent.futures import Future
 
 from analysis.arrays import Floats, Image
+from analysis.landmarks import PoseFrame
 from analysis.pose._lookout import Lookout, Plan
-from analysis.pose.series import PoseFrame
 from analysis.pose.sighting import Sighting
 from analysis.pose.workers import MAX_WORKERS, PoseWorker, PoseWorkers
 from analysis.recordings.video import Frame

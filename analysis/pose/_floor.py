@@ -13,7 +13,7 @@ import numpy as np
 from scipy.ndimage import median_filter, percentile_filter
 
 from analysis.arrays import Floats, Mask
-from analysis.pose.series import _EARS, ANKLES, HIPS, KNEES, SHOULDERS, PoseSeries
+from analysis.landmarks import _EARS, ANKLES, HIPS, KNEES, SHOULDERS, PoseSeries
 from analysis.result import Result
 
 R = TypeVar("R", bound=Result)

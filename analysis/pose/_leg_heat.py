@@ -9,7 +9,7 @@ Scores and costs are logarithms of likelihood. Lengths are in trunks.
 import numpy as np
 
 from analysis.arrays import Floats, Indices
-from analysis.pose.series import HIPS, SHOULDERS, Joint
+from analysis.landmarks import HIPS, SHOULDERS, Joint
 
 HEAT_CELLS = 64  # To the side of the square round the person.
 FIRST_ROW = 24  # The hips are at row 32, and no knee rises much above them.

@@ -12,8 +12,8 @@ import cv2
 import numpy as np
 
 from analysis.arrays import Image
+from analysis.landmarks import PoseFrame
 from analysis.pose.following import GIVE_UP_AFTER_S, JUMP, Follower, _same_body
-from analysis.pose.series import PoseFrame
 from analysis.pose.sighting import Region, Sighting, look
 from analysis.pose.workers import PoseWorker
 from analysis.recordings.video import Frame

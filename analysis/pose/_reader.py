@@ -15,9 +15,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Self
 
+from analysis.landmarks import PoseFrame, PoseSeries
 from analysis.pose._base_pass import BasePass, Reading
 from analysis.pose._second_looks import Doubt, SecondLooks
-from analysis.pose.series import PoseFrame, PoseSeries
 from analysis.pose.tracking import POSE_RATE_HZ
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.video import Frame

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from concurrent.futures import Future
 
 from analysis.arrays import Image
+from analysis.landmarks import PoseFrame
 from analysis.pose.following import SAME_SPOT, Follower
-from analysis.pose.series import PoseFrame
 from analysis.pose.sighting import Region, Sighting, _cut_out, _sight_in
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.video import Frame

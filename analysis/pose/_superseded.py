@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.pose.series import HIPS, KNEES, SIDES, PoseSeries
+from analysis.landmarks import HIPS, KNEES, SIDES, PoseSeries
 
 MIN_KNEE_VISIBILITY = 0.3
 CLEAR_VISIBILITY = 0.8

@@ -7,9 +7,9 @@ from collections import deque
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.landmarks import ANKLES, HIPS, SHOULDERS, PoseFrame, PoseSeries
 from analysis.pose._base_pass import Reading
 from analysis.pose._floor import STAYS_S, find_fall, is_lying, is_standing
-from analysis.pose.series import ANKLES, HIPS, SHOULDERS, PoseFrame, PoseSeries
 
 GONE_S = 4.0
 _HIDDEN_S = 10.0  # Longer, behind a passer-by, or for somebody last seen sitting or bending.

@@ -6,8 +6,8 @@ from collections import deque
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.landmarks import ANKLES, HIPS, KNEES, Joint
 from analysis.pose.framing import SEATED_THIGH_SHANKS
-from analysis.pose.series import ANKLES, HIPS, KNEES, Joint
 from analysis.pose.sighting import Region, Sighting
 
 LOCK_AFTER_S = 1.0  # Someone in the starting posture for this long is the one being tested.

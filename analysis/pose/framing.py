@@ -5,6 +5,7 @@ from enum import IntEnum
 import numpy as np
 
 from analysis.arrays import Indices
+from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
 from analysis.pose._superseded import (
     CLEAR_VISIBILITY as CLEAR_VISIBILITY,
     FACING_HIP_WIDTH_THIGHS as FACING_HIP_WIDTH_THIGHS,
@@ -13,7 +14,6 @@ from analysis.pose._superseded import (
     is_facing as is_facing,
     knee_often_unclear as knee_often_unclear,
 )
-from analysis.pose.series import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
 
 SEATED_THIGH_SHANKS = 0.55  # By height in the picture: less on a chair, even a high one.
 MIN_LEG_SHARE = 0.08  # Of the picture's height, from hip to ankle.

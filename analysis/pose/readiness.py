@@ -4,8 +4,8 @@ import numpy as np
 
 from analysis._spoken import Say
 from analysis.arrays import Floats
+from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
 from analysis.pose.framing import Framing, judge_framing, main_fault
-from analysis.pose.series import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
 
 STEADY_S = 1.0
 SWAY_TRUNKS = 0.25  # Generous: an unsteady person must be able to start too.

@@ -8,9 +8,9 @@ import cv2
 import numpy as np
 
 from analysis.arrays import Floats, Image
+from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, Joint
 from analysis.pose._leg_heat import LEGS
 from analysis.pose.mediapipe_model import DETECTOR_SIZE_PX, LANDMARKER_SIZE_PX
-from analysis.pose.series import ANKLES, HIPS, KNEES, SHOULDERS, Joint
 from analysis.pose.workers import PoseWorker
 
 MIN_PRESENCE = 0.5  # MediaPipe's default.

@@ -4,9 +4,9 @@ import dataclasses
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
+from analysis.landmarks import PoseFrame, PoseSeries
 from analysis.pose import _base_pass
 from analysis.pose._base_pass import BasePass
-from analysis.pose.series import PoseFrame, PoseSeries
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.video import Frame, Video
 from analysis.result import Progress

@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.errors import BadInput
-from analysis.pose.series import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
+from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
 from analysis.recordings.tables import Table, read_table, write_table
 from analysis.recordings.video import MAX_DURATION_S, MAX_SIDE_PX
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.errors import BadInput
-from analysis.pose.series import ANKLES, HIPS, KNEES, LEG_PAIRS, SHOULDERS, Joint
+from analysis.landmarks import ANKLES, HIPS, KNEES, LEG_PAIRS, SHOULDERS, Joint
 from analysis.recordings.landmark_csv import POINT_COLUMNS, is_landmark_header
 from analysis.recordings.tables import Table, read_table
 from analysis.recordings.toml_file import read_toml

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from analysis.arrays import Floats, Image
-from analysis.pose.series import _EARS, HIPS, KNEES, LEFT, RIGHT, SHOULDERS, Joint
+from analysis.landmarks import _EARS, HIPS, KNEES, LEFT, RIGHT, SHOULDERS, Joint
 from analysis.simulator.view import View
 
 Colour = tuple[int, int, int]

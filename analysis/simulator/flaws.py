@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from analysis.arrays import Mask
-from analysis.pose.series import HIPS, LEG_PAIRS, SHOULDERS, PoseSeries
+from analysis.landmarks import HIPS, LEG_PAIRS, SHOULDERS, PoseSeries
 
 Span = tuple[float, float]
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.pose.series import LEFT, RIGHT
+from analysis.landmarks import LEFT, RIGHT
 from analysis.simulator.body import OUTWARD, UP, Body, Posture, ease
 from analysis.simulator.scene import Scene
 

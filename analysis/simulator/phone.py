@@ -7,7 +7,7 @@ from scipy import signal
 from scipy.spatial.transform import Rotation
 
 from analysis.arrays import Floats
-from analysis.pose.series import RIGHT
+from analysis.landmarks import RIGHT
 from analysis.recordings.gyro_csv import GyroRecording
 from analysis.simulator.march import March
 from analysis.timeline import resample

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.pose.series import PoseSeries
+from analysis.landmarks import PoseSeries
 from analysis.recordings.video import Frame
 from analysis.simulator.drawing import Outfit, Painter
 from analysis.simulator.view import View

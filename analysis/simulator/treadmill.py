@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.pose.series import Joint
+from analysis.landmarks import Joint
 from analysis.recordings.video import Frame
 from analysis.simulator.body import OUTWARD, Body, Posture
 from analysis.simulator.scene import Scene

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.pose.series import HIPS, PoseSeries
+from analysis.landmarks import HIPS, PoseSeries
 from analysis.simulator.body import UP
 
 

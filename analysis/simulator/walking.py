@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.pose.series import LEFT, RIGHT
+from analysis.landmarks import LEFT, RIGHT
 from analysis.simulator.body import UP, ease
 from analysis.timeline import resample
 

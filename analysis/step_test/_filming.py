@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
+from analysis.landmarks import PoseSeries
 from analysis.pose._reader import KEPT_RATE_HZ, Reader
-from analysis.pose.series import PoseSeries
 from analysis.pose.tracking import _read_file
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.video import Frame

@@ -12,9 +12,9 @@ import numpy as np
 from analysis._spoken import Say
 from analysis.arrays import Floats
 from analysis.errors import Unscorable
+from analysis.landmarks import ANKLES, HIPS, KNEES, SIDES, PoseSeries
 from analysis.mobility_test import Live
 from analysis.pose._second_looks import Doubt
-from analysis.pose.series import ANKLES, HIPS, KNEES, SIDES, PoseSeries
 from analysis.step_test._unsettled import find_doubts
 from analysis.step_test.clock import Clock
 from analysis.step_test.movement import follow_movement

@@ -4,8 +4,8 @@ import dataclasses
 
 from analysis._spoken import Say
 from analysis.errors import Unscorable
+from analysis.landmarks import PoseSeries
 from analysis.mobility_test import Live
-from analysis.pose.series import PoseSeries
 from analysis.step_test import _trust
 from analysis.step_test.clock import Clock
 from analysis.step_test.doubts import _gather_evidence

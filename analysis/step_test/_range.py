@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from analysis.arrays import Floats, Indices, Mask
-from analysis.pose.series import LEFT, RIGHT, SIDES
+from analysis.landmarks import LEFT, RIGHT, SIDES
 from analysis.step_test.result import Lift, Period
 
 DRAWS = 400

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from analysis._spoken import Say
+from analysis.landmarks import ANKLES, HIPS, TOES, PoseSeries
 from analysis.pose.framing import Framing, judge_framing
-from analysis.pose.series import ANKLES, HIPS, TOES, PoseSeries
 from analysis.step_test import _trust, _view
 from analysis.timeline import Timeline
 

@@ -12,8 +12,8 @@ import numpy as np
 from analysis._spoken import Say
 from analysis.arrays import Floats, Indices, Mask, true_runs
 from analysis.errors import Unscorable
+from analysis.landmarks import ANKLES, HIPS, KNEES, SIDES, PoseSeries
 from analysis.pose.framing import Framing, main_fault
-from analysis.pose.series import ANKLES, HIPS, KNEES, SIDES, PoseSeries
 from analysis.step_test import _range
 from analysis.step_test.result import Lift, Period, is_wide
 from analysis.step_test.settings import StepSettings

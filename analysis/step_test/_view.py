@@ -9,7 +9,7 @@ import dataclasses
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.pose.series import (
+from analysis.landmarks import (
     _EARS,
     ANKLES,
     HEELS,

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from analysis.arrays import Floats
-from analysis.pose.series import LEFT, RIGHT
+from analysis.landmarks import LEFT, RIGHT
 from analysis.step_test.legs import Legs
 from analysis.step_test.settings import StepSettings
 from analysis.timeline import GRID_HZ

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from statistics import median
 
+from analysis.landmarks import SIDES
 from analysis.pose._floor import FELL, VANISHED
-from analysis.pose.series import SIDES
 from analysis.step_test._range import LEG_SHARE
 from analysis.step_test.result import Feedback, StepResult
 from analysis.step_test.settings import FeedbackSettings

@@ -7,8 +7,8 @@ from pathlib import Path
 from analysis.errors import BadInput
 from analysis.gyro.model import VelocityModel
 from analysis.gyro.score import score_gyro
+from analysis.landmarks import PoseSeries
 from analysis.participant import GUEST, Participant
-from analysis.pose.series import PoseSeries
 from analysis.recordings.files import check_file, looks_like_text
 from analysis.recordings.gyro_csv import is_sensor_header
 from analysis.recordings.gyro_export import is_zip, read_gyro

@@ -10,10 +10,10 @@ import numpy as np
 from analysis import _spoken
 from analysis._spoken import Say
 from analysis.charts import Chart
+from analysis.landmarks import RIGHT, PoseSeries
 from analysis.mobility_test import Live, MobilityTest, Rehearsal, _Practice
 from analysis.participant import Participant
 from analysis.pose.readiness import check_still, check_view, thigh_over_shank
-from analysis.pose.series import RIGHT, PoseSeries
 from analysis.result import Progress
 from analysis.simulator.march import March, MarchScript
 from analysis.simulator.view import View

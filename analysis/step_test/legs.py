@@ -8,8 +8,8 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter
 
 from analysis.arrays import Floats, Indices, Mask
+from analysis.landmarks import ANKLES, HEELS, KNEES, SHOULDERS, TOES, WRISTS, PoseSeries
 from analysis.pose.framing import Framing
-from analysis.pose.series import ANKLES, HEELS, KNEES, SHOULDERS, TOES, WRISTS, PoseSeries
 from analysis.step_test import _trust
 from analysis.step_test._view import Viewpoint, find_viewpoint, measure_thigh, stand_upright
 from analysis.step_test.settings import StepSettings

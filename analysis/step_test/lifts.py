@@ -4,7 +4,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from analysis.arrays import Mask
-from analysis.pose.series import SIDES
+from analysis.landmarks import SIDES
 from analysis.step_test._crests import crest_of_knee
 from analysis.step_test.arms import Arm
 from analysis.step_test.contact import is_down

@@ -5,8 +5,8 @@ import dataclasses
 import numpy as np
 
 from analysis.arrays import Indices, Mask
+from analysis.landmarks import RIGHT, PoseSeries
 from analysis.pose.framing import Framing, judge_framing
-from analysis.pose.series import RIGHT, PoseSeries
 from analysis.step_test.arms import Arm, find_arm_swings
 from analysis.step_test.contact import find_ground_contact
 from analysis.step_test.legs import Legs, trace_legs

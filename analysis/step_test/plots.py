@@ -4,7 +4,7 @@ import numpy as np
 
 from analysis.charts import Chart, Range, padded
 from analysis.errors import Unscorable
-from analysis.pose.series import LEFT, RIGHT, PoseSeries
+from analysis.landmarks import LEFT, RIGHT, PoseSeries
 from analysis.step_test.movement import follow_movement
 from analysis.step_test.result import Lift, StepResult
 from analysis.step_test.settings import SEGMENT_S, TEST_S

@@ -5,9 +5,9 @@ from functools import partial
 from itertools import pairwise
 
 from analysis.errors import Unscorable
+from analysis.landmarks import SIDES, PoseSeries
 from analysis.participant import GUEST, Participant
 from analysis.pose._floor import FELL, score_until_a_fall
-from analysis.pose.series import SIDES, PoseSeries
 from analysis.step_test import _trust
 from analysis.step_test.clock import set_clock
 from analysis.step_test.doubts import (

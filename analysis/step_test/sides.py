@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.arrays import Floats, Indices, Mask
-from analysis.pose.series import LEFT, RIGHT
+from analysis.landmarks import LEFT, RIGHT
 from analysis.step_test._range import DRAWS
 from analysis.step_test.legs import Legs
 from analysis.step_test.rises import Rise

@@ -10,7 +10,7 @@ import dataclasses
 import numpy as np
 
 from analysis.arrays import Floats, Mask
-from analysis.pose.series import LEFT, RIGHT
+from analysis.landmarks import LEFT, RIGHT
 from analysis.step_test._crests import Crest, measure_crests
 from analysis.step_test.legs import Legs
 from analysis.step_test.rises import Rise

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from analysis.landmarks import SIDES
 from analysis.participant import Participant
-from analysis.pose.series import SIDES
 from analysis.step_test.clock import Clock
 from analysis.step_test.feedback import give_feedback
 from analysis.step_test.norms import look_up_norms

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from analysis.charts import Chart, padded, wrap_svg
-from analysis.pose.series import LEFT, RIGHT, SIDES
+from analysis.landmarks import LEFT, RIGHT, SIDES
 from analysis.recordings.tables import write_table
 from analysis.result import to_json
 from analysis.treadmill.score import Count

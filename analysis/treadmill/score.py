@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.errors import Unscorable
-from analysis.pose.series import LEFT, RIGHT, PoseSeries
+from analysis.landmarks import LEFT, RIGHT, PoseSeries
 from analysis.result import Result
 from analysis.treadmill.markers import MarkerTrack
 from analysis.treadmill.strikes import LEGS_HIDDEN, Strikes, marker_strikes, pose_strikes

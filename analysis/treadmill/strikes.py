@@ -8,7 +8,7 @@ from scipy.signal import butter, find_peaks, sosfiltfilt
 
 from analysis.arrays import Floats, Indices
 from analysis.errors import Unscorable
-from analysis.pose.series import ANKLES, HIPS, KNEES, LEFT, RIGHT, PoseSeries
+from analysis.landmarks import ANKLES, HIPS, KNEES, LEFT, RIGHT, PoseSeries
 from analysis.timeline import GRID_HZ, Timeline, resample
 from analysis.treadmill.markers import MarkerTrack
 

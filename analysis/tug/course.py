@@ -7,7 +7,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from analysis.arrays import Floats, Mask
 from analysis.errors import Unscorable
-from analysis.pose.series import ANKLES, HIPS, KNEES, SHOULDERS, PoseSeries
+from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, PoseSeries
 from analysis.timeline import GRID_HZ, Timeline
 
 SMOOTHING_S = 0.08

@@ -7,7 +7,7 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 from scipy.signal import find_peaks
 
 from analysis.arrays import Floats, Indices, Mask
-from analysis.pose.series import HEELS, HIPS, SIDES, TOES
+from analysis.landmarks import HEELS, HIPS, SIDES, TOES
 from analysis.timeline import GRID_HZ, Timeline
 from analysis.tug.phases import WALKING_M_S
 from analysis.tug.result import GaitStep, MeanSd, Phase

@@ -6,11 +6,11 @@ import numpy as np
 
 from analysis import _spoken
 from analysis._spoken import Say
+from analysis.landmarks import PoseSeries
 from analysis.mobility_test import Live, MobilityTest, Rehearsal
 from analysis.participant import Participant
 from analysis.pose.framing import SEATED_THIGH_SHANKS
 from analysis.pose.readiness import check_still, check_view, thigh_over_shank
-from analysis.pose.series import PoseSeries
 from analysis.pose.tracking import track_video
 from analysis.result import Progress
 from analysis.simulator.tug import UpAndGo, tug_view

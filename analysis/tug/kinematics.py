@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.pose.series import ANKLES, ELBOWS, HEELS, HIPS, KNEES, SHOULDERS, SIDES, TOES
+from analysis.landmarks import ANKLES, ELBOWS, HEELS, HIPS, KNEES, SHOULDERS, SIDES, TOES
 from analysis.timeline import GRID_HZ
 
 GRAVITY_M_S2 = 9.81

@@ -7,7 +7,7 @@ from jinja2 import Environment
 
 from analysis.arrays import Floats
 from analysis.charts import STANDALONE_STYLE, Chart, padded
-from analysis.pose.series import HIPS
+from analysis.landmarks import HIPS
 from analysis.skeleton import animate
 from analysis.timeline import resample
 from analysis.tug.gait import MEASURES

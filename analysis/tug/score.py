@@ -7,9 +7,9 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.errors import Unscorable
+from analysis.landmarks import HIPS, PoseSeries
 from analysis.participant import GUEST, Participant
 from analysis.pose._floor import score_until_a_fall
-from analysis.pose.series import HIPS, PoseSeries
 from analysis.recordings.trial_3d import REQUIRED_JOINTS, Spatial, Trial3D, TrialConfig
 from analysis.timeline import Timeline
 from analysis.tug import gait

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.pose.series import HIPS
+from analysis.landmarks import HIPS
 from analysis.recordings.tables import write_table
 from analysis.result import to_json
 from analysis.tug.kinematics import extrapolated_centre, measure_angles

@@ -8,8 +8,8 @@ import cv2
 import numpy as np
 
 from analysis.arrays import Image
+from analysis.landmarks import PoseSeries
 from analysis.pose._reader import KEPT_RATE_HZ
-from analysis.pose.series import PoseSeries
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.video import Frame, Video
 from analysis.step_test._filming import read_march

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from analysis.landmarks import LEFT, RIGHT, PoseSeries
 from analysis.pose._reader import KEPT_RATE_HZ
-from analysis.pose.series import LEFT, RIGHT, PoseSeries
 from analysis.pose.workers import PoseWorkers
 from analysis.simulator.drawing import Colour, Outfit
 from analysis.simulator.march import March, MarchScript

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.pose.series import SIDES
+from analysis.landmarks import SIDES
 from analysis.simulator.flaws import Flaws
 from analysis.simulator.march import HEEL_RISE_THIGHS, March, Swing
 from analysis.simulator.view import View

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.pose.series import LEFT
+from analysis.landmarks import LEFT
 from analysis.recordings.video import Video, write_video
 from analysis.simulator.treadmill import CONDITIONS, TreadmillRun, treadmill_view
 from analysis.simulator.view import View

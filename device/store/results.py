@@ -11,9 +11,9 @@ import cattrs
 
 from analysis import VERSION
 from analysis.catalogue import TESTS
+from analysis.landmarks import PoseSeries
 from analysis.mobility_test import MobilityTest
 from analysis.pose._floor import FELL, FELL_AFTER, FELL_BEFORE
-from analysis.pose.series import PoseSeries
 from analysis.result import Result, Status, to_json
 from analysis.step_test.settings import StepSettings
 from device import clock

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from analysis.pose.series import PoseSeries
+from analysis.landmarks import PoseSeries
 from analysis.recordings.video import write_video
 from analysis.simulator.march import MarchScript
 from analysis.step_test.score import score_step_test

@@ -5,7 +5,7 @@ import dataclasses
 from flask import Blueprint, Response, abort, jsonify, url_for
 from flask.typing import ResponseReturnValue
 
-from analysis.pose.series import HIPS, SHOULDERS, Joint
+from analysis.landmarks import HIPS, SHOULDERS, Joint
 from analysis.skeleton import LEFT_LIMBS, RIGHT_LIMBS
 from device.store import export
 from webui.context import device, find_entry, find_test, store

@@ -13,8 +13,8 @@ from analysis.errors import BadInput
 from analysis.gyro.model import VelocityModel
 from analysis.gyro.score import score_gyro
 from analysis.gyro.training import export_trees, train
+from analysis.landmarks import RIGHT, Joint
 from analysis.participant import Participant
-from analysis.pose.series import RIGHT, Joint
 from analysis.recordings import gyro_export
 from analysis.recordings.gyro_csv import GyroRecording
 from analysis.recordings.gyro_export import read_gyro

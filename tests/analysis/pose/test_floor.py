@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from analysis.catalogue import BUTTON_TEST, TESTS
+from analysis.landmarks import ANKLES, HEELS, HIPS, KNEES, TOES
 from analysis.pose._floor import FELL, FELL_AFTER, FELL_BEFORE, find_fall
 from analysis.pose.framing import Framing, judge_framing
-from analysis.pose.series import ANKLES, HEELS, HIPS, KNEES, TOES
 from analysis.pose.tracking import track_video
 from analysis.simulator.march import MarchScript
 from analysis.simulator.tug import UpAndGo, tug_view

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from analysis.pose.series import HIPS
+from analysis.landmarks import HIPS
 from analysis.recordings.video import Frame
 from analysis.simulator.drawing import Outfit, Painter
 from analysis.simulator.march import March, MarchScript

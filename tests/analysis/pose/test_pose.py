@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from analysis.pose.series import KNEES, PoseSeries
+from analysis.landmarks import KNEES, PoseSeries
 from analysis.pose.tracking import track_person
 from analysis.pose.workers import PoseFailed, PoseWorker, PoseWorkers
 from analysis.recordings.video import Frame

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from analysis.pose.series import ANKLES, HEELS, KNEES, LEFT, RIGHT, TOES
+from analysis.landmarks import ANKLES, HEELS, KNEES, LEFT, RIGHT, TOES
 from analysis.simulator.march import MarchScript
 from analysis.step_test.score import score_step_test
 from tests.support import edited, filmed

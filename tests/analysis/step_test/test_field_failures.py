@@ -12,7 +12,7 @@ import numpy as np
 import psutil
 import pytest
 
-from analysis.pose.series import HIPS, KNEES, LEFT, RIGHT, Joint, PoseSeries
+from analysis.landmarks import HIPS, KNEES, LEFT, RIGHT, Joint, PoseSeries
 from analysis.pose.tracking import track_person, track_video
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.video import Frame, Video, write_video

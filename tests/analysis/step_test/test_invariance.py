@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 
-from analysis.pose.series import PoseSeries
+from analysis.landmarks import PoseSeries
 from analysis.simulator.view import View
 from analysis.step_test.score import score_step_test
 from analysis.timeline import resample

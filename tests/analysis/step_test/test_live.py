@@ -5,7 +5,7 @@ import pytest
 
 from analysis._spoken import Say
 from analysis.catalogue import BUTTON_TEST
-from analysis.pose.series import LEFT
+from analysis.landmarks import LEFT
 from analysis.simulator.march import MarchScript
 from analysis.step_test import _live
 from analysis.step_test.settings import DEFAULT_SETTINGS

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from analysis.catalogue import BUTTON_TEST
+from analysis.landmarks import Joint
 from analysis.participant import Participant
-from analysis.pose.series import Joint
 from analysis.simulator.march import MarchScript
 from analysis.simulator.view import View
 from analysis.step_test.score import score_step_test

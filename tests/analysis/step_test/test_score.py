@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from analysis.errors import BadInput
+from analysis.landmarks import LEFT, RIGHT
 from analysis.participant import Participant
-from analysis.pose.series import LEFT, RIGHT
 from analysis.simulator.march import March, MarchScript, Swing
 from analysis.simulator.view import View
 from analysis.step_test.movement import follow_movement

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from analysis.errors import BadInput
-from analysis.pose.series import ANKLES, KNEES, LEFT, RIGHT
+from analysis.landmarks import ANKLES, KNEES, LEFT, RIGHT
 from analysis.recordings.video import Frame, Video, write_video
 from analysis.simulator.flaws import random_spans
 from analysis.simulator.treadmill import CONDITIONS, GREEN, TreadmillRun, treadmill_view

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from analysis.errors import BadInput
+from analysis.landmarks import HIPS
 from analysis.participant import Participant
 from analysis.pose._reader import Reader
-from analysis.pose.series import HIPS
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.landmark_csv import POINT_COLUMNS
 from analysis.recordings.tables import write_table
