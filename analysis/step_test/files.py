@@ -6,7 +6,6 @@ from pathlib import Path
 
 from analysis.errors import BadInput
 from analysis.gyro.model import VelocityModel
-from analysis.gyro.score import score_gyro
 from analysis.landmarks import PoseSeries
 from analysis.participant import GUEST, Participant
 from analysis.recordings.files import check_file, looks_like_text
@@ -17,6 +16,7 @@ from analysis.recordings.tables import has_header, write_table
 from analysis.recordings.video import MAX_VIDEO_BYTES
 from analysis.result import Progress, to_json
 from analysis.step_test._filming import read_video
+from analysis.step_test.gyroscope import score_gyro
 from analysis.step_test.plots import knee_traces
 from analysis.step_test.result import Lift, StepResult
 from analysis.step_test.score import score_step_test

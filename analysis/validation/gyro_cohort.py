@@ -7,11 +7,11 @@ import numpy as np
 
 from analysis.gyro import filtering
 from analysis.gyro.paired import Examples, Take, make_examples
-from analysis.gyro.score import score_gyro
 from analysis.gyro.thigh import remove_bias, to_thigh_axes
 from analysis.landmarks import RIGHT, Joint
 from analysis.simulator.march import March, MarchScript
 from analysis.simulator.phone import Phone, SoftTissue, true_velocity
+from analysis.step_test.gyroscope import score_gyro
 from analysis.timeline import GRID_HZ, Timeline
 
 

@@ -11,7 +11,6 @@ from scipy.stats import norm
 
 from analysis.errors import BadInput
 from analysis.gyro.model import VelocityModel
-from analysis.gyro.score import score_gyro
 from analysis.gyro.training import export_trees, train
 from analysis.landmarks import RIGHT, Joint
 from analysis.participant import Participant
@@ -22,6 +21,7 @@ from analysis.recordings.tables import write_table
 from analysis.simulator.march import MarchScript, Swing
 from analysis.simulator.phone import Phone, SoftTissue, true_velocity
 from analysis.step_test.files import score_file
+from analysis.step_test.gyroscope import score_gyro
 from analysis.step_test.settings import StepSettings
 from analysis.validation.gyro_cohort import soft_tissue_person
 from tests.support import SAVED_AS, as_saved, real, short_march
