@@ -18,9 +18,13 @@ from analysis.pose._second_looks import Doubt
 from analysis.result import Progress, Result
 from analysis.simulator.scene import Scene
 from analysis.simulator.view import View
-from analysis.step_test.settings import StepSettings
 
 R = TypeVar("R", bound=Result)
+
+
+@dataclasses.dataclass(frozen=True)
+class NoSettings:
+    """The `settings_type` of a test that has none."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -65,6 +69,7 @@ class MobilityTest(ABC, Generic[R]):
     key: str
     title: str
     result_type: type[R]
+    settings_type: type[Any]  # A dataclass with defaults. Each `settings` below is one of these.
     unit: str
     decimals: int
     higher_is_better: bool
@@ -89,7 +94,7 @@ class MobilityTest(ABC, Generic[R]):
         """For somebody who could start: what would make the score surer."""
         return []
 
-    def _practice(self, settings: StepSettings, briefly: bool) -> _Practice | None:
+    def _practice(self, settings: Any, briefly: bool) -> _Practice | None:
         return None
 
     def _went_well(self, result: R) -> bool:
@@ -97,9 +102,9 @@ class MobilityTest(ABC, Generic[R]):
         return result.status == "complete" and self.range_reason(result) is None
 
     @abstractmethod
-    def watch(self, pose: PoseSeries, go_s: float, settings: StepSettings) -> Live: ...
+    def watch(self, pose: PoseSeries, go_s: float, settings: Any) -> Live: ...
 
-    def _watcher(self, go_s: float, settings: StepSettings) -> Callable[[PoseSeries], Live]:
+    def _watcher(self, go_s: float, settings: Any) -> Callable[[PoseSeries], Live]:
         """`watch` for one test, which may remember what it has seen."""
         return lambda pose: self.watch(pose, go_s, settings)
 
@@ -108,21 +113,21 @@ class MobilityTest(ABC, Generic[R]):
         self,
         pose: PoseSeries,
         go_s: float | None,
-        settings: StepSettings,
+        settings: Any,
         who: Participant,
         source: str,
     ) -> R: ...
 
     @abstractmethod
     def score_file(
-        self, path: Path, settings: StepSettings, who: Participant, progress: Progress
+        self, path: Path, settings: Any, who: Participant, progress: Progress
     ) -> tuple[R, PoseSeries | None]: ...
 
     @abstractmethod
-    def unscorable(self, reason: str, source: str, settings: StepSettings) -> R: ...
+    def unscorable(self, reason: str, source: str, settings: Any) -> R: ...
 
     @abstractmethod
-    def for_participant(self, result: R, who: Participant, settings: StepSettings) -> R:
+    def for_participant(self, result: R, who: Participant, settings: Any) -> R:
         """The same measurements, with the norms and words for another person."""
 
     @abstractmethod
@@ -171,14 +176,16 @@ class MobilityTest(ABC, Generic[R]):
     def charts(self, result: R, pose: PoseSeries | None) -> dict[str, list[Chart]]:
         return {}
 
-    def _typed_in(self, score: float, source: str, settings: StepSettings) -> R:
+    def _typed_in(self, score: float, source: str, settings: Any) -> R:
         assert self._score_field
         fields: dict[str, Any] = {self._score_field: round(score, self.decimals or None)}
         blank = self.unscorable("", source, settings)
         return dataclasses.replace(blank, status="complete", reason=None, **fields)
 
-    def settings_used(self, settings: StepSettings) -> dict[str, Any]:
-        return dataclasses.asdict(settings) if self.uses_mark else {}
+    def settings_used(self, settings: Any) -> dict[str, Any]:
+        """What is stored with a result, so that it can be scored again in the same way."""
+        own = self.uses_mark or type(settings) is getattr(self, "settings_type", None)
+        return dataclasses.asdict(settings) if own else {}
 
     def format(self, score: float) -> str:
         return f"{score:.{self.decimals}f}"

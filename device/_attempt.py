@@ -6,12 +6,13 @@ import logging
 import sqlite3
 from collections.abc import Callable
 from datetime import datetime, timedelta
+from typing import Any
 
 from analysis._spoken import FOR_A_HELPER, Say
 from analysis.catalogue import TESTS
 from analysis.errors import StepwellError, Unscorable
+from analysis.mobility_test import MobilityTest
 from analysis.pose._floor import FELL_AFTER
-from analysis.step_test.settings import StepSettings
 from device import _trouble, clock
 from device.hardware.camera import CameraFailed
 from device.run import Cancelled, Run
@@ -128,12 +129,14 @@ class Attempt:
         )
 
 
-def record_interrupted(store: Store, settings_for: Callable[[Person | None], StepSettings]) -> None:
+def record_interrupted(
+    store: Store, settings_for: Callable[[Person | None, MobilityTest[Any]], Any]
+) -> None:
     with store.database.transaction():
         if running := store.database.recall("running"):
             key, person_id, began, doubtful = running
             test = TESTS[key]
-            settings = settings_for(store.people.get(person_id))
+            settings = settings_for(store.people.get(person_id), test)
             scored = Scored(test.unscorable(INTERRUPTED, "camera", settings), settings)
             taken_at = datetime.fromisoformat(began)
             store.results.add(scored, person_id, taken_at=taken_at, date_doubtful=doubtful)

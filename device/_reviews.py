@@ -11,12 +11,9 @@ import sqlite3
 import threading
 from collections.abc import Iterator
 
-import cattrs
-
-from analysis.catalogue import TESTS
+from analysis.catalogue import TESTS, settings_of
 from analysis.errors import StepwellError
 from analysis.participant import GUEST
-from analysis.step_test.settings import StepSettings
 from device.appliance import Appliance
 from device.status import State
 from device.store import Store
@@ -83,7 +80,7 @@ def _score_again(store: Store, entry: Entry) -> Reading:
     try:
         if pose := store.results.landmarks(entry):
             stored = store.results.stored_json(entry)
-            settings = cattrs.structure(stored["settings"], StepSettings)
+            settings = settings_of(test, stored["settings"])
             result = test.score(pose, stored["go_s"], settings, GUEST, entry.source)
             if result.status == "complete":
                 return Reading.of(test, result)

@@ -8,7 +8,6 @@ from analysis.participant import Participant
 from analysis.pose._floor import FELL, FELL_AFTER, VANISHED
 from analysis.pose._vigil import Trouble
 from analysis.result import Result
-from analysis.step_test.settings import StepSettings
 
 R = TypeVar("R", bound=Result)
 
@@ -20,9 +19,7 @@ def reason(trouble: Trouble) -> str:
     return FELL if trouble.fell else VANISHED
 
 
-def cut_short(
-    test: MobilityTest[Any], result: R, why: str, who: Participant, settings: StepSettings
-) -> R:
+def cut_short(test: MobilityTest[Any], result: R, why: str, who: Participant, settings: Any) -> R:
     """The count until then may stand, but never as a full score."""
     if result.status != "partial":
         return test.unscorable(why, result.source, settings)
@@ -35,7 +32,7 @@ def warned(result: R, *words: str) -> R:
 
 
 def carry_over(
-    test: MobilityTest[Any], original: Result, result: R, who: Participant, settings: StepSettings
+    test: MobilityTest[Any], original: Result, result: R, who: Participant, settings: Any
 ) -> R:
     """What happened in a test is still so when its landmarks are scored again."""
     if original.reason in (FELL, VANISHED):

@@ -11,11 +11,11 @@ from concurrent.futures import Future
 from typing import Any, TypeVar
 
 from analysis._spoken import Say
-from analysis.catalogue import BUTTON_TEST
+from analysis.catalogue import BUTTON_TEST, settings_of
 from analysis.errors import StepwellError
 from analysis.mobility_test import MobilityTest
 from analysis.pose.workers import PoseWorkers
-from analysis.step_test.settings import STANDARD_MARK_THIGHS, FeedbackSettings, StepSettings
+from analysis.step_test.settings import STANDARD_MARK_THIGHS, FeedbackSettings
 from device import _attempt, clock
 from device._alarm import Alarm
 from device._announcer import Announcer
@@ -146,9 +146,12 @@ class Appliance:
         watch = self._watch
         return watch.picture() if watch else None
 
-    def settings_for(self, person: Person | None) -> StepSettings:
+    def settings_for(self, person: Person | None, test: MobilityTest[Any] = BUTTON_TEST) -> Any:
+        """The test takes what it has a use for, of all that the household has chosen."""
         mark = person.mark_thighs if person else STANDARD_MARK_THIGHS
-        return StepSettings(target_thighs=mark, feedback=self._feedback)
+        return settings_of(
+            test, {"target_thighs": mark, "feedback": dataclasses.asdict(self._feedback)}
+        )
 
     def wait_until_free(self, timeout_s: float | None = None) -> bool:
         with self._changed:
@@ -226,7 +229,7 @@ class Appliance:
             test,
             person.name if person else None,
             participant(person, began),
-            self.settings_for(person),
+            self.settings_for(person, test),
             self._voice,
             self._signals,
             self._stop,

@@ -1,14 +1,11 @@
 """Changes that a caregiver makes to results after the test."""
 
-import dataclasses
 from datetime import date
 from typing import Any
 
-import cattrs
-
+from analysis.catalogue import settings_of
 from analysis.errors import BadInput
 from analysis.mobility_test import MobilityTest
-from analysis.step_test.settings import StepSettings
 from device import _trouble, clock
 from device.store import Store
 from device.store.people import Person, participant
@@ -54,7 +51,7 @@ def add_clinic_score(
     store: Store, person: Person, test: MobilityTest[Any], score: float, day: date, note: str = ""
 ) -> int:
     """A tester's score. It is shown with the others, but measured too differently for a trend."""
-    settings = StepSettings()
+    settings = settings_of(test)
     return store.results.add(
         Scored(test._typed_in(score, CLINIC, settings), settings),
         person.id,
@@ -84,8 +81,7 @@ def rescore(store: Store, entry: Entry, mark_thighs: float) -> int:
     details, pose = store.results.details(entry), store.results.landmarks(entry)
     if pose is None or not entry.kind.uses_mark:
         raise BadInput("This result has no stored movement to score against another mark.")
-    settings = cattrs.structure(details.settings, StepSettings)
-    settings = dataclasses.replace(settings, target_thighs=mark_thighs)
+    settings = settings_of(entry.kind, details.settings | {"target_thighs": mark_thighs})
     who = participant(store.people.get(entry.person_id), entry.taken_at)
     result = entry.kind.score(pose, details.go_s, settings, who, entry.source)
     result = _trouble.carry_over(entry.kind, details.result, result, who, settings)
@@ -106,7 +102,7 @@ def rescore(store: Store, entry: Entry, mark_thighs: float) -> int:
 
 def _attribute(store: Store, entry: Entry, person: Person | None) -> None:
     details = store.results.details(entry)
-    settings = cattrs.structure(details.settings, StepSettings)
+    settings = settings_of(entry.kind, details.settings)
     result = entry.kind.for_participant(
         details.result, participant(person, entry.taken_at), settings
     )

@@ -5,12 +5,11 @@ from datetime import timedelta
 
 import numpy as np
 
-from analysis.catalogue import BUTTON_TEST, TESTS
+from analysis.catalogue import BUTTON_TEST, TESTS, settings_of
 from analysis.mobility_test import Rehearsal
 from analysis.result import Progress
 from analysis.simulator.flaws import Flaws
 from analysis.simulator.march import MarchScript
-from analysis.step_test.settings import StepSettings
 from device import clock
 from device.store import Store
 from device.store.events import Event
@@ -34,7 +33,7 @@ def add_demo_history(store: Store, progress: Progress) -> None:
     """Weekly step tests that improve, dip for a fortnight and recover; monthly, the other tests."""
     if store.database.recall("demo_history"):
         return
-    person, settings = add_demo_person(store), StepSettings()
+    person = add_demo_person(store)
     with store.database.transaction():
         for week in range(WEEKS):
             others = [test for test in TESTS.values() if test is not BUTTON_TEST and week % 4 == 1]
@@ -42,6 +41,7 @@ def add_demo_history(store: Store, progress: Progress) -> None:
                 show = _weekly_march(week) if test is BUTTON_TEST else test.rehearse(week)
                 taken_at = clock.now() - timedelta(weeks=WEEKS - week - 0.7, hours=week % 3)
                 pose = Flaws(seed=week).spoil(show.scene.pose(show.view, RATE_HZ))
+                settings = settings_of(test)
                 result = test.score(
                     pose, show.go_s, settings, participant(person, taken_at), "camera"
                 )

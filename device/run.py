@@ -23,7 +23,6 @@ from analysis.participant import Participant
 from analysis.pose._floor import FELL
 from analysis.pose._vigil import GONE_S, Trouble
 from analysis.result import Utterance
-from analysis.step_test.settings import StepSettings
 from device import _coach, _guide, _preparation, _trouble
 from device._announcer import Announcer
 from device._guide import Cancelled as Cancelled, Guide, InTrouble
@@ -56,7 +55,7 @@ class Run:
     test: MobilityTest[Any]
     name: str | None
     who: Participant
-    settings: StepSettings
+    settings: Any  # The test's own.
     voice: Voice
     signals: Signals
     stop: threading.Event

@@ -106,7 +106,7 @@ class Uploads:
             if self._closing:
                 raise StepwellError("The device is stopping.")
 
-        settings, result_id, problem = self._appliance.settings_for(person), None, None
+        settings, result_id, problem = self._appliance.settings_for(person, test), None, None
         try:
             progress(0.0)
             taken_at, dated_by = _date(path, upload.day)

@@ -1,1 +1,1 @@
-"""The step test from a phone held on the thigh, after Hoffmann et al. Start at `score.py`."""
+"""The lifts of a thigh from a phone held on it, after Hoffmann et al. Start at `cycles.py`."""

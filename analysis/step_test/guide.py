@@ -36,6 +36,7 @@ class StepTest(MobilityTest[StepResult]):
     key = "2mst"
     title = "Step Test"
     result_type = StepResult
+    settings_type = StepSettings
     unit = "steps"
     decimals = 0
     higher_is_better = True

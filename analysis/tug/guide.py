@@ -7,14 +7,13 @@ import numpy as np
 from analysis import _spoken
 from analysis._spoken import Say
 from analysis.landmarks import PoseSeries
-from analysis.mobility_test import Live, MobilityTest, Rehearsal
+from analysis.mobility_test import Live, MobilityTest, NoSettings, Rehearsal
 from analysis.participant import Participant
 from analysis.pose.framing import SEATED_THIGH_SHANKS
 from analysis.pose.readiness import check_still, check_view, thigh_over_shank
 from analysis.pose.tracking import track_video
 from analysis.result import Progress
 from analysis.simulator.tug import UpAndGo, tug_view
-from analysis.step_test.settings import StepSettings
 from analysis.tug.norms import look_up_norms
 from analysis.tug.result import TugResult
 from analysis.tug.score import for_participant, score_tug_video
@@ -29,6 +28,7 @@ class TimedUpAndGo(MobilityTest[TugResult]):
     key = "tug"
     title = "Up and Go"
     result_type = TugResult
+    settings_type = NoSettings
     unit = "seconds"
     decimals = 1
     higher_is_better = False
@@ -51,7 +51,7 @@ class TimedUpAndGo(MobilityTest[TugResult]):
             Say.SIT_BACK if thigh_over_shank(recent) > SEATED_THIGH_SHANKS else check_still(recent)
         )
 
-    def watch(self, pose: PoseSeries, go_s: float, settings: StepSettings) -> Live:
+    def watch(self, pose: PoseSeries, go_s: float, settings: NoSettings) -> Live:
         contact_s = score_tug_video(pose).seat_contact_s
         return Live(finished=contact_s is not None and pose.times_s[-1] > contact_s + SEATED_FOR_S)
 
@@ -59,23 +59,23 @@ class TimedUpAndGo(MobilityTest[TugResult]):
         self,
         pose: PoseSeries,
         go_s: float | None,
-        settings: StepSettings,
+        settings: NoSettings,
         who: Participant,
         source: str,
     ) -> TugResult:
         return score_tug_video(pose, who, go_s=go_s, source=source)
 
     def score_file(
-        self, path: Path, settings: StepSettings, who: Participant, progress: Progress
+        self, path: Path, settings: NoSettings, who: Participant, progress: Progress
     ) -> tuple[TugResult, PoseSeries | None]:
         pose = track_video(path, progress, in_place=False)
         return score_tug_video(pose, who), pose
 
-    def unscorable(self, reason: str, source: str, settings: StepSettings) -> TugResult:
+    def unscorable(self, reason: str, source: str, settings: NoSettings) -> TugResult:
         return TugResult(source=source, status="unscorable", reason=reason)
 
     def for_participant(
-        self, result: TugResult, who: Participant, settings: StepSettings
+        self, result: TugResult, who: Participant, settings: NoSettings
     ) -> TugResult:
         return for_participant(result, who)
 

@@ -15,7 +15,6 @@ from analysis.landmarks import PoseSeries
 from analysis.mobility_test import MobilityTest
 from analysis.pose._floor import FELL, FELL_AFTER, FELL_BEFORE
 from analysis.result import Result, Status, to_json
-from analysis.step_test.settings import StepSettings
 from device import clock
 from device.store._readings import Reading
 from device.store.database import Database
@@ -118,7 +117,7 @@ class Scored:
     """A result on its way into the store."""
 
     result: Result
-    settings: StepSettings
+    settings: Any  # The test's own.
     pose: PoseSeries | None = None
     go_s: float | None = None
 
