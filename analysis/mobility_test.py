@@ -10,11 +10,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from analysis._spoken import Say, twice
 from analysis.arrays import Floats
 from analysis.charts import Chart
 from analysis.landmarks import PoseSeries
 from analysis.participant import Participant
+from analysis.pose._files import read_pose
 from analysis.pose._second_looks import Doubt
+from analysis.pose.readiness import _check_seated, check_still, check_view
 from analysis.result import Progress, Result
 from analysis.simulator.scene import Scene
 from analysis.simulator.view import View
@@ -66,17 +69,20 @@ class Rehearsal:
 
 
 class MobilityTest(ABC, Generic[R]):
+    """A test writes `score`, `detectable_change` and `rehearse`. The rest have defaults."""
+
     key: str
     title: str
     result_type: type[R]
     settings_type: type[Any]  # A dataclass with defaults. Each `settings` below is one of these.
     unit: str
-    decimals: int
-    higher_is_better: bool
-    uses_mark: bool
-    in_place: bool
     limit_s: float
     instructions: str  # Spoken before the test.
+    decimals: int = 0
+    higher_is_better: bool = True
+    uses_mark: bool = False
+    in_place: bool = True
+    starts_seated: bool = False
     calls: tuple[tuple[float, str], ...] = ()  # Spoken at these times after "go".
     measures: tuple[tuple[str, str], ...] = ()  # The history's other charts: key and title.
     method: int = 1  # Raised by any change that scores the same landmarks differently.
@@ -87,8 +93,30 @@ class MobilityTest(ABC, Generic[R]):
     _loinc: str | None = None  # Only a published code.
 
     @abstractmethod
+    def score(
+        self, pose: PoseSeries, go_s: float | None, settings: Any, who: Participant, source: str
+    ) -> R:
+        """Without `go_s`, as for a file, the clock starts with the movement."""
+
+    @abstractmethod
+    def detectable_change(self, usual: float) -> float:
+        """The smallest change that is more than the day-to-day scatter of the test."""
+
+    @abstractmethod
+    def rehearse(self, seed: int) -> Rehearsal: ...
+
+    # Giving the test
+
+    @property
+    def _stands_in_place(self) -> bool:
+        """The pose reader's `in_place`: it then looks for somebody who stands."""
+        return self.in_place and not self.starts_seated
+
     def check_position(self, recent: PoseSeries) -> str | None:
         """What the person must change before the test can start, or None."""
+        if self.starts_seated:
+            return _check_seated(recent)
+        return check_view(recent) or check_still(recent)
 
     def _suggest(self, recent: PoseSeries) -> list[str]:
         """For somebody who could start: what would make the score surer."""
@@ -101,60 +129,53 @@ class MobilityTest(ABC, Generic[R]):
         """Whether the person showed that they know the test."""
         return result.status == "complete" and self.range_reason(result) is None
 
-    @abstractmethod
-    def watch(self, pose: PoseSeries, go_s: float, settings: Any) -> Live: ...
+    def watch(self, pose: PoseSeries, go_s: float, settings: Any) -> Live:
+        """Without a `finished` from here, the test runs for `limit_s`."""
+        return Live()
 
     def _watcher(self, go_s: float, settings: Any) -> Callable[[PoseSeries], Live]:
         """`watch` for one test, which may remember what it has seen."""
         return lambda pose: self.watch(pose, go_s, settings)
 
-    @abstractmethod
-    def score(
-        self,
-        pose: PoseSeries,
-        go_s: float | None,
-        settings: Any,
-        who: Participant,
-        source: str,
-    ) -> R: ...
-
-    @abstractmethod
-    def score_file(
-        self, path: Path, settings: Any, who: Participant, progress: Progress
-    ) -> tuple[R, PoseSeries | None]: ...
-
-    @abstractmethod
-    def unscorable(self, reason: str, source: str, settings: Any) -> R: ...
-
-    @abstractmethod
-    def for_participant(self, result: R, who: Participant, settings: Any) -> R:
-        """The same measurements, with the norms and words for another person."""
-
-    @abstractmethod
-    def headline(self, result: R) -> float | None:
-        """The one number that is the score."""
-
-    @abstractmethod
     def spoken(self, result: R) -> str:
         """What the device says after a test that it could score."""
+        score = self.headline(result)
+        assert score is not None
+        return f"{twice(f'{self.format(score)} {self.unit}.')} {Say.REST_AFTER}"
 
-    @abstractmethod
-    def span_s(self, result: R) -> tuple[float, float] | None:
-        """The part of the recording that was the test."""
+    # Making results
 
-    @abstractmethod
-    def peer_band(self, who: Participant) -> tuple[float, float] | None: ...
+    def score_file(
+        self, path: Path, settings: Any, who: Participant, progress: Progress
+    ) -> tuple[R, PoseSeries | None]:
+        """From a video or a landmark CSV."""
+        pose, source = read_pose(path, progress, in_place=self._stands_in_place)
+        return self.score(pose, None, settings, who, source), pose
 
-    @abstractmethod
-    def detectable_change(self, usual: float) -> float:
-        """The smallest change that is more than the day-to-day scatter of the test."""
+    def unscorable(self, reason: str, source: str, settings: Any) -> R:
+        return self.result_type(test=self.key, source=source, status="unscorable", reason=reason)
 
-    @abstractmethod
-    def rehearse(self, seed: int) -> Rehearsal: ...
+    def for_participant(self, result: R, who: Participant, settings: Any) -> R:
+        """The same measurements, with the norms and words for another person."""
+        return result
 
-    def least_change(self, usual: float) -> float:
-        """The smallest lasting change worth a word. Many tests can show less than two can."""
-        return min(self.detectable_change(usual) / 3, max(usual / 5, 3 * 10**-self.decimals))
+    def _typed_in(self, score: float, source: str, settings: Any) -> R:
+        assert self._score_field
+        fields: dict[str, Any] = {self._score_field: round(score, self.decimals or None)}
+        blank = self.unscorable("", source, settings)
+        return dataclasses.replace(blank, status="complete", reason=None, **fields)
+
+    def settings_used(self, settings: Any) -> dict[str, Any]:
+        """What is stored with a result, so that it can be scored again in the same way."""
+        own = self.uses_mark or type(settings) is getattr(self, "settings_type", None)
+        return dataclasses.asdict(settings) if own else {}
+
+    # Reading results
+
+    def headline(self, result: R) -> float | None:
+        """The one number that is the score."""
+        assert self._score_field, "a test needs either this or a `headline` of its own"
+        return getattr(result, self._score_field)
 
     def score_range(self, result: R) -> tuple[float, float] | None:
         """The lowest and the highest that the score could be."""
@@ -169,6 +190,13 @@ class MobilityTest(ABC, Generic[R]):
         """Whether this range is shown as "between", and not as one number."""
         return self.format(low) != self.format(high)
 
+    def format(self, score: float) -> str:
+        return f"{score:.{self.decimals}f}"
+
+    def span_s(self, result: R) -> tuple[float, float] | None:
+        """The part of the recording that was the test."""
+        return None
+
     def measure(self, result: R) -> dict[str, float | None]:
         """A value for each key of `measures`, and anything else worth exporting."""
         return {}
@@ -176,16 +204,9 @@ class MobilityTest(ABC, Generic[R]):
     def charts(self, result: R, pose: PoseSeries | None) -> dict[str, list[Chart]]:
         return {}
 
-    def _typed_in(self, score: float, source: str, settings: Any) -> R:
-        assert self._score_field
-        fields: dict[str, Any] = {self._score_field: round(score, self.decimals or None)}
-        blank = self.unscorable("", source, settings)
-        return dataclasses.replace(blank, status="complete", reason=None, **fields)
+    def peer_band(self, who: Participant) -> tuple[float, float] | None:
+        return None
 
-    def settings_used(self, settings: Any) -> dict[str, Any]:
-        """What is stored with a result, so that it can be scored again in the same way."""
-        own = self.uses_mark or type(settings) is getattr(self, "settings_type", None)
-        return dataclasses.asdict(settings) if own else {}
-
-    def format(self, score: float) -> str:
-        return f"{score:.{self.decimals}f}"
+    def least_change(self, usual: float) -> float:
+        """The smallest lasting change worth a word. Many tests can show less than two can."""
+        return min(self.detectable_change(usual) / 3, max(usual / 5, 3 * 10**-self.decimals))

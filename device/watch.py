@@ -61,7 +61,7 @@ class Watch:
             self._reader = stack.enter_context(
                 _reader.Reader(
                     workers,
-                    in_place=self._test.in_place,
+                    in_place=self._test._stands_in_place,
                     real_time=self._camera.real_time,
                     tell=self._vigil.see,
                 )

@@ -5,7 +5,7 @@ import numpy as np
 from analysis._spoken import Say
 from analysis.arrays import Floats
 from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
-from analysis.pose.framing import Framing, judge_framing, main_fault
+from analysis.pose.framing import SEATED_THIGH_SHANKS, Framing, judge_framing, main_fault
 
 STEADY_S = 1.0
 SWAY_TRUNKS = 0.25  # Generous: an unsteady person must be able to start too.
@@ -38,6 +38,12 @@ def check_view(recent: PoseSeries, *, seated: bool = False) -> str | None:
     if np.median(recent.points[framing == Framing.GOOD, Joint.NOSE, 1]) < 0:
         return Say.FURTHER_FOR_HEAD
     return None
+
+
+def _check_seated(recent: PoseSeries, sit: str = Say.SIT_BACK) -> str | None:
+    if check_view(recent, seated=True):
+        return Say.SIT_IN_VIEW
+    return sit if thigh_over_shank(recent) > SEATED_THIGH_SHANKS else check_still(recent)
 
 
 def _recall(recent: PoseSeries) -> str | None:

@@ -38,10 +38,7 @@ class StepTest(MobilityTest[StepResult]):
     result_type = StepResult
     settings_type = StepSettings
     unit = "steps"
-    decimals = 0
-    higher_is_better = True
     uses_mark = True
-    in_place = True
     method = 2
     limit_s = TEST_S
     instructions = Say.STEP_TEST
@@ -112,9 +109,6 @@ class StepTest(MobilityTest[StepResult]):
         self, result: StepResult, who: Participant, settings: StepSettings
     ) -> StepResult:
         return for_participant(result, who, settings)
-
-    def headline(self, result: StepResult) -> float | None:
-        return result.steps
 
     def score_range(self, result: StepResult) -> tuple[float, float] | None:
         return result.steps_range

@@ -9,8 +9,6 @@ from analysis._spoken import Say
 from analysis.landmarks import PoseSeries
 from analysis.mobility_test import Live, MobilityTest, NoSettings, Rehearsal
 from analysis.participant import Participant
-from analysis.pose.framing import SEATED_THIGH_SHANKS
-from analysis.pose.readiness import check_still, check_view, thigh_over_shank
 from analysis.pose.tracking import track_video
 from analysis.result import Progress
 from analysis.simulator.tug import UpAndGo, tug_view
@@ -32,8 +30,8 @@ class TimedUpAndGo(MobilityTest[TugResult]):
     unit = "seconds"
     decimals = 1
     higher_is_better = False
-    uses_mark = False
     in_place = False
+    starts_seated = True
     method = 2
     limit_s = 120.0
     instructions = Say.UP_AND_GO
@@ -43,13 +41,6 @@ class TimedUpAndGo(MobilityTest[TugResult]):
     _clinical_name = "Timed Up and Go"
     _ucum = "s"
     _loinc = "89423-8"
-
-    def check_position(self, recent: PoseSeries) -> str | None:
-        if check_view(recent, seated=True):
-            return Say.SIT_IN_VIEW
-        return (
-            Say.SIT_BACK if thigh_over_shank(recent) > SEATED_THIGH_SHANKS else check_still(recent)
-        )
 
     def watch(self, pose: PoseSeries, go_s: float, settings: NoSettings) -> Live:
         contact_s = score_tug_video(pose).seat_contact_s
@@ -71,16 +62,10 @@ class TimedUpAndGo(MobilityTest[TugResult]):
         pose = track_video(path, progress, in_place=False)
         return score_tug_video(pose, who), pose
 
-    def unscorable(self, reason: str, source: str, settings: NoSettings) -> TugResult:
-        return TugResult(source=source, status="unscorable", reason=reason)
-
     def for_participant(
         self, result: TugResult, who: Participant, settings: NoSettings
     ) -> TugResult:
         return for_participant(result, who)
-
-    def headline(self, result: TugResult) -> float | None:
-        return result.total_s
 
     def spoken(self, result: TugResult) -> str:
         assert result.total_s is not None

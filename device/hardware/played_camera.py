@@ -28,7 +28,7 @@ class FileCamera:
         self._video, self.real_time, self._play_from = Video.open(path), real_time, play_from
 
     def open(self, test: MobilityTest[Any]) -> Stream:
-        rate_hz = wanted_rate_hz(test.in_place)
+        rate_hz = wanted_rate_hz(test._stands_in_place)
         playback = _Playback(self._frames(rate_hz), rate_hz, self.real_time, bool(self._play_from))
         if self._play_from == "press":
             playback.go()
@@ -51,7 +51,7 @@ class SimulatedCamera:
 
     def open(self, test: MobilityTest[Any]) -> Stream:
         self.rehearsal = test.rehearse(next(self._seeds))
-        rate_hz = wanted_rate_hz(test.in_place)
+        rate_hz = wanted_rate_hz(test._stands_in_place)
         return _Performer(self.rehearsal, rate_hz, self.real_time)
 
 
