@@ -32,6 +32,7 @@ class Say(StrEnum):
     STAND_UP = "Stand up when you are ready."
     SIT_IN_VIEW = "Sit where the camera can see you from head to feet."
     SIT_BACK = "Sit back in the chair."
+    SIT_DOWN = "Sit down on the chair."
     KEEP_STILL = "Keep still for a moment."
     CAMERA_CROOKED = "The camera is crooked. Ask a helper to set it level."
     CAMERA_HIGH = "The camera is too high. Ask a helper to put it at hip height."

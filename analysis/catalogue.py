@@ -5,13 +5,16 @@ from typing import Any
 
 import cattrs
 
+from analysis.chair_stand.guide import ChairStand, FiveStands
 from analysis.mobility_test import MobilityTest
 from analysis.step_test.guide import StepTest
 from analysis.step_test.settings import StepSettings
 from analysis.tug.guide import TimedUpAndGo
 
-TESTS: dict[str, MobilityTest[Any]] = {test.key: test for test in (StepTest(), TimedUpAndGo())}
-BUTTON_TEST = TESTS[StepTest.key]
+TESTS: dict[str, MobilityTest[Any]] = {
+    test.key: test for test in (StepTest(), TimedUpAndGo(), ChairStand(), FiveStands())
+}
+BUTTON_TEST = TESTS[StepTest.key]  # Unless another has been chosen for the person.
 
 
 def settings_of(test: MobilityTest[Any], choices: Mapping[str, Any] | None = None) -> Any:

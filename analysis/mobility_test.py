@@ -6,7 +6,7 @@ To add a test: write a subpackage with a subclass of `MobilityTest`, add it to
 
 import dataclasses
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -53,6 +53,8 @@ class _Practice:
     judge: Callable[[PoseSeries, float], Live]
     moves_a_try: int
     briefing: str  # For the rest that follows.
+    praise: str  # In a verdict that needs no change.
+    do_your_best: str  # For somebody whose tries never get there.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -88,9 +90,12 @@ class MobilityTest(ABC, Generic[R]):
     method: int = 1  # Raised by any change that scores the same landmarks differently.
     _score_field: str | None = None  # Of the result. With it, a clinic's score can be typed in.
     _score_limits = (0.0, 400.0)
+    _template: str | None = None  # In `webui/templates/tests`, if it is not named by the key.
+    _counts: str | None = None  # What the live count is of, if not of the unit.
     _clinical_name: str | None = None
     _ucum = "1"  # The unit, for FHIR.
     _loinc: str | None = None  # Only a published code.
+    _variant_loinc: str | None = None
 
     @abstractmethod
     def score(
@@ -109,8 +114,15 @@ class MobilityTest(ABC, Generic[R]):
 
     @property
     def _stands_in_place(self) -> bool:
-        """The pose reader's `in_place`: it then looks for somebody who stands."""
         return self.in_place and not self.starts_seated
+
+    @property
+    def _stays_at_a_chair(self) -> bool:
+        return self.in_place and self.starts_seated
+
+    @property
+    def _page(self) -> str:
+        return f"tests/{self._template or self.key}.html"
 
     def check_position(self, recent: PoseSeries) -> str | None:
         """What the person must change before the test can start, or None."""
@@ -143,13 +155,19 @@ class MobilityTest(ABC, Generic[R]):
         assert score is not None
         return f"{twice(f'{self.format(score)} {self.unit}.')} {Say.REST_AFTER}"
 
+    def _phrases(self) -> Iterable[str]:
+        """Its own sentences, for the voice to render ahead."""
+        return (self.instructions, *(words for _, words in self.calls))
+
     # Making results
 
     def score_file(
         self, path: Path, settings: Any, who: Participant, progress: Progress
     ) -> tuple[R, PoseSeries | None]:
         """From a video or a landmark CSV."""
-        pose, source = read_pose(path, progress, in_place=self._stands_in_place)
+        pose, source = read_pose(
+            path, progress, in_place=self._stands_in_place, at_a_chair=self._stays_at_a_chair
+        )
         return self.score(pose, None, settings, who, source), pose
 
     def unscorable(self, reason: str, source: str, settings: Any) -> R:
@@ -184,6 +202,10 @@ class MobilityTest(ABC, Generic[R]):
 
     def range_reason(self, result: R) -> str | None:
         """For a wide range: its cause, and what to change."""
+        return None
+
+    def _variant(self, result: R) -> str | None:
+        """A few words for a way of doing the test that changes it. Each has a trend of its own."""
         return None
 
     def is_wide(self, low: float, high: float) -> bool:

@@ -1,4 +1,4 @@
-"""Who took a test, as far as the norms need to know."""
+"""Who took a test, as far as the norms and estimates need to know."""
 
 import dataclasses
 from typing import Literal
@@ -10,6 +10,7 @@ Sex = Literal["female", "male"]
 class Participant:
     age: int | None = None
     sex: Sex | None = None
+    height_m: float | None = None
 
 
 GUEST = Participant()

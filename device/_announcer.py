@@ -59,4 +59,5 @@ class Announcer:
             names = [None, *(person.name for person in store.people.all())]
             titles = [test.title for test in TESTS.values()]
             greetings = [_spoken.whose_test(title, name) for title in titles for name in names]
-            self.speech.prepare(chosen_sound(store), [*greetings, *_spoken.stock_phrases()])
+            own = [words for test in TESTS.values() for words in test._phrases()]
+            self.speech.prepare(chosen_sound(store), [*greetings, *_spoken.stock_phrases(), *own])

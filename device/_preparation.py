@@ -17,7 +17,7 @@ _PAUSE_S = 0.5  # Between two different things said.
 _TRIES, _ALL_TRIES = 2, 5  # Of one instruction, and of all together.
 _PATIENCE_S = 50.0  # Then anybody whose feet are in view may start.
 _ERRAND_S = 30.0  # Out of view, to turn on a light or move a chair, once they have been in place.
-_IN_THEIR_OWN_TIME = (Say.STAND_UP, Say.SIT_BACK)
+_IN_THEIR_OWN_TIME = (Say.STAND_UP, Say.SIT_BACK, Say.SIT_DOWN)
 
 _PRACTICE_TRIES = 3
 _PRACTICE_S = 20.0  # From the end of the invitation.
@@ -72,18 +72,18 @@ class Preparation:
         closing = self._judge_tries(practice)
         if closing is None:
             self._say_in_full(practice.briefing)
-            closing = Say.DO_YOUR_BEST if self._watch.live.count else None  # A late starter.
+            closing = practice.do_your_best if self._watch.live.count else None  # A late starter.
         self._watch._stand_by()
         if closing:
-            self._say_in_full(closing)
+            self._say_in_full(closing, ready=practice.praise in closing)
             self._say_in_full(Say.REST, _REST_S)
             self._say_in_full(practice.briefing)
 
-    def _say_in_full(self, words: str, least_s: float = 0.0) -> None:
+    def _say_in_full(self, words: str, least_s: float = 0.0, ready: bool = False) -> None:
         guide = self._guide
         guide.say(words)
         while not guide.quiet_s or guide.time_s - guide.said_s < least_s:
-            self._show(State.PRACTICE, words, ready=Say.HIGH_ENOUGH in words)
+            self._show(State.PRACTICE, words, ready=ready)
             guide.wait_a_frame()
 
     def _next_advice(self, waited_s: float) -> str | None:
@@ -123,15 +123,15 @@ class Preparation:
             elif recall := watch._recall():
                 guide.say(recall)
                 self.get_in_position()
-                return Say.DO_YOUR_BEST if lifts else None
+                return practice.do_your_best if lifts else None
             elif live.tip and lifts >= judged + practice.moves_a_try:
                 tries += 1
                 if live.finished or tries == _PRACTICE_TRIES:
-                    return Say.DO_YOUR_BEST if live.tip == Say.HIGHER else live.tip
+                    return practice.do_your_best if live.tip == Say.HIGHER else live.tip
                 guide.say(live.tip)
             else:
                 watch._ask_for_practice()
             late = guide.time_s - began_s > _NO_LIFTS_S
             idle = since_s > _FIRST_LIFT_S / (2 if late else 1)
             if guide.quiet_s and ((idle and not lifts) or since_s > _PRACTICE_S):
-                return Say.DO_YOUR_BEST if lifts else None
+                return practice.do_your_best if lifts else None

@@ -29,7 +29,7 @@ from device.pairing import PairingWindow
 from device.run import Cancelled, Run
 from device.status import State, Status
 from device.store import Store
-from device.store.people import Person, participant
+from device.store.people import Person, button_test, participant
 from device.store.space import MIN_FREE_BYTES, free_bytes
 from device.watch import Watch
 
@@ -81,14 +81,15 @@ class Appliance:
         self._thread.start()
 
     def press(self) -> None:
-        """The button: it starts the step test, stops a test, or says "I am all right"."""
+        """The button: it starts the person's test, stops a test, or says "I am all right"."""
+        test = self._wanted or self._button_test()
         with self._changed:
             since_s, self._pressed_s = time.monotonic() - self._pressed_s, time.monotonic()
             if self._alarm.is_calling:
                 self._alarm.hush()
                 self._bulletin.rest()
             elif since_s > SAME_PRESS_S or self.status.state == State.CHECKING:
-                self.stop() if self.busy else self.start(BUTTON_TEST)
+                self.stop() if self.busy else self.start(test)
 
     def hold(self) -> None:
         """A long press lets one phone connect. It calls off the test that it began by starting."""
@@ -164,6 +165,12 @@ class Appliance:
             self.stop()
             self._changed.notify_all()
         self._thread.join()
+
+    def _button_test(self) -> MobilityTest[Any]:
+        """The button always answers: a store in trouble is reported by the test that follows."""
+        with contextlib.suppress(*_attempt.NOT_STORED):
+            return button_test(self.store.people.current())
+        return BUTTON_TEST
 
     def _let_go(self) -> None:
         with self._changed:

@@ -6,6 +6,7 @@ from typing import Any
 from analysis.catalogue import settings_of
 from analysis.errors import BadInput
 from analysis.mobility_test import MobilityTest
+from analysis.result import to_json
 from device import _trouble, clock
 from device.store import Store
 from device.store.people import Person, participant
@@ -64,11 +65,11 @@ def add_clinic_score(
 
 
 def update_person(store: Store, person: Person) -> None:
-    """A corrected birth year or sex also corrects the norms of their earlier results."""
+    """A corrected birth year, sex or height also corrects what their earlier results mean."""
     with store.database.transaction():
-        before = store.people.get(person.id)
+        before, now = store.people.get(person.id), clock.now()
         store.people.save(person)
-        if before and (before.birth_year, before.sex) != (person.birth_year, person.sex):
+        if before and participant(before, now) != participant(person, now):
             for entry in store.results.of(person.id):
                 _attribute(store, entry, person)
 
@@ -108,4 +109,6 @@ def _attribute(store: Store, entry: Entry, person: Person | None) -> None:
     )
     # A clinic's score has no lifts to give advice on.
     judged = None if entry.at_clinic else result
+    if judged and entry.method == entry.kind.method:  # A measure may depend on the person.
+        store.results.update(entry.id, measures=to_json(entry.kind.measure(judged)))
     store.results.update(entry.id, judged, person_id=person.id if person else None)

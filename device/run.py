@@ -117,6 +117,8 @@ class Run:
         if practice:
             self.signals.show(Cue.PRACTICE)
             preparation.practise()
+            if self.test.starts_seated:  # They may have stayed on their feet.
+                preparation.get_in_position(POSITION_LIMIT_S)
         while not guide.watch._could_do() or not self._count_down(guide):
             self.signals.show(Cue.POSITION)
             preparation.get_in_position(POSITION_LIMIT_S)

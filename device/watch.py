@@ -62,6 +62,7 @@ class Watch:
                 _reader.Reader(
                     workers,
                     in_place=self._test._stands_in_place,
+                    at_a_chair=self._test._stays_at_a_chair,
                     real_time=self._camera.real_time,
                     tell=self._vigil.see,
                 )

@@ -20,6 +20,7 @@ COMMANDS = (
     "say",
     "analyze",
     "landmarks",
+    "chair-stand",
     "tug",
     "treadmill",
     "agreement",
@@ -43,7 +44,7 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(VERSION, prog_name="Stepwell")
 def cli() -> None:
-    """Home mobility tests: the 2-Minute Step Test, the Timed Up and Go, and treadmill steps.
+    """Home mobility tests: the step test, the chair stand, the Timed Up and Go, treadmill steps.
 
     Exit status: 0 when scored, 3 when a recording could not be scored, 2 for bad input.
     """

@@ -5,10 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from itertools import takewhile
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from analysis.catalogue import BUTTON_TEST
-from analysis.mobility_test import MobilityTest
 from analysis.pose._floor import FELL, VANISHED
 from device import clock
 from device.run import STOPPED
@@ -43,20 +41,24 @@ def was_stopped(entry: Entry) -> bool:
 
 
 def alerts(
-    test: MobilityTest[Any],
     trends: Sequence["Trend"],
     entries: Sequence[Entry],
     mark_thighs: float | None,
     today: datetime,
+    regular: bool,
 ) -> list[Alert]:
-    """The gravest first. `entries` are newest first, and `mark_thighs` is the next test's."""
+    """The gravest first. `entries` are newest first, and `mark_thighs` is the next test's.
+
+    Only the `regular` test, which the button starts, is missed when it is not taken.
+    """
     tests = [entry for entry in entries if entry.original_id is None and not entry.at_clinic]
     return [
         *_trouble(tests, today),
         *_decline(trends),
         *_lowered_mark(tests, mark_thighs, today - _MARK_IS_NEWS),
+        *_new_variant(tests, today - _MARK_IS_NEWS),
         *_unfinished(tests),
-        *(_gap(trends[0].latest, today) if trends and test is BUTTON_TEST else ()),
+        *(_gap(trends[0].latest, today) if trends and regular else ()),
     ]
 
 
@@ -113,6 +115,20 @@ def _lowered_mark(
         "If lifting the knees has become harder, it is worth telling a doctor.",
         is_old=bool(lower) and lower[-1][0].taken_at < since,
     )
+
+
+def _new_variant(tests: Sequence[Entry], since: datetime) -> Iterator[Alert]:
+    """Its scores start a trend of their own, which would hide that the test has become too hard."""
+    full = [entry for entry in tests if entry.in_trend]
+    changed = list(takewhile(lambda entry: entry.variant, full))
+    if changed and len(changed) < len(full):
+        last, how = full[len(changed)], (changed[0].variant or "").lower()
+        yield Alert(
+            f"It has been done {how} since the test of {day(last.taken_at)}, which scored "
+            f"{last.reading.words(last.kind)}. Later scores cannot be compared with that one.",
+            "If the standard way has become too hard, it is worth telling a doctor.",
+            is_old=changed[-1].taken_at < since,
+        )
 
 
 def _unfinished(tests: Sequence[Entry]) -> Iterator[Alert]:

@@ -9,7 +9,7 @@ from analysis.catalogue import TESTS
 from analysis.mobility_test import MobilityTest
 from device import clock
 from device.store import Store
-from device.store.people import Person
+from device.store.people import Person, button_test
 from device.store.results import Entry
 from webui._alerts import Alert, alerts
 from webui.trends import SCORES_SHOWN, Trend, find_trends
@@ -55,7 +55,8 @@ def find_standings(
         if tests := [entry for entry in entries if entry.original_id is None]:
             trends = find_trends(store, person, test, before_s=before_s)
             mark = person.mark_thighs if person and today != before else None
-            found = alerts(test, trends, entries, mark, today) if person else []
+            regular = test is button_test(person)
+            found = alerts(trends, entries, mark, today, regular) if person else []
             newest = next((entry for entry in tests if not entry.excluded), tests[0])
             standings.append(Standing(test, newest, trends, found))
     return standings

@@ -10,10 +10,11 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
 from analysis import VERSION
-from analysis.catalogue import BUTTON_TEST, TESTS
+from analysis.catalogue import TESTS
 from analysis.pose._floor import FELL, VANISHED
 from analysis.recordings.files import MB
 from device._bus import BusError
+from device.store.people import button_test
 from device.store.results import EFFORTS, STOP_REASONS
 from device.uploads import MAX_UPLOAD_BYTES
 from webui import _alerts, _words
@@ -75,12 +76,13 @@ def create_app(device: Device) -> Flask:
     protect(app)
     for area in _AREAS:
         app.register_blueprint(area.pages)
-    app.jinja_env.globals.update(TESTS=TESTS, BUTTON_TEST=BUTTON_TEST, VERSION=VERSION)
+    app.jinja_env.globals.update(TESTS=TESTS, VERSION=VERSION)
     app.jinja_env.globals.update(
         EFFORTS=EFFORTS, STOP_REASONS=STOP_REASONS, FELL=FELL, VANISHED=VANISHED
     )
     app.add_template_global(_alerts.was_stopped)
     app.add_template_test(_alerts.was_stopped, "stopped")
+    app.add_template_global(button_test)
     app.add_template_global(_words.counted)
     app.add_template_global(_words.direction)
     app.add_template_filter(day)

@@ -76,6 +76,21 @@ class Form:
         percent = self.whole("mark", low, high, advice, required)
         return percent / 100 if percent else None
 
+    def _height_m(self) -> float | None:
+        """In centimetres, metres, or feet and inches."""
+        typed, metres = self.values.get("height", "").strip().lower().replace(",", "."), math.nan
+        if found := re.fullmatch(r"([12])(?:\.|\s*m\s*)(\d\d?)\s*c?m?", typed):
+            metres = float(f"{found[1]}.{found[2]}")
+        elif found := re.fullmatch(r"(\d{3}(?:\.\d)?)\s*(?:cm)?", typed):
+            metres = float(found[1]) / 100
+        elif found := re.fullmatch(r"(\d)(?:\s*(?:ft|feet|foot|['’])|\s)\s*(1[01]|\d)?\D*", typed):
+            metres = 0.0254 * (12 * int(found[1]) + int(found[2] or 0))
+        if 1.0 <= metres <= 2.3:
+            return round(metres, 2)
+        if typed:
+            self.errors["height"] = "Give the height like 165 cm or 5 ft 5, or leave it empty."
+        return None
+
 
 def _printable(text: str) -> str:
     return "".join(" " if unicodedata.category(c) == "Cc" else c for c in text).rstrip()

@@ -15,7 +15,7 @@ from device import clock
 from device.store import Store
 from device.store._readings import Reading
 from device.store.events import Event
-from device.store.people import Person, participant
+from device.store.people import Person, button_test, participant
 from device.store.results import Entry
 from webui import _alerts
 from webui._comparison import DAY_S, find_change, find_direction, newest_method, reading_by
@@ -97,7 +97,7 @@ class Trend:
 def find_trends(
     store: Store, person: Person | None, test: MobilityTest[Any], *, before_s: float = math.inf
 ) -> list[Trend]:
-    """One for each mark and sensor in recent use, the newest first.
+    """One for each mark, sensor and variant in recent use, the newest first.
 
     Guests have none, since they may be different people.
     """
@@ -132,7 +132,8 @@ def _trend_up_to(store: Store, person: Person, latest: Entry) -> Trend:
     entries = [*store.results.leading_up_to(latest, SCORES_SHOWN - 1), latest]
     scores = [(at, one.score) for at, one in _readings(entries, latest) if one.score is not None]
     standard = latest.mark_thighs is None or latest.mark_thighs >= STANDARD_MARK_THIGHS
-    band = test.peer_band(participant(person, latest.taken_at)) if standard else None
+    who = participant(person, latest.taken_at)
+    band = test.peer_band(who) if standard and not latest.variant else None
     return Trend(test, latest, scores, band, find_change(latest, entries[:-1]), entries)
 
 
@@ -163,4 +164,5 @@ def find_alerts(
     if person is None:
         return []
     entries = store.results.of(person.id, test.key, SCORES_SHOWN)
-    return list(map(str, _alerts.alerts(test, trends, entries, person.mark_thighs, clock.now())))
+    regular = test is button_test(person)
+    return list(map(str, _alerts.alerts(trends, entries, person.mark_thighs, clock.now(), regular)))

@@ -28,8 +28,8 @@ class Reading:
 class BasePass:
     """`read` hands a frame to the workers, and `settle` waits for the oldest one's answer."""
 
-    def __init__(self, workers: PoseWorkers, in_place: bool) -> None:
-        self.lookout = Lookout(in_place)
+    def __init__(self, workers: PoseWorkers, in_place: bool, at_a_chair: bool = False) -> None:
+        self.lookout = Lookout(in_place, at_a_chair)
         self._workers = workers
         self._pending: deque[tuple[Frame, Plan, Future[_Answer]]] = deque()
 

@@ -12,7 +12,9 @@ from analysis.recordings.video import MAX_VIDEO_BYTES
 from analysis.result import Progress
 
 
-def read_pose(path: Path, progress: Progress | None, *, in_place: bool) -> tuple[PoseSeries, str]:
+def read_pose(
+    path: Path, progress: Progress | None, *, in_place: bool, at_a_chair: bool
+) -> tuple[PoseSeries, str]:
     """The landmarks, and their source as a result names it."""
     check_file(path, MAX_VIDEO_BYTES)
     if has_header(path, is_landmark_header):
@@ -22,4 +24,4 @@ def read_pose(path: Path, progress: Progress | None, *, in_place: bool) -> tuple
             f"{path} is text, not a video, and has no header row with landmarks such as "
             "right_knee_y. This test needs a video or a landmark CSV."
         )
-    return track_video(path, progress, in_place=in_place), "video"
+    return track_video(path, progress, in_place=in_place, at_a_chair=at_a_chair), "video"

@@ -14,6 +14,7 @@ from scipy.ndimage import median_filter, percentile_filter
 
 from analysis.arrays import Floats, Mask
 from analysis.landmarks import _EARS, ANKLES, HIPS, KNEES, SHOULDERS, PoseSeries
+from analysis.pose.framing import _look_seated
 from analysis.result import Result
 
 R = TypeVar("R", bound=Result)
@@ -35,6 +36,7 @@ _FEWEST_FRAMES = 5
 _JOINTS = [SHOULDERS, HIPS, KNEES, ANKLES]
 _SLUMP_S, _SAME_FEET = 15.0, 0.08  # Feet that stay put are no walk, however slow the sinking.
 _PLUNGES, _PLUNGES_S, _SLIPS = 0.18, 1.2, 0.12  # The drop, how soon, and how far the feet move.
+_SEAT_MEMORY_S = 15.0
 STAYS_S = 2.0  # A squat is over sooner.
 
 
@@ -81,7 +83,7 @@ def find_fall(pose: PoseSeries, since_s: float = -np.inf, going_on: bool = False
         before = whole.select(
             slice(whole.times_s.searchsorted(whole.times_s[last] - _PLUNGES_S), last + 1)
         )
-        if _plunged(before):
+        if _plunged(before) and not _back_towards_a_seat(whole.select(slice(last + 1))):
             return float(before.times_s[0])
     return None
 
@@ -111,6 +113,20 @@ def _plunged(pose: PoseSeries) -> bool:
     shoulders_down, hips_down = (levels[-1] - levels[0]) / heights
     bending = _is_bowed(pose, heights[0])[-1] and hips_down < _HIPS_LAG * shoulders_down
     return bool(in_view and stayed and max(shoulders_down, hips_down) > _PLUNGES and not bending)
+
+
+def _back_towards_a_seat(pose: PoseSeries) -> bool:
+    """Whether the last frame is no lower than a seat that the person had lately got up from."""
+    recent = pose.select(pose.times_s > pose.times_s[-1] - _SEAT_MEMORY_S)
+    shoulders, hips, _, feet = recent.points[:, _JOINTS, 1].mean(axis=2).T
+    stood = [n for n, points in enumerate(recent.points) if is_standing(points)]
+    sat = np.flatnonzero(_look_seated(recent.points[: max(stood, default=0)]))
+    if len(sat) < _FEWEST_FRAMES:
+        return False
+    margin = _SLIPS * np.median(feet[sat] - shoulders[sat])
+    return bool(
+        shoulders[-1] < shoulders[sat].max() + margin and hips[-1] < hips[sat].max() + margin
+    )
 
 
 def _is_bowed(pose: PoseSeries, height_px: Floats) -> Mask:

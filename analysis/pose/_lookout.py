@@ -13,6 +13,7 @@ import numpy as np
 
 from analysis.arrays import Image
 from analysis.landmarks import PoseFrame
+from analysis.pose._berth import Berth
 from analysis.pose.following import GIVE_UP_AFTER_S, JUMP, Follower, _same_body
 from analysis.pose.sighting import Region, Sighting, look
 from analysis.pose.workers import PoseWorker
@@ -39,9 +40,10 @@ class Plan:
 class Lookout:
     """Call `plan` for each frame, and `take` with what it found, both in the frames' order."""
 
-    def __init__(self, in_place: bool) -> None:
+    def __init__(self, in_place: bool, at_a_chair: bool = False) -> None:
         self._in_place = in_place
-        self._first = self._ours = _Figure(in_place)
+        self._berth = Berth() if at_a_chair else None
+        self._first = self._ours = _Figure(in_place, at_a_chair)
         self._rival: _Figure | None = None
 
     @property
@@ -57,7 +59,8 @@ class Lookout:
         first, rival = self._first, self._rival
         search = first.follower.should_search(frame.time_s)
         if rival is None:
-            return Plan(first.follower.region, search, None)
+            held = self._berth.region if self._berth else None
+            return Plan(held or first.follower.region, search, None)
         if rival is self._ours:
             search |= rival.follower.should_search(frame.time_s)
         return Plan(first.where_to_look(frame.image), search, rival.where_to_look(frame.image))
@@ -66,6 +69,8 @@ class Lookout:
         """A frame that changes figure carries that figure's earlier landmarks with it."""
         first, rival, before = self._first, self._rival, self._ours
         chosen = first.take(frame, seen[0], looked=plan.region is not None)
+        if chosen and self._berth:
+            self._berth.see(chosen, frame.time_s)
         others = [one for one in seen[1] + seen[0] if not (chosen and _same_body(chosen, one))]
         settled = first.follower._has_marched or not self._in_place
         if settled or (rival and rival.only_passed_by(frame.time_s)):
@@ -92,8 +97,8 @@ class Lookout:
 class _Figure:
     """A person, or a picture of one."""
 
-    def __init__(self, in_place: bool) -> None:
-        self.follower = Follower(in_place)
+    def __init__(self, in_place: bool, at_a_chair: bool = False) -> None:
+        self.follower = Follower(in_place, at_a_chair)
         self.frames: list[PoseFrame] = []
         self._seen_s, self._ever_marched = -math.inf, False
         self._last: Sighting | None = None

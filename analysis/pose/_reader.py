@@ -56,6 +56,7 @@ class Reader:
         workers: PoseWorkers,
         *,
         in_place: bool = True,
+        at_a_chair: bool = False,
         real_time: bool = False,
         max_rate_hz: float | None = None,
         tell: Callable[[Reading], None] = lambda _: None,
@@ -64,7 +65,7 @@ class Reader:
         self.latest: Reading | None = None
         self._workers, self._in_place, self._real_time = workers, in_place, real_time
         self._max_rate_hz = max_rate_hz or workers._meter.max_rate_hz
-        self._base, self._looks = BasePass(workers, in_place), SecondLooks(workers)
+        self._base, self._looks = BasePass(workers, in_place, at_a_chair), SecondLooks(workers)
         self._poses: list[PoseFrame] = []
         self._unread: Frame | None = None
         self._now_s = self._due_s = self._taken_s = self._busy_until_s = -math.inf

@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.landmarks import ANKLES, HIPS, KNEES, Joint
-from analysis.pose.framing import SEATED_THIGH_SHANKS
+from analysis.pose.framing import SEATED_THIGH_SHANKS, _look_seated
 from analysis.pose.sighting import Region, Sighting
 
 LOCK_AFTER_S = 1.0  # Someone in the starting posture for this long is the one being tested.
@@ -36,13 +36,13 @@ class Follower:
 
     With `in_place`, they start standing and keep to one spot. A passer-by dressed alike may then
     carry the region off for a moment, but it returns to whoever is still on the spot. Without it,
-    they start seated.
+    they start seated, and if they stay `at_a_chair` they need not be seated for long.
     """
 
-    def __init__(self, in_place: bool) -> None:
+    def __init__(self, in_place: bool, at_a_chair: bool = False) -> None:
         self.region: Region | None = None
         self.had_rival = False  # Somebody else might as well have been the one.
-        self._in_place = in_place
+        self._in_place, self._at_a_chair = in_place, at_a_chair
         self._spot: Region | None = None
         self._clothes: deque[Floats] = deque(maxlen=CLOTHES_REMEMBERED)
         self._seen_for_s, self._unsearched = 0.0, 0
@@ -98,6 +98,8 @@ class Follower:
     def _could_start(self, one: Sighting, frame_size: tuple[int, int]) -> bool:
         hip, knee, ankle = (one.points[pair, 1].max() for pair in (HIPS, KNEES, ANKLES))
         standing = knee - hip > SEATED_THIGH_SHANKS * (ankle - knee)
+        if self._at_a_chair:
+            standing = not _look_seated(one.points[None])[0]
         return bool(knee < frame_size[1] and standing == self._in_place)
 
     def _strayed(self) -> bool:
@@ -140,7 +142,8 @@ class Follower:
             self._last_clothes_s = time_s
         if self._spot is None or self._seen_for_s < LOCK_AFTER_S:
             self._spot = one.region
-            steady = near and self._could_start(one, frame_size)
+            has_sat = self._at_a_chair and self._seen_for_s > 0
+            steady = near and (has_sat or self._could_start(one, frame_size))
             self._seen_for_s = self._seen_for_s + elapsed_s if steady else 0.0
         else:
             self._spot = self._spot.towards(one.region, elapsed_s / SPOT_MEMORY_S)

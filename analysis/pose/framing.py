@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from analysis.arrays import Indices
+from analysis.arrays import Floats, Indices, Mask
 from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
 from analysis.pose._superseded import (
     CLEAR_VISIBILITY as CLEAR_VISIBILITY,
@@ -108,3 +108,15 @@ def main_fault(framing: Indices) -> Framing:
     """The commonest fault among some frames. With none, the frames themselves are missing."""
     faults = framing[framing != Framing.GOOD]
     return Framing(int(np.bincount(faults).argmax())) if len(faults) else Framing.NOBODY
+
+
+def _look_seated(points: Floats) -> Mask:
+    """For each frame of (n, 33, k): whether even the straighter thigh is nearer level than upright.
+
+    That holds for short legs on a high seat, too. From the front, it goes by the shank.
+    """
+    hips, knees, ankles = (points[:, pair, :2] for pair in (HIPS, KNEES, ANKLES))
+    across, down = np.moveaxis(knees - hips.mean(axis=1, keepdims=True), 2, 0)
+    shank = ankles[..., 1].max(axis=1) - knees[..., 1].max(axis=1)
+    level = np.maximum(abs(across).min(axis=1), SEATED_THIGH_SHANKS * shank)
+    return (down.max(axis=1) < level) & (shank > 0)

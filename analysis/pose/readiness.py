@@ -40,10 +40,10 @@ def check_view(recent: PoseSeries, *, seated: bool = False) -> str | None:
     return None
 
 
-def _check_seated(recent: PoseSeries, sit: str = Say.SIT_BACK) -> str | None:
+def _check_seated(recent: PoseSeries) -> str | None:
     if check_view(recent, seated=True):
         return Say.SIT_IN_VIEW
-    return sit if thigh_over_shank(recent) > SEATED_THIGH_SHANKS else check_still(recent)
+    return Say.SIT_BACK if thigh_over_shank(recent) > SEATED_THIGH_SHANKS else check_still(recent)
 
 
 def _recall(recent: PoseSeries) -> str | None:

@@ -16,14 +16,18 @@ POSE_RATE_HZ = 20.0  # For somebody who walks about. A march needs fewer: see `_
 
 
 def track_person(
-    frames: Iterable[Frame], workers: PoseWorkers, *, in_place: bool = True
+    frames: Iterable[Frame],
+    workers: PoseWorkers,
+    *,
+    in_place: bool = True,
+    at_a_chair: bool = False,
 ) -> Iterator[PoseFrame]:
     """Landmarks for every frame, in order. A frame without the person is a gap.
 
     `in_place` says that the person stands on one spot, as in the step test or on a treadmill.
-    Otherwise they start seated, and may go anywhere.
+    Otherwise they start seated, and may go anywhere, unless they stay `at_a_chair`.
     """
-    base = BasePass(workers, in_place)
+    base = BasePass(workers, in_place, at_a_chair)
     for frame in frames:
         base.read(frame)
         while base.is_full:
@@ -37,12 +41,14 @@ def track_video(
     progress: Progress | None = None,
     *,
     in_place: bool = True,
+    at_a_chair: bool = False,
     max_rate_hz: float | None = POSE_RATE_HZ,
 ) -> PoseSeries:
     """The landmarks of a video file, which is read as a stream."""
 
     def every_frame(frames: Iterable[Frame], workers: PoseWorkers) -> PoseSeries:
-        return PoseSeries.from_frames(list(track_person(frames, workers, in_place=in_place)))
+        poses = track_person(frames, workers, in_place=in_place, at_a_chair=at_a_chair)
+        return PoseSeries.from_frames(list(poses))
 
     return _read_file(path, every_frame, max_rate_hz, progress)
 

@@ -70,6 +70,8 @@ class StepTest(MobilityTest[StepResult]):
             partial(judge_practice, settings=settings),
             TRY_LIFTS,
             Say.ON_GO_MARCH,
+            praise=Say.HIGH_ENOUGH,
+            do_your_best=Say.DO_YOUR_BEST,
         )
 
     def _went_well(self, result: StepResult) -> bool:

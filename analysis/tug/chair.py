@@ -3,8 +3,8 @@
 import dataclasses
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
+from analysis import _rest
 from analysis.arrays import Floats, true_runs
 from analysis.errors import Unscorable
 from analysis.pose.framing import SEATED_THIGH_SHANKS
@@ -15,9 +15,9 @@ STANDING = 0.75
 MIN_SEATED_S = 0.25
 MIN_STANDING_S = 2.0
 SAME_CHAIR_TRUNKS = 2.0
-REST_TRUNKS_PER_S = 0.12
-REST_S = 0.6
-NEW_POSTURE_S = 2.0
+REST_TRUNKS_PER_S = _rest.REST_TRUNKS_PER_S
+REST_S = _rest.REST_S
+NEW_POSTURE_S = _rest.NEW_POSTURE_S
 FIRST_MOVE_TRUNKS = 0.1  # About 5 cm.
 CONTACT_SHARE = 0.17  # Of the way down: the hip joint sinks about 6 cm more after the seat touches.
 _BOTTOM_SHARE = 0.02
@@ -70,14 +70,7 @@ def find_outings(course: Course) -> list[Outing]:
 def first_movement(course: Course, outing: Outing) -> int:
     """When the shoulders leave their last rest before the rise."""
     shoulders = course.shoulders[outing.seated_from : outing.leaves + 1]
-    velocity = gaussian_filter1d(shoulders, 0.15 * GRID_HZ, axis=0, order=1, mode="nearest")
-    still = np.linalg.norm(velocity, axis=1) * GRID_HZ < REST_TRUNKS_PER_S
-    onset = 1
-    for start, stop in true_runs(still):
-        # A slow riser may hang still for a moment while leaning forward, and that is no rest.
-        moved = np.linalg.norm(shoulders[start] - shoulders[onset - 1]) > 2.5 * FIRST_MOVE_TRUNKS
-        if stop - start >= (NEW_POSTURE_S if moved else REST_S) * GRID_HZ or start == 0:
-            onset = stop
+    onset = _rest.last_rest(shoulders)
     # The second pass measures from just before the first one's answer, which cancels fidgeting.
     for _ in range(2):
         start = max(0, onset - round(REST_S * GRID_HZ))

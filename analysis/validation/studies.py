@@ -19,6 +19,7 @@ from analysis.simulator.view import View
 from analysis.step_test.score import score_step_test
 from analysis.validation import (
     _altered_clips,
+    _chair_tables,
     _falls,
     _histories,
     _older_cohort,
@@ -176,6 +177,7 @@ def _simulated_histories() -> Rows:
 NEED_RECORDINGS: dict[str, Callable[[Path], Rows]] = {
     "real-videos": real_videos,
     "altered-videos": _altered_videos,
+    "real-chair-stands": _chair_tables.recordings,
     "real-gyroscopes": real_gyroscopes,
     "real-velocities": real_velocities,
     "strack-timings": strack_timings_replayed,
@@ -184,6 +186,7 @@ SELF_CONTAINED: dict[str, Callable[[], Rows]] = {
     "simulated-landmarks": simulated_landmarks,
     "simulated-videos": simulated_videos,
     "simulated-videos-pi4": partial(simulated_videos, _older_cohort.PI_4_RATE_HZ, count=150),
+    "simulated-chair-stands": _chair_tables.drawn,
     "falls": _falls.table,
     "camera-places": camera_places,
     "simulated-gyroscopes": simulated_gyroscopes,

@@ -56,7 +56,7 @@ class SimulatedCamera:
 
 
 def _perform(rehearsal: Rehearsal, rate_hz: float) -> Generator[Frame]:
-    painter = Painter(rehearsal.view)
+    painter = Painter(rehearsal.view, rehearsal.scene.furniture)
     times_s = np.arange(0, rehearsal.scene.end_s - rehearsal.go_s, 1 / rate_hz)
     for time_s, points in zip(
         times_s, rehearsal.scene.points(times_s + rehearsal.go_s), strict=True

@@ -15,7 +15,10 @@ Row = dict[str, Any]
 _NUMBERED = ("people", "results", "events")
 _SAME_RESULT = ("test", "source", "status", "score", "mark_thighs", "taken_at")
 _SAME_EVENT = ("name", "day", "kind", "note")
-_SAME_PERSON = ("name", "birth_year", "sex", "mark_thighs", "safety_concerns")
+_SAME_PERSON = (
+    *("name", "birth_year", "sex", "mark_thighs", "safety_concerns"),
+    *("height_m", "button_key"),
+)
 _ADDED_BY_HAND = ("name", "note", "effort", "tester_count", "stopped_for", "excluded")
 
 

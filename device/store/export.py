@@ -20,6 +20,7 @@ _COLUMNS = [
 _LAST_COLUMNS = [
     *("score_low", "score_high", "score_text", "range_reason", "method"),
     *("review_method", "review_score", "review_low", "review_high", "dated_by", "stopped_for"),
+    "variant",
 ]
 
 
@@ -45,11 +46,12 @@ def as_csv(store: Store, entries: Sequence[Entry]) -> str:
 
 
 def tester_pairs(entries: Sequence[Entry]) -> str:
-    """The table that `stepwell agreement --reference tester --device stepwell` reads."""
+    """Step tests, as `stepwell agreement --reference tester --device stepwell` reads them."""
     rows = [
         [entry.id, entry.taken_at.isoformat(), entry.source, entry.tester_count, round(entry.score)]
         for entry in entries
         if entry.tester_count is not None and entry.score is not None and not entry.excluded
+        if entry.kind.uses_mark  # Counts of another test would only flatter the agreement.
     ]
     return format_table(["id", "taken_at", "condition", "tester", "stepwell"], rows)
 

@@ -80,9 +80,12 @@ def _observation(
     entry: Entry, person: Person | None, original: Entry | None, warnings: list[str]
 ) -> _Json:
     test, subject = entry.kind, _subject(person)
-    code = _code(test.key, test._clinical_name or test.title)
-    if test._loinc:
-        code["coding"].insert(0, {"system": "http://loinc.org", "code": test._loinc})
+    name = test._clinical_name or test.title
+    code = _code(test.key, name)
+    if entry.variant:  # No record system may chart it with the standard test.
+        code = _code(f"{test.key}-variant", f"{name}, {entry.variant.lower()}")
+    if loinc := test._variant_loinc if entry.variant else test._loinc:
+        code["coding"].insert(0, {"system": "http://loinc.org", "code": loinc})
     remarks = [
         *(entry.note, entry.reason, entry.range_reason, *warnings),
         entry.excluded and "The household left this test out of the trend.",

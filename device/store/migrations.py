@@ -123,3 +123,10 @@ def _dates_stops_and_events(db: Database) -> None:
 @migrations(name="005_falls_beside_tests")
 def _falls_beside_tests(db: Database) -> None:
     db.execute("ALTER TABLE results ADD COLUMN fell_beside INTEGER NOT NULL DEFAULT 0")
+
+
+@migrations(name="006_heights_buttons_and_variants")
+def _heights_buttons_and_variants(db: Database) -> None:
+    db.execute("ALTER TABLE people ADD COLUMN height_m REAL")
+    db.execute("ALTER TABLE people ADD COLUMN button_key TEXT NOT NULL DEFAULT '2mst'")
+    db.execute("ALTER TABLE results ADD COLUMN variant TEXT")

@@ -3,7 +3,10 @@
 import dataclasses
 import json
 from datetime import datetime
+from typing import Any
 
+from analysis.catalogue import BUTTON_TEST, TESTS
+from analysis.mobility_test import MobilityTest
 from analysis.participant import GUEST, Participant, Sex
 from analysis.step_test.settings import STANDARD_MARK_THIGHS
 from device.store.database import Database
@@ -17,13 +20,21 @@ class Person:
     mark_thighs: float = STANDARD_MARK_THIGHS
     safety_concerns: tuple[str, ...] = ()
     id: int | None = None
+    height_m: float | None = None
+    button_key: str = BUTTON_TEST.key
+
+
+def button_test(person: Person | None) -> MobilityTest[Any]:
+    """The test that the button starts for them."""
+    return TESTS.get(person.button_key, BUTTON_TEST) if person else BUTTON_TEST
 
 
 def participant(person: Person | None, on: datetime) -> Participant:
     """The age is the one reached in that year, so it can be a year high."""
     if person is None:
         return GUEST
-    return Participant(on.year - person.birth_year if person.birth_year else None, person.sex)
+    age = on.year - person.birth_year if person.birth_year else None
+    return Participant(age, person.sex, person.height_m)
 
 
 class People:

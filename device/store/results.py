@@ -77,6 +77,7 @@ class Entry:
     stopped_for: str | None = None  # The answer to why it was stopped early.
     reason: str | None = None  # Why it is not a full test.
     fell_beside: bool = False  # Just before the test, or just after it.
+    variant: str | None = None  # A way of doing it that makes it another test.
 
     @property
     def kind(self) -> MobilityTest[Any]:
@@ -101,7 +102,10 @@ class Entry:
     def is_like(self, other: "Entry") -> bool:
         """The rule that `Results.leading_up_to` applies in SQL."""
         same_sensor = (self.source == "gyroscope") == (other.source == "gyroscope")
-        return same_sensor and self.mark_thighs == other.mark_thighs
+        return same_sensor and (self.mark_thighs, self.variant) == (
+            other.mark_thighs,
+            other.variant,
+        )
 
 
 @dataclasses.dataclass(frozen=True)
@@ -199,15 +203,16 @@ class Results:
     def leading_up_to(self, entry: Entry, limit: int) -> list[Entry]:
         """The results of the trend before `entry`, oldest first.
 
-        Results are alike only with the same mark, and from the same kind of sensor.
+        Results are alike only with the same mark and variant, and from the same kind of sensor.
         """
         newest_first = self._entries(
             "person_id IS ? AND test = ? "
             f"AND (placed_s, coalesce(original_id, id)) < (?, ?) AND {_IN_TREND} "
-            f"AND mark_thighs IS ? AND (source = 'gyroscope') = ? {_NEWEST_FIRST} LIMIT ?",
+            "AND mark_thighs IS ? AND variant IS ? AND (source = 'gyroscope') = ? "
+            f"{_NEWEST_FIRST} LIMIT ?",
             [
                 *(entry.person_id, entry.test, entry.placed_s, entry.original_id or entry.id),
-                *(entry.mark_thighs, entry.source == "gyroscope", limit),
+                *(entry.mark_thighs, entry.variant, entry.source == "gyroscope", limit),
             ],
         )
         return newest_first[::-1]
@@ -306,6 +311,7 @@ def _outcome(result: Result) -> dict[str, Any]:
         **dataclasses.asdict(Reading.of(test, result)),
         "range_reason": test.range_reason(result),
         "fell_beside": _fell_beside(result),
+        "variant": test._variant(result),
     }
 
 

@@ -3,20 +3,19 @@ from pathlib import Path
 import click
 
 from analysis.gyro.model import VelocityModel
-from analysis.participant import Participant, Sex
+from analysis.participant import Participant
 from analysis.step_test.files import score_file, write_outputs
 from analysis.step_test.result import StepResult
 from analysis.step_test.settings import STANDARD_MARK_THIGHS, StepSettings
-from stepwell.output import PATH, json_option, progress_bar, show, show_batch
+from stepwell._recordings import age_option, as_sex, paths_argument, score_all, sex_option
+from stepwell.output import PATH, json_option, progress_bar
 from stepwell.wording import describe_step_test
-
-_SEXES: dict[str, Sex] = {"female": "female", "male": "male", "f": "female", "m": "male"}
 
 
 @click.command()
-@click.argument("paths", nargs=-1, required=True, type=PATH, metavar="PATH...")
-@click.option("--age", type=click.IntRange(1, 124), help="In years, for the norms.")
-@click.option("--sex", type=click.Choice(list(_SEXES), case_sensitive=False), help="For the norms.")
+@paths_argument
+@age_option
+@sex_option
 @click.option(
     "--target",
     default=STANDARD_MARK_THIGHS,
@@ -42,12 +41,10 @@ def command(
     as_json: bool,
 ) -> int:
     """Score a step test from a video, a landmark CSV or a gyroscope export."""
-    settings, who = StepSettings(target_thighs=target), Participant(age, _SEXES.get(sex or ""))
+    settings, who = StepSettings(target_thighs=target), Participant(age, as_sex(sex))
     if (age is None) != (sex is None) and not as_json:
         click.echo("Note: the norms need both --age and --sex.")
     trained = VelocityModel.load(model) if model else None
-    if out:
-        out.mkdir(parents=True, exist_ok=True)  # Fails now, and not after the long work.
 
     def score(path: Path, stem: str) -> StepResult:
         with progress_bar(path.name) as progress:
@@ -58,6 +55,4 @@ def command(
             write_outputs(result, pose, out, stem)
         return result
 
-    if len(paths) > 1:
-        return show_batch(paths, score, as_json, describe_step_test)
-    return show(score(paths[0], paths[0].absolute().stem), as_json, describe_step_test)
+    return score_all(paths, score, out, as_json, describe_step_test)

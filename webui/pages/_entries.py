@@ -5,9 +5,10 @@ import dataclasses
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from analysis.catalogue import BUTTON_TEST, TESTS
+from analysis.catalogue import TESTS
 from device import clock, corrections
 from device.store.events import KINDS, Event
+from device.store.people import button_test
 from webui.context import find_person, store
 from webui.forms import Form
 
@@ -18,7 +19,7 @@ pages = Blueprint("entries", __name__)
 def clinic(person_id: int) -> ResponseReturnValue:
     person = find_person(person_id)
     tests = {key: test for key, test in TESTS.items() if test._score_field}
-    form = Form({"test": request.args.get("test", BUTTON_TEST.key)} | request.form.to_dict())
+    form = Form({"test": request.args.get("test", person.button_key)} | request.form.to_dict())
     if request.method == "POST":
         test = tests.get(form.values["test"]) or abort(404)
         score, day, note = form.score(test), form.day(required=True), form.note()
@@ -67,4 +68,5 @@ def _edit(event: Event) -> ResponseReturnValue:
 
 def _back_to_history(event: Event, message: str) -> ResponseReturnValue:
     flash(message)
-    return redirect(url_for("history.show", person_id=event.person_id, key=BUTTON_TEST.key))
+    key = button_test(find_person(event.person_id)).key
+    return redirect(url_for("history.show", person_id=event.person_id, key=key))

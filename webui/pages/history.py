@@ -5,16 +5,16 @@ import math
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from analysis.catalogue import BUTTON_TEST
 from device import clock
 from device.store.events import Event
+from device.store.people import button_test
 from device.store.results import Entry
 from webui._record import find_record, newest_first, placed_s, read_period
 from webui._standing import find_standings
 from webui.context import GUEST_ID, find_person, find_person_or_guest, find_test, store
 from webui.forms import Form
 from webui.pages.people import SAFETY_QUESTIONS
-from webui.trends import LONG_GAP, find_alerts, find_trends, measure_charts
+from webui.trends import LONG_GAP, find_alerts, measure_charts
 
 pages = Blueprint("history", __name__)
 
@@ -46,7 +46,7 @@ def overview() -> str:
 def current() -> ResponseReturnValue:
     person = store().people.current()
     return redirect(
-        url_for(".show", person_id=person.id if person else GUEST_ID, key=BUTTON_TEST.key)
+        url_for(".show", person_id=person.id if person else GUEST_ID, key=button_test(person).key)
     )
 
 
@@ -55,12 +55,14 @@ def show(person_id: int, key: str) -> str:
     person, test = find_person_or_guest(person_id), find_test(key)
     page = min(max(request.args.get("page", 0, type=int), 0), 10**6)
     rows, has_earlier = _rows(person.id if person else None, key, page)
-    trends = find_trends(store(), person, test)
+    standings = {one.test.key: one for one in find_standings(store(), person)}
+    trends = standings[key].trends if key in standings else []
     return render_template(
         "history.html",
         person=person,
         people=store().people.all(),
         test=test,
+        standings=standings,
         rows=rows,
         page=page,
         has_earlier=has_earlier,

@@ -3,7 +3,7 @@
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from analysis.catalogue import BUTTON_TEST
+from analysis.catalogue import TESTS
 from analysis.participant import Sex
 from analysis.step_test.settings import STANDARD_MARK_THIGHS
 from device import clock
@@ -44,7 +44,7 @@ def new() -> ResponseReturnValue:
     if request.method == "POST" and (person := _read_person(form, None)):
         store().people.choose(store().people.save(person).id)
         device().appliance._voice.prepare(store())
-        return redirect(url_for("tests.how", key=BUTTON_TEST.key))
+        return redirect(url_for("tests.how", key=person.button_key))
     return _show_form(form, None)
 
 
@@ -52,9 +52,15 @@ def new() -> ResponseReturnValue:
 def edit(person_id: int) -> ResponseReturnValue:
     person = find_person(person_id)
     if request.method != "POST":
-        stored = {"name": person.name, "birth_year": person.birth_year, "sex": person.sex}
+        stored: dict[str, object] = {
+            "name": person.name,
+            "birth_year": person.birth_year,
+            "sex": person.sex,
+        }
+        stored |= {"height": person.height_m and f"{100 * person.height_m:.0f} cm"}
+        stored |= {"mark": round(100 * person.mark_thighs), "test": person.button_key}
         ticks = dict.fromkeys(person.safety_concerns, "yes")
-        return _show_form(Form(stored | ticks | {"mark": round(100 * person.mark_thighs)}), person)
+        return _show_form(Form(stored | ticks), person)
     form = Form(request.form)
     if changed := _read_person(form, person_id):
         update_person(store(), changed)
@@ -87,6 +93,8 @@ def _read_person(form: Form, person_id: int | None) -> Person | None:
     ):
         form.errors["name"] = "Somebody here has this name already. Add an initial."
     advice = f"Give the year as four digits, from {year - 124} to {year - 5}, or leave it empty."
+    # A form that lacks these two leaves them as they are.
+    before, key = store().people.get(person_id) or Person(name), form.values.get("test")
     person = Person(
         name,
         birth_year=form.whole("birth_year", year - 124, year - 5, advice),
@@ -94,6 +102,8 @@ def _read_person(form: Form, person_id: int | None) -> Person | None:
         mark_thighs=form.mark() or STANDARD_MARK_THIGHS,
         safety_concerns=tuple(key for key in SAFETY_QUESTIONS if key in form.values),
         id=person_id,
+        height_m=form._height_m() if "height" in form.values else before.height_m,
+        button_key=key if key and key in TESTS else before.button_key,
     )
     return None if form.errors else person
 

@@ -40,7 +40,7 @@ def show(result_id: int) -> ResponseReturnValue:
         store().people.get(entry.person_id),
         {},
     )
-    if entry.score is not None and not entry.at_clinic:
+    if entry.status != "unscorable" and not entry.at_clinic:
         charts = entry.kind.charts(details.result, store().results.landmarks(entry))
     page = render_template(
         "result.html",

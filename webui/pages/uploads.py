@@ -3,9 +3,9 @@
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from analysis.catalogue import BUTTON_TEST
 from analysis.errors import BadInput
 from analysis.recordings.files import MB
+from device.store.people import button_test
 from device.uploads import MAX_UPLOAD_BYTES
 from webui.context import GUEST_ID, device, find_person_or_guest, find_test, store
 from webui.forms import Form
@@ -16,7 +16,7 @@ pages = Blueprint("uploads", __name__)
 @pages.route("/upload", methods=["GET", "POST"])
 def send() -> ResponseReturnValue:
     current = store().people.current()
-    form = Form({"person": current.id if current else GUEST_ID, "test": BUTTON_TEST.key})
+    form = Form({"person": current.id if current else GUEST_ID, "test": button_test(current).key})
     if request.method == "POST":
         form, file = Form(request.form), request.files.get("recording")
         person = find_person_or_guest(request.form.get("person", type=int))

@@ -1,0 +1,143 @@
+"""Each time that the person went up and down, and whether that was a stand."""
+
+import dataclasses
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+from scipy.signal import find_peaks
+
+from analysis.arrays import Floats, Mask, true_runs
+from analysis.chair_stand._motion import Motion
+from analysis.chair_stand.result import Outcome
+from analysis.chair_stand.settings import ChairSettings
+from analysis.errors import Unscorable
+from analysis.landmarks import HIPS, KNEES, SHOULDERS
+from analysis.timeline import GRID_HZ
+
+NO_CHAIR = (
+    "The person's weight stayed over their feet, as in a squat, so no chair seems to bear them. "
+    "Start sitting upright on a chair, and sit right down after each stand."
+)
+HALFWAY = 0.5
+
+_LEAST_UPRIGHT_TRUNKS = 0.55  # The least rise of a short, stooped person from a high seat.
+_STANDING_THIGH = 0.78  # Its height over its length. With less, nobody's best is a stand.
+_ALIKE = 0.85  # Of the highest rise: the rises that together give the person's upright.
+_LEAST_RISE = 0.14  # Anything lower is shifting on the seat.
+_OFF_THE_SEAT = 0.3
+_DIP = 0.25  # Between two tops with no sitting down. A smaller one is a wobble.
+_BEHIND_DEG = 6.0  # A squat keeps the weight within 3° of where it stands; a chair, 12° or more.
+
+
+@dataclasses.dataclass(frozen=True)
+class Crest:
+    """Grid indices of a rise: the low before it, its top, and the low after it."""
+
+    start: int
+    top: int
+    stop: int
+    outcome: Outcome
+
+
+def own_upright(motion: Motion) -> float:
+    """The lift of this person's full stand. Many never straighten, so it is their own best."""
+    # Walking to or from the chair takes the shoulders further from the seat than any stand.
+    first = int(np.argmax(motion.lift <= 0.1))
+    lift = motion.lift[first:] if motion.walked_off else np.append(motion.lift[first:], 0)
+    tops = first + find_peaks(lift, prominence=_DIP * _LEAST_UPRIGHT_TRUNKS)[0]
+    if len(tops) == 0:
+        return _LEAST_UPRIGHT_TRUNKS
+    lifts = motion.lift[tops]
+    best = tops[lifts >= _ALIKE * lifts.max()]
+    # Off the seat, the weight is over the feet. That shows the vertical in a crooked picture.
+    thighs, upwards = (
+        (motion.middle(HIPS) - motion.middle(KNEES))[best],
+        motion.centre_of_mass[best],
+    )
+    steepness = np.median(np.cos(np.arctan2(*thighs.T) - np.arctan2(*upwards.T)))
+    upright = np.median(motion.lift[best])
+    if steepness < _STANDING_THIGH:
+        upright /= max(steepness, 0.4)
+    return float(max(upright, _LEAST_UPRIGHT_TRUNKS))
+
+
+def require_a_chair(motion: Motion, risen: Floats) -> None:
+    """Only a seat can bear a weight that is behind the feet. The picture's tilt cancels out."""
+    up, down = risen > max(_ALIKE * min(risen.max(), 1), _OFF_THE_SEAT), risen < _OFF_THE_SEAT
+    if motion.is_facing and risen[0] > HALFWAY:
+        raise Unscorable(
+            "From the front, sitting on a chair looks like a squat. Film from the side, and begin "
+            "seated."
+        )
+    if up.any() and not motion.is_facing:
+        ahead_deg = np.degrees(np.arctan2(*motion.centre_of_mass.T))
+        if np.median(ahead_deg[up]) - np.percentile(ahead_deg[down], 5) < _BEHIND_DEG:
+            raise Unscorable(NO_CHAIR)
+
+
+def find_crests(motion: Motion, risen: Floats, settings: ChairSettings) -> list[Crest]:
+    """From the first time on the seat. Sitting up reads as a slight rise, but leans back."""
+    ahead = motion.middle(SHOULDERS)[:, 0]
+    on_seat = risen < settings.seated_share
+    first = int(on_seat.argmax())
+    tops, _ = find_peaks(np.append(risen[first:], -1), height=_LEAST_RISE, prominence=0.1)
+    tops = [
+        top for top in tops + first if not on_seat[top] or ahead[top] > np.median(ahead[on_seat])
+    ]
+    tops = list(_without_wobbles(risen, tops, on_seat))
+    edges = pairwise([first, *tops, len(risen) - 1])
+    lows = [start + int(risen[start : stop + 1].argmin()) for start, stop in edges]
+    crests, has_sat = [], True
+    for top, (start, stop) in zip(tops, pairwise(lows), strict=True):
+        has_sat |= bool(on_seat[start])
+        outcome: Outcome = "half_rise"
+        if risen[top] >= settings.full_share:
+            outcome, has_sat = "counted" if has_sat else "bounce", False
+        crests.append(Crest(start, top, stop, outcome))
+    return crests
+
+
+def _without_wobbles(risen: Floats, tops: list[int], on_seat: Mask) -> Iterator[int]:
+    """The highest of each run of tops that no real dip divides."""
+    kept = tops[0] if tops else None
+    for top in tops[1:]:
+        assert kept is not None
+        dip = min(risen[kept], risen[top]) - risen[kept:top].min()
+        if dip > _DIP or on_seat[kept:top].any():
+            yield kept
+            kept = top
+        elif risen[top] > risen[kept]:
+            kept = top
+    if kept is not None:
+        yield kept
+
+
+def moments(risen: Floats, crest: Crest) -> tuple[int, int, int, int]:
+    """When the hips leave, are up, start down and are down, each to within 5% of the way."""
+    up, down = risen[crest.start : crest.top + 1], risen[crest.top : crest.stop + 1]
+    # Zero is the seat for every rise: a low below it is only a bow of the trunk.
+    up, down = (
+        (part - low) / max(risen[crest.top] - low, 1e-6)
+        for part, low in ((up, max(up[0], 0)), (down, max(down[-1], 0)))
+    )
+    return (
+        crest.top - _arrives(1 - up[::-1]),
+        crest.start + _arrives(up),
+        crest.stop - _arrives(down[::-1]),
+        crest.top + _arrives(1 - down),
+    )
+
+
+def _arrives(way: Floats) -> int:
+    """When a movement from 0 comes within 5% of 1.
+
+    Its last part is slow, and the noise is as large as what is left. So the end is found from the
+    steep part, as a smooth movement would finish it.
+    """
+    if way.max() < 0.85:
+        return len(way) - 1
+    nearly = int(np.argmax(way >= 0.85))
+    midway = max((start for start, _ in true_runs(way[: nearly + 1] >= 0.55)), default=nearly)
+    there = int(np.argmax(way >= min(0.97, way.max())))
+    return min(nearly + round(min(0.55 * (nearly - midway), 0.5 * GRID_HZ)), there)

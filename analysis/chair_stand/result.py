@@ -1,0 +1,91 @@
+"""The result of either chair test. Its times count from the start of the clock."""
+
+import dataclasses
+from typing import Literal
+
+from analysis.chair_stand.norms import ChairNorms
+from analysis.result import Result
+
+THIRTY_SECONDS, FIVE_TIMES = "chair_stand", "5xsts"  # The two tests' keys.
+
+Outcome = Literal["counted", "half_rise", "bounce", "unfinished"]
+Hands = Literal["crossed", "free", "pushed"]
+
+_WHY_NOT_COUNTED: dict[Outcome, str] = {
+    "half_rise": "Did not come all the way up",
+    "bounce": "Came up again without sitting down",
+    "unfinished": "Not far enough up when the test ended",
+}
+
+
+@dataclasses.dataclass(frozen=True)
+class Rise:
+    """One time up and down again. It leaves, is upright and is seated within 5% of the way.
+
+    `height` is the share of the way to the person's own upright. `lean_deg` is how far the
+    trunk is forward of the vertical as the hips leave the seat.
+    """
+
+    outcome: Outcome
+    height: float
+    leaves_s: float
+    top_s: float
+    upright_s: float | None = None
+    seated_s: float | None = None
+    rise_s: float | None = None
+    sit_s: float | None = None
+    lean_deg: float | None = None
+    hands: Hands | None = None
+
+    @property
+    def why_not_counted(self) -> str | None:
+        return _WHY_NOT_COUNTED.get(self.outcome)
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class ChairResult(Result):
+    """`rise_s`, `sit_s` and `lean_deg` are the medians over the stands."""
+
+    test: str = THIRTY_SECONDS
+    stands: int | None = None
+    stands_low: int | None = None
+    stands_high: int | None = None
+    range_reason: str | None = None  # For a wide range: its cause, and what to change.
+    to_fifth_stand_s: float | None = None
+    to_fifth_sit_s: float | None = None  # The score of five stands, and what their norms use.
+    to_fifth_sit_range_s: tuple[float, float] | None = None
+    clock_start_s: float | None = None  # On the recording's own time.
+    duration_s: float | None = None
+    hands: Hands | None = None
+    rise_s: float | None = None
+    sit_s: float | None = None
+    lean_deg: float | None = None
+    slowing_percent: float | None = None  # Of a whole cycle, from the first third to the last.
+    power_w_per_kg: float | None = None
+    norms: ChairNorms | None = None
+    summary: str | None = None
+    to_try: tuple[str, ...] = ()
+    rises: tuple[Rise, ...] | None = None
+
+    @property
+    def stood(self) -> list[Rise]:
+        return [rise for rise in self.rises or () if rise.outcome == "counted"]
+
+    @property
+    def missed(self) -> list[Rise]:
+        return [rise for rise in self.rises or () if rise.outcome != "counted"]
+
+    @property
+    def score_range(self) -> tuple[float, float] | None:
+        """A clinic's score has none of its own."""
+        if self.test == FIVE_TIMES:
+            time_s = self.to_fifth_sit_s
+            return self.to_fifth_sit_range_s or (None if time_s is None else (time_s, time_s))
+        if self.stands_low is None or self.stands_high is None:
+            return None if self.stands is None else (self.stands, self.stands)
+        return self.stands_low, self.stands_high
+
+
+def is_wide(low: float, high: float) -> bool:
+    """In stands or in seconds. Either way, 1 is less than half of the detectable change."""
+    return high - low > 1

@@ -1,0 +1,91 @@
+from pathlib import Path
+
+import click
+
+from analysis.chair_stand.files import score_file, write_outputs
+from analysis.chair_stand.result import ChairResult
+from analysis.chair_stand.settings import ChairSettings
+from analysis.participant import Participant
+from stepwell._recordings import age_option, as_sex, paths_argument, score_all, sex_option
+from stepwell.output import PATH, json_option, progress_bar
+
+
+@click.command()
+@paths_argument
+@click.option("--five", is_flag=True, help="Time five stands, and do not count for 30 s.")
+@age_option
+@sex_option
+@click.option("--height", type=click.IntRange(100, 230), metavar="CM", help="For the power.")
+@click.option(
+    "--seat",
+    default=round(100 * ChairSettings.seat_height_m),
+    show_default=True,
+    metavar="CM",
+    help="The seat's height, for the power.",
+)
+@click.option(
+    "--start",
+    type=click.FloatRange(0, 1e6),
+    help="Where the clock starts, in seconds. The default is the first movement.",
+)
+@click.option("--out", type=PATH, help="A folder for the JSON, a table of rises and a plot.")
+@json_option
+def command(
+    paths: tuple[Path, ...],
+    five: bool,
+    age: int | None,
+    sex: str | None,
+    height: int | None,
+    seat: int,
+    start: float | None,
+    out: Path | None,
+    as_json: bool,
+) -> int:
+    """Score a 30-second chair stand, or five stands, from a video or a landmark CSV."""
+    settings, who = (
+        ChairSettings(seat / 100),
+        Participant(age, as_sex(sex), height and height / 100),
+    )
+    if (age is None) != (sex is None) and not (as_json or five):
+        click.echo("Note: the norms need both --age and --sex.")
+
+    def score(path: Path, stem: str) -> ChairResult:
+        with progress_bar(path.name) as progress:
+            result, pose = score_file(
+                path, settings, who, five=five, start_s=start, progress=progress
+            )
+        if out:
+            write_outputs(result, pose, out, stem)
+        return result
+
+    return score_all(paths, score, out, as_json, _describe)
+
+
+def _describe(result: ChairResult) -> list[str]:
+    lines = [f"{_headline(result)}. {result.summary}", result.range_reason]
+    if result.to_fifth_stand_s:
+        lines.append(f"To the fifth upright: {result.to_fifth_stand_s:.1f} s")
+    if (norms := result.norms) and norms.usual_range:
+        lines.append("Usual range {} to {}".format(*norms.usual_range))
+    elif norms:
+        lines.append(f"Average for this age: up to {norms.average_up_to_s} s, to the seat contact")
+    measures = {
+        "Rising {:.2f} s": result.rise_s,
+        "sitting {:.2f} s": result.sit_s,
+        "lean {:.0f}°": result.lean_deg,
+        "slowing {:.0f}%": result.slowing_percent,
+        "power {:.2f} W/kg": result.power_w_per_kg,
+    }
+    lines.append(", ".join(words.format(x) for words, x in measures.items() if x is not None))
+    for rise in result.missed:
+        lines.append(f"Not counted, at {rise.top_s:.0f} s: {rise.why_not_counted}")
+    return [*filter(None, lines), *(f"To try: {words}" for words in result.to_try)]
+
+
+def _headline(result: ChairResult) -> str:
+    timed, ends = result.to_fifth_sit_s is not None, result.score_range
+    unit = "s to the fifth seat contact" if timed else f"stand{'s' * (result.stands != 1)}"
+    layout = "{:.1f}" if timed else "{}"
+    if result.range_reason and ends:
+        return f"Between {' and '.join(map(layout.format, ends))} {unit}"
+    return f"{layout.format(result.to_fifth_sit_s or result.stands)} {unit}"
