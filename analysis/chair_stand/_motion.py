@@ -33,6 +33,7 @@ _JOINTS = (SHOULDERS, HIPS, KNEES, ANKLES)
 _MASS = np.array([0.28, 0.5, 0.15, 0.07])  # Each of those joints' part in the centre of mass.
 _FEWEST_FRAMES, _SPARSEST_S = 10, 0.26
 _SEATED_FRAMES_S = 0.3
+_SUNK = 0.8  # Of the standing height of the hips, and of the shoulders.
 _AWAY_SHANKS, _AWAY_S = 1.3, 0.7
 _DRIFT_S = 6.0
 _SHOULDERS_WEIGHT = 0.7
@@ -55,6 +56,7 @@ class Motion:
     lift: Floats
     lift_seen: Floats
     is_sound: Mask  # The samples in which the model has not folded the legs up.
+    looks_seated: Mask  # On the grid, by the thighs alone.
     seat: Floats  # Where the hips are on it.
     is_facing: bool  # Then x says nothing.
     walked_off: bool  # After the last sample.
@@ -94,6 +96,7 @@ def follow(pose: PoseSeries) -> Motion:
         _curve(timeline, lift[steady]),
         lift[steady],
         shanks[steady] > _FOLDED * np.percentile(shanks, 75),
+        timeline.smooth(1.0 * _look_seated(pose.points[steady]), _SMOOTHING_S) > 0.5,
         seat,
         is_facing,
         walked_off,
@@ -120,12 +123,15 @@ def _in_view(pose: PoseSeries) -> Mask:
 
 def _seated(pose: PoseSeries) -> Mask:
     """The frames in which they sit furthest back, for then the model sees the hips best."""
-    timeline, (shoulders, hips, knees, _) = Timeline(pose.times_s), _middles(pose.points)
-    low = (
-        timeline.level(1.0 * _look_seated(pose.points), _SEATED_FRAMES_S + timeline.interval_s)
-        > 0.5
-    )
-    if np.count_nonzero(low) * timeline.interval_s < _SEATED_FRAMES_S:
+    timeline, (shoulders, hips, knees, ankles) = Timeline(pose.times_s), _middles(pose.points)
+    # Under a gown the knees are a guess. Then a body that is far lower than at other times will do.
+    heights = ankles[:, 1] - [hips[:, 1], shoulders[:, 1]]
+    sunk = (heights < _SUNK * np.percentile(heights, 95, axis=1, keepdims=True)).all(axis=0)
+    for sign in (_look_seated(pose.points), sunk):
+        low = timeline.level(1.0 * sign, _SEATED_FRAMES_S + timeline.interval_s) > 0.5
+        if np.count_nonzero(low) * timeline.interval_s >= _SEATED_FRAMES_S:
+            break
+    else:
         raise Unscorable(NOT_SEATED)
     back = shoulders[:, 0] * math.copysign(1, np.median((hips - knees)[low, 0]))
     return low & (back >= np.percentile(back[low], 80))

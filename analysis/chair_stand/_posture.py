@@ -11,10 +11,10 @@ from analysis.chair_stand.result import Hands
 from analysis.landmarks import SHOULDERS, WRISTS
 
 _PUSH_TRUNKS = 0.25  # How far the shoulders rise while bent arms straighten: about 12 cm.
-_ANCHORED = 0.45  # Of that. A hand that bears weight rises less, and a hanging one all of it.
-_LOW_TRUNKS = 0.55  # Below the shoulders. Hands that are crossed on the chest stay higher.
+_ANCHORED = 0.66  # Of that. A hand that bears weight rises less, and a hanging one all of it.
+_LOW_TRUNKS = 0.5  # Below the shoulders. Hands that are crossed on the chest stay higher.
 _FOLDED_TRUNKS = 0.85  # From the shoulders to the wrists. A straight arm is about 1.1.
-_CLEAR = 0.4
+_CLEAR = (0.4, 0.9)  # What the clearer wrist needs, and the other, which is often a guess.
 _BALANCED_DEG = 3.0  # A standing person's weight is this far ahead of their ankles.
 
 
@@ -32,7 +32,8 @@ def trunk_lean_deg(motion: Motion, risen: Floats) -> Floats | None:
 def hands_in(motion: Motion, leaves: int, top: int) -> Hands | None:
     """A push keeps a hand low and in its place while the shoulders start up."""
     rise = slice(leaves, top + 1)
-    clear = motion.visibility[rise, WRISTS].mean(axis=0) > _CLEAR
+    visibility = motion.visibility[rise, WRISTS].mean(axis=0)
+    clear = visibility >= np.clip(visibility.max(), *_CLEAR)
     shoulders, wrists = motion.middle(SHOULDERS)[rise], motion.points[rise][:, WRISTS][:, clear]
     if not clear.any() or not np.isfinite(wrists).all():
         return None

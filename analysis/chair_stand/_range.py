@@ -78,9 +78,8 @@ def _travels(risen: Floats, holes_s: Floats, settings: ChairSettings) -> Floats:
         return holes_s / _QUICKEST_S
     speed = GRID_HZ * np.percentile(abs(np.diff(risen)), 95)
     cycles = holes_s * GRID_HZ / np.percentile(np.diff(tops), 15)
-    return np.minimum(
-        speed * holes_s, 1 + cycles * 2 * (settings.full_share - settings.seated_share)
-    )
+    there_and_back = 2 * (settings.full_share - settings.seated_share)
+    return np.minimum(speed * holes_s, 1 + cycles * there_and_back)
 
 
 def _count(heights: Floats, travels: Floats, settings: ChairSettings, halfway: float) -> int:

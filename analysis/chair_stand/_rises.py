@@ -8,7 +8,7 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from analysis.arrays import Floats, Mask, true_runs
-from analysis.chair_stand._motion import Motion
+from analysis.chair_stand._motion import NOT_SEATED, Motion
 from analysis.chair_stand.result import Outcome
 from analysis.chair_stand.settings import ChairSettings
 from analysis.errors import Unscorable
@@ -19,15 +19,19 @@ NO_CHAIR = (
     "The person's weight stayed over their feet, as in a squat, so no chair seems to bear them. "
     "Start sitting upright on a chair, and sit right down after each stand."
 )
+_FROM_THE_FRONT = (
+    "From the front, sitting on a chair looks like a squat. Film from the side, and begin seated."
+)
 HALFWAY = 0.5
 
 _LEAST_UPRIGHT_TRUNKS = 0.55  # The least rise of a short, stooped person from a high seat.
 _STANDING_THIGH = 0.78  # Its height over its length. With less, nobody's best is a stand.
 _ALIKE = 0.85  # Of the highest rise: the rises that together give the person's upright.
 _LEAST_RISE = 0.14  # Anything lower is shifting on the seat.
-_OFF_THE_SEAT = 0.3
+_TALL_TRUNKS, _LOW_TRUNKS = 0.15, 0.3  # The shoulders, below their highest.
+_STANDS_S = 0.2
 _DIP = 0.25  # Between two tops with no sitting down. A smaller one is a wobble.
-_BEHIND_DEG = 6.0  # A squat keeps the weight within 3° of where it stands; a chair, 12° or more.
+_BEHIND_DEG = 8.0  # Of where the weight stands. A real squat showed 4°, and no chair under 10°.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -57,23 +61,26 @@ def own_upright(motion: Motion) -> float:
     )
     steepness = np.median(np.cos(np.arctan2(*thighs.T) - np.arctan2(*upwards.T)))
     upright = np.median(motion.lift[best])
-    if steepness < _STANDING_THIGH:
+    knees = motion.middle(KNEES)[:, 1]
+    misread = np.median(knees[best]) - np.median(knees) > _LOW_TRUNKS  # Folded up at each top.
+    if steepness < _STANDING_THIGH and not misread:
         upright /= max(steepness, 0.4)
     return float(max(upright, _LEAST_UPRIGHT_TRUNKS))
 
 
 def require_a_chair(motion: Motion, risen: Floats) -> None:
     """Only a seat can bear a weight that is behind the feet. The picture's tilt cancels out."""
-    up, down = risen > max(_ALIKE * min(risen.max(), 1), _OFF_THE_SEAT), risen < _OFF_THE_SEAT
     if motion.is_facing and risen[0] > HALFWAY:
-        raise Unscorable(
-            "From the front, sitting on a chair looks like a squat. Film from the side, and begin "
-            "seated."
-        )
-    if up.any() and not motion.is_facing:
+        raise Unscorable(_FROM_THE_FRONT)
+    heights = motion.middle(SHOULDERS)[:, 1]
+    up = ~motion.looks_seated & (heights > heights.max() - _TALL_TRUNKS)
+    if np.count_nonzero(up) > _STANDS_S * GRID_HZ and not motion.is_facing:
         ahead_deg = np.degrees(np.arctan2(*motion.centre_of_mass.T))
-        if np.median(ahead_deg[up]) - np.percentile(ahead_deg[down], 5) < _BEHIND_DEG:
+        low = heights < np.median(heights[up]) - _LOW_TRUNKS
+        if low.any() and np.median(ahead_deg[up]) - np.percentile(ahead_deg[low], 5) < _BEHIND_DEG:
             raise Unscorable(NO_CHAIR)
+    if risen.max() < HALFWAY and motion.looks_seated.mean() < 0.5:
+        raise Unscorable(NOT_SEATED)
 
 
 def find_crests(motion: Motion, risen: Floats, settings: ChairSettings) -> list[Crest]:

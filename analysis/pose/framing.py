@@ -18,6 +18,7 @@ from analysis.pose._superseded import (
 SEATED_THIGH_SHANKS = 0.55  # By height in the picture: less on a chair, even a high one.
 MIN_LEG_SHARE = 0.08  # Of the picture's height, from hip to ankle.
 BACK_TURNED_TRUNKS = 0.35  # Shoulders this far apart, the wrong way round, are seen from behind.
+_SEATED_SLOPE = 1.3  # Of a thigh in the picture, at most, from a camera that is high and crooked.
 _HIDDEN_VISIBILITY = 0.3  # For the clearest knee or ankle. Under a skirt, the feet are enough.
 
 
@@ -111,12 +112,12 @@ def main_fault(framing: Indices) -> Framing:
 
 
 def _look_seated(points: Floats) -> Mask:
-    """For each frame of (n, 33, k): whether even the straighter thigh is nearer level than upright.
+    """For each frame of (n, 33, k): whether even the straighter thigh is far from upright.
 
     That holds for short legs on a high seat, too. From the front, it goes by the shank.
     """
     hips, knees, ankles = (points[:, pair, :2] for pair in (HIPS, KNEES, ANKLES))
     across, down = np.moveaxis(knees - hips.mean(axis=1, keepdims=True), 2, 0)
     shank = ankles[..., 1].max(axis=1) - knees[..., 1].max(axis=1)
-    level = np.maximum(abs(across).min(axis=1), SEATED_THIGH_SHANKS * shank)
+    level = np.maximum(_SEATED_SLOPE * abs(across).min(axis=1), SEATED_THIGH_SHANKS * shank)
     return (down.max(axis=1) < level) & (shank > 0)

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from analysis.agreement import measure_agreement
+from analysis.chair_stand import files as chair_files
+from analysis.chair_stand.score import score_chair_stand
 from analysis.gyro import filtering
 from analysis.gyro.training import compare_on_held_out_people
 from analysis.pose.workers import PoseWorkers
@@ -13,6 +15,8 @@ from analysis.step_test.files import score_file
 from analysis.step_test.score import score_step_test
 from analysis.validation import (
     _altered_clips,
+    _chair_cohort,
+    _chair_tables,
     _older_cohort,
     gyro_cohort,
     real_recordings,
@@ -102,6 +106,50 @@ def test_legs_lost_behind_a_chair_are_refused_as_hidden(seed):
         result = _older_cohort.older_marcher(seed).trial(workers).result
     assert result.status == "unscorable"
     assert "hid" in result.reason
+
+
+CHAIR_LABELS = _chair_tables.labels(RECORDINGS) if LABELS else {}
+_QUICK_CAPTURES = ("chair/mocap_b_fast.csv", "chair/mocap_b_weak_legs.csv")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        slow(name) if name.endswith(".csv") and name not in _QUICK_CAPTURES else name
+        for name in CHAIR_LABELS or ["expected-chair.json"]
+    ],
+)
+def test_real_chair_stands(name):
+    path, label = real(name), CHAIR_LABELS[name]
+    times = [key for key in _chair_tables.TIMES if key in label]
+    result = _chair_tables.score_recording(path, five=bool(times))
+    assert result.stands == label["stands"]
+    assert result.hands != "pushed"
+    assert [getattr(result, key) for key in times] == pytest.approx(
+        [label[key] for key in times], abs=0.4
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("video/squats_sportshall_side.mp4", "as in a squat"),
+        slow("video/kneetap_side_slow.mp4", "Nobody was seen sitting"),
+        slow("tug/tug_office_a1_oblique.mp4", "walked away"),
+    ],
+)
+def test_real_movements_that_are_no_chair_stand(name, cause):
+    assert cause in chair_files.score_file(real(name))[0].reason
+
+
+@pytest.mark.parametrize("seed", [51, slow(71), slow(129), *map(slow, range(2000, 2004))])
+def test_a_drawn_older_riser_through_the_pose_model(seed):
+    """The first three: bounces in a gown, bent knees in a crooked room, and no knees to be seen."""
+    riser = _chair_cohort.older_riser(seed)
+    with PoseWorkers() as workers:
+        result = score_chair_stand(riser.film(workers), go_s=riser.scene.go_s)
+    truth = len(riser.scene.true_stands(riser.scene.go_s + 30))
+    assert result.stands_low <= truth <= result.stands_high <= result.stands_low + 1
 
 
 def test_real_gyroscope_cycles():

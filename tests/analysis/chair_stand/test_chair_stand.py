@@ -1,6 +1,5 @@
 """The chair tests' rules, on simulated landmarks. `test_accuracy.py` has the pose model's."""
 
-import dataclasses
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +10,7 @@ from analysis.chair_stand._coaching import Words
 from analysis.chair_stand.files import score_file
 from analysis.chair_stand.score import score_chair_stand
 from analysis.chair_stand.settings import DEFAULT_SETTINGS
-from analysis.landmarks import ANKLES, ELBOWS, WRISTS
+from analysis.landmarks import ANKLES, ELBOWS, KNEES, WRISTS
 from analysis.participant import Participant
 from analysis.pose._floor import FELL
 from analysis.recordings.landmark_csv import write_landmarks
@@ -235,6 +234,11 @@ def test_other_movements_are_unscorable_with_the_cause(scene, view, cause, five)
     assert cause in result.reason
 
 
+def test_a_march_on_the_device_is_no_score_of_0():
+    march = short_march(22, stoop_deg=25)
+    assert "Nobody was seen sitting" in score_chair_stand(filmed(march), go_s=1).reason
+
+
 def test_squats_that_begin_at_the_bottom_are_no_stands():
     pose = filmed(squats())
     bottom_s = squats().march.end_s + 1
@@ -274,6 +278,16 @@ def test_a_landmark_csv_scores_alike_whatever_the_pictures_shape(frame_size, tmp
     direct, read = score_chair_stand(pose), score_file(tmp_path / "pose.csv")[0]
     assert (read.source, counts(read), read.hands) == ("landmarks", (9, 9, 9), "crossed")
     assert read.lean_deg == pytest.approx(direct.lean_deg, abs=2)
+
+
+def test_legs_that_the_model_folds_up_at_each_top_are_no_half_rises():
+    scene = ChairStands(stands())
+
+    def fold(points):
+        up = np.flatnonzero(scene.risen(scene.times(15)) > 0.9)[:, None]
+        points[up, KNEES + ANKLES] += [40, -90, 0]
+
+    assert score_chair_stand(edited(filmed(scene), fold)).stands == 10
 
 
 def test_landmarks_without_arms_are_counted():
@@ -319,7 +333,7 @@ def test_what_would_spoil_the_test_is_found_while_they_sit(view, advice):
     ],
 )
 def test_the_practice_is_judged_once_they_are_seated_again(height, hands, words):
-    attempt = dataclasses.replace(stands(1)[0], height=height)
+    attempt = replace(stands(1)[0], height=height)
     pose = filmed(ChairStands((attempt,), lasts_s=6, hands=hands))
     for until_s, tip in ((2.5, None), (3.4, None), (3.8, None), (5.5, words)):
         so_far = pose.select(pose.times_s < until_s)
