@@ -1,7 +1,7 @@
-"""What the device says. Each sentence is short and plain, and gives one thing to do.
+"""What the device says, but for a test's own `_phrases`.
 
-The voice renders all of these ahead. After the score, it reads out the result's own summary or
-reason, as the page has it.
+Each sentence is short and plain, and gives one thing to do. The voice renders all of them ahead.
+After the score, it reads out the result's own summary or reason, as the page has it.
 """
 
 from collections.abc import Iterator

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from analysis.chair_stand.files import score_file
 from analysis.chair_stand.result import ChairResult
 from analysis.chair_stand.score import score_chair_stand
 from analysis.chair_stand.settings import FIVE, TEST_S
-from analysis.landmarks import HIPS, SHOULDERS
+from analysis.landmarks import HIPS, SHOULDERS, PoseSeries
 from analysis.pose._floor import find_fall
 from analysis.pose.workers import PoseWorkers
 from analysis.simulator._chair_stands import ChairStands
@@ -65,33 +66,37 @@ def recordings(folder: Path) -> list[list[Any]]:
     return rows
 
 
-def drawn() -> list[list[Any]]:
-    risers = list(map(older_riser, UNTUNED_SEEDS))
-    with PoseWorkers() as workers:
-        poses = [one.film(workers) for one in risers]
-    trials = [
-        (one, score_chair_stand(pose, go_s=one.scene.go_s))
-        for one, pose in zip(risers, poses, strict=True)
-    ]
+def drawn_counts() -> list[list[Any]]:
+    trials = [(one, score_chair_stand(pose, go_s=one.scene.go_s)) for one, pose in _filmed()]
     rows: list[list[Any]] = [
-        ["Drawn tests", "Number", "Refused", "Exact", "Truth in range", "Wide"]
+        ["Tests", "Number", "Refused", "Exact", "Truth in range", "Wide range"]
     ]
     for name, belongs in _GROUPS.items():
         own = [(_true_count(one.scene, one.scene.go_s), r) for one, r in trials if belongs(one)]
         rows.append([name, *_counts(own)])
     as_files = [
         (_true_count(one.scene, one.scene.first_movement_s), score_chair_stand(pose))
-        for one, pose in zip(risers, poses, strict=True)
+        for one, pose in _filmed()
     ]
-    rows.append(["**All, timed from the first movement**", *_counts(as_files)])
+    return [*rows, ["**All, timed from the first movement**", *_counts(as_files)]]
+
+
+def drawn_measures() -> list[list[Any]]:
+    trials = [(one, score_chair_stand(pose, go_s=one.scene.go_s)) for one, pose in _filmed()]
     fives = [
         (one.scene, score_chair_stand(pose, five=True, go_s=one.scene.go_s))
-        for one, pose in zip(risers, poses, strict=True)
-        if len(one.scene.true_stands(one.scene.go_s + TEST_S)) > FIVE
+        for one, pose in _filmed()
+        if _true_count(one.scene, one.scene.go_s) > FIVE
     ]
-    falls = sum(find_fall(pose) is not None for pose in poses)
-    others = {**_times(fives), **_postures(trials), "Taken for a fall": str(falls)}
-    return [*rows, *([name, words, "", "", "", ""] for name, words in others.items())]
+    falls = sum(find_fall(pose) is not None for _, pose in _filmed())
+    found = {**_times(fives), **_postures(trials), "Taken for a fall": f"{falls} of {len(trials)}"}
+    return [["Measure", "Result"], *map(list, found.items())]
+
+
+@cache
+def _filmed() -> list[tuple[OlderRiser, PoseSeries]]:
+    with PoseWorkers() as workers:
+        return [(one, one.film(workers)) for one in map(older_riser, UNTUNED_SEEDS)]
 
 
 def _true_count(scene: ChairStands, start_s: float) -> int:

@@ -52,7 +52,7 @@ def test_the_button_gives_the_chosen_test_from_the_practice_to_the_score(store, 
 
 
 class Toppling(ChairStands):
-    """The figure stays up from `stands_s`. Then it pitches forwards about its feet, and lies there."""
+    """The figure stays up from `stands_s`. Then it pitches forwards, and lies there."""
 
     stands_s, falls_s = 4.4, 5.4
 
