@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Iterator
 from itertools import pairwise
+from statistics import median_low
 
 import numpy as np
 from scipy.signal import find_peaks
@@ -52,15 +53,16 @@ def own_upright(motion: Motion) -> float:
     tops = first + find_peaks(lift, prominence=_DIP * _LEAST_UPRIGHT_TRUNKS)[0]
     if len(tops) == 0:
         return _LEAST_UPRIGHT_TRUNKS
-    lifts = motion.lift[tops]
-    best = tops[lifts >= _ALIKE * lifts.max()]
+    # A lurch forward lengthens one lift, but takes the hips no higher than the other stands do.
+    lifts, hips = motion.lift[tops], motion.middle(HIPS)[tops, 1] - motion.seat[1]
+    best = tops[(lifts >= _ALIKE * lifts.max()) | (hips >= _ALIKE * hips.max())]
     # Off the seat, the weight is over the feet. That shows the vertical in a crooked picture.
     thighs, upwards = (
         (motion.middle(HIPS) - motion.middle(KNEES))[best],
         motion.centre_of_mass[best],
     )
     steepness = np.median(np.cos(np.arctan2(*thighs.T) - np.arctan2(*upwards.T)))
-    upright = np.median(motion.lift[best])
+    upright = median_low(motion.lift[best])
     knees = motion.middle(KNEES)[:, 1]
     misread = np.median(knees[best]) - np.median(knees) > _LOW_TRUNKS  # Folded up at each top.
     if steepness < _STANDING_THIGH and not misread:

@@ -116,17 +116,14 @@ def _plunged(pose: PoseSeries) -> bool:
 
 
 def _back_towards_a_seat(pose: PoseSeries) -> bool:
-    """Whether the last frame is no lower than a seat that the person had lately got up from."""
+    """Whether the last frame is like one in which the person lately got up from a seat."""
     recent = pose.select(pose.times_s > pose.times_s[-1] - _SEAT_MEMORY_S)
-    shoulders, hips, _, feet = recent.points[:, _JOINTS, 1].mean(axis=2).T
-    stood = [n for n, points in enumerate(recent.points) if is_standing(points)]
-    sat = np.flatnonzero(_look_seated(recent.points[: max(stood, default=0)]))
-    if len(sat) < _FEWEST_FRAMES:
+    stood = max((n for n, points in enumerate(recent.points) if is_standing(points)), default=0)
+    if np.count_nonzero(_look_seated(recent.points[:stood])) < _FEWEST_FRAMES:
         return False
-    margin = _SLIPS * np.median(feet[sat] - shoulders[sat])
-    return bool(
-        shoulders[-1] < shoulders[sat].max() + margin and hips[-1] < hips[sat].max() + margin
-    )
+    joints = recent.points[:, _JOINTS, :2].mean(axis=2)
+    apart = np.linalg.norm(joints[:stood] - joints[-1], axis=2).max(axis=1)
+    return bool(apart.min() < _SLIPS * np.linalg.norm(joints[stood, 0] - joints[stood, 3]))
 
 
 def _is_bowed(pose: PoseSeries, height_px: Floats) -> Mask:

@@ -53,7 +53,7 @@ def test_every_warning_reaches_the_start_page_and_leads_to_its_own_history(page)
     tap(page, "13.6 seconds")
     tap(page, "History")
     expect(page.locator("h1")).to_have_text("Test father")
-    expect(page.locator(".tabs [aria-current]")).to_have_text("Up and Go")
+    expect(page.locator(".tabs [aria-current] strong")).to_have_text("Up and Go")
     tap(page, "Step Test")
     heights = page.locator(".chart .line").first.evaluate("one => [one.getBBox().height]")
     assert heights[0] < 10  # His scores differ by one step.

@@ -258,6 +258,14 @@ def test_walking_to_the_chair_and_off_to_the_camera_changes_nothing(angle_deg):
     assert result.warnings == ()
 
 
+def test_a_step_forward_for_balance_does_not_make_half_rises_of_the_other_stands():
+    scene = ChairStands(stands())
+    times_s = scene.times(15)
+    points = scene.points(times_s)
+    points[..., 1] += 0.35 * (scene.risen(times_s) * (abs(times_s - 8.9) < 1.3))[:, None]
+    assert score_chair_stand(Flaws().spoil(SIDE.film(times_s, points))).stands == 10
+
+
 def test_a_camera_in_the_hand_may_drift():
     def drift(points):
         points[..., :2] += np.linspace(0, 1, len(points))[:, None, None] * [60, -45]
