@@ -11,6 +11,7 @@ import math
 import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d
+from scipy.signal import find_peaks
 
 from analysis.arrays import Floats, Mask, true_runs
 from analysis.errors import Unscorable
@@ -38,6 +39,7 @@ _AWAY_SHANKS, _AWAY_S = 1.3, 0.7
 _DRIFT_S = 6.0
 _SHOULDERS_WEIGHT = 0.7
 _FURTHER_STRETCHES, _SHORTENS_TRUNKS = np.linspace(1, 1.7, 15), 0.05
+_STANDS_TRUNKS, _ON_THE_SEAT_TRUNKS = 0.45, 0.12
 _SMOOTHING_S = 0.05
 _FOLDED = 0.5  # Of the usual height of the knee over the ankle.
 _GLITCH_TRUNKS = 0.4  # There and back within three frames: nobody is so quick.
@@ -178,7 +180,16 @@ def _lift(points: Floats, seated: Mask, seat: Floats) -> Floats:
         beyond -= np.median(beyond[seated])
         if np.percentile(beyond, 4) > -_SHORTENS_TRUNKS:
             break
-    return _SHOULDERS_WEIGHT * beyond + (1 - _SHOULDERS_WEIGHT) * (hips[:, 1] - seat[1]).clip(0)
+    hips_up = (hips[:, 1] - seat[1]).clip(0)
+    lift = _SHOULDERS_WEIGHT * beyond + (1 - _SHOULDERS_WEIGHT) * hips_up
+    return lift - _perch(lift, hips_up)
+
+
+def _perch(lift: Floats, hips_up: Floats) -> float:
+    """The lift of somebody who began at the backrest, and comes down on the front of the seat."""
+    lows, _ = find_peaks(-lift, prominence=_STANDS_TRUNKS)
+    lows = lows[hips_up[lows] < _ON_THE_SEAT_TRUNKS]
+    return max(float(np.percentile(lift[lows], 30)), 0.0) if len(lows) > 1 else 0.0
 
 
 def _glitches(lift: Floats) -> Mask:

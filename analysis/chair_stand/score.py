@@ -1,47 +1,20 @@
 """Scoring the 30-second chair stand and the five times sit-to-stand, from one camera."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.chair_stand import _posture, _range
-from analysis.chair_stand._clock import first_movement_s
-from analysis.chair_stand._motion import CURVED_HOLE_S, follow
-from analysis.chair_stand._rises import (
-    HALFWAY,
-    Crest,
-    find_crests,
-    moments,
-    own_upright,
-    require_a_chair,
-)
+from analysis.chair_stand import _posture
 from analysis.chair_stand._summary import for_participant
-from analysis.chair_stand.result import FIVE_TIMES, THIRTY_SECONDS, ChairResult, Rise, is_wide
-from analysis.chair_stand.settings import DEFAULT_SETTINGS, FIVE, TEST_S, ChairSettings
+from analysis.chair_stand._trial import Trial
+from analysis.chair_stand.result import FIVE_TIMES, THIRTY_SECONDS, ChairResult
+from analysis.chair_stand.settings import DEFAULT_SETTINGS, ChairSettings
 from analysis.errors import Unscorable
 from analysis.landmarks import PoseSeries
 from analysis.participant import GUEST, Participant
 from analysis.pose._floor import score_until_a_fall
-
-_WALKED = (
-    "The person got up and walked away, so this is no chair stand. Stay at the chair, and sit "
-    "down again after each stand."
-)
-_NEVER_ROSE = (
-    "The person was not seen to rise from the chair. Begin seated, and film the whole test."
-)
-_STOOD_AT_GO = "The person was not seated when the clock started. Sit down, and wait for “go”."
-_EARLY = "The person set off before “go”, so the clock runs from their first movement."
-_MORE_FOLLOW = (
-    "More stands follow the end of the test. If the recording begins with a practice, cut that off."
-)
-_TOO_SHORT = "The recording ends before the test has begun."
-_LEAST_S, _OVERRUN_S = 0.5, 5.0
-_SHORT_BY_S = 1.0  # A film that is trimmed to 30 s from "go" lacks this much after a slow start.
-_SLACK_S, _SLACK_IN_A_FILE_S = 0.04, 0.12  # How far out the clock may be.
-_USELESS_STANDS, _USELESS_SHARE = 4, 0.5  # A range wider than both says nothing.
 
 
 def score_chair_stand(
@@ -59,185 +32,12 @@ def score_chair_stand(
 
     def score(part: PoseSeries) -> ChairResult:
         try:
-            trial = _Trial(part, go_s, settings)
+            trial = Trial(part, go_s, settings)
             return _describe(trial.five_times(blank) if five else trial.thirty_seconds(blank))
         except Unscorable as error:
             return dataclasses.replace(blank, reason=str(error))
 
     return for_participant(score_until_a_fall(pose, go_s, score), who, settings)
-
-
-class _Trial:
-    """A person's rises from their chair, and the clock that times them."""
-
-    def __init__(self, pose: PoseSeries, go_s: float | None, settings: ChairSettings) -> None:
-        self._settings, self._go_s = settings, go_s
-        self._motion = motion = follow(pose)
-        self._upright = own_upright(motion)
-        self._risen = motion.lift / self._upright
-        self._crests = find_crests(motion, self._risen, settings)
-        if motion.walked_off and len(_stands(self._crests)) < 2:
-            raise Unscorable(_WALKED)
-        require_a_chair(motion, self._risen)
-        self._start_s = self._start()
-        self._crests = self._since_start(self._crests)
-        self._seen_s = float(motion.times_s[-1]) - self._start_s
-        self._filmed_s = self._seen_s if motion.walked_off else pose.times_s[-1] - self._start_s
-        if self._seen_s < _LEAST_S:
-            raise Unscorable(_TOO_SHORT)
-
-    def thirty_seconds(self, blank: ChairResult) -> ChairResult:
-        complete = self._filmed_s >= TEST_S - _SHORT_BY_S
-        duration_s = TEST_S if complete else float(self._filmed_s)
-        rises = self._rises(self._until(min(duration_s, self._seen_s), halfway_counts=complete))
-        counted = self._counted(blank, rises, duration_s, complete)
-        return dataclasses.replace(counted, status="complete" if complete else "partial")
-
-    def five_times(self, blank: ChairResult) -> ChairResult:
-        if self._risen[self._index(0)] > HALFWAY:
-            raise Unscorable(_STOOD_AT_GO)
-        stands = _stands(self._crests)
-        last = self._crests.index(stands[FIVE - 1]) + 1 if len(stands) >= FIVE else None
-        rises = self._rises(self._until(self._seen_s, halfway_counts=False)[:last])
-        stand_s = rises[-1].upright_s if last else None
-        sit_s = self._sit_after_s(FIVE, self._settings)
-        if sit_s is None:
-            counted = self._counted(blank, rises, float(self._filmed_s), complete=False)
-            return dataclasses.replace(counted, status="partial", to_fifth_stand_s=stand_s)
-        counted = self._counted(blank, rises, sit_s, complete=False)
-        allowed = self._allow(sit_s, 0)
-        hidden = min(allowed.hidden, allowed.high - FIVE)
-        start_seen = self._go_s is not None or self._saw(-0.1, 0.1)
-        if hidden > 1 or not (start_seen and self._saw(sit_s - 0.2, sit_s)):
-            raise Unscorable(_range.HIDDEN)
-        others_s = [self._sit_after_s(FIVE, _range.leaning(self._settings, way)) for way in (1, -1)]
-        others_s.append(self._sit_after_s(FIVE - max(hidden, 0), self._settings))
-        times_s = [sit_s, *filter(None, others_s)]
-        cause = _range.HIDDEN if hidden > 0 else _range.ONLY_JUST
-        return dataclasses.replace(
-            counted,
-            status="complete",
-            to_fifth_stand_s=stand_s,
-            to_fifth_sit_s=sit_s,
-            to_fifth_sit_range_s=(min(times_s), max(times_s)),
-            range_reason=cause if is_wide(min(times_s), max(times_s)) else None,
-        )
-
-    def _start(self) -> float:
-        """A rise that is under way at "go" starts the clock itself."""
-        motion, go_s, crests = self._motion, self._go_s, self._crests
-        if go_s is None and not crests:
-            raise Unscorable(_NEVER_ROSE)
-        if go_s is None:
-            return first_movement_s(motion, self._risen, crests[0])
-        for before, crest in zip([None, *crests], crests, strict=False):
-            leaves_s, top_s = motion.times_s[[moments(self._risen, crest)[0], crest.top]]
-            if leaves_s < go_s < top_s:
-                return first_movement_s(motion, self._risen, crest, before.top if before else 0)
-        return go_s
-
-    def _index(self, clock_s: float) -> int:
-        times_s = self._motion.times_s
-        return min(int(times_s.searchsorted(self._start_s + clock_s)), len(times_s) - 1)
-
-    def _clock_s(self, index: int) -> float:
-        return float(self._motion.times_s[index] - self._start_s)
-
-    def _since_start(self, crests: Iterable[Crest]) -> list[Crest]:
-        return [crest for crest in crests if crest.top > self._index(0)]
-
-    def _until(self, end_s: float, halfway_counts: bool) -> list[Crest]:
-        """A rise that the end cuts short is judged by how far up it is then."""
-        end, risen, settings = self._index(end_s), self._risen, self._settings
-        crests = [crest for crest in self._crests if crest.top < end]
-        for crest in self._crests[len(crests) :][:1]:
-            since = _stands(crests)[-1].top if _stands(crests) else 0
-            has_sat = risen[since : end + 1].min() < settings.seated_share
-            height = risen[crest.start : end + 1].max(initial=0)
-            enough = HALFWAY if halfway_counts else settings.full_share
-            if height > settings.seated_share:
-                counts = has_sat and height > enough
-                crests.append(
-                    dataclasses.replace(crest, outcome="counted" if counts else "unfinished")
-                )
-        return crests
-
-    def _rises(self, crests: Sequence[Crest]) -> list[Rise]:
-        lean_deg = _posture.trunk_lean_deg(self._motion, self._risen)
-        return [self._rise(crest, lean_deg) for crest in crests]
-
-    def _rise(self, crest: Crest, lean_deg: Floats | None) -> Rise:
-        motion, risen, settings = self._motion, self._risen, self._settings
-        leaves, up, sinks, down = moments(risen, crest)
-        came_up = risen[crest.top] >= settings.full_share and up < len(risen) - 1
-        sat = came_up and risen[crest.stop] < settings.seated_share
-        leaves_s, up_s, sinks_s, down_s = map(self._clock_s, (leaves, up, sinks, down))
-        return Rise(
-            crest.outcome,
-            float(risen[crest.top]),
-            leaves_s,
-            self._clock_s(crest.top),
-            upright_s=up_s if came_up else None,
-            seated_s=down_s if sat else None,
-            rise_s=up_s - leaves_s if came_up and self._saw(leaves_s, up_s) else None,
-            sit_s=down_s - sinks_s if sat and self._saw(sinks_s, down_s) else None,
-            lean_deg=None if lean_deg is None else float(lean_deg[leaves]),
-            hands=_posture.hands_in(motion, leaves, crest.top),
-        )
-
-    def _saw(self, from_s: float, to_s: float) -> bool:
-        return not any(
-            end_s - start_s > CURVED_HOLE_S
-            for start_s, end_s in self._motion.timeline.gaps_s
-            if start_s < self._start_s + to_s and end_s > self._start_s + from_s
-        )
-
-    def _allow(self, duration_s: float, slack_s: float) -> _range.Allowed:
-        span_s = self._start_s, self._start_s + duration_s
-        return _range.allow(self._motion, self._upright, span_s, slack_s, self._settings)
-
-    def _counted(
-        self, blank: ChairResult, rises: list[Rise], duration_s: float, complete: bool
-    ) -> ChairResult:
-        stands = sum(rise.outcome == "counted" for rise in rises)
-        slack_s = _SLACK_IN_A_FILE_S if self._go_s is None else _SLACK_S
-        allowed = self._allow(duration_s, slack_s * complete)
-        low, high = min(allowed.low, stands), max(allowed.high, stands)
-        if high - low > max(_USELESS_STANDS, _USELESS_SHARE * stands):
-            raise Unscorable(allowed.cause)
-        return dataclasses.replace(
-            blank,
-            warnings=blank.warnings + tuple(self._warnings(duration_s)),
-            stands=stands,
-            stands_low=low,
-            stands_high=high,
-            range_reason=allowed.cause if is_wide(low, high) else None,
-            clock_start_s=self._start_s,
-            duration_s=duration_s,
-            rises=tuple(rises),
-        )
-
-    def _warnings(self, duration_s: float) -> Iterator[str]:
-        # Nobody tells a person who is filmed at home to stop at exactly 30 s.
-        over_s = duration_s + _OVERRUN_S * (duration_s == TEST_S)
-        later = [one for one in _stands(self._crests) if self._clock_s(one.top) > over_s]
-        if self._go_s is not None and self._start_s < self._go_s:
-            yield _EARLY
-        if self._go_s is None and later and (len(later) > 1 or not self._motion.walked_off):
-            yield _MORE_FOLLOW
-
-    def _sit_after_s(self, stands: int, settings: ChairSettings) -> float | None:
-        """The first seat contact after so many stands, which may follow a bounce."""
-        crests = self._since_start(find_crests(self._motion, self._risen, settings))
-        for last in _stands(crests)[stands - 1 : stands]:
-            for crest in crests[crests.index(last) :]:
-                if self._risen[crest.stop] < settings.seated_share:
-                    return self._clock_s(moments(self._risen, crest)[3])
-        return None
-
-
-def _stands(crests: Iterable[Crest]) -> list[Crest]:
-    return [crest for crest in crests if crest.outcome == "counted"]
 
 
 def _describe(result: ChairResult) -> ChairResult:
@@ -248,7 +48,8 @@ def _describe(result: ChairResult) -> ChairResult:
         known = [value for value in values if value is not None]
         return float(np.median(known)) if known else None
 
-    cycles_s = np.diff([stand.leaves_s for stand in stands])
+    pairs = pairwise(result.rises or ())
+    cycles_s = np.array([b.leaves_s - a.leaves_s for a, b in pairs if a.outcome == "counted"])
     third = max(round(len(cycles_s) / 3), 2)
     slowing = cycles_s[-third:].mean() / cycles_s[:third].mean() if len(cycles_s) >= 4 else None
     return dataclasses.replace(

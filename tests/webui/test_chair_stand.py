@@ -155,7 +155,9 @@ def test_the_command_names_what_is_wrong_with_its_input(stepwell, tmp_path):
 
 
 @pytest.mark.xdist_group("browser")
-def test_the_pages_are_accessible(browser, site, store, mother):
+def test_the_pages_are_accessible_and_four_tests_fit_the_reports_first_page(
+    browser, site, store, mother
+):
     for scored in (chair(), chair("5xsts"), chair("5xsts", count=3), chair(hands="on_thighs")):
         household.add(store, mother.id, scored, days=1)
     with visit(browser, site, *SCREENS[0]) as page:
@@ -167,3 +169,9 @@ def test_the_pages_are_accessible(browser, site, store, mother):
         ):
             assert page.goto(url).status == 200
             audit(page)
+        household.weekly(store, mother.id, household.slide(80, 57))
+        household.weekly(store, mother.id, [household.up_and_go(s) for s in (10, 11, 10)])
+        page.goto("/report/1")
+        page.locator("#record").evaluate("one => one.remove()")
+        assert page.locator("#summary .card").count() == 4
+        assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter"))) == 1

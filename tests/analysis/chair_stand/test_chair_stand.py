@@ -69,6 +69,7 @@ def test_half_rises_and_bounces_are_listed_and_not_counted():
         ("bounce", 6),
     ]
     assert len(result.to_try) == 2
+    assert abs(result.slowing_percent) < 5
 
 
 def test_a_rise_that_sags_and_then_gets_there_is_one_stand():
@@ -264,6 +265,24 @@ def test_a_step_forward_for_balance_does_not_make_half_rises_of_the_other_stands
     points = scene.points(times_s)
     points[..., 1] += 0.35 * (scene.risen(times_s) * (abs(times_s - 8.9) < 1.3))[:, None]
     assert score_chair_stand(Flaws().spoil(SIDE.film(times_s, points))).stands == 10
+
+
+@pytest.mark.parametrize("five", [False, True])
+def test_starting_at_the_backrest_and_then_perching_on_the_edge(five):
+    attempts = stands(18, first_s=9, cycle_s=1.5)
+    scene = ChairStands(attempts, lasts_s=40 - 22 * five, lean_deg=50, body=Body(1.55))
+    times_s = scene.times(15)
+    points = scene.points(times_s)
+    points[:, : ANKLES[0], 1] -= 0.2 * np.interp(times_s, (9, 9.6), (1, 0))[:, None]
+    result = score_chair_stand(Flaws().spoil(SIDE.film(times_s, points)), five=five)
+    assert counts(result) == (5 if five else 18,) * 3
+
+
+def test_settling_on_the_seat_well_before_the_test_does_not_start_the_clock():
+    shift = replace(stands(1)[0], height=0.2)
+    result = scored((shift, *stands(5, first_s=9)), five=True, go_s=None)
+    assert result.clock_start_s == pytest.approx(9, abs=0.2)
+    assert "settling" in result.warnings[0]
 
 
 def test_a_camera_in_the_hand_may_drift():
