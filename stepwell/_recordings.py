@@ -1,5 +1,6 @@
 """What the commands that score a person's recordings share."""
 
+import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -15,6 +16,16 @@ age_option = click.option("--age", type=click.IntRange(1, 124), help="In years, 
 sex_option = click.option(
     "--sex", type=click.Choice(list(_SEXES), case_sensitive=False), help="For the norms."
 )
+
+
+def start_option(default: str) -> Callable[[Callable[..., int]], Callable[..., int]]:
+    def check(context: click.Context, option: click.Parameter, start_s: float | None) -> object:
+        if start_s is not None and math.isnan(start_s):  # `click.FloatRange` lets it through.
+            raise click.BadParameter("it must be a number of seconds.")
+        return start_s
+
+    words = f"Where the clock starts, in seconds. The default is {default}."
+    return click.option("--start", type=click.FloatRange(0, 1e6), callback=check, help=words)
 
 
 def as_sex(option: str | None) -> Sex | None:

@@ -18,6 +18,10 @@ def counted(count: int, thing: str) -> str:
     return f"{count} {thing}{'s' * (count != 1)}"
 
 
+def unit(test: MobilityTest[Any], amount: str | None) -> str:
+    return test.unit.removesuffix("s") if amount == "1" else test.unit
+
+
 def direction(test: MobilityTest[Any], found: Assessment) -> str:
     if found.earlier is None or found.now is None or found.until_day is None:
         few = found.direction == "too_few"
@@ -25,7 +29,7 @@ def direction(test: MobilityTest[Any], found: Assessment) -> str:
     earlier, now = (round(level, test.decimals) for level in (found.earlier, found.now))
     amount, worse = test.format(abs(now - earlier)), found.direction == "worse"
     if test.higher_is_better:
-        change = f"{amount} {'fewer' if worse else 'more'} {test.unit}"
+        change = f"{amount} {'fewer' if worse else 'more'} {unit(test, amount)}"
     else:
         change = f"{amount} {test.unit} {'slower' if worse else 'quicker'}"
     kind = ("a gradual " if found.gradual else "a lasting ") + ("decline" if worse else "gain")

@@ -85,6 +85,7 @@ def create_app(device: Device) -> Flask:
     app.add_template_global(button_test)
     app.add_template_global(_words.counted)
     app.add_template_global(_words.direction)
+    app.add_template_global(_words.unit, "unit_for")
     app.add_template_filter(day)
     app.add_template_filter(day_and_time)
     app.context_processor(_household)

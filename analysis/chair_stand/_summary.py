@@ -1,11 +1,12 @@
 """What a score means for one person: the norms, the power, and the words."""
 
 import dataclasses
+import math
 from collections.abc import Iterator
 
 from analysis.chair_stand import norms
 from analysis.chair_stand.result import FIVE_TIMES, ChairResult
-from analysis.chair_stand.settings import FIVE, TEST_S, ChairSettings
+from analysis.chair_stand.settings import FIVE, FIVE_LIMIT_S, TEST_S, ChairSettings
 from analysis.participant import Participant
 
 PUSHED = (
@@ -35,15 +36,18 @@ def for_participant(result: ChairResult, who: Participant, settings: ChairSettin
 def _summarise(result: ChairResult) -> str:
     if result.status != "complete":
         return _cut_short(result)
-    if result.hands == "pushed":
-        return PUSHED
     assert result.score_range
     low, high = (round(end, 1) for end in result.score_range)
     if result.test == FIVE_TIMES:
         slow = " More than 15 seconds is worth mentioning to a doctor." * (
             low > norms.LOW_STRENGTH_S
         )
-        return _against_the_average(low, high, result.norms) + slow
+        # With no sure fifth stand, nothing says how much longer a strict test would have taken.
+        high = math.inf if result.stands_low != FIVE and low == high else high
+        verdict = _against_the_average(low, high, result.norms)
+        return (PUSHED if result.hands == "pushed" else verdict) + slow
+    if result.hands == "pushed":
+        return PUSHED
     if high == 0:
         return "No full stand was seen. If getting up is hard, it is worth telling a doctor."
     return _against_the_usual(low, high, result.norms)
@@ -54,6 +58,8 @@ def _cut_short(result: ChairResult) -> str:
         return f"That was in {result.duration_s:.0f} seconds, and the full test takes 30."
     if result.stands == FIVE:
         return "The test ended before you were seated after the fifth stand, so it has no score."
+    if (result.duration_s or 0) >= FIVE_LIMIT_S:
+        return "Five full stands were not finished in a minute. That is worth telling a doctor."
     return "The test ended before five full stands, so it has no time."
 
 

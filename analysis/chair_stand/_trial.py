@@ -34,8 +34,14 @@ _MORE_FOLLOW = (
     "More stands follow the end of the test. If the recording begins with a practice, cut that off."
 )
 _SETTLING = "A slight rise, well before the first stand, was taken for settling on the seat."
+_LATE = "The very start was not seen, so a first stand may be missing. Begin filming earlier."
+_DOUBTFUL = (
+    "One of the five stands only just came up, or only just came down. A strict tester might have "
+    "asked for another."
+)
 _TOO_SHORT = "The recording ends before the test has begun."
-_LEAST_S, _OVERRUN_S = 0.5, 5.0
+_LEAST_S = 0.5  # Of the test, for any result.
+_LEAD_IN_S, _OVERRUN_S = 3.0, 5.0  # Around a filmed test: where a stand may hide, or is harmless.
 _SLIGHT, _SETTLED_S = 0.3, 3.0
 _SHORT_BY_S = 1.0  # A film that is trimmed to 30 s from "go" lacks this much after a slow start.
 _SLACK_S, _SLACK_IN_A_FILE_S = 0.04, 0.12  # How far out the clock may be.
@@ -59,7 +65,7 @@ class Trial:
         self._crests = self._since_start(self._crests)
         self._seen_s = float(motion.times_s[-1]) - self._start_s
         self._filmed_s = self._seen_s if motion.walked_off else pose.times_s[-1] - self._start_s
-        if self._seen_s < _LEAST_S:
+        if not self._seen_s >= _LEAST_S:
             raise Unscorable(_TOO_SHORT)
 
     def thirty_seconds(self, blank: ChairResult) -> ChairResult:
@@ -72,6 +78,11 @@ class Trial:
     def five_times(self, blank: ChairResult) -> ChairResult:
         if self._risen[self._index(0)] > HALFWAY:
             raise Unscorable(_STOOD_AT_GO)
+        lenient = _range.leaning(self._settings, 1)
+        if not self._sit_after_s(FIVE, self._settings) and self._sit_after_s(FIVE, lenient):
+            # The person counted five, and has stopped. A doubt is a warning, and no failure.
+            self._settings = lenient
+            self._crests = self._since_start(find_crests(self._motion, self._risen, lenient))
         stands = _stands(self._crests)
         last = self._crests.index(stands[FIVE - 1]) + 1 if len(stands) >= FIVE else None
         rises = self._rises(self._until(self._seen_s, halfway_counts=False)[:last])
@@ -79,6 +90,9 @@ class Trial:
         sit_s = self._sit_after_s(FIVE, self._settings)
         if sit_s is None:
             counted = self._counted(blank, rises, float(self._filmed_s), complete=False)
+            allowed = self._allow(float(self._filmed_s), 0)
+            if allowed.hidden and allowed.high >= FIVE and not last:
+                raise Unscorable(_range.HIDDEN)
             return dataclasses.replace(counted, status="partial", to_fifth_stand_s=stand_s)
         counted = self._counted(blank, rises, sit_s, complete=False)
         allowed = self._allow(sit_s, 0)
@@ -92,6 +106,7 @@ class Trial:
         cause = _range.HIDDEN if hidden > 0 else _range.ONLY_JUST
         return dataclasses.replace(
             counted,
+            warnings=counted.warnings + (_DOUBTFUL,) * (None in others_s),
             status="complete",
             to_fifth_stand_s=stand_s,
             to_fifth_sit_s=sit_s,
@@ -133,6 +148,9 @@ class Trial:
         """A rise that the end cuts short is judged by how far up it is then."""
         end, risen, settings = self._index(end_s), self._risen, self._settings
         crests = [crest for crest in self._crests if crest.top < end]
+        still_up = crests and risen[crests[-1].top : end + 1].min() > settings.seated_share
+        if still_up and crests[-1].outcome == "half_rise" and not halfway_counts:
+            crests.pop()
         for crest in self._crests[len(crests) :][:1]:
             since = _stands(crests)[-1].top if _stands(crests) else 0
             has_sat = risen[since : end + 1].min() < settings.seated_share
@@ -206,10 +224,19 @@ class Trial:
         later = [one for one in _stands(self._crests) if self._clock_s(one.top) > over_s]
         if self._go_s is not None and self._start_s < self._go_s:
             yield _EARLY
+        if self._go_s is None and self._missed_the_start():
+            yield _LATE
         if self._settled:
             yield _SETTLING
         if self._go_s is None and later and (len(later) > 1 or not self._motion.walked_off):
             yield _MORE_FOLLOW
+
+    def _missed_the_start(self) -> bool:
+        """Whether the first frames show a rise under way, or a gap could hide one."""
+        before = self._risen[: self._crests[0].start + 1] if self._crests else self._risen[:1]
+        off_the_seat = self._settings.seated_share < before[0] < self._settings.full_share
+        rising = off_the_seat and before.max() > before[0] + self._settings.seated_share / 2
+        return bool(rising) or not self._saw(-_LEAD_IN_S, 0)
 
     def _sit_after_s(self, stands: int, settings: ChairSettings) -> float | None:
         """The first seat contact after so many stands, which may follow a bounce."""

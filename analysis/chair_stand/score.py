@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from analysis.chair_stand import _posture
+from analysis.chair_stand import _posture, _warnings
 from analysis.chair_stand._summary import for_participant
 from analysis.chair_stand._trial import Trial
 from analysis.chair_stand.result import FIVE_TIMES, THIRTY_SECONDS, ChairResult
@@ -33,9 +33,11 @@ def score_chair_stand(
     def score(part: PoseSeries) -> ChairResult:
         try:
             trial = Trial(part, go_s, settings)
-            return _describe(trial.five_times(blank) if five else trial.thirty_seconds(blank))
+            result = _describe(trial.five_times(blank) if five else trial.thirty_seconds(blank))
         except Unscorable as error:
             return dataclasses.replace(blank, reason=str(error))
+        rests = _warnings.of_the_rests(result) if go_s is None else ()
+        return dataclasses.replace(result, warnings=(*result.warnings, *rests))
 
     return for_participant(score_until_a_fall(pose, go_s, score), who, settings)
 

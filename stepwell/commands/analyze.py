@@ -7,7 +7,14 @@ from analysis.participant import Participant
 from analysis.step_test.files import score_file, write_outputs
 from analysis.step_test.result import StepResult
 from analysis.step_test.settings import STANDARD_MARK_THIGHS, StepSettings
-from stepwell._recordings import age_option, as_sex, paths_argument, score_all, sex_option
+from stepwell._recordings import (
+    age_option,
+    as_sex,
+    paths_argument,
+    score_all,
+    sex_option,
+    start_option,
+)
 from stepwell.output import PATH, json_option, progress_bar
 from stepwell.wording import describe_step_test
 
@@ -22,11 +29,7 @@ from stepwell.wording import describe_step_test
     show_default=True,
     help="The knee mark, in thigh lengths above the standing knee.",
 )
-@click.option(
-    "--start",
-    type=click.FloatRange(0, 1e6),
-    help="Where the clock starts, in seconds. The default is the first lift.",
-)
+@start_option("the first lift")
 @click.option("--model", type=PATH, help="A model from train-gyro, for a gyroscope's velocities.")
 @click.option("--out", type=PATH, help="A folder for the JSON, a table of lifts and a plot.")
 @json_option

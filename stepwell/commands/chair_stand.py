@@ -6,7 +6,14 @@ from analysis.chair_stand.files import score_file, write_outputs
 from analysis.chair_stand.result import ChairResult
 from analysis.chair_stand.settings import ChairSettings
 from analysis.participant import Participant
-from stepwell._recordings import age_option, as_sex, paths_argument, score_all, sex_option
+from stepwell._recordings import (
+    age_option,
+    as_sex,
+    paths_argument,
+    score_all,
+    sex_option,
+    start_option,
+)
 from stepwell.output import PATH, json_option, progress_bar
 
 
@@ -23,11 +30,7 @@ from stepwell.output import PATH, json_option, progress_bar
     metavar="CM",
     help="The seat's height, for the power.",
 )
-@click.option(
-    "--start",
-    type=click.FloatRange(0, 1e6),
-    help="Where the clock starts, in seconds. The default is the first movement.",
-)
+@start_option("the first movement")
 @click.option("--out", type=PATH, help="A folder for the JSON, a table of rises and a plot.")
 @json_option
 def command(

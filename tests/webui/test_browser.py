@@ -110,7 +110,7 @@ def demo(tmp_path_factory):
         store.results.add(ranged(62, 58, 66), 1)
         store.results.add(ranged(108, 100, 116), 1)
         with store.database.transaction() as db:
-            db.execute("UPDATE results SET method = 1, score = score + 3 WHERE id IN (1, 2, 3, 20)")
+            db.execute("UPDATE results SET method = 1, score = score + 3 WHERE id IN (1, 2, 5, 28)")
         for _ in range(3):
             review_next(store)
         store.database.add_notice("A notice for the household.")
@@ -124,10 +124,10 @@ def test_every_page_is_accessible(browser, demo, screen):
     with visit(browser, demo, *screen) as page:
         page.goto(f"/invite/{demo.store.phones.invite()}")
         for url in [
-            *("/", "/tests/2mst", "/tests/tug", "/results/10", "/results/2", "/results/21"),
-            *("/results/10/change", "/results/10/delete", "/history/1/2mst", "/history/1/tug"),
+            *("/", "/tests/2mst", "/tests/tug", "/results/14", "/results/2", "/results/29"),
+            *("/results/14/change", "/results/14/delete", "/history/1/2mst", "/history/1/tug"),
             *("/history/0/2mst", "/report/1", "/more", "/people", "/people/1", "/people/1/delete"),
-            *("/results/20", "/results/23", "/results/23/change"),
+            *("/results/28", "/results/31", "/results/31/change"),
             *("/overview", "/people/1/clinic", "/people/1/notes"),
             *("/upload", f"/upload/{waiting}", "/data", "/device", "/voice", "/nowhere", "/phones"),
         ]:

@@ -149,7 +149,11 @@ def test_an_upload_and_the_command_agree(site, stepwell, store, mother, tmp_path
 
 def test_the_command_names_what_is_wrong_with_its_input(stepwell, tmp_path):
     (tmp_path / "gyro.csv").write_text("time,x,y,z\n0,0,0,0\n")
-    for arguments, cause in (([], "needs a video or a landmark CSV"), (["--seat", 17], "30 to 65")):
+    for arguments, cause in (
+        ([], "needs a video or a landmark CSV"),
+        (["--seat", 17], "30 to 65"),
+        (["--start", "nan"], "number of seconds"),
+    ):
         status, _, complaint = stepwell("chair-stand", tmp_path / "gyro.csv", *arguments)
         assert (status, cause in complaint) == (2, True)
 

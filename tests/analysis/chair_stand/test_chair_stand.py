@@ -203,6 +203,46 @@ def test_unfinished_five_stands_have_no_score():
     assert standing.to_fifth_stand_s == pytest.approx(11.87, abs=0.15)
 
 
+@pytest.mark.parametrize("height", [0.78, 0.82])
+def test_five_stands_with_a_doubtful_one_are_timed_but_not_praised(height):
+    result = scored(stands(5, n2={"height": height}), five=True)
+    assert (result.status, counts(result)) == ("complete", (4, 5, 5))
+    assert result.summary == "You finished all five stands."
+    assert "strict tester" in result.warnings[0]
+
+
+def test_a_hidden_one_of_five_stands_is_not_blamed_on_the_person():
+    pose = filmed(ChairStands(stands(5)), gaps_s=((7.6, 10.1),))
+    assert "not seen clearly" in score_chair_stand(pose, five=True, go_s=GO_S).reason
+
+
+def test_a_minute_that_runs_out_is_named():
+    result = scored(stands(5, cycle_s=14), five=True, lasts_s=62.5)
+    assert "not finished in a minute" in result.summary
+    assert [rise.outcome for rise in result.missed] == ["unfinished"]
+
+
+def test_slow_stands_with_the_hands_are_still_worth_a_word_to_a_doctor():
+    summary = scored(stands(5, cycle_s=5), five=True, hands="on_thighs").summary
+    assert "pushed off" in summary and "doctor" in summary
+
+
+@pytest.mark.parametrize(
+    ("attempts", "five", "gap_s", "words"),
+    [
+        (stands(1) + stands(4, first_s=20), True, (0, 0), "If that was a practice"),
+        (stands(1) + stands(13, first_s=8, cycle_s=2.1), False, (0, 0), "If that was a practice"),
+        (stands(5), False, (0, 0), "five-times test"),
+        (stands(11), False, (2, 4.8), "first stand may be missing"),
+        (stands(5), True, (0, 3.1), "first stand may be missing"),
+    ],
+)
+def test_a_file_that_may_not_be_what_it_seems_has_a_warning(attempts, five, gap_s, words):
+    pose = filmed(ChairStands(attempts, lasts_s=38), gaps_s=(gap_s,))
+    (warning,) = score_chair_stand(pose, five=five).warnings
+    assert words in warning
+
+
 def test_an_early_start_does_not_shorten_the_time():
     prompt, early = (scored(stands(5), five=True, go_s=go_s) for go_s in (None, 3.2))
     assert early.to_fifth_sit_s == prompt.to_fifth_sit_s
