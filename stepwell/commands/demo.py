@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from analysis.catalogue import BUTTON_TEST
 from analysis.errors import BadInput, StepwellError
 from analysis.pose.workers import PoseWorkers
 from device.appliance import Appliance
@@ -66,7 +67,7 @@ def _run_once(store: Store, as_json: bool, max_pose_fps: float) -> int:
     workers = partial(PoseWorkers, max_rate_hz=max_pose_fps)
     appliance = Appliance(store, camera, SilentVoice(), NoPanel(), start_workers=workers)
     try:
-        appliance.press()
+        appliance.start(BUTTON_TEST)  # Whichever test has been chosen on the pages since.
         with progress_bar("Marching") as progress:
             while not appliance.wait_until_free(0.3):
                 if gone_s := appliance.status.seconds_gone:
