@@ -80,7 +80,9 @@ def require_a_chair(motion: Motion, risen: Floats) -> None:
         ahead_deg = np.degrees(np.arctan2(*motion.centre_of_mass.T))
         low = heights < np.median(heights[up]) - _LOW_TRUNKS
         if low.any() and np.median(ahead_deg[up]) - np.percentile(ahead_deg[low], 5) < _BEHIND_DEG:
-            raise Unscorable(NO_CHAIR)
+            hips = motion.middle(HIPS)[:, 1]
+            squats = np.median(hips[up]) - np.median(hips[low]) > _LOW_TRUNKS  # Or only bows.
+            raise Unscorable(NO_CHAIR if squats else NOT_SEATED)
     if risen.max() < HALFWAY and motion.looks_seated.mean() < 0.5:
         raise Unscorable(NOT_SEATED)
 
