@@ -133,9 +133,11 @@ def the_mark(mark_thighs: float) -> str:
     return f"March and lift each knee {height}."
 
 
-def steps_done(low: int, high: int) -> str:
-    steps = f"{low} step{'s' * (low != 1)}" if low == high else f"between {low} and {high} steps"
-    return f"You did {steps}."
+def done(thing: str, low: int, high: int) -> str:
+    count = (
+        f"{low} {thing}{'s' * (low != 1)}" if low == high else f"between {low} and {high} {thing}s"
+    )
+    return f"You did {count}."
 
 
 def seconds_taken(seconds: float) -> str:
@@ -157,4 +159,4 @@ def stock_phrases() -> Iterator[str]:
     yield from (Say.GO, Say.STOP, Say.ALL_RIGHT, Say.READY, Say.THREE, Say.TWO, Say.ONE)
     yield from Say
     yield from map(the_mark, _MARKS)
-    yield from (steps_done(steps, steps) for steps in range(_MOST_STEPS + 1))
+    yield from (done("step", steps, steps) for steps in range(_MOST_STEPS + 1))

@@ -109,6 +109,7 @@ def _attribute(store: Store, entry: Entry, person: Person | None) -> None:
     )
     # A clinic's score has no lifts to give advice on.
     judged = None if entry.at_clinic else result
+    columns: dict[str, object] = {"person_id": person.id if person else None}
     if judged and entry.method == entry.kind.method:  # A measure may depend on the person.
-        store.results.update(entry.id, measures=to_json(entry.kind.measure(judged)))
-    store.results.update(entry.id, judged, person_id=person.id if person else None)
+        columns["measures"] = to_json(entry.kind.measure(judged))
+    store.results.update(entry.id, judged, **columns)

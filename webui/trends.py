@@ -160,7 +160,7 @@ def measure_charts(store: Store, trend: Trend) -> list[tuple[str, Chart]]:
 def find_alerts(
     store: Store, person: Person | None, test: MobilityTest[Any], trends: list[Trend]
 ) -> list[str]:
-    """What a caregiver should not miss, each with its advice."""
+    """What a caregiver should not miss, each with its advice. Superseded by `find_standings`."""
     if person is None:
         return []
     entries = store.results.of(person.id, test.key, SCORES_SHOWN)

@@ -35,11 +35,6 @@ class Words(StrEnum):
     ON_GO_FIVE = "When I say go, stand up and sit down five times, as quickly as you safely can."
 
 
-def stands_done(low: int, high: int) -> str:
-    stands = f"{low} stand{'s' * (low != 1)}" if low == high else f"between {low} and {high} stands"
-    return f"You did {stands}."
-
-
 def check_position(recent: PoseSeries) -> str | None:
     if check_view(recent, seated=True):
         return Say.SIT_IN_VIEW

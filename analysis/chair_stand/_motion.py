@@ -76,7 +76,7 @@ class Motion:
 
 
 def follow(pose: PoseSeries) -> Motion:
-    """From the first time that the person is seated, until they leave the chair behind."""
+    """The part of the recording in which the person's feet are at the chair."""
     pose = pose.select(_in_view(pose))
     if len(pose) < _FEWEST_FRAMES or np.median(np.diff(pose.times_s)) > _SPARSEST_S:
         raise Unscorable(NOT_SEEN)

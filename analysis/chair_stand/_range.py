@@ -62,8 +62,8 @@ def allow(
             np.r_[ends[0], seen[inside], ends[1]],
         )
         holes_s = np.diff(times_s)
-        lost = with_holes & (holes_s > max(BRIDGE_S, 1.6 * motion.timeline.interval_s))
-        travels = _travels(risen, holes_s, settings) * lost
+        lost = holes_s > max(BRIDGE_S, 1.6 * motion.timeline.interval_s)
+        travels = _travels(risen, holes_s, settings) * lost if with_holes else 0 * holes_s
         halfway = HALFWAY - way * settings.doubt_share
         return _count(heights, travels, leaning(settings, way), halfway)
 

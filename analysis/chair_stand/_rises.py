@@ -1,7 +1,6 @@
 """Each time that the person went up and down, and whether that was a stand."""
 
 import dataclasses
-from collections.abc import Iterator
 from itertools import pairwise
 from statistics import median_low
 
@@ -96,7 +95,7 @@ def find_crests(motion: Motion, risen: Floats, settings: ChairSettings) -> list[
     tops = [
         top for top in tops + first if not on_seat[top] or ahead[top] > np.median(ahead[on_seat])
     ]
-    tops = list(_without_wobbles(risen, tops, on_seat))
+    tops = _without_wobbles(risen, tops, on_seat)
     edges = pairwise([first, *tops, len(risen) - 1])
     lows = [start + int(risen[start : stop + 1].argmin()) for start, stop in edges]
     crests, has_sat = [], True
@@ -109,19 +108,17 @@ def find_crests(motion: Motion, risen: Floats, settings: ChairSettings) -> list[
     return crests
 
 
-def _without_wobbles(risen: Floats, tops: list[int], on_seat: Mask) -> Iterator[int]:
+def _without_wobbles(risen: Floats, tops: list[int], on_seat: Mask) -> list[int]:
     """The highest of each run of tops that no real dip divides."""
-    kept = tops[0] if tops else None
+    kept = tops[:1]
     for top in tops[1:]:
-        assert kept is not None
-        dip = min(risen[kept], risen[top]) - risen[kept:top].min()
-        if dip > _DIP or on_seat[kept:top].any():
-            yield kept
-            kept = top
-        elif risen[top] > risen[kept]:
-            kept = top
-    if kept is not None:
-        yield kept
+        last = kept[-1]
+        dip = min(risen[last], risen[top]) - risen[last:top].min()
+        if dip > _DIP or on_seat[last:top].any():
+            kept.append(top)
+        elif risen[top] > risen[last]:
+            kept[-1] = top
+    return kept
 
 
 def moments(risen: Floats, crest: Crest) -> tuple[int, int, int, int]:

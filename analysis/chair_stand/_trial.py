@@ -64,22 +64,27 @@ class Trial:
         self._settled = go_s is None and self._is_settling(self._crests[0])
         self._crests = self._since_start(self._crests)
         self._seen_s = float(motion.times_s[-1]) - self._start_s
-        self._filmed_s = self._seen_s if motion.walked_off else pose.times_s[-1] - self._start_s
+        self._filmed_s = (
+            self._seen_s if motion.walked_off else float(pose.times_s[-1]) - self._start_s
+        )
         if not self._seen_s >= _LEAST_S:
             raise Unscorable(_TOO_SHORT)
 
     def thirty_seconds(self, blank: ChairResult) -> ChairResult:
         complete = self._filmed_s >= TEST_S - _SHORT_BY_S
-        duration_s = TEST_S if complete else float(self._filmed_s)
+        duration_s = TEST_S if complete else self._filmed_s
         rises = self._rises(self._until(min(duration_s, self._seen_s), halfway_counts=complete))
-        counted = self._counted(blank, rises, duration_s, complete)
+        slack_s = _SLACK_IN_A_FILE_S if self._go_s is None else _SLACK_S
+        counted = self._counted(
+            blank, rises, duration_s, self._allow(duration_s, slack_s * complete)
+        )
         return dataclasses.replace(counted, status="complete" if complete else "partial")
 
     def five_times(self, blank: ChairResult) -> ChairResult:
         if self._risen[self._index(0)] > HALFWAY:
             raise Unscorable(_STOOD_AT_GO)
-        lenient = _range.leaning(self._settings, 1)
-        if not self._sit_after_s(FIVE, self._settings) and self._sit_after_s(FIVE, lenient):
+        lenient, sit_s = _range.leaning(self._settings, 1), self._sit_after_s(FIVE, self._settings)
+        if sit_s is None and (sit_s := self._sit_after_s(FIVE, lenient)):
             # The person counted five, and has stopped. A doubt is a warning, and no failure.
             self._settings = lenient
             self._crests = self._since_start(find_crests(self._motion, self._risen, lenient))
@@ -87,15 +92,13 @@ class Trial:
         last = self._crests.index(stands[FIVE - 1]) + 1 if len(stands) >= FIVE else None
         rises = self._rises(self._until(self._seen_s, halfway_counts=False)[:last])
         stand_s = rises[-1].upright_s if last else None
-        sit_s = self._sit_after_s(FIVE, self._settings)
+        duration_s = self._filmed_s if sit_s is None else sit_s
+        allowed = self._allow(duration_s, 0)
+        counted = self._counted(blank, rises, duration_s, allowed)
         if sit_s is None:
-            counted = self._counted(blank, rises, float(self._filmed_s), complete=False)
-            allowed = self._allow(float(self._filmed_s), 0)
             if allowed.hidden and allowed.high >= FIVE and not last:
                 raise Unscorable(_range.HIDDEN)
             return dataclasses.replace(counted, status="partial", to_fifth_stand_s=stand_s)
-        counted = self._counted(blank, rises, sit_s, complete=False)
-        allowed = self._allow(sit_s, 0)
         hidden = min(allowed.hidden, allowed.high - FIVE)
         start_seen = self._go_s is not None or self._saw(-0.1, 0.1)
         if hidden > 1 or not (start_seen and self._saw(sit_s - 0.2, sit_s)):
@@ -121,7 +124,8 @@ class Trial:
             raise Unscorable(_NEVER_ROSE)
         if go_s is None:
             first = next(crest for crest in crests if not self._is_settling(crest))
-            return first_movement_s(motion, self._risen, first, first.start * (first != crests[0]))
+            since = 0 if first is crests[0] else first.start
+            return first_movement_s(motion, self._risen, first, since)
         for before, crest in zip([None, *crests], crests, strict=False):
             leaves_s, top_s = motion.times_s[[moments(self._risen, crest)[0], crest.top]]
             if leaves_s < go_s < top_s:
@@ -198,11 +202,9 @@ class Trial:
         return _range.allow(self._motion, self._upright, span_s, slack_s, self._settings)
 
     def _counted(
-        self, blank: ChairResult, rises: list[Rise], duration_s: float, complete: bool
+        self, blank: ChairResult, rises: list[Rise], duration_s: float, allowed: _range.Allowed
     ) -> ChairResult:
         stands = sum(rise.outcome == "counted" for rise in rises)
-        slack_s = _SLACK_IN_A_FILE_S if self._go_s is None else _SLACK_S
-        allowed = self._allow(duration_s, slack_s * complete)
         low, high = min(allowed.low, stands), max(allowed.high, stands)
         if high - low > max(_USELESS_STANDS, _USELESS_SHARE * stands):
             raise Unscorable(allowed.cause)

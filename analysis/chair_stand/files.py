@@ -1,7 +1,5 @@
 """A chair test from a video or a landmark CSV, with its outputs."""
 
-import dataclasses
-import json
 from pathlib import Path
 
 from analysis.chair_stand._plots import rises_chart
@@ -11,8 +9,8 @@ from analysis.chair_stand.settings import DEFAULT_SETTINGS, ChairSettings
 from analysis.landmarks import PoseSeries
 from analysis.participant import GUEST, Participant
 from analysis.pose._files import read_pose
-from analysis.recordings.tables import write_table
-from analysis.result import Progress, to_json
+from analysis.recordings._outputs import write_json, write_records
+from analysis.result import Progress
 
 
 def score_file(
@@ -30,10 +28,8 @@ def score_file(
 
 def write_outputs(result: ChairResult, pose: PoseSeries, folder: Path, stem: str) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / f"{stem}.json").write_text(json.dumps(to_json(result), indent=2))
+    write_json(folder / f"{stem}.json", result)
     if result.rises is not None:
-        headings = [field.name for field in dataclasses.fields(Rise)]
-        rows = [dataclasses.astuple(rise) for rise in result.rises]
-        write_table(folder / f"{stem}_rises.csv", headings, rows)
+        write_records(folder / f"{stem}_rises.csv", Rise, result.rises)
         chart = rises_chart(result, pose, size=(1400, 360))
         (folder / f"{stem}_rises.svg").write_text(chart.svg(standalone=True), encoding="utf-8")

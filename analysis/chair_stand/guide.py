@@ -10,7 +10,7 @@ import numpy as np
 from analysis import _spoken
 from analysis._spoken import Say
 from analysis.chair_stand import _coaching, _summary, norms
-from analysis.chair_stand._coaching import Words, stands_done
+from analysis.chair_stand._coaching import Words
 from analysis.chair_stand._plots import rises_chart
 from analysis.chair_stand.result import FIVE_TIMES, THIRTY_SECONDS, ChairResult, is_wide
 from analysis.chair_stand.score import score_chair_stand
@@ -99,7 +99,7 @@ class _ChairTest(MobilityTest[ChairResult]):
 
     def _phrases(self) -> Iterator[str]:
         yield from Words
-        yield from (stands_done(count, count) for count in range(_MOST_STANDS + 1))
+        yield from (_spoken.done("stand", count, count) for count in range(_MOST_STANDS + 1))
 
     def score_range(self, result: ChairResult) -> tuple[float, float] | None:
         return result.score_range
@@ -195,7 +195,7 @@ def _score_in_words(result: ChairResult) -> str:
     ends = result.score_range if result.range_reason else None
     if result.to_fifth_sit_s is None:
         low, high = ends or (result.stands, result.stands)
-        return stands_done(round(low), round(high))
+        return _spoken.done("stand", round(low), round(high))
     if ends:
         return "You took between {:.1f} and {:.1f} seconds.".format(*ends)
     return _spoken.seconds_taken(result.to_fifth_sit_s)

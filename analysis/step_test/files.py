@@ -1,20 +1,19 @@
 """Scoring a step test from whatever a user brings, told apart by content and never by name."""
 
-import dataclasses
-import json
 from pathlib import Path
 
 from analysis.errors import BadInput
 from analysis.gyro.model import VelocityModel
 from analysis.landmarks import PoseSeries
 from analysis.participant import GUEST, Participant
+from analysis.recordings._outputs import write_json, write_records
 from analysis.recordings.files import check_file, looks_like_text
 from analysis.recordings.gyro_csv import is_sensor_header
 from analysis.recordings.gyro_export import is_zip, read_gyro
 from analysis.recordings.landmark_csv import is_landmark_header, read_landmarks
-from analysis.recordings.tables import has_header, write_table
+from analysis.recordings.tables import has_header
 from analysis.recordings.video import MAX_VIDEO_BYTES
-from analysis.result import Progress, to_json
+from analysis.result import Progress
 from analysis.step_test._filming import read_video
 from analysis.step_test.gyroscope import score_gyro
 from analysis.step_test.plots import knee_traces
@@ -61,11 +60,9 @@ def identify(path: Path) -> str:
 
 def write_outputs(result: StepResult, pose: PoseSeries | None, folder: Path, stem: str) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / f"{stem}.json").write_text(json.dumps(to_json(result), indent=2))
+    write_json(folder / f"{stem}.json", result)
     if result.lifts is not None:
-        headings = [field.name for field in dataclasses.fields(Lift)]
-        rows = [dataclasses.astuple(lift) for lift in result.lifts]
-        write_table(folder / f"{stem}_lifts.csv", headings, rows)
+        write_records(folder / f"{stem}_lifts.csv", Lift, result.lifts)
         span_s = min(TEST_S, (result.duration_s or 0) + 1)
         chart = knee_traces(result, pose, span_s, size=(1400, 360))[0]
         (folder / f"{stem}_knees.svg").write_text(chart.svg(standalone=True), encoding="utf-8")

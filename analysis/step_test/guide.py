@@ -123,10 +123,10 @@ class StepTest(MobilityTest[StepResult]):
 
     def spoken(self, result: StepResult) -> str:
         assert result.feedback and result.steps is not None and result.steps_range
-        score = _spoken.steps_done(result.steps, result.steps)
+        score = _spoken.done("step", result.steps, result.steps)
         why = result.feedback.to_try[:1] if not result.steps else ()
         if result.range_reason:
-            score, why = _spoken.steps_done(*result.steps_range), (result.range_reason,)
+            score, why = _spoken.done("step", *result.steps_range), (result.range_reason,)
         then = Say.REST_IF_UNWELL if result.status == "partial" else Say.COOL_DOWN
         return " ".join([_spoken.twice(score), result.feedback.summary, *why, then])
 

@@ -1,12 +1,11 @@
 """The files of one treadmill count."""
 
-import json
 from pathlib import Path
 
 from analysis.charts import Chart, padded, wrap_svg
 from analysis.landmarks import LEFT, RIGHT, SIDES
+from analysis.recordings._outputs import write_json
 from analysis.recordings.tables import write_table
-from analysis.result import to_json
 from analysis.treadmill.score import Count
 
 _SIZE = (1400, 300)
@@ -15,7 +14,7 @@ _SIZE = (1400, 300)
 def write_outputs(count: Count, folder: Path, stem: str) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     result, strikes = count.result, count.strikes
-    (folder / f"{stem}_treadmill.json").write_text(json.dumps(to_json(result), indent=2))
+    write_json(folder / f"{stem}_treadmill.json", result)
     if strikes is None or not result.cadence_over_time:
         return
     rows = [

@@ -1,7 +1,6 @@
 """One trial's tables and JSON, under the names that tugturn gives them."""
 
 import dataclasses
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.landmarks import HIPS
+from analysis.recordings._outputs import write_json
 from analysis.recordings.tables import write_table
 from analysis.result import to_json
 from analysis.tug.kinematics import extrapolated_centre, measure_angles
@@ -29,7 +29,7 @@ def write_tables(
         headings = [f.name for f in dataclasses.fields(kind) if f.name != "angles_deg"]
         table(name, headings, [[getattr(item, key) for key in headings] for item in items or ()])
 
-    (folder / f"{stem}_tug_data.json").write_text(json.dumps(to_json(result), indent=2))
+    write_json(folder / f"{stem}_tug_data.json", result)
     summary = flatten(result)
     table("results", list(summary), [list(summary.values())])
     table("participants", list(result.metadata), [list(result.metadata.values())])

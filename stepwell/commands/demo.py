@@ -67,7 +67,7 @@ def _run_once(store: Store, as_json: bool, max_pose_fps: float) -> int:
     workers = partial(PoseWorkers, max_rate_hz=max_pose_fps)
     appliance = Appliance(store, camera, SilentVoice(), NoPanel(), start_workers=workers)
     try:
-        appliance.start(BUTTON_TEST)  # Whichever test has been chosen on the pages since.
+        appliance.start(BUTTON_TEST)  # A press would start any other that the pages have chosen.
         with progress_bar("Marching") as progress:
             while not appliance.wait_until_free(0.3):
                 if gone_s := appliance.status.seconds_gone:

@@ -14,7 +14,7 @@ from webui._standing import find_standings
 from webui.context import GUEST_ID, find_person, find_person_or_guest, find_test, store
 from webui.forms import Form
 from webui.pages.people import SAFETY_QUESTIONS
-from webui.trends import LONG_GAP, find_alerts, measure_charts
+from webui.trends import LONG_GAP, measure_charts
 
 pages = Blueprint("history", __name__)
 
@@ -56,7 +56,7 @@ def show(person_id: int, key: str) -> str:
     page = min(max(request.args.get("page", 0, type=int), 0), 10**6)
     rows, has_earlier = _rows(person.id if person else None, key, page)
     standings = {one.test.key: one for one in find_standings(store(), person)}
-    trends = standings[key].trends if key in standings else []
+    trends, alerts = (own.trends, own.alerts) if (own := standings.get(key)) else ([], [])
     return render_template(
         "history.html",
         person=person,
@@ -67,7 +67,7 @@ def show(person_id: int, key: str) -> str:
         page=page,
         has_earlier=has_earlier,
         trends=[] if page else trends,
-        alerts=find_alerts(store(), person, test, trends),
+        alerts=list(map(str, alerts)),
         measures=measure_charts(store(), trends[0]) if trends and not page else [],
     )
 
