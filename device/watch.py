@@ -32,6 +32,7 @@ LIVE_EVERY_S = 0.25
 LIVE_SHARE = _reader.REVIEW_SHARE
 FRESH_S = 1.5
 _RECALL_AFTER_S = 1.0  # Out of view for half of this, somebody is told so.
+_RECALL_EVERY_S = 0.35
 _UNWATCHED_EVERY_S = 1.0  # When the frames come as fast as they are read.
 
 
@@ -52,6 +53,7 @@ class Watch:
         self._vigil = Vigil()
         self._judged: Reading | None = None
         self._verdicts: dict[object, Any] = {}
+        self._recalled: tuple[float, str | None] = -np.inf, None
         self._shown: Picture | None = None
         self._may_restart = True
 
@@ -104,7 +106,9 @@ class Watch:
         return self._judge(readiness._could_do)
 
     def _recall(self) -> str | None:
-        return self._judge(readiness._recall, _RECALL_AFTER_S)
+        if self.time_s - self._recalled[0] >= _RECALL_EVERY_S:
+            self._recalled = self.time_s, self._judge(readiness._recall, _RECALL_AFTER_S)
+        return self._recalled[1]
 
     # A little more than is needed, since on a slow machine the frames are far apart.
     def _judge(self, judge: Callable[[PoseSeries], T], last_s: float = 1.25 * STEADY_S) -> T:

@@ -2,9 +2,11 @@
 
 Scoring takes time for each lift. So the scorer runs only when a leg has come down, and lifts are
 settled as they age and not measured again. The count then comes as promptly in the second minute
-as in the first. The score is made afresh.
+as in the first. In an even march well clear of the mark, a lift that looks like that leg's last is
+counted at once, and measured with the next few. The score is made afresh.
 """
 
+import dataclasses
 import math
 
 import numpy as np
@@ -15,7 +17,7 @@ from analysis.errors import Unscorable
 from analysis.landmarks import ANKLES, HIPS, KNEES, SIDES, PoseSeries
 from analysis.mobility_test import Live
 from analysis.pose._second_looks import Doubt
-from analysis.step_test._unsettled import find_doubts
+from analysis.step_test._unsettled import find_doubts, is_clear_of_mark
 from analysis.step_test.clock import Clock
 from analysis.step_test.movement import follow_movement
 from analysis.step_test.result import Lift
@@ -28,6 +30,9 @@ _OPEN_LIFTS = 2  # The next lift can still change their sides.
 _NEIGHBOURS = 2  # Settled lifts that are measured again, for the open ones to be compared with.
 _SECOND_LOOK_S = 4.0  # A lift in real doubt stays open this long, for more frames to come.
 _STOPPED_AFTER_S = 10.0
+_COME_DOWN = 0.75  # Of its height.
+_EVEN_LIFTS, _OFF_BEAT = 4, 0.4  # Of a beat, at most.
+_LATEST_EVEN_S = 2.9  # For the scorer to check the lifts that were counted by their looks.
 # Before the first open lift: enough to find the stance, the view and the rhythm.
 _CONTEXT_LIFTS, _CONTEXT_S = 8, (20.0, 6.0)
 
@@ -39,29 +44,71 @@ class LiveCount:
         self._clock, self._settings = Clock(go_s, TEST_S), settings
         self._settled: list[Lift] = []
         self._open: list[Lift] = []
+        self._alike: list[Lift] = []  # Since the scorer's last run.
+        self._doubts: tuple[Doubt, ...] = ()
         self._live = Live()
         self._open_from_s = self._scored_s = self._found_s = -math.inf
 
     def __call__(self, pose: PoseSeries) -> Live:
+        known = len(self._alike)
+        while alike := self._like_the_last(pose):
+            self._alike.append(alike)
+            self._found_s = pose.times_s[-1]
         if self._has_news(pose):
-            self._live = self._look(pose)
+            self._doubts = self._score(pose)
+        elif len(self._alike) == known:
+            return self._live
+        self._live = self._look(pose)
         return self._live
 
     def _look(self, pose: PoseSeries) -> Live:
-        doubts = self._score(pose)
-        lifts = self._clock._within(self._settled + self._open)
-        last = {lift.side: lift.height_thighs / self._settings.target_thighs for lift in lifts}
+        lifts = self._clock._within(self._settled + self._open + self._alike)
+        measured = self._clock._within(self._settled + self._open)
+        last = {lift.side: lift.height_thighs / self._settings.target_thighs for lift in measured}
         low = sum(lift.outcome == "too_low" for lift in lifts[-TIP_AFTER_LIFTS:])
         tip = Say.KNEES_HIGHER if low >= TIP_AFTER_LIFTS / 2 else None
         knees = last.get(SIDES[0]), last.get(SIDES[1])
         # Once the legs are level after the end, the last lift has been seen whole.
         after = pose.select(pose.times_s >= self._clock.start_s + TEST_S)
-        finished = bool((_apart_thighs(after) < self._settings.min_lift_thighs).any())
-        return Live(len(_pairs(lifts)), knees, tip, finished, doubts)
+        finished = bool((np.abs(_lead_thighs(after)) < self._settings.min_lift_thighs).any())
+        return Live(len(_pairs(lifts)), knees, tip, finished, self._doubts)
+
+    def _like_the_last(self, pose: PoseSeries) -> Lift | None:
+        """The next lift of an even march, if it came on the beat and is plainly high enough."""
+        lifts = (self._settled[-_EVEN_LIFTS:] + self._open + self._alike)[-_EVEN_LIFTS:]
+        if len(lifts) < _EVEN_LIFTS or not all(map(self._is_plain, lifts)):
+            return None
+        like, last = lifts[-2:]
+        beat_s = (last.peak_s - lifts[0].peak_s) / (_EVEN_LIFTS - 1)
+        first, middle = pose.times_s.searchsorted([like.start_s, last.peak_s + beat_s / 2])
+        recent = pose.select(slice(first, None))
+        if like.side == last.side or middle >= len(pose) or not recent.seen.all():
+            return None
+        lead = _lead_thighs(recent)
+        before = lead[np.abs(recent.times_s - like.peak_s) < beat_s / 2]
+        if len(before) == 0:
+            return None
+        shares = lead[middle - first :] / before[np.abs(before).argmax()]
+        top = int(shares.argmax())
+        later_s = pose.times_s[middle + top] - like.peak_s
+        lift = dataclasses.replace(
+            like,
+            start_s=like.start_s + later_s,
+            peak_s=like.peak_s + later_s,
+            end_s=like.end_s + later_s,
+            height_thighs=like.height_thighs * float(shares[top]),
+        )
+        on_beat = abs(lift.peak_s - last.peak_s - beat_s) < _OFF_BEAT * beat_s
+        came_down = shares[top:].min() < _COME_DOWN * shares[top]
+        return lift if on_beat and came_down and self._is_plain(lift) else None
+
+    def _is_plain(self, lift: Lift) -> bool:
+        return lift.outcome == "unpaired" and is_clear_of_mark(lift, self._settings.target_thighs)
 
     def _has_news(self, pose: PoseSeries) -> bool:
         now_s = pose.times_s[-1]
-        if now_s - self._scored_s >= _LATEST_S or now_s >= self._clock.start_s + TEST_S:
+        latest_s = _LATEST_EVEN_S if self._alike else _LATEST_S
+        if now_s - self._scored_s >= latest_s or now_s >= self._clock.start_s + TEST_S:
             return True
         first = pose.times_s.searchsorted(max(self._found_s, now_s - _LATEST_S))
         since = pose.select(slice(first, None))
@@ -77,11 +124,11 @@ class LiveCount:
         except Unscorable:
             return ()
         fresh = [lift for lift in movement.lifts if lift.peak_s > self._open_from_s]
-        if len(fresh) > len(self._open):
+        if len(fresh) > len(self._open + self._alike):
             self._found_s = now_s
         so_far, mark_thighs = self._settled + fresh, self._settings.target_thighs
         doubts = tuple(find_doubts(movement, so_far, self._clock, mark_thighs))
-        self._open = fresh
+        self._open, self._alike = fresh, []
         self._settle(doubts, now_s)
         return doubts
 
@@ -104,16 +151,16 @@ class LiveCount:
 
 def _leg_came_down(pose: PoseSeries, settings: StepSettings) -> bool:
     """A rough sign: the legs moved apart in height, and began to close again."""
-    apart = _apart_thighs(pose)
+    apart = np.abs(_lead_thighs(pose))
     if len(apart) < 3:
         return False
     rise = apart - np.minimum.accumulate(apart)
     top = rise.argmax()
-    return bool(rise[top] > settings.min_lift_thighs and rise[top:].min() < 0.75 * rise[top])
+    return bool(rise[top] > settings.min_lift_thighs and rise[top:].min() < _COME_DOWN * rise[top])
 
 
-def _apart_thighs(pose: PoseSeries) -> Floats:
-    """How much higher one leg is in the picture than the other, in each frame that shows them."""
+def _lead_thighs(pose: PoseSeries) -> Floats:
+    """How much higher the left leg is in the picture, in each frame that shows the legs."""
     y = pose.points[pose.seen, :, 1]
     leg_px = y[:, ANKLES].max(axis=1) - y[:, HIPS].mean(axis=1)
-    return np.abs(np.diff(y[:, KNEES] + y[:, ANKLES], axis=1)[:, 0]) / leg_px.clip(1)
+    return np.diff(y[:, KNEES] + y[:, ANKLES], axis=1)[:, 0] / leg_px.clip(1)

@@ -57,14 +57,15 @@ def count_steps(reached: Mask, sides: Indices | None, hidden: Indices | None = N
     hidden = np.zeros(reached.shape[1] + 1, int) if hidden is None else hidden
     if sides is None:
         return reached.sum(axis=1) + hidden.sum()
-    steps, last = np.zeros(len(reached), int), np.full(len(reached), LEFT)
-    for index, more in enumerate(hidden):
-        # Hidden lifts take turns, starting with whichever leg makes the most of them.
-        steps += (more + (last == RIGHT)) // 2
-        last = (last + more) % 2
-        if index < reached.shape[1]:
-            steps += reached[:, index] & (last == RIGHT) & (sides[:, index] == LEFT)
-            last = np.where(reached[:, index], sides[:, index], last)
+    steps, after_right = np.zeros(len(reached), int), np.zeros(len(reached), bool)
+    lefts, rights = ((reached & (sides == side)).T.copy() for side in (LEFT, RIGHT))
+    for index, more in enumerate(hidden.tolist()):
+        if more:  # Hidden lifts take turns, starting with whichever leg makes the most of them.
+            steps += (more + after_right) // 2
+            after_right ^= bool(more % 2)
+        if index < len(lefts):
+            steps += lefts[index] & after_right
+            after_right = rights[index] | after_right & ~lefts[index]
     return steps
 
 

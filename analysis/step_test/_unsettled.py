@@ -46,18 +46,18 @@ def _worth(lift: Lift, clock: Clock, mark_thighs: float) -> float:
     from_edge_s = np.abs(lift.peak_s - clock.start_s - np.array([0, clock.duration_s])).min()
     if lift.outcome in ("unseen", "other_foot_up") or from_edge_s < _EDGE_S:
         return 1.0
-    if _is_clear_of_mark(lift, mark_thighs):
+    if is_clear_of_mark(lift, mark_thighs):
         return 0.0
     return 1 / (1 + ((lift.height_thighs - mark_thighs) / (0.02 + lift.own_sd_thighs)) ** 2)
 
 
-def _is_clear_of_mark(lift: Lift, mark_thighs: float) -> bool:
+def is_clear_of_mark(lift: Lift, mark_thighs: float) -> bool:
     return lift.height_thighs - mark_thighs > _CLEAR_THIGHS + 2 * lift.own_sd_thighs
 
 
 def _is_unclear(movement: Movement, mark_thighs: float) -> bool:
     """Under cloth or behind a chair, whole lifts come and go with the frames that are read."""
-    doubtful = [lift for lift in movement.lifts if not _is_clear_of_mark(lift, mark_thighs)]
+    doubtful = [lift for lift in movement.lifts if not is_clear_of_mark(lift, mark_thighs)]
     faint = sum(lift.own_sd_thighs > _FAINT_SD_THIGHS for lift in doubtful)
     return faint > len(movement.lifts) / 3
 

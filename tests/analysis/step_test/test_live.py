@@ -18,6 +18,18 @@ def live_counts(pose, go_s, every_s):
     return [watch(pose.select(pose.times_s < end_s)).count for end_s in ends_s]
 
 
+def watched(pose, go_s, monkeypatch):
+    """The count after each second frame, and how often the scorer ran."""
+
+    def follow(*arguments, real=_live.follow_movement):
+        runs.append(1)
+        return real(*arguments)
+
+    runs, watch = [], _live.LiveCount(go_s, DEFAULT_SETTINGS)
+    monkeypatch.setattr(_live, "follow_movement", follow)
+    return [watch(pose.select(slice(end + 1))).count for end in range(0, len(pose), 2)], len(runs)
+
+
 @pytest.mark.parametrize(("pace", "every_s"), [(20, 7), (70, 7), (180, 45)])
 def test_the_live_count_ends_on_the_truth(pace, every_s):
     march = MarchScript(pace, (0.7, 0.7)).perform()
@@ -45,22 +57,14 @@ def test_the_count_stays_when_the_person_is_lost():
 
 @pytest.mark.parametrize("pace", [40, 144])
 def test_each_step_shows_soon_after_its_lift_for_few_runs_of_the_scorer(pace, monkeypatch):
-    def follow(*arguments, real=_live.follow_movement):
-        runs.append(1)
-        return real(*arguments)
-
-    march, runs = MarchScript(pace, (0.7, 0.7), marching_s=20).perform(), []
-    monkeypatch.setattr(_live, "follow_movement", follow)
-    pose, watch = (
-        filmed(march, rate_hz=7.5, jitter=0.01),
-        _live.LiveCount(march.go_s, DEFAULT_SETTINGS),
-    )
-    counts = [watch(pose.select(slice(end + 1))).count for end in range(0, len(pose), 2)]
+    march = MarchScript(pace, (0.7, 0.7), marching_s=20).perform()
+    pose = filmed(march, rate_hz=7.5, jitter=0.01)
+    counts, runs = watched(pose, march.go_s, monkeypatch)
     done_s = [lift.peak_s for lift in march.true_lifts(LEFT)][: counts[-1]]
     shown_s = pose.times_s[::2][np.searchsorted(counts, np.arange(counts[-1]) + 1)]
     assert counts[-1] == march.true_steps()
     assert np.max(shown_s - done_s) < 0.95
-    assert len(runs) < 0.5 * len(counts)
+    assert runs < 0.5 * len(counts)
 
 
 def test_feet_out_of_the_picture_are_noticed_without_a_lift_to_prompt_it():
@@ -70,3 +74,20 @@ def test_feet_out_of_the_picture_are_noticed_without_a_lift_to_prompt_it():
     pose.points[pose.times_s > 2.2, :, 1] += 0.3 * pose.frame_size[1]
     tips = [watch(pose.select(pose.times_s < end_s)).tip for end_s in np.arange(0.2, 3.9, 0.25)]
     assert (tips[7], tips[-1]) == (None, Say.FURTHER)
+
+
+def test_an_even_march_well_clear_of_the_mark_is_scored_every_few_lifts(monkeypatch):
+    march = MarchScript(100, (0.95, 0.95), marching_s=30).perform()
+    counts, runs = watched(filmed(march, rate_hz=7.5, jitter=0.01), march.go_s, monkeypatch)
+    assert counts == sorted(counts)
+    assert counts[-1] == march.true_steps()
+    assert runs < len(march.lifts) / 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_low_lift_among_high_ones_is_never_counted_by_its_looks(seed, monkeypatch):
+    march = MarchScript(70, (0.95, 0.95), low_share=0.15, marching_s=30, seed=seed).perform()
+    counts, _ = watched(filmed(march, rate_hz=7.5, jitter=0.01), march.go_s, monkeypatch)
+    assert len(march.true_lifts()) < len(march.lifts)
+    assert counts == sorted(counts)
+    assert counts[-1] == march.true_steps()
