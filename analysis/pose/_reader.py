@@ -8,16 +8,16 @@ Runs are planned on the frames' own clock. So a recording gives the same landmar
 and can also be read exactly as a slower machine would have to read it.
 """
 
-import bisect
 import math
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Self
 
-from analysis.landmarks import PoseFrame, PoseSeries
+from analysis.landmarks import PoseSeries
 from analysis.pose._base_pass import BasePass, Reading
 from analysis.pose._second_looks import Doubt, SecondLooks
+from analysis.pose._trail import Trail
 from analysis.pose.tracking import POSE_RATE_HZ
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.video import Frame
@@ -66,7 +66,7 @@ class Reader:
         self._workers, self._in_place, self._real_time = workers, in_place, real_time
         self._max_rate_hz = max_rate_hz or workers._meter.max_rate_hz
         self._base, self._looks = BasePass(workers, in_place, at_a_chair), SecondLooks(workers)
-        self._poses: list[PoseFrame] = []
+        self._trail = Trail()
         self._unread: Frame | None = None
         self._now_s = self._due_s = self._taken_s = self._busy_until_s = -math.inf
         self._review: Review | None = None
@@ -126,7 +126,7 @@ class Reader:
             self._collect(wait=True)
         if self._doubts:
             self._looks.want(self._doubts.result())
-        if self._review and self._poses:
+        if self._review and self._trail:
             self._looks.want(self._review(self.pose()))
         if cut_short:
             self._looks.want([Doubt(self._now_s - _LAST_FRAMES_S, self._now_s, 1.0)])
@@ -136,9 +136,7 @@ class Reader:
         return self.pose()
 
     def pose(self, last_s: float = math.inf) -> PoseSeries:
-        since_s = self._poses[-1].time_s - last_s if self._poses else 0.0
-        first = bisect.bisect_left(self._poses, since_s, key=lambda one: one.time_s)
-        return PoseSeries.from_frames(self._poses[first:])
+        return self._trail.series(last_s)
 
     def _run_s(self) -> float:
         return 1 / (self._workers._measured_rate_hz() if self._real_time else self._max_rate_hz)
@@ -170,7 +168,7 @@ class Reader:
     def _keep(self, frame: Frame) -> None:
         region = self._base.lookout.follower.region
         if self._review and self._in_place and region:
-            self._looks.keep(frame, region)
+            self._looks.keep(self._base.clearing.cleared(frame), region)
             self._taken_s, self._unread = frame.time_s, None
 
     def _look_again(self) -> None:
@@ -185,19 +183,17 @@ class Reader:
     def _collect_looks(self, wait: bool) -> None:
         while self._looks.waiting if wait else self._looks.has_answer:
             for pose in self._looks.settle(self._base.lookout.follower):
-                bisect.insort(self._poses, pose, key=lambda one: one.time_s)
+                self._trail.add(pose)
 
     def _take(self, reading: Reading) -> None:
         self.latest, pose = reading, reading.pose
         self._tell(reading)
         self._busy_until_s += (reading.runs - 1) * self._run_s()
         if pose._instead:  # Whatever was kept shows the wrong figure.
-            times_s, since_s = {one.time_s for one in pose._instead}, pose._instead[0].time_s
-            self._poses = [x for x in self._poses if x.time_s < since_s or x.time_s in times_s]
             self._looks = SecondLooks(self._workers)
-        bisect.insort(self._poses, pose, key=lambda one: one.time_s)
-        while not self._review and pose.time_s - self._poses[0].time_s > BEFORE_GO_S:
-            del self._poses[0]
+        self._trail.add(pose)
+        if not self._review:
+            self._trail.forget_before(pose.time_s - BEFORE_GO_S)
 
     def _attend_to_doubts(self) -> None:
         """The scorer has a thread of its own, so that no frame waits for it."""
@@ -211,11 +207,11 @@ class Reader:
         if newest_s - self._reviewed_s >= every_s - _JITTER_S:
             self._collect_looks(wait=not self._real_time)
             self._reviewed_s = newest_s
-            self._doubts = self._reviewer.submit(self._reviewed, self._review, list(self._poses))
+            self._doubts = self._reviewer.submit(self._reviewed, self._review, self.pose())
 
-    def _reviewed(self, review: Review, poses: list[PoseFrame]) -> Sequence[Doubt]:
+    def _reviewed(self, review: Review, pose: PoseSeries) -> Sequence[Doubt]:
         began_s = time.thread_time()
-        doubts = review(PoseSeries.from_frames(poses))
+        doubts = review(pose)
         if self._real_time:
             self._review_cost_s = time.thread_time() - began_s
         return doubts

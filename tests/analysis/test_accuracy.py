@@ -99,11 +99,18 @@ def test_lifts_under_a_gown_do_not_read_low_when_half_turned():
     assert abs(np.mean(trial.height_errors())) < 0.03
 
 
-@pytest.mark.parametrize("seed", [205, 1030, slow(1050)])
-def test_legs_lost_behind_a_chair_are_refused_as_hidden(seed):
-    """They are neither a wrong score nor too far away."""
+@pytest.mark.parametrize("seed", [205, slow(1030), slow(1050)])
+def test_legs_behind_a_chair_are_counted(seed):
     with PoseWorkers() as workers:
-        result = _older_cohort.older_marcher(seed).trial(workers).result
+        trial = _older_cohort.older_marcher(seed).trial(workers)
+    assert trial.in_range
+    assert abs(trial.error) <= 1
+
+
+def test_legs_lost_behind_a_chair_are_refused_as_hidden():
+    """The trousers have the chair's colour. It is neither a wrong score nor too far away."""
+    with PoseWorkers() as workers:
+        result = _older_cohort.older_marcher(239).trial(workers).result
     assert result.status == "unscorable"
     assert "hid" in result.reason
 

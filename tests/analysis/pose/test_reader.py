@@ -7,9 +7,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from analysis.landmarks import PoseFrame
 from analysis.pose import _second_looks, workers as workers_module
 from analysis.pose._reader import AFTER_END_S, BASE_RATE_HZ, Reader
 from analysis.pose._second_looks import Doubt, SecondLooks
+from analysis.pose._trail import Trail
 from analysis.pose.sighting import Region
 from analysis.pose.workers import PoseWorker, PoseWorkers
 from analysis.recordings.video import Frame
@@ -116,3 +118,20 @@ def test_kept_frames_are_bounded_and_the_worthiest_is_read_first():
     assert len(looks._kept) <= _second_looks.MAX_WANTED + 2 * _second_looks.KEPT_S + 1
     looks.read_next()
     assert asked == [7]
+
+
+def test_the_trail_keeps_its_order_whenever_a_frame_comes():
+    def frame(time_s, x=0.0, **more):
+        return PoseFrame(time_s, np.full((33, 3), x), np.ones(33), (4, 4), **more)
+
+    trail = Trail()
+    for time_s in (1.0, 2.0, 4.0, 3.0, 0.5, 5.0):
+        trail.add(frame(time_s, x=time_s))
+        series = trail.series()
+        assert series.times_s.tolist() == series.points[:, 0, 0].tolist() == sorted(series.times_s)
+    assert len(series) == 6
+    trail.add(frame(6.0, _instead=(frame(2.0), frame(4.0), frame(6.0))))
+    trail.forget_before(1.0)
+    assert trail.series().times_s.tolist() == [1, 2, 4, 6]
+    assert trail.series().points[:, 0, 0].tolist() == [1, 0, 0, 0]
+    assert trail.series(last_s=2.0).times_s.tolist() == [4, 6]

@@ -1,0 +1,115 @@
+"""Painting a chair or a walking frame out of the pictures, before the pose model sees them.
+
+The model takes their bars for legs, whether they stand in front of the person or behind. Bars are
+thin, long and mostly of one colour. Each of their pixels takes the colour of the nearest pixel
+beside them, so a leg that passes behind a bar is whole again. Widths are in pixels of a square
+round the person, which are about a centimetre.
+"""
+
+import dataclasses
+from typing import Self
+
+import cv2
+import numpy as np
+
+from analysis.arrays import Floats, Image, Indices, Mask
+from analysis.pose.sighting import Region
+from analysis.skeleton import LEFT_LIMBS, RIGHT_LIMBS
+
+_SIDE_PX, _REACH = 320, 1.6
+_ROWS, _COLUMNS = slice(135, None), slice(60, -60)  # From the waist down, and within reach.
+_THINNER_THAN, _THICKEST, _SHORTEST = 15, 15, 35
+_STANDS_OUT_LAB, _SAME_LAB = 10.0, 9.0
+_LAB_WEIGHTS = np.array([0.5, 1, 1], np.float32)  # Lightness counts half, for the shading.
+_LIMB_PX = 22
+_FEWEST_PX, _COLOURS = 80, 3
+_CHANGE_LEVELS = 24  # Of 255.
+
+
+@dataclasses.dataclass(frozen=True)
+class Furniture:
+    """Places are counted along the rows of `box`. `beside` is where each gets its colour."""
+
+    shape: tuple[int, ...]
+    box: tuple[slice, slice]
+    places: Indices
+    colours: Image
+    beside: Indices
+
+    @classmethod
+    def find(cls, picture: Image, region: Region, points: Floats) -> Self | None:
+        """Whatever has such bars, round the legs of the person who stands in `region`."""
+        square = Region(region.centre, np.array([0, -_REACH * region.side_px / 2]))
+        bars = np.zeros((_SIDE_PX, _SIDE_PX), np.uint8)
+        crop = square.crop(picture, _SIDE_PX, cv2.BORDER_REPLICATE)
+        to_picture = square.to_picture() / [_SIDE_PX, _SIDE_PX, 1]
+        inside = square.crop(np.ones(picture.shape[:2], np.uint8), _SIDE_PX, cv2.BORDER_CONSTANT)
+        beside_body = (inside > 0) & ~_body(points, cv2.invertAffineTransform(to_picture))
+        bars[_ROWS, _COLUMNS] = _bars(crop[_ROWS, _COLUMNS], beside_body[_ROWS, _COLUMNS])
+        if np.count_nonzero(bars & beside_body) < _FEWEST_PX:
+            return None
+        # A bar's edge is blurred into its surroundings.
+        bars = cv2.dilate(bars, np.ones((3, 3), np.uint8))
+        covered = cv2.warpAffine(bars, to_picture, picture.shape[1::-1])
+        rim = cv2.dilate(covered, np.ones((3, 3), np.uint8))
+        left, top, width, height = cv2.boundingRect(rim)
+        box = slice(top, top + height), slice(left, left + width)
+        covered, places = covered[box], np.flatnonzero(rim[box])
+        _, nearest = cv2.distanceTransformWithLabels(
+            covered, cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL
+        )
+        beside = np.flatnonzero(covered == 0)[nearest.ravel()[places] - 1]
+        return cls(picture.shape, box, places, picture[box].reshape(-1, 3)[places], beside)
+
+    def painted_out(self, picture: Image) -> Image:
+        """A pixel that has changed is left alone: a leg is in front of it, or the chair moved."""
+        if picture.shape != self.shape:
+            return picture
+        painted, part = picture.copy(), picture[self.box].copy()
+        pixels = part.reshape(-1, 3)
+        change = cv2.absdiff(pixels.take(self.places, axis=0), self.colours)
+        same = np.maximum.reduce(change.T) < _CHANGE_LEVELS
+        places = self.places[same]
+        pixels[places] = pixels.take(self.beside[same], axis=0)
+        # The seams would show as ragged edges.
+        pixels[places] = cv2.medianBlur(part, 5).reshape(-1, 3).take(places, axis=0)
+        painted[self.box] = part
+        return painted
+
+
+def _body(points: Floats, to_square: Floats) -> Mask:
+    """Arms and shins are thin and long too."""
+    xy = (points[:, :2] @ to_square[:, :2].T + to_square[:, 2]).astype(np.int32)
+    body = np.zeros((_SIDE_PX, _SIDE_PX), np.uint8)
+    cv2.polylines(body, [xy[LEFT_LIMBS], xy[RIGHT_LIMBS]], False, (1,), _LIMB_PX)
+    return body > 0
+
+
+def _bars(picture: Image, beside_body: Mask) -> Mask:
+    lab, around = _lab(picture), _lab(cv2.medianBlur(picture, _THINNER_THAN))
+    thin = _long_parts(np.linalg.norm(lab - around, axis=2) > _STANDS_OUT_LAB)
+    disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (_THICKEST, _THICKEST))
+    options, colours = [thin & False], lab[thin & beside_body]
+    while len(options) <= _COLOURS and len(colours):
+        colour = _commonest(colours)
+        alike = (np.linalg.norm(lab - colour, axis=2) < _SAME_LAB).astype(np.uint8)
+        options.append(_long_parts(cv2.morphologyEx(alike, cv2.MORPH_TOPHAT, disc) > 0))
+        colours = colours[np.linalg.norm(colours - colour, axis=1) >= _SAME_LAB]
+    return max(options, key=lambda bars: np.count_nonzero(bars & thin & beside_body))
+
+
+def _lab(picture: Image) -> Floats:
+    return cv2.cvtColor(picture.astype(np.float32) / 255, cv2.COLOR_RGB2Lab) * _LAB_WEIGHTS
+
+
+def _commonest(colours: Floats) -> Floats:
+    some = colours[:: len(colours) // 300 + 1]
+    near = np.linalg.norm(some[:, None] - some, axis=2) < _SAME_LAB / 2
+    return some[near[near.sum(axis=1).argmax()]].mean(axis=0)
+
+
+def _long_parts(mask: Mask) -> Mask:
+    _, labels, boxes, _ = cv2.connectedComponentsWithStats(mask.astype(np.uint8))
+    return (
+        mask & (boxes[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(axis=1) >= _SHORTEST)[labels]
+    )
