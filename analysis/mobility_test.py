@@ -88,6 +88,7 @@ class MobilityTest(ABC, Generic[R]):
     calls: tuple[tuple[float, str], ...] = ()  # Spoken at these times after "go".
     measures: tuple[tuple[str, str], ...] = ()  # The history's other charts: key and title.
     method: int = 1  # Raised by any change that scores the same landmarks differently.
+    _alike_since: tuple[tuple[str, int], ...] = ()  # A source, and the last method to change it.
     _score_field: str | None = None  # Of the result. With it, a clinic's score can be typed in.
     _score_limits = (0.0, 400.0)
     _template: str | None = None  # In `webui/templates/tests`, if it is not named by the key.

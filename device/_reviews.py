@@ -77,6 +77,8 @@ def _next_due(store: Store) -> Entry | None:
 
 def _score_again(store: Store, entry: Entry) -> Reading:
     test = entry.kind
+    if entry.method >= dict(test._alike_since).get(entry.source, test.method):
+        return dataclasses.replace(entry.reading, method=test.method)
     try:
         if pose := store.results.landmarks(entry):
             stored = store.results.stored_json(entry)

@@ -15,7 +15,8 @@ from analysis.timeline import Timeline
 
 _COVERED_KNEE, _BARE_KNEE = 0.82, 0.97  # The usual clarity of the fainter knee.
 _NEIGHBOURS, _ALIKE_SD = 4, 0.04  # Lifts this near in order differ by about this much.
-_OWN_DOUBT = 0.4  # The share of a lift's variance that its neighbours cannot take away.
+_OWN_DOUBT = 0.2  # The share of a lift's variance that its neighbours cannot take away.
+_CONFUSED_SD = 0.5  # Were the model to lose its hold on a leg in every frame.
 _ROLL_SD, _SCALE_SD = 0.025, 0.03
 _SWING_GAIN = 1.15  # A higher knee also swings further forward, which hides some of its height.
 
@@ -42,37 +43,36 @@ def crest_of_knee(timeline: Timeline, knee: Floats, rise: Rise) -> Crest:
     return Crest(height, 0.0, 0.0, 1.0, (height, height))
 
 
-def measure_crests(legs: Legs, moved: Floats, rises: list[Rise], sides: list[int]) -> list[Crest]:
+def measure_crests(
+    legs: Legs, view: Viewpoint, moved: Floats, rises: list[Rise], sides: list[int]
+) -> list[Crest]:
     """`moved` is (n, side, joint, xy): how far knee, ankle and toes are from where they stand."""
     if not rises:
         return []
-    timeline, view, clarity = legs.timeline, legs._detail.view, legs._detail.clarity
-    moments = timeline.times_s[:-1].searchsorted([rise.peak_s for rise in rises])
+    timeline, clarity = legs.timeline, legs._detail.clarity
+    view = view.at(timeline.times_s[:-1].searchsorted([rise.peak_s for rise in rises]))
     tops = find_tops(timeline, moved, clarity, rises, sides)
     usual_clarity = np.median(clarity[..., 0].min(axis=1))
     cover = float(np.interp(usual_clarity, [_COVERED_KNEE, _BARE_KNEE], [1, 0]))
-    alone = np.array(
-        [
-            chances(top, view, at, side, cover)
-            for top, at, side in zip(tops, moments, sides, strict=True)
-        ]
-    )
-    crests, confusion_sd = [], 1.2 * legs._confusion
-    for top, at, own, pooled in zip(tops, moments, alone, _pooled(alone, sides), strict=True):
-        (height, pooled_sd), (_, alone_sd) = _centre(pooled), _centre(own)
-        variance = _OWN_DOUBT * alone_sd**2 + (1 - _OWN_DOUBT) * pooled_sd**2 + confusion_sd**2
-        knee, ankle, _ = top.moved[:, 1]
-        view_sd = _view_sd(view, at, height)
-        crests.append(Crest(height, variance**0.5, view_sd, float(top.clarity[0]), (knee, ankle)))
-    return crests
+    heights, own_sds = _estimate(chances(tops, view, np.array(sides), cover), sides)
+    own_sds = np.hypot(own_sds, _CONFUSED_SD * legs._confusion)
+    known = [heights, own_sds, _view_sd(view, heights), tops.clarity[:, 0], *tops.moved[:, :2, 1].T]
+    return [
+        Crest(height, own_sd, view_sd, knee_clarity, (knee, ankle))
+        for height, own_sd, view_sd, knee_clarity, knee, ankle in np.transpose(known).tolist()
+    ]
 
 
-def _view_sd(view: Viewpoint, at: int, height: float) -> float:
+def _estimate(alone: Floats, sides: list[int]) -> tuple[Floats, Floats]:
+    (heights, pooled_sds), (_, alone_sds) = _centres(_pooled(alone, sides)), _centres(alone)
+    return heights, np.sqrt(_OWN_DOUBT * alone_sds**2 + (1 - _OWN_DOUBT) * pooled_sds**2)
+
+
+def _view_sd(view: Viewpoint, heights: Floats) -> Floats:
     """An error in the camera's height or roll counts as far as the knee has swung forward."""
-    out = np.sqrt(1 - (1 - np.clip(height, 0, 1)) ** 2)
-    tilt_sd = _SWING_GAIN * view.facing[at] * view.slope_sd[at]
-    slope_sd = np.hypot(tilt_sd, view.ahead[at] * _ROLL_SD)
-    return float(np.hypot(out * slope_sd, height * _SCALE_SD))
+    out = np.sqrt(1 - (1 - heights.clip(0, 1)) ** 2)
+    slope_sd = np.hypot(_SWING_GAIN * view.facing * view.slope_sd, view.ahead * _ROLL_SD)
+    return np.hypot(out * slope_sd, heights * _SCALE_SD)
 
 
 def _pooled(odds: Floats, sides: list[int]) -> Floats:
@@ -87,7 +87,8 @@ def _pooled(odds: Floats, sides: list[int]) -> Floats:
     return odds / odds.sum(axis=1, keepdims=True)
 
 
-def _centre(odds: Floats) -> tuple[float, float]:
-    """The median height, and an SD that covers the longer tail."""
-    low, height, high = np.interp([0.05, 0.5, 0.95], np.cumsum(odds) - odds / 2, HEIGHTS)
-    return float(height), float(max(high - height, height - low) / 1.64)
+def _centres(odds: Floats) -> tuple[Floats, Floats]:
+    """The median heights, and SDs that cover the longer tail."""
+    below = np.cumsum(odds, axis=1) - odds / 2
+    low, heights, high = np.transpose([np.interp([0.05, 0.5, 0.95], x, HEIGHTS) for x in below])
+    return heights, np.maximum(high - heights, heights - low) / 1.64

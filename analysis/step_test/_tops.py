@@ -7,7 +7,7 @@ All lifts are fitted at once, since somebody is waiting to hear the score. Array
 import numpy as np
 
 from analysis.arrays import Floats, Mask
-from analysis.step_test._leg_fit import Top
+from analysis.step_test._leg_fit import Tops
 from analysis.step_test.rises import Rise
 from analysis.timeline import Timeline
 
@@ -17,7 +17,7 @@ _MIDDLE = np.vander(np.linspace(-0.7, 0.7, 7), 3)
 
 def find_tops(
     timeline: Timeline, moved: Floats, clarity: Floats, rises: list[Rise], sides: list[int]
-) -> list[Top]:
+) -> Tops:
     """Each lift's frames are weighted by a Gaussian that suits its length."""
     sigmas_s, firsts, counts = map(
         np.array, zip(*(_frames_near(timeline, rise) for rise in rises), strict=True)
@@ -40,12 +40,13 @@ def find_tops(
         (values * weights).sum(axis=1) / weights.sum(axis=1).clip(1e-300)
         for values in (moved[..., 0], misses**2, clarity)
     )
-    return [
-        Top(np.column_stack([across[n], tops[n]]), np.sqrt(variance[n] / 2), usual_clarity[n])
-        if count >= 3
-        else _highest_frame(moved[n, :count], clarity[n, :count])
-        for n, count in enumerate(counts)
-    ]
+    found = Tops(np.stack([across, tops], axis=2), np.sqrt(variance / 2), usual_clarity)
+    for lift in np.flatnonzero(counts < 3):
+        seen = slice(counts[lift])
+        found.moved[lift], found.scatter[lift], found.clarity[lift] = _highest_frame(
+            moved[lift, seen], clarity[lift, seen]
+        )
+    return found
 
 
 def _frames_near(timeline: Timeline, rise: Rise) -> tuple[float, int, int]:
@@ -61,11 +62,11 @@ def _frames_near(timeline: Timeline, rise: Rise) -> tuple[float, int, int]:
     return sigma_s, near.start, near.stop - near.start
 
 
-def _highest_frame(moved: Floats, clarity: Floats) -> Top:
+def _highest_frame(moved: Floats, clarity: Floats) -> tuple[Floats, float, Floats]:
     if len(moved) == 0:
-        return Top(np.zeros((3, 2)), np.ones(3), np.zeros(3))
+        return np.zeros((3, 2)), 1.0, np.zeros(3)
     highest = moved[..., 1].sum(axis=1).argmax()
-    return Top(moved[highest], np.full(3, 0.02), clarity[highest])
+    return moved[highest], 0.02, clarity[highest]
 
 
 def _fit_crests(offsets: Floats, heights: Floats, real: Mask) -> tuple[Floats, Floats, Floats]:

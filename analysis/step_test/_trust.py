@@ -12,7 +12,7 @@ import numpy as np
 from analysis._spoken import Say
 from analysis.arrays import Floats, Indices, Mask, true_runs
 from analysis.errors import Unscorable
-from analysis.landmarks import ANKLES, HIPS, KNEES, SIDES, PoseSeries
+from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, SIDES, PoseSeries
 from analysis.pose.framing import Framing, main_fault
 from analysis.step_test import _range
 from analysis.step_test.result import Lift, Period, is_wide
@@ -31,6 +31,7 @@ _SEARCH_SHARE = 0.16  # Of a slow machine's runs, at most.
 _STANDING_SHARE = 0.3  # Of the time. Anybody may sit down to rest.
 _CLEAR_KNEE, _LOST_LEG = 0.75, 0.3
 FAINT_FOOT = 0.7
+_SHORT_BODY, _OPENING_S = 0.92, 2.0
 _SWUNG_THIGHS, _BRIEFEST_SWING_S = 0.3, 0.15
 FACING = 0.8  # The cosine of 37° from the front.
 
@@ -175,6 +176,18 @@ def spans_with_a_leg_lost(
         if not explained and end_s - start_s >= _BRIEFEST_SWING_S:
             lost[timeline.on_grid(start_s, end_s)] = True
     return _spans(timeline, lost)
+
+
+def before_legs_were_found(pose: PoseSeries, framing: Indices) -> Mask:
+    """The opening frames that end a body at a chair's seat, before the chair is painted out."""
+    good, y = framing == Framing.GOOD, pose.points[..., 1]
+    if not good.any():
+        return good
+    tall = y[:, ANKLES].max(axis=1) - y[:, SHOULDERS].mean(axis=1)
+    faint = pose.visibility[:, KNEES + ANKLES].mean(axis=1) < _CLEAR_KNEE
+    short = good & faint & (tall < _SHORT_BODY * np.median(tall[good]))
+    opening = pose.times_s < pose.times_s[good][0] + _OPENING_S
+    return good & (np.cumsum((short & opening)[::-1])[::-1] > 0) & short[good][0]
 
 
 def require_legs_seen(pose: PoseSeries, framing: Indices, settings: StepSettings) -> None:

@@ -1,14 +1,16 @@
 """Where the camera stands, worked out from the body that it sees.
 
 A standing leg shows which way is up, the width of shoulders and hips shows how far the person is
-turned, and the slope from one shoulder to the other shows the camera's height.
+turned, and the slope between the shoulders, and between the feet, shows the camera's height.
 """
 
 import dataclasses
+from typing import Self
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Indices
 from analysis.landmarks import (
     _EARS,
     ANKLES,
@@ -27,6 +29,9 @@ DISTANCE = 8.0  # About 3.2 m, as the set-up page asks.
 _USUAL_SLOPE, _SLOPE_SD = 0.27, 0.09  # From the floor to a camera 0.4 to 1.4 m high.
 _SHOULDER_WIDTH, _HIP_WIDTH, _SHOULDER_HEIGHT = 0.86, 0.5, 3.35
 _SHOULDER_DROP_SD = 0.03  # Few people's shoulders are level.
+_SHOULDERS_SEEN = 0.87  # The model makes them more level than they are.
+_FAR_SHOULDER_SHOWS, _HIDDEN_SHOULDER_SD = (0.1, 0.45), 0.09  # Side-on, it guesses the far one.
+_STANCE_WIDTH, _STAGGER_SD = 0.42, 0.03  # Between the toes; and for how it varies with people.
 _LEG, _TRUNK = 2.0, 1.19
 _LEAN_SD_DEG = 1.3  # Nor does anybody stand quite straight.
 _HIPS_BACK = 0.08  # To balance a stoop, the legs lean back by this share of it.
@@ -47,9 +52,27 @@ class Viewpoint:
     slope: Floats
     slope_sd: Floats
 
-    def seen_higher(self, at: int, height: Floats) -> Floats:
-        """How far a point at this height rises in the picture, for each thigh it comes forward."""
-        return self.facing[at] * (height / DISTANCE - self.slope[at])
+    def at(self, samples: Indices) -> Self:
+        return type(self)(
+            self.facing[samples], self.ahead[samples], self.slope[samples], self.slope_sd[samples]
+        )
+
+    def given(self, miss: Floats, gain: Floats, sd: Floats | float) -> Self:
+        """With one more sign of the slope: a length that grows by `gain` with it.
+
+        `miss` is how much longer it is than this view would make it.
+        """
+        share = gain * self.slope_sd**2 / ((gain * self.slope_sd) ** 2 + sd**2)
+        return dataclasses.replace(
+            self,
+            slope=(self.slope + share * miss).clip(0.05, 0.5),
+            slope_sd=self.slope_sd * np.sqrt(1 - share * gain),
+        )
+
+    def given_stance(self, stagger: Floats) -> Self:
+        """`stagger` is how much higher the far foot stands in the picture than the near one."""
+        gain = np.abs(self.ahead) * _STANCE_WIDTH
+        return self.given(stagger - gain * self.slope, gain, _STAGGER_SD)
 
 
 def stand_upright(pose: PoseSeries, timeline: Timeline) -> Floats:
@@ -82,14 +105,14 @@ def find_viewpoint(points: Floats, thigh_px: Floats, timeline: Timeline) -> View
         return timeline.level(values / thigh_px, _WINDOW_S)
 
     facing = usual(_width(points)).clip(-0.3, 1)
-    ahead = np.where(usual(_forward(points)) < 0, -1, 1) * np.sqrt(1 - facing**2)
+    ahead = _direction(points, thigh_px, timeline) * np.sqrt(1 - facing**2)
     # The nearer shoulder is the higher one in the picture, by as much as it is above the camera.
     drop = usual(np.diff(points[:, SHOULDERS, 1], axis=1)[:, 0])
-    gain = -ahead * _SHOULDER_WIDTH
+    gain = -ahead * _SHOULDERS_SEEN * _SHOULDER_WIDTH
     expected = gain * (_USUAL_SLOPE - _SHOULDER_HEIGHT / DISTANCE)
-    variance = 1 / (_SLOPE_SD**-2 + (gain / _SHOULDER_DROP_SD) ** 2)
-    slope = _USUAL_SLOPE + variance * gain * (drop - expected) / _SHOULDER_DROP_SD**2
-    return Viewpoint(facing, ahead, slope.clip(0.05, 0.5), np.sqrt(variance))
+    guessed = np.interp(np.abs(facing), _FAR_SHOULDER_SHOWS, [_HIDDEN_SHOULDER_SD, 0])
+    usual_view = Viewpoint(facing, ahead, 0 * drop + _USUAL_SLOPE, 0 * drop + _SLOPE_SD)
+    return usual_view.given(drop - expected, gain, _SHOULDER_DROP_SD + guessed)
 
 
 def _lean_deg(points: Floats, timeline: Timeline) -> Floats:
@@ -111,15 +134,19 @@ def _width(points: Floats) -> Floats:
     return spans / (_SHOULDER_WIDTH + _HIP_WIDTH)
 
 
-def _forward(points: Floats) -> Floats:
-    """Toes, nose and bent knees all point the way that the person faces."""
+def _direction(points: Floats, thigh_px: Floats, timeline: Timeline) -> Floats:
+    """1 or -1. Toes, nose and bent knees all point the way that the person faces.
+
+    It is a mean, since a slow person mostly stands, and the lifts say most.
+    """
     x = points[..., 0]
     signs = [
         x[:, TOES].mean(axis=1) - x[:, HEELS].mean(axis=1),
         x[:, Joint.NOSE] - x[:, _EARS].mean(axis=1),
         x[:, KNEES].mean(axis=1) - x[:, HIPS + ANKLES].mean(axis=1),
     ]
-    return np.nansum(signs, axis=0)
+    forward = np.nansum(signs, axis=0) / thigh_px
+    return np.where(uniform_filter1d(forward, round(_WINDOW_S / timeline.interval_s)) < 0, -1, 1)
 
 
 def _stretch(points: Floats) -> float:

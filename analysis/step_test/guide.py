@@ -39,7 +39,8 @@ class StepTest(MobilityTest[StepResult]):
     settings_type = StepSettings
     unit = "steps"
     uses_mark = True
-    method = 2
+    method = 3
+    _alike_since = (("gyroscope", 2),)
     limit_s = TEST_S
     instructions = Say.STEP_TEST
     calls = ((60.0, Say.ONE_MINUTE_LEFT), (90.0, Say.THIRTY_SECONDS_LEFT))

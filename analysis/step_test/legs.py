@@ -2,7 +2,6 @@
 
 import dataclasses
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter
@@ -10,15 +9,14 @@ from scipy.ndimage import maximum_filter1d, median_filter
 from analysis.arrays import Floats, Indices, Mask
 from analysis.landmarks import ANKLES, HEELS, KNEES, SHOULDERS, TOES, WRISTS, PoseSeries
 from analysis.pose.framing import Framing
-from analysis.step_test import _trust
+from analysis.step_test import _slips, _trust
 from analysis.step_test._view import Viewpoint, find_viewpoint, measure_thigh, stand_upright
 from analysis.step_test.settings import StepSettings
 from analysis.timeline import Timeline, _typical_width
 
 MIN_FRAMES = _trust.MIN_FRAMES
 STANDING_THIGH_SHANKS = _trust.STANDING_THIGH_SHANKS
-MAX_KNEE_THIGHS_PER_S2 = 250.0  # The top of a sprinter's high-knee drill.
-_HIGH_FOOT_THIGHS, _STRAY_THIGHS = 1.0, 0.25
+MAX_KNEE_THIGHS_PER_S2 = _slips.MAX_KNEE_THIGHS_PER_S2
 _JUMP_THIGHS = 0.15  # Between frames at 20 a second.
 _HURRIED_SHARE = 0.45  # Of a lift's height, from one frame to the next.
 _SHARES = np.array([0.5, 0.25, 0.25])  # Of knee, ankle and toes, in how high a leg is.
@@ -104,11 +102,12 @@ def trace_legs(pose: PoseSeries, framing: Indices, settings: StepSettings) -> Le
     if not np.isfinite(points[:, HEELS + TOES]).all():
         points[:, HEELS], points[:, TOES], clarity[..., 2] = points[:, ANKLES], points[:, ANKLES], 0
     lead = np.diff(up[:, [KNEES, ANKLES, TOES]], axis=2)[..., 0] @ _SHARES
-    if not (hurried := _is_hurried(timeline.times_s, lead)):
-        _drop_stray_legs(timeline.times_s, points, clarity, thigh_px)
-    for pair in (KNEES, ANKLES, TOES):
-        up[:, pair] = _without_spikes(timeline.times_s, up[:, pair], thigh_px)
     view = find_viewpoint(points, thigh_px, timeline)
+    if not (hurried := _is_hurried(timeline.times_s, lead)):
+        _slips.stand_hidden_legs(points, clarity, thigh_px, view)
+        _slips.drop_stray_legs(timeline.times_s, points, clarity, thigh_px)
+    for pair in (KNEES, ANKLES, TOES):
+        up[:, pair] = _slips.without_spikes(timeline.times_s, up[:, pair], thigh_px)
     wrists = up[:, WRISTS] - up[:, SHOULDERS].mean(axis=1, keepdims=True)
     return Legs(
         timeline,
@@ -135,44 +134,3 @@ def _is_hurried(times_s: Floats, lead: Floats) -> bool:
     return bool(
         interval_s > 0.08 and marching.any() and change[marching].clip(0, 1).mean() > _HURRIED_SHARE
     )
-
-
-def _drop_stray_legs(times_s: Floats, points: Floats, clarity: Floats, thigh_px: Floats) -> None:
-    """A faint foot far above any that was clear is the model's mistake, mostly for a chair.
-
-    In both arrays, the leg then counts as unseen, and is filled in from the frames around.
-    """
-    feet = points[:, [ANKLES, TOES], 1]
-    lower = feet.min(axis=2)
-    faint = clarity[..., 1:].mean(axis=2) < _trust.FAINT_FOOT
-    raised = (feet - lower[..., None]).max(axis=1) / thigh_px[:, None]
-    highest_clear = np.percentile(np.where(faint, 0, raised).max(axis=1), 99)
-    # Having lost the standing leg, the model can put it above a lifted one that it sees clearly.
-    floor = Timeline(times_s).level(lower[:, 0], window_s=4.0, percentile=25)
-    above_clear_leg = (raised > _STRAY_THIGHS) & ~faint[:, ::-1]
-    raised += above_clear_leg * ((lower[:, 0] - floor).clip(0) / thigh_px)[:, None]
-    astray = faint & (raised > max(highest_clear + _STRAY_THIGHS, _HIGH_FOOT_THIGHS))
-    clarity[astray] = 0
-    for side, lost in enumerate(astray.T):
-        if lost.any() and not lost.all():
-            for pair, axis in product((KNEES, ANKLES, HEELS, TOES), (0, 1)):
-                trace = points[:, pair[side], axis]
-                trace[lost] = np.interp(times_s[lost], times_s[~lost], trace[~lost])
-
-
-def _without_spikes(times_s: Floats, heights: Floats, thigh_px: Floats) -> Floats:
-    """Flatten one or two frames that no leg could reach. Left and right may still be mixed up."""
-    order = np.argsort(heights, axis=1)
-    ranked = np.take_along_axis(heights, order, axis=1)
-    for frames in (2, 1):
-        first = np.arange(len(times_s) - frames - 1)
-        inner, last = first + np.arange(1, frames + 1)[:, None], first + frames + 1
-        before = (times_s[inner] - times_s[first])[..., None]
-        after = (times_s[last] - times_s[inner])[..., None]
-        line = (ranked[first] * after + ranked[last] * before) / (before + after)
-        possible = (0.05 + MAX_KNEE_THIGHS_PER_S2 * before * after / 2) * thigh_px[inner, None]
-        lone = (ranked[inner] - ranked[first]) * (ranked[inner] - ranked[last]) > 0
-        spike = (lone & (np.abs(ranked[inner] - line) > possible)).all(axis=0)
-        for own, level in zip(inner, line, strict=True):
-            ranked[own] = np.where(spike, level, ranked[own])
-    return np.take_along_axis(ranked, order, axis=1)

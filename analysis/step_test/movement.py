@@ -7,6 +7,7 @@ import numpy as np
 from analysis.arrays import Indices, Mask
 from analysis.landmarks import RIGHT, PoseSeries
 from analysis.pose.framing import Framing, judge_framing
+from analysis.step_test import _trust
 from analysis.step_test.arms import Arm, find_arm_swings
 from analysis.step_test.contact import find_ground_contact
 from analysis.step_test.legs import Legs, trace_legs
@@ -44,6 +45,7 @@ def follow_movement(
 ) -> Movement:
     """Lifts before `since_s` show the stance and the rhythm, but are not measured."""
     framing = judge_framing(pose)
+    framing[_trust.before_legs_were_found(pose, framing)] = Framing.LEGS_HIDDEN
     legs = trace_legs(pose, framing, settings)
     rises = find_rises(legs, settings)
     draws = _draw_sides(rises, legs)

@@ -20,7 +20,7 @@ from analysis.timeline import GRID_HZ, _typical, _typical_width, resample
 MIN_BEAT_S = 0.18  # 333 steps in two minutes.
 EDGE_SHARE = 0.1  # A rise starts and ends at this share of its height.
 _LONGEST_GLITCH_S = 0.45
-_FAINT_FOOT = 0.5
+_FAINT_FOOT, _FAINTER = 0.5, 0.15
 _STANCE_S = 8.0  # A knee may be held up for half of this.
 _MAX_STAGGER_THIGHS = 0.12
 
@@ -55,20 +55,20 @@ def find_rises(legs: Legs, settings: StepSettings) -> list[Rise]:
         for first, top, last in zip(bounds, tops, [*bounds[1:], len(curve) - 1], strict=False)
     ]
     rises = [rise for rise in rises if _is_one_leg_lifted(rise, legs, settings)]
-    return rises if legs._hurried else _without_phantoms(rises, legs)
+    return rises if legs._hurried or not rises else _without_phantoms(rises, legs)
 
 
 def _without_phantoms(rises: list[Rise], legs: Legs) -> list[Rise]:
-    """The model can take a chair for a hidden leg. That is over quickly, and no foot shows."""
+    """The model can take a chair or an arm for a hidden leg. That is over quickly, and faint."""
     lengths_s = [rise.top_s[1] - rise.top_s[0] for rise in rises]
     higher = (legs._lead > 0).astype(int)
-    foot = legs._detail.clarity[np.arange(len(higher)), higher, 1]
-    return [
-        rise
-        for rise, length_s in zip(rises, lengths_s, strict=True)
-        if length_s > np.median(lengths_s) / 2
-        or np.median([1, *foot[legs.timeline.samples(*rise.top_s)]]) > _FAINT_FOOT
-    ]
+    joints = legs._detail.clarity[np.arange(len(higher)), higher]
+    tops = [joints[legs.timeline.samples(*rise.top_s)] for rise in rises]
+    clarities = np.array([top.mean(axis=0) if len(top) else np.ones(3) for top in tops])
+    brief = np.array(lengths_s) < np.median(lengths_s) / 2
+    whole = clarities.mean(axis=1)
+    faint = (clarities[:, 1] < _FAINT_FOOT) | (whole < np.median(whole[~brief]) - _FAINTER)
+    return [rise for rise, phantom in zip(rises, brief & faint, strict=True) if not phantom]
 
 
 def _lifted(legs: Legs, settings: StepSettings) -> Floats:

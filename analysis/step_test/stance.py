@@ -12,6 +12,7 @@ import numpy as np
 from analysis.arrays import Floats, Mask
 from analysis.landmarks import LEFT, RIGHT
 from analysis.step_test._crests import Crest, measure_crests
+from analysis.step_test._view import Viewpoint
 from analysis.step_test.legs import Legs
 from analysis.step_test.rises import Rise
 
@@ -19,6 +20,7 @@ OPENING_STANCE_S = 3.0  # Strack.
 LEVEL_THIGHS = 0.05
 STRIDE_THIGHS = 0.3  # In the picture, a foot that stands further back is this much higher at most.
 FLOOR_THIGHS = 0.12
+_STANCE_S = 12.0
 
 
 @dataclasses.dataclass(frozen=True)
@@ -51,13 +53,32 @@ def measure_heights(legs: Legs, rises: list[Rise], sides: list[int], first: int 
     knees = moved[..., 0, 1].copy()
     shake = np.median([moved[..., 1:, 1].min(axis=1).mean(axis=1), body, 0 * body], axis=0)
     moved[..., 1] -= shake[:, None, None]
+    view = _view_from_the_feet(legs, rises, sides, bearing)
     rises, sides = rises[first:], sides[first:]
-    crests = dict(zip(rises, measure_crests(legs, moved, rises, sides), strict=True))
+    crests = dict(zip(rises, measure_crests(legs, view, moved, rises, sides), strict=True))
     for (rise, crest), side in zip(crests.items(), sides, strict=True):
         during = timeline.samples(rise.start_s, rise.end_s)
         knees[during, side] = crest.trace(moved[during, side, :, 1])
     shoulders = (legs.shoulders - timeline.level(legs.shoulders, 2.0, 20)) / legs.thigh_px
     return Heights(shoulders, knees, from_standing(legs.feet), crests)
+
+
+def _view_from_the_feet(
+    legs: Legs, rises: list[Rise], sides: list[int], bearing: Mask
+) -> Viewpoint:
+    """Each foot is seen by itself while the other is up."""
+    alone = np.zeros_like(bearing)
+    for rise, side in zip(rises, sides, strict=True):
+        alone[legs.timeline.samples(*rise.top_s), 1 - side] = True
+    alone &= bearing
+    if not alone.any(axis=0).all():
+        return legs._detail.view
+    left, right = (
+        legs.timeline.level(legs._detail.toes[:, side, 1], 2.0, where=alone[:, side])
+        for side in (LEFT, RIGHT)
+    )
+    stagger = legs.timeline.level(np.abs(left - right) / legs.thigh_px, _STANCE_S)
+    return legs._detail.view.given_stance(stagger)
 
 
 def _bears_weight(legs: Legs, rises: list[Rise], sides: list[int]) -> Mask:

@@ -1,5 +1,6 @@
 """The pages claim only what holds over a score's range, and across a change of method."""
 
+import dataclasses
 import re
 from datetime import timedelta
 
@@ -123,6 +124,18 @@ def test_a_new_method_is_no_change_in_the_person(store, upgrade, read, phone):
         assert not re.search(f"{WARNING}|still being checked|Rings", read(url))
     assert 'id="score">110<' in phone.get("/results/1").text
     assert "Scored the new way: 80 steps" in read("/results/1")
+
+
+@pytest.mark.parametrize(("source", "alike"), [("gyroscope", True), ("camera", False)])
+def test_a_change_to_the_cameras_method_leaves_a_gyroscopes_results_alike(
+    store, add, source, alike
+):
+    scored = without_landmarks(62)
+    add(dataclasses.replace(scored, result=dataclasses.replace(scored.result, source=source)))
+    store.results.update(1, method=2)
+    review_all(store)
+    review = store.results.get(1).review
+    assert (review.method, review.score) == (BUTTON_TEST.method, 62 if alike else None)
 
 
 def test_a_real_decline_across_the_upgrade_is_seen(store, upgrade, read):

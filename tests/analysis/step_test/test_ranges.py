@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from analysis.catalogue import BUTTON_TEST
-from analysis.landmarks import Joint
+from analysis.landmarks import LEG_PAIRS, SHOULDERS, Joint
 from analysis.participant import Participant
 from analysis.simulator.march import MarchScript
 from analysis.simulator.view import View
@@ -61,6 +61,40 @@ def test_a_crooked_camera_changes_no_height(roll_deg, height, steps):
     result = score_step_test(filmed(march, View(90, roll_deg=roll_deg)))
     assert result.steps == steps
     assert heights(result) == pytest.approx([height] * 16, abs=0.05)
+
+
+def test_a_foot_put_on_the_other_shin_between_lifts_is_no_lift():
+    march = MarchScript(20, (0.7, 0.7), marching_s=24).perform()
+    pose = filmed(march, View(90), rate_hz=15)
+    standing = march.thigh_angles(pose.times_s).max(axis=1) == 0
+    slipped = standing & np.roll(standing, 5) & np.roll(standing, -5)
+    foot = np.ix_(slipped, [Joint.LEFT_ANKLE, Joint.LEFT_HEEL, Joint.LEFT_FOOT_INDEX])
+    pose.points[..., 1][foot] -= 50
+    pose.visibility[foot] = 0.55
+    result = score_step_test(pose)
+    assert len(result.lifts) == len(march.lifts)
+    assert result.steps_range == (4, 4)
+
+
+def test_opening_frames_that_end_the_body_at_a_chair_are_left_out():
+    march = short_march(4, standing_s=2)
+    pose, legs = filmed(march, rate_hz=15), np.ravel(LEG_PAIRS[1:])
+    pose.points[:12, legs, 1] -= np.linspace(30, 110, len(legs))
+    pose.points[4:9, legs[::2], 1] -= 70
+    pose.visibility[:12, legs] = 0.55
+    result = score_step_test(pose)
+    assert len(result.lifts) == len(march.lifts)
+    assert result.clock_start_s == pytest.approx(2, abs=0.3)
+
+
+@pytest.mark.parametrize("height_m", [0.4, 1.4])
+def test_the_feet_tell_the_cameras_height_when_the_shoulders_do_not(height_m):
+    def level(points):
+        points[:, SHOULDERS, 1] = points[:, SHOULDERS, 1].mean(axis=1, keepdims=True)
+
+    march = short_march(4, knee_thighs=(0.6, 0.6), knee_spread_thighs=0)
+    result = score_step_test(edited(filmed(march, View(72, 3.2, height_m)), level))
+    assert np.mean(heights(result)) == pytest.approx(0.6, abs=0.045)
 
 
 def test_the_foot_places_a_hidden_knee():
