@@ -16,13 +16,14 @@ from analysis.arrays import Floats, Image, Indices, Mask
 from analysis.pose.sighting import Region
 from analysis.skeleton import LEFT_LIMBS, RIGHT_LIMBS
 
-_SIDE_PX, _REACH = 320, 1.6
+_SIDE_PX, _REACH = 320, 1.6  # Wider than the model's square: a near chair stands lower.
 _ROWS, _COLUMNS = slice(135, None), slice(60, -60)  # From the waist down, and within reach.
-_THINNER_THAN, _THICKEST, _SHORTEST = 15, 15, 35
+_THICKEST, _SHORTEST = 15, 35
 _STANDS_OUT_LAB, _SAME_LAB = 10.0, 9.0
 _LAB_WEIGHTS = np.array([0.5, 1, 1], np.float32)  # Lightness counts half, for the shading.
 _LIMB_PX = 22
-_FEWEST_PX, _COLOURS = 80, 3
+_FEWEST_PX = 80  # Of bars beside the body.
+_COLOURS = 3  # That are tried.
 _CHANGE_LEVELS = 24  # Of 255.
 
 
@@ -49,8 +50,10 @@ class Furniture:
         if np.count_nonzero(bars & beside_body) < _FEWEST_PX:
             return None
         # A bar's edge is blurred into its surroundings.
-        bars = cv2.dilate(bars, np.ones((3, 3), np.uint8))
-        covered = cv2.warpAffine(bars, to_picture, picture.shape[1::-1])
+        widened = cv2.dilate(bars, np.ones((3, 3), np.uint8))
+        covered = cv2.warpAffine(widened, to_picture, picture.shape[1::-1])
+        if not covered.any() or covered.all():  # Of a figure that is tiny, or fills the picture.
+            return None
         rim = cv2.dilate(covered, np.ones((3, 3), np.uint8))
         left, top, width, height = cv2.boundingRect(rim)
         box = slice(top, top + height), slice(left, left + width)
@@ -86,7 +89,8 @@ def _body(points: Floats, to_square: Floats) -> Mask:
 
 
 def _bars(picture: Image, beside_body: Mask) -> Mask:
-    lab, around = _lab(picture), _lab(cv2.medianBlur(picture, _THINNER_THAN))
+    """The thin, long parts of whichever colour has most of them beside the body."""
+    lab, around = _lab(picture), _lab(np.asarray(cv2.medianBlur(picture, _THICKEST)))
     thin = _long_parts(np.linalg.norm(lab - around, axis=2) > _STANDS_OUT_LAB)
     disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (_THICKEST, _THICKEST))
     options, colours = [thin & False], lab[thin & beside_body]
@@ -110,6 +114,5 @@ def _commonest(colours: Floats) -> Floats:
 
 def _long_parts(mask: Mask) -> Mask:
     _, labels, boxes, _ = cv2.connectedComponentsWithStats(mask.astype(np.uint8))
-    return (
-        mask & (boxes[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(axis=1) >= _SHORTEST)[labels]
-    )
+    lengths = boxes[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(axis=1)
+    return mask & (lengths >= _SHORTEST)[labels]

@@ -42,14 +42,25 @@ def test_a_quick_lift_that_the_model_misses_raises_the_upper_end():
     assert "too quick" in result.range_reason
 
 
-@pytest.mark.parametrize("rate_hz", [20, 7.5])
-def test_a_leg_that_jumps_about_is_noticed_at_any_rate(rate_hz):
-    pose = filmed(MarchScript(40, (0.7, 0.7), marching_s=20).perform(), rate_hz=rate_hz)
+def with_a_jumping_leg(march, rate_hz, shanks_xy):
+    pose = filmed(march, rate_hz=rate_hz)
     legs = [pair[0] for pair in (KNEES, ANKLES, TOES)]
     lost = np.flatnonzero(np.random.default_rng(0).random(len(pose)) < 0.3)[:, None]
-    pose.points[lost, legs, 1] -= 0.3 * np.ptp(pose.points[0, [KNEES[0], ANKLES[0]], 1])
+    shank_px = np.ptp(pose.points[0, [KNEES[0], ANKLES[0]], 1])
+    pose.points[lost, legs, :2] += np.multiply(shanks_xy, shank_px)
     pose.visibility[:, legs[1:]] = 0.3
-    assert "hidden" in score_step_test(pose).reason
+    return pose
+
+
+@pytest.mark.parametrize("rate_hz", [20, 7.5])
+def test_a_leg_that_jumps_about_is_noticed_at_any_rate(rate_hz):
+    march = MarchScript(40, (0.7, 0.7), marching_s=20).perform()
+    assert "hidden" in score_step_test(with_a_jumping_leg(march, rate_hz, (0.3, -0.3))).reason
+
+
+def test_a_leg_that_only_jumps_straight_up_is_put_back_and_counted():
+    march = MarchScript(40, (0.7, 0.7), marching_s=20).perform()
+    assert score_step_test(with_a_jumping_leg(march, 7.5, (0, -0.3))).steps == march.true_steps()
 
 
 def test_a_lost_standing_leg_put_above_the_lifted_one_is_no_higher_lift():
