@@ -80,11 +80,12 @@ class LiveCount:
             return None
         like, last = lifts[-2:]
         beat_s = (last.peak_s - lifts[0].peak_s) / (_EVEN_LIFTS - 1)
+        if like.side == last.side or pose.times_s[-1] < last.peak_s + beat_s:
+            return None
         first, middle = pose.times_s.searchsorted([like.start_s, last.peak_s + beat_s / 2])
         recent = pose.select(slice(first, None))
-        if like.side == last.side or middle >= len(pose) or not recent.seen.all():
+        if len(lead := _lead_thighs(recent)) < len(recent):
             return None
-        lead = _lead_thighs(recent)
         before = lead[np.abs(recent.times_s - like.peak_s) < beat_s / 2]
         if len(before) == 0:
             return None
