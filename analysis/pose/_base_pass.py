@@ -2,11 +2,13 @@
 
 import dataclasses
 from collections import deque
+from collections.abc import Callable
 from concurrent.futures import Future
+from typing import TypeVar
 
-from analysis.arrays import Floats, Image
+from analysis.arrays import Floats
 from analysis.landmarks import PoseFrame
-from analysis.pose._clearing import Cleared, Clearing, Trial
+from analysis.pose._clearing import Cleared, Clearing
 from analysis.pose._lookout import Lookout, Plan
 from analysis.pose.sighting import Region, Sighting
 from analysis.pose.workers import MAX_WORKERS, PoseWorker, PoseWorkers
@@ -15,7 +17,9 @@ from analysis.recordings.video import Frame
 # Enough to keep every worker busy. It is fixed, so the landmarks do not depend on the machine.
 FRAMES_IN_FLIGHT = MAX_WORKERS + 1
 
-_Answer = tuple[tuple[list[Sighting], ...], Cleared | None, int]
+T = TypeVar("T")
+_Answer = Future[tuple[T, int]]  # With the number of runs that it took.
+_Seen = tuple[list[Sighting], ...]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -27,14 +31,25 @@ class Reading:
 
 
 class BasePass:
-    """`read` hands a frame to the workers, and `settle` waits for the oldest one's answer."""
+    """`read` hands a frame to the workers, and `settle` waits for the oldest one's answer.
 
-    def __init__(self, workers: PoseWorkers, in_place: bool, at_a_chair: bool = False) -> None:
+    A trial of painting out furniture is settled with the frame that set it off. In `real_time` no
+    frame waits for it.
+    """
+
+    def __init__(
+        self,
+        workers: PoseWorkers,
+        in_place: bool,
+        at_a_chair: bool = False,
+        real_time: bool = False,
+    ) -> None:
         self.lookout = Lookout(in_place, at_a_chair)
         self.clearing = Clearing()
-        self._workers, self._in_place = workers, in_place
+        self._workers, self._in_place, self._real_time = workers, in_place, real_time
         self._better_regions: list[Region] = []
-        self._pending: deque[tuple[Frame, Plan, Trial | None, Future[_Answer]]] = deque()
+        self._pending: deque[tuple[Frame, Plan, _Answer[_Seen]]] = deque()
+        self._trial: tuple[float, _Answer[Cleared | None]] | None = None
 
     @property
     def waiting(self) -> int:
@@ -50,27 +65,36 @@ class BasePass:
         return bool(self._pending) and self._pending[0][-1].done()
 
     def read(self, frame: Frame) -> None:
-        plan, trial = self.lookout.plan(frame), self.clearing.next_trial()
+        plan, picture = self.lookout.plan(frame), self.clearing.cleared(frame).image
         if self._better_regions:
             plan = dataclasses.replace(plan, region=self._better_regions.pop())
-        answer = self._workers.submit(_carry_out, plan, trial, self.clearing.cleared(frame).image)
-        self._pending.append((frame, plan, trial, answer))
+        self._pending.append((frame, plan, self._workers.submit(_counted, plan.carry_out, picture)))
+        if trial := self.clearing.next_trial():
+            self._trial = frame.time_s, self._workers.submit(_counted, trial.carry_out)
 
     def settle(self) -> Reading:
-        frame, plan, trial, answer = self._pending.popleft()
-        sightings, cleared, runs = answer.result()
+        frame, plan, answer = self._pending.popleft()
+        sightings, runs = answer.result()
         pose = self.lookout.take(frame, plan, sightings)
-        if trial:
-            self.clearing.settle(cleared, frame.time_s)
-        if cleared:  # The frames in flight would pull the region back to what it was.
-            self._better_regions = [cleared.region] * (self.waiting + 1)
+        runs += self._settle_trial(frame.time_s)
         if self._in_place and pose.seen and (region := self.lookout.follower.region):
             self.clearing.see(frame, pose, region)
         figures = tuple(one.points for found in sightings for one in found)
         return Reading(frame, pose, runs, figures)
 
+    def _settle_trial(self, time_s: float) -> int:
+        if self._trial is None:
+            return 0
+        began_s, answer = self._trial
+        if time_s < began_s or (self._real_time and not answer.done()):
+            return 0
+        (cleared, runs), self._trial = answer.result(), None
+        self.clearing.settle(cleared, time_s)
+        if cleared:  # The frames in flight would pull the region back to what it was.
+            self._better_regions = [cleared.region] * (self.waiting + 1)
+        return runs
 
-def _carry_out(worker: PoseWorker, plan: Plan, trial: Trial | None, picture: Image) -> _Answer:
+
+def _counted(worker: PoseWorker, job: Callable[..., T], *arguments: object) -> tuple[T, int]:
     before = worker._runs
-    sightings = plan.carry_out(worker, picture)
-    return sightings, trial.carry_out(worker) if trial else None, worker._runs - before
+    return job(worker, *arguments), worker._runs - before

@@ -14,6 +14,8 @@ from analysis.pose.workers import PoseWorker
 from analysis.recordings.video import Frame
 
 _UNCLEAR, _CLEARER = 0.7, 0.03  # The mean clarity of knees and feet.
+# Unclear frames in a row, for the first trial and at most. A quick lift blurs up to three.
+_FIRST_FRAMES, _MOST_FRAMES = 1, 4
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 0.4, 16.0  # Between trials. It doubles each time.
 _WIDER = 1.3  # The model ends a body at a chair's seat, and its square then leaves the feet out.
 _LEVEL_SIDES = 0.04  # Legs that are this near in height, in sides of the square, are both down.
@@ -66,6 +68,7 @@ class Clearing:
         self._standing: _Scene | None = None
         self._trial: Trial | None = None
         self._next_s, self._wait_s = -math.inf, _FIRST_WAIT_S
+        self._unclear_frames, self._needed_frames = 0, _FIRST_FRAMES
 
     def cleared(self, frame: Frame) -> Frame:
         return Frame(frame.time_s, _without(self._furniture, frame.image))
@@ -75,9 +78,10 @@ class Clearing:
         apart_px = np.ptp(pose.points[[KNEES, ANKLES], 1], axis=1).max()
         if apart_px < _LEVEL_SIDES * region.side_px:
             self._standing = scene
-        if scene.clarity < _UNCLEAR and frame.time_s >= self._next_s:
+        self._unclear_frames = self._unclear_frames + 1 if scene.clarity < _UNCLEAR else 0
+        if self._unclear_frames >= self._needed_frames and frame.time_s >= self._next_s:
             self._trial = Trial(self._standing or scene, scene, self._furniture)
-            self._next_s = math.inf
+            self._next_s, self._needed_frames = math.inf, min(self._needed_frames + 1, _MOST_FRAMES)
 
     def next_trial(self) -> Trial | None:
         trial, self._trial = self._trial, None

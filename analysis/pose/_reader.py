@@ -65,7 +65,8 @@ class Reader:
         self.latest: Reading | None = None
         self._workers, self._in_place, self._real_time = workers, in_place, real_time
         self._max_rate_hz = max_rate_hz or workers._meter.max_rate_hz
-        self._base, self._looks = BasePass(workers, in_place, at_a_chair), SecondLooks(workers)
+        self._base = BasePass(workers, in_place, at_a_chair, real_time)
+        self._looks = SecondLooks(workers)
         self._trail = Trail()
         self._unread: Frame | None = None
         self._now_s = self._due_s = self._taken_s = self._busy_until_s = -math.inf

@@ -15,8 +15,11 @@ from analysis.timeline import Timeline
 
 _COVERED_KNEE, _BARE_KNEE = 0.82, 0.97  # The usual clarity of the fainter knee.
 _NEIGHBOURS, _ALIKE_SD = 4, 0.04  # Lifts this near in order differ by about this much.
+_VAGUE_SD = 0.12  # A lift that is this unsure says half as much of its neighbours.
+_SELDOM_HIGHER = 0.85
 _OWN_DOUBT = 0.2  # The share of a lift's variance that its neighbours cannot take away.
-_CONFUSED_SD = 0.5  # Were the model to lose its hold on a leg in every frame.
+# The share of frames in which the model lost its hold on a leg, and what that adds.
+_CONFUSIONS, _CONFUSED_SDS = (0, 0.05, 0.1), (0, 0.025, 0.12)
 _ROLL_SD, _SCALE_SD = 0.025, 0.03
 _SWING_GAIN = 1.15  # A higher knee also swings further forward, which hides some of its height.
 
@@ -55,7 +58,7 @@ def measure_crests(
     usual_clarity = np.median(clarity[..., 0].min(axis=1))
     cover = float(np.interp(usual_clarity, [_COVERED_KNEE, _BARE_KNEE], [1, 0]))
     heights, own_sds = _estimate(chances(tops, view, np.array(sides), cover), sides)
-    own_sds = np.hypot(own_sds, _CONFUSED_SD * legs._confusion)
+    own_sds = np.hypot(own_sds, np.interp(legs._confusion, _CONFUSIONS, _CONFUSED_SDS))
     known = [heights, own_sds, _view_sd(view, heights), tops.clarity[:, 0], *tops.moved[:, :2, 1].T]
     return [
         Crest(height, own_sd, view_sd, knee_clarity, (knee, ankle))
@@ -64,7 +67,8 @@ def measure_crests(
 
 
 def _estimate(alone: Floats, sides: list[int]) -> tuple[Floats, Floats]:
-    (heights, pooled_sds), (_, alone_sds) = _centres(_pooled(alone, sides)), _centres(alone)
+    _, alone_sds = _centres(alone)
+    heights, pooled_sds = _centres(_pooled(alone, alone_sds, sides))
     return heights, np.sqrt(_OWN_DOUBT * alone_sds**2 + (1 - _OWN_DOUBT) * pooled_sds**2)
 
 
@@ -75,15 +79,19 @@ def _view_sd(view: Viewpoint, heights: Floats) -> Floats:
     return np.hypot(out * slope_sd, heights * _SCALE_SD)
 
 
-def _pooled(odds: Floats, sides: list[int]) -> Floats:
-    """Most lifts are much like the ones around them, which settles one that was seen badly."""
+def _pooled(odds: Floats, sds: Floats, sides: list[int]) -> Floats:
+    """Most lifts are much like the ones around them, which settles one that was seen badly.
+
+    One that is not like them is mostly lower.
+    """
     order = np.arange(len(odds))
     apart = order[:, None] - order
     weights = np.exp(-((apart / _NEIGHBOURS) ** 2) / 2) * (apart != 0)
-    weights *= np.where(np.equal.outer(sides, sides), 1, 0.5)
+    weights *= np.where(np.equal.outer(sides, sides), 1, 0.5) / (1 + (sds / _VAGUE_SD) ** 2)
     alike = gaussian_filter1d(weights @ odds, _ALIKE_SD / HEIGHT_STEP, axis=1, mode="constant")
     unlike = (weights.sum(axis=1, keepdims=True) / 2 + 0.1) / len(HEIGHTS)
-    odds = odds * (alike + unlike)
+    above = np.cumsum(alike, axis=1) / (alike.sum(axis=1, keepdims=True) + 0.1)
+    odds = odds * (alike + unlike * (1 - _SELDOM_HIGHER * above))
     return odds / odds.sum(axis=1, keepdims=True)
 
 

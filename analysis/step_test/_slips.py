@@ -17,13 +17,15 @@ MAX_KNEE_THIGHS_PER_S2 = 250.0  # The top of a sprinter's high-knee drill.
 _HIGH_FOOT_THIGHS, _STRAY_THIGHS = 1.0, 0.25
 _SIDE_ON = 0.45  # The cosine of 63° from the front.
 _FAINT_JOINT, _RAISED_THIGHS = 0.75, 0.12
+_FAINT_LEG, _FAINT_KNEE = 0.7, 0.5
 _LEAST_SWING = 0.4  # Of what a lift of that height would have.
 
 
 def stand_hidden_legs(points: Floats, clarity: Floats, thigh_px: Floats, view: Viewpoint) -> None:
-    """Side-on, one standing leg hides the other, and the model puts that foot on a shin or a hem.
+    """Side-on, one standing leg hides the other, and the model puts it on a shin, a hem or an arm.
 
-    A foot cannot rise unless its leg swings out. So a faint one that seems to is put back down.
+    So a faint leg is put back down if its foot rises without swinging out, or if its knee is far
+    above any that was clear.
     """
     legs = points[:, [KNEES, ANKLES, TOES]]
     across, up = np.moveaxis(np.diff(legs, axis=2)[:, :, 0] / thigh_px[:, None, None], 2, 0)
@@ -31,12 +33,11 @@ def stand_hidden_legs(points: Floats, clarity: Floats, thigh_px: Floats, view: V
     frames, higher = np.arange(len(foot)), (foot > 0).astype(int)
     faint = clarity[frames, higher, 1:].min(axis=1) < _FAINT_JOINT
     swing = np.abs(across).max(axis=1) / np.sqrt(1 - (1 - np.abs(foot).clip(0.01, 1)) ** 2)
-    hidden = (
-        faint
-        & (np.abs(foot) > _RAISED_THIGHS)
-        & (swing < _LEAST_SWING)
-        & (np.abs(view.facing) < _SIDE_ON)
-    )
+    on_a_shin = faint & (np.abs(foot) > _RAISED_THIGHS) & (swing < _LEAST_SWING)
+    knee, clear = np.abs(up[:, 0]), clarity[frames, higher].mean(axis=1) > _FAINT_LEG
+    highest = max(np.percentile(knee * clear, 99) + _STRAY_THIGHS, _HIGH_FOOT_THIGHS)
+    on_an_arm = ~clear & (clarity[frames, higher, 0] < _FAINT_KNEE) & (knee > highest)
+    hidden = (on_a_shin | on_an_arm) & (np.abs(view.facing) < _SIDE_ON)
     for pair in (KNEES, ANKLES, HEELS, TOES):
         own, other = np.take(pair, higher[hidden]), np.take(pair, 1 - higher[hidden])
         points[hidden, own] = points[hidden, other]

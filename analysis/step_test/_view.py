@@ -79,7 +79,7 @@ def stand_upright(pose: PoseSeries, timeline: Timeline) -> Floats:
     """(n, 33, 2) in square pixels, turned so that x is level and y points up."""
     width, height = pose.frame_size
     points = pose.points[..., :2].astype(float) * [1, -1] + [0, height]
-    stretch = _stretch(points)
+    stretch = _stretch(points, pose.visibility[:, KNEES])
     if abs(np.log(stretch)) > _PLAINLY_STRETCHED:
         points[..., 0] /= stretch
     elif width == height:  # As a landmark CSV is read, whatever shape its picture had.
@@ -149,7 +149,7 @@ def _direction(points: Floats, thigh_px: Floats, timeline: Timeline) -> Floats:
     return np.where(uniform_filter1d(forward, round(_WINDOW_S / timeline.interval_s)) < 0, -1, 1)
 
 
-def _stretch(points: Floats) -> float:
+def _stretch(points: Floats, clarity: Floats) -> float:
     """How much too wide the picture is.
 
     The body's width and a lifted thigh's reach lie at right angles, so together they are the same
@@ -158,10 +158,12 @@ def _stretch(points: Floats) -> float:
     hips = points[:, HIPS]
     thigh_px = np.median(hips[..., 1].mean(axis=1) - points[:, ANKLES, 1].min(axis=1)) / _LEG
     reach, rise = np.moveaxis((points[:, KNEES] - hips) / max(thigh_px, 1e-6), 2, 0)
-    lifted = np.abs(rise) < 0.7
-    if np.count_nonzero(lifted) < 5:
+    up = np.abs(rise) < 0.7
+    if np.count_nonzero(up) < 5:
         return 1.0
-    hanging = np.median(reach[~lifted]) if (~lifted).any() else 0.0  # With a crooked camera.
+    # A knee that is much fainter than the clearest may have been put on an arm.
+    lifted = up & (clarity >= 0.7 * np.percentile(clarity[up], 95))
+    hanging = np.median(reach[~up]) if (~up).any() else 0.0  # With a crooked camera.
     along = np.median(np.abs(reach[lifted] - hanging) / np.sqrt(1 - rise[lifted] ** 2))
     stretch = np.hypot(along, np.median(_width(points)) / thigh_px)
     return float(max(stretch, 1e-3))

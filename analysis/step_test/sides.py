@@ -42,7 +42,9 @@ def _draw_sides(rises: list[Rise], legs: Legs, draws: int = DRAWS) -> Indices:
         return np.zeros((draws, 0), int)
     votes, belief = np.array([rise.vote for rise in rises]), _belief_in_labels(rises, legs)
     own = np.exp(np.outer(_AGAINST_LABEL * belief * votes, [-0.5, 0.5]))
-    on_beat = _on_the_beat(rises, votes if belief > 0.5 else None, legs)
+    # Side-on, the model can call every lifted leg the same one. Its labels then flicker a little.
+    enough = np.interp(np.abs(legs._detail.view.facing).mean(), [0.15, 0.4], [0.85, 0.5])
+    on_beat = _on_the_beat(rises, votes if belief > enough else None, legs)
     moves = np.exp(-SAME_LEG_ON_THE_BEAT * on_beat[:, None, None] * np.eye(2))
     moves *= _weight_shifts(rises, legs)
     so_far = [own[0] / own[0].sum()]

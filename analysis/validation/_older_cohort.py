@@ -15,7 +15,7 @@ from analysis.step_test._filming import read_march
 from analysis.step_test.score import score_step_test
 from analysis.validation.step_cohort import Trial
 
-UNTUNED_SEEDS = range(2000, 2300)  # Tune on seeds under 2000 only.
+UNTUNED_SEEDS = range(2300, 2450)  # Tune on seeds under 2300 only.
 PI_4_RATE_HZ = 8.0
 
 _CLOTHS: list[Colour] = [

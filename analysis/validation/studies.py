@@ -185,7 +185,7 @@ NEED_RECORDINGS: dict[str, Callable[[Path], Rows]] = {
 SELF_CONTAINED: dict[str, Callable[[], Rows]] = {
     "simulated-landmarks": simulated_landmarks,
     "simulated-videos": simulated_videos,
-    "simulated-videos-pi4": partial(simulated_videos, _older_cohort.PI_4_RATE_HZ, count=150),
+    "simulated-videos-pi4": partial(simulated_videos, _older_cohort.PI_4_RATE_HZ),
     "simulated-chair-stands": _chair_tables.drawn_counts,
     "simulated-chair-measures": _chair_tables.drawn_measures,
     "falls": _falls.table,

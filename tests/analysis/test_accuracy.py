@@ -85,7 +85,14 @@ def test_a_chair_taken_for_a_leg_is_no_lift():
 
 
 @pytest.mark.parametrize(
-    "seed", [slow(21), 374], ids=["both legs put on the lifted one", "a foot lost under a gown"]
+    "seed",
+    [slow(21), 374, slow(2106), slow(2122)],
+    ids=[
+        "both legs put on the lifted one",
+        "a foot lost under a gown",
+        "a hidden leg put on an arm",
+        "every lifted leg called the right",
+    ],
 )
 def test_the_range_allows_for_a_leg_that_the_model_loses(seed):
     with PoseWorkers() as workers:
@@ -99,7 +106,7 @@ def test_lifts_under_a_gown_do_not_read_low_when_half_turned():
     assert abs(np.mean(trial.height_errors())) < 0.03
 
 
-@pytest.mark.parametrize("seed", [205, slow(1030), slow(1050)])
+@pytest.mark.parametrize("seed", [63, slow(144), slow(205), slow(1030), slow(1050)])
 def test_legs_behind_a_chair_are_counted(seed):
     with PoseWorkers() as workers:
         trial = _older_cohort.older_marcher(seed).trial(workers)
@@ -107,10 +114,12 @@ def test_legs_behind_a_chair_are_counted(seed):
     assert abs(trial.error) <= 1
 
 
-def test_legs_lost_behind_a_chair_are_refused_as_hidden():
-    """The trousers have the chair's colour. It is neither a wrong score nor too far away."""
+@pytest.mark.parametrize("seed", [205, 1030, slow(1050)])
+def test_legs_lost_behind_a_chair_that_stays_are_refused_as_hidden(seed, monkeypatch):
+    """They are neither a wrong score nor too far away."""
+    monkeypatch.setattr("analysis.pose._furniture.Furniture.find", lambda *_: None)
     with PoseWorkers() as workers:
-        result = _older_cohort.older_marcher(239).trial(workers).result
+        result = _older_cohort.older_marcher(seed).trial(workers).result
     assert result.status == "unscorable"
     assert "hid" in result.reason
 

@@ -76,6 +76,16 @@ def test_a_foot_put_on_the_other_shin_between_lifts_is_no_lift():
     assert result.steps_range == (4, 4)
 
 
+def test_a_leg_put_on_an_arm_between_lifts_is_no_lift():
+    march = MarchScript(20, (0.7, 0.7), marching_s=24).perform()
+    pose = filmed(march, View(90), rate_hz=15)
+    standing = march.thigh_angles(pose.times_s).max(axis=1) == 0
+    leg = np.ix_(standing & np.roll(standing, 5) & np.roll(standing, -5), np.ravel(LEG_PAIRS)[2::2])
+    pose.points[..., :2][leg] += [50, -150]
+    pose.visibility[leg] = 0.3, 0.8, 0.8, 0.8
+    assert len(score_step_test(pose).lifts) == len(march.lifts)
+
+
 def test_opening_frames_that_end_the_body_at_a_chair_are_left_out():
     march = short_march(4, standing_s=2)
     pose, legs = filmed(march, rate_hz=15), np.ravel(LEG_PAIRS[1:])
