@@ -15,7 +15,7 @@ from analysis.step_test.settings import StepSettings
 
 TRY_LIFTS = 2  # One of each knee.
 _REPEATS = 30  # Of a try, to stand for a slow person's test.
-_SHUFFLE_THIGHS = 0.07  # No lift in a test, but here it is a try that needs advice.
+_SHUFFLE_THIGHS = 0.06  # No lift in a test, but here it is a try that needs advice.
 _LANDED_S = 0.2  # A lift that ends later than this before the newest frame may not be over.
 
 
