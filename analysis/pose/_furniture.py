@@ -24,6 +24,9 @@ _LAB_WEIGHTS = np.array([0.5, 1, 1], np.float32)  # Lightness counts half, for t
 _LIMB_PX = 22
 _FEWEST_PX = 80  # Of bars beside the body.
 _COLOURS = 3  # That are tried.
+# Of a colour's thin parts. A wall's colour is thin too, between the things on it, and has under
+# 0.35. A chair has over 0.45.
+_STANDING_OUT_SHARE = 0.4
 _CHANGE_LEVELS = 24  # Of 255.
 
 
@@ -91,13 +94,18 @@ def _body(points: Floats, to_square: Floats) -> Mask:
 def _bars(picture: Image, beside_body: Mask) -> Mask:
     """The thin, long parts of whichever colour has most of them beside the body."""
     lab, around = _lab(picture), _lab(np.asarray(cv2.medianBlur(picture, _THICKEST)))
-    thin = _long_parts(np.linalg.norm(lab - around, axis=2) > _STANDS_OUT_LAB)
+    stands_out = np.linalg.norm(lab - around, axis=2) > _STANDS_OUT_LAB
+    thin = _long_parts(stands_out)
     disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (_THICKEST, _THICKEST))
     options, colours = [thin & False], lab[thin & beside_body]
-    while len(options) <= _COLOURS and len(colours):
+    for _ in range(_COLOURS):
+        if len(colours) == 0:
+            break
         colour = _commonest(colours)
         alike = (np.linalg.norm(lab - colour, axis=2) < _SAME_LAB).astype(np.uint8)
-        options.append(_long_parts(cv2.morphologyEx(alike, cv2.MORPH_TOPHAT, disc) > 0))
+        bars = _long_parts(cv2.morphologyEx(alike, cv2.MORPH_TOPHAT, disc) > 0)
+        if np.count_nonzero(bars & stands_out) > _STANDING_OUT_SHARE * np.count_nonzero(bars):
+            options.append(bars)
         colours = colours[np.linalg.norm(colours - colour, axis=1) >= _SAME_LAB]
     return max(options, key=lambda bars: np.count_nonzero(bars & thin & beside_body))
 

@@ -13,7 +13,7 @@ from analysis.pose.sighting import Region
 from analysis.recordings.video import Frame, Video
 from analysis.simulator.drawing import Outfit, Painter
 from analysis.step_test.score import score_step_test
-from tests.support import SIDE, read_as_a_march, real, short_march
+from tests.support import SIDE, read_as_a_march, real, short_march, tracked
 
 
 def picture(march, time_s=0.0, view=SIDE, outfit=None):
@@ -21,11 +21,14 @@ def picture(march, time_s=0.0, view=SIDE, outfit=None):
     return Painter(view, march.furniture).paint([(points, outfit or Outfit())])
 
 
+def region_round(points):
+    hips, shoulders = (points[pair, :2].mean(axis=0) for pair in (HIPS, SHOULDERS))
+    return Region(hips, 2.3 * (shoulders - hips))
+
+
 def found_in(march, view=SIDE, **drawing):
     points = march.pose(view).points[0]
-    hips, shoulders = (points[pair, :2].mean(axis=0) for pair in (HIPS, SHOULDERS))
-    region = Region(hips, 2.3 * (shoulders - hips))
-    return Furniture.find(picture(march, view=view, **drawing), region, points)
+    return Furniture.find(picture(march, view=view, **drawing), region_round(points), points)
 
 
 def unlike(one, other):
@@ -47,6 +50,15 @@ def test_bare_arms_and_shins_are_no_furniture(outfit):
     assert found_in(short_march(1), outfit=outfit) is None
 
 
+def test_a_real_wall_between_shelves_is_no_furniture():
+    """It would be up to a fifth of the picture, and take the white socks with it."""
+    frames = list(Video.open(real("video/march_livingroom_front.mp4")).frames(max_rate_hz=15))
+    pose = tracked(frames)
+    for frame, points in zip(frames[::2], pose.points[::2], strict=True):
+        if found := Furniture.find(frame.image, region_round(points), points):
+            assert len(found.places) < 0.1 * np.prod(frame.size)
+
+
 def test_only_pixels_that_still_show_the_chair_are_painted():
     furniture = found_in(short_march(1, chair_side=RIGHT))
     noise = np.random.default_rng(0).integers((0, 0, 255), (128, 256, 256), (640, 480, 3), np.uint8)
@@ -54,17 +66,24 @@ def test_only_pixels_that_still_show_the_chair_are_painted():
     assert furniture.painted_out(turned := noise.swapaxes(0, 1)) is turned
 
 
-def test_brief_blurs_cost_few_trials_and_unclear_legs_ever_fewer():
+def trials_at(clarity):
     pose, clearing, trials_s = short_march(1).pose(SIDE), Clearing(), []
     region = Region(np.zeros(2), np.array([0, -300]))
     for time_s in np.arange(0, 130, 0.125):
-        blurred = time_s % 0.5 < 0.25
-        visibility = np.full(33, 0.5 if blurred or time_s >= 10 else 0.95)
-        one = PoseFrame(time_s, pose.points[0], visibility, (4, 4))
+        one = PoseFrame(time_s, pose.points[0], np.full(33, clarity(time_s)), (4, 4))
         clearing.see(Frame(time_s, np.zeros((4, 4, 3), np.uint8)), one, region)
         if clearing.next_trial():
             trials_s.append(time_s)
             clearing.settle(None, time_s)
+    return trials_s
+
+
+def test_legs_that_are_usually_clear_get_no_trial():
+    assert trials_at(lambda time_s: 0.6 if time_s % 2 > 1.3 else 0.9) == []
+
+
+def test_brief_blurs_cost_few_trials_and_unclear_legs_ever_fewer():
+    trials_s = trials_at(lambda time_s: 0.5 if time_s % 0.5 < 0.25 or time_s >= 10 else 0.95)
     assert sum(time_s < 10 for time_s in trials_s) == 2
     assert trials_s[2] < 10.5
     assert len(trials_s) < 15
