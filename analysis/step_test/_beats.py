@@ -9,6 +9,7 @@ from analysis.step_test.movement import Movement
 
 _HOLE_BEATS = (1.5, 4.5)  # A longer one is a rest.
 _SURE_FRAMES_A_BEAT = 4.0
+_BLIND_FRAMES_A_BEAT = 2.5  # With fewer, a whole lift fits between two frames.
 _STIRRED_THIGHS = 0.25
 
 Span = tuple[float, float]
@@ -19,6 +20,21 @@ def between_frames(movement: Movement) -> list[Span]:
     holes, beat_s = _holes(movement)
     longest_s = beat_s / _SURE_FRAMES_A_BEAT
     return [hole for hole in holes if movement.timeline.hole_at(sum(hole) / 2) > longest_s]
+
+
+def beyond_the_ends(movement: Movement) -> list[Span]:
+    """The beats before the first lift and after the last, for as long as a lift could hide."""
+    lifts, timeline = movement.lifts, movement.timeline
+    if len(lifts) < 3:
+        return []
+    beat_s, spans = usual_beat_s(lifts), []
+    for peak_s, step_s in ((lifts[0].peak_s, -beat_s), (lifts[-1].peak_s, beat_s)):
+        for due_s in peak_s + step_s * np.arange(1, _HOLE_BEATS[1]):
+            filmed = timeline.times_s[0] < due_s < timeline.times_s[-1]
+            if not filmed or timeline.hole_at(due_s) < beat_s / _BLIND_FRAMES_A_BEAT:
+                break
+            spans.append((due_s - 0.4 * beat_s, due_s + 0.4 * beat_s))
+    return spans
 
 
 def half_seen(movement: Movement) -> list[Span]:

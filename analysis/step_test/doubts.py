@@ -94,7 +94,7 @@ def _gather_evidence(movement: Movement, clock: Clock) -> _trust.Evidence:
         sides[:, np.array(timed, bool)],
         clock.periods(sorted(lost + _beats.half_seen(movement))),
         legs._confusion,
-        clock.periods(_beats.between_frames(movement)),
+        clock.periods(sorted(_beats.between_frames(movement) + _beats.beyond_the_ends(movement))),
     )
 
 

@@ -39,7 +39,7 @@ class StepTest(MobilityTest[StepResult]):
     settings_type = StepSettings
     unit = "steps"
     uses_mark = True
-    method = 3
+    method = 4
     _alike_since = (("gyroscope", 2),)
     limit_s = TEST_S
     instructions = Say.STEP_TEST

@@ -67,11 +67,12 @@ class Legs:
         """The share of frames in which a faint leg jumps and comes back, as behind a chair."""
         heights = np.sort(self._joints[..., 1], axis=1) / self.thigh_px[:, None, None]
         jumps = heights - median_filter(heights, (3, 1, 1))
-        # The top of a lift is such a jump too, and the more so the fewer frames the lift has.
+        # The top of a lift is such a jump too, and the more so the fewer frames the lift has. In a
+        # hurried march, so is the moment between two lifts.
         apart = np.abs(self._lead)
         usual, frames = np.percentile(apart, 95), _typical_width(apart)
         crest = 2.5 * usual / max(frames, 1) ** 2 * (self.timeline.interval_s > 0.055)
-        jumps[:, 1] -= jumps[:, 1].clip(0, crest)
+        jumps[:, 1] -= jumps[:, 1].clip(-crest * self._hurried, crest)
         faint = self._detail.clarity[..., 1:].min(axis=(1, 2)) < 0.5
         least = _JUMP_THIGHS * max(1, 20 * self.timeline.interval_s) ** 0.3
         return float(np.mean(faint & (np.abs(jumps).max(axis=(1, 2)) > least)))

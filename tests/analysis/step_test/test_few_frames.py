@@ -42,6 +42,23 @@ def test_a_quick_lift_that_the_model_misses_raises_the_upper_end():
     assert "too quick" in result.range_reason
 
 
+@pytest.mark.parametrize("which", [0, -1], ids=["first", "last"])
+def test_a_lift_at_either_end_that_falls_between_frames_raises_the_upper_end(which):
+    march = quick_march(144)
+    pose, lift = filmed(march, rate_hz=5), march.lifts[which]
+    pose.points[(pose.times_s > lift.start_s) & (pose.times_s < lift.end_s)] = pose.points[0]
+    result = score_step_test(pose, start_s=0)
+    assert result.steps < march.true_steps() <= result.steps_high
+
+
+@pytest.mark.parametrize("rate_hz", [5, 6, 7.5])
+def test_a_quick_march_with_blurred_feet_is_not_taken_for_a_hidden_one(rate_hz):
+    march = quick_march(144, knee_thighs=1.3)
+    pose = filmed(march, rate_hz=rate_hz)
+    pose.visibility[:, TOES] = 0.4
+    assert score_step_test(pose).steps == march.true_steps()
+
+
 def with_a_jumping_leg(march, rate_hz, shanks_xy):
     pose = filmed(march, rate_hz=rate_hz)
     legs = [pair[0] for pair in (KNEES, ANKLES, TOES)]
