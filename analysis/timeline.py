@@ -88,4 +88,4 @@ def _typical_width(curve: Floats) -> float:
 
 def _between(times_s: Floats, start_s: float, end_s: float) -> slice:
     """Strictly inside, by a margin, so that how a file rounds its times decides nothing."""
-    return slice(*times_s.searchsorted([start_s + 1e-4, end_s - 1e-4]))
+    return slice(times_s.searchsorted(start_s + 1e-4), times_s.searchsorted(end_s - 1e-4))

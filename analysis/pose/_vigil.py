@@ -4,8 +4,6 @@ import dataclasses
 import math
 from collections import deque
 
-import numpy as np
-
 from analysis.arrays import Floats
 from analysis.landmarks import ANKLES, HIPS, SHOULDERS, PoseFrame, PoseSeries
 from analysis.pose._base_pass import Reading
@@ -105,5 +103,5 @@ class Vigil:
 
 def _apart(one: Floats, other: Floats) -> float:
     """Across the picture, in the first one's heights."""
-    height_px = np.linalg.norm(one[SHOULDERS, :2].mean(axis=0) - one[ANKLES, :2].mean(axis=0))
-    return float(abs(one[HIPS, 0].mean() - other[HIPS, 0].mean()) / max(height_px, 1))
+    height_px = math.hypot(*(one[SHOULDERS, :2] - one[ANKLES, :2]).sum(axis=0)) / 2
+    return abs(float((one[HIPS, 0] - other[HIPS, 0]).sum())) / 2 / max(height_px, 1)

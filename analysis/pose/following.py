@@ -1,9 +1,11 @@
 """Staying on the person who started, whoever else comes into the picture."""
 
 import math
+import statistics
 from collections import deque
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from analysis.arrays import Floats
 from analysis.landmarks import ANKLES, HIPS, KNEES, Joint
@@ -86,6 +88,8 @@ class Follower:
 
     def _note_march(self, one: Sighting) -> None:
         """A knee that was never down may be on a poster."""
+        if self._has_marched:
+            return
         knees, hip = one.points[KNEES, 1], one.points[HIPS, 1].mean()
         lift = np.ptp(knees) / max(knees.max() - hip, 1.0)
         self._has_stood |= bool(lift < 0.15)
@@ -171,6 +175,6 @@ def _colour_difference(samples: Floats, remembered: deque[Floats]) -> float:
     Each part goes by its median sample, as arms and background may cover some of it. Lightness
     counts half, since shadows move.
     """
-    known = np.concatenate(list(remembered), axis=1)
-    distances = np.linalg.norm((samples[:, :, None] - known[:, None]) * [0.5, 1, 1], axis=3)
-    return float(np.sort(distances.min(axis=2))[:, samples.shape[1] // 2].mean())
+    known, weights = np.concatenate(list(remembered), axis=1), np.array([0.5, 1, 1])
+    distances = map(cdist, samples * weights, known * weights)
+    return statistics.fmean(statistics.median_high(x.min(axis=1).tolist()) for x in distances)

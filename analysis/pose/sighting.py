@@ -49,8 +49,10 @@ class Region:
 
     def to_picture(self) -> Floats:
         """The 2×3 matrix from shares of the square's side to pixels of the picture."""
-        right, down = 2 * np.array([-self.up[1], self.up[0]]), -2 * self.up
-        return np.column_stack([right, down, self.centre - (right + down) / 2])
+        (x, y), (up_x, up_y) = self.centre.tolist(), self.up.tolist()
+        return np.array(
+            [[-2 * up_y, -2 * up_x, x + (up_y + up_x)], [2 * up_x, -2 * up_y, y + (up_y - up_x)]]
+        )
 
     def crop(self, picture: Image, size_px: int, border: int) -> Image:
         return np.asarray(

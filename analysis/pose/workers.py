@@ -48,7 +48,8 @@ class _Meter:
         with self._lock:
             turn_s = max(self._next_s, time.monotonic())
             self._next_s = turn_s + 1 / self.max_rate_hz
-        time.sleep(max(0.0, turn_s - time.monotonic()))
+        if (early_s := turn_s - time.monotonic()) > 0:
+            time.sleep(early_s)
         yield
         with self._lock:
             self._took_s.append(time.monotonic() - turn_s)

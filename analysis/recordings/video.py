@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
+from functools import lru_cache
 from pathlib import Path
 from typing import Self
 
@@ -105,8 +106,9 @@ class Video:
         with _opened(self.path) as container:
             stream = _main_stream(self.path, container, contents)
             # Threads would cost a small picture more time than they save.
-            stream.thread_type = "AUTO" if stream.width * stream.height > _SMALL_PX else "NONE"
-            screen = _Screen(stream.sample_aspect_ratio, max_side_px)
+            small = stream.width * stream.height <= _SMALL_PX
+            stream.thread_type = "NONE" if small else "AUTO"
+            screen = _Screen(stream.sample_aspect_ratio, max_side_px, 1 if small else None)
             for packet in container.demux(stream):
                 for frame in _decode(packet):
                     taken_s = frame.time - np.interp(frame.time, contents.shown_s, slowed_by_s)
@@ -127,30 +129,40 @@ class _Screen:
     The first one sets the size. If a phone is turned later, its pictures get bars at their sides.
     """
 
-    def __init__(self, pixel_aspect: Fraction | None, max_side_px: int | None) -> None:
+    def __init__(
+        self, pixel_aspect: Fraction | None, max_side_px: int | None, threads: int | None
+    ) -> None:
         self._pixel_aspect, self._max_side_px = float(pixel_aspect or 1), max_side_px
-        self._converter = VideoReformatter()
+        self._converter, self._threads = VideoReformatter(), threads
         self._size: tuple[int, int] | None = None
 
     def show(self, frame: av.VideoFrame) -> Image:
         (a, b), (c, d) = _display_matrix(frame)
         sideways = abs(b) > abs(a)
-        order = slice(None, None, -1 if sideways else 1)
-        shape = np.array([frame.width * self._pixel_aspect, frame.height])[order]
+        order = -1 if sideways else 1
+        shape = (frame.width * self._pixel_aspect, frame.height)[::order]
         if self._size is None:
-            scale = min(1.0, (self._max_side_px or math.inf) / shape.max())
+            scale = min(1.0, (self._max_side_px or math.inf) / max(shape))
             self._size = max(1, round(shape[0] * scale)), max(1, round(shape[1] * scale))
-        fitted = (shape * (self._size / shape).min()).round().clip(1).astype(int)
-        # Browsers change the size in mid-recording, and round each side as they please.
-        fitted = np.where(self._size - fitted < 0.02 * fitted, self._size, fitted)
-        width, height = fitted[order].tolist()
-        rgb = self._converter.reformat(frame, width, height, format="rgb24", interpolation="AREA")
+        fitted = _fit(shape, self._size)
+        width, height = fitted[::order]
+        rgb = self._converter.reformat(
+            frame, width, height, format="rgb24", interpolation="AREA", threads=self._threads
+        )
         image = cv2.transpose(rgb.to_ndarray()) if sideways else rgb.to_ndarray()
         for code, direction in ((1, c if sideways else a), (0, b if sideways else d)):
             image = cv2.flip(image, code) if direction < 0 else image
-        if (bars := self._size - fitted).any():
+        if fitted != self._size:
+            bars = np.subtract(self._size, fitted)
             image = np.pad(image, [*((n // 2, n - n // 2) for n in bars[::-1]), (0, 0)])
         return np.asarray(image, np.uint8)
+
+
+@lru_cache(maxsize=8)
+def _fit(shape: tuple[float, ...], size: tuple[int, int]) -> tuple[int, ...]:
+    fitted = (np.array(shape) * np.divide(size, shape).min()).round().clip(1).astype(int)
+    # Browsers change the size in mid-recording, and round each side as they please.
+    return tuple(np.where(size - fitted < 0.02 * fitted, size, fitted).tolist())
 
 
 def write_video(path: Path, frames: Iterable[Frame]) -> None:
@@ -209,8 +221,9 @@ def _display_matrix(frame: av.VideoFrame) -> list[list[int]]:
     """Where the stored picture's x and y point when shown. An angle cannot tell of a mirror."""
     # `frame.side_data` would make a cycle, and keep each picture until the garbage is collected.
     tag = SideDataContainer(frame).get("DISPLAYMATRIX")  # type: ignore[call-arg]
-    matrix = np.eye(3) if tag is None else np.frombuffer(bytes(tag), np.int32).reshape(3, 3)
-    return matrix[:2, :2].tolist()
+    if tag is None:
+        return [[1, 0], [0, 1]]
+    return np.frombuffer(bytes(tag), np.int32).reshape(3, 3)[:2, :2].tolist()
 
 
 def turn_upright(image: np.ndarray, rotation_deg: int) -> Image:

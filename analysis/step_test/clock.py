@@ -29,6 +29,8 @@ class Clock:
 
     def timed(self, lifts: Iterable[Lift]) -> list[Lift]:
         """The lifts that peak while the clock runs, with their times counted from its start."""
+        if self.start_s == 0:
+            return self._within(lifts)
         return [
             dataclasses.replace(
                 lift,

@@ -1,5 +1,7 @@
 """How high and how fast each knee rose, and whether the lift was a proper one."""
 
+import math
+
 import numpy as np
 from scipy.interpolate import CubicSpline
 
@@ -87,13 +89,12 @@ def _peak_velocity(
     )
     if up.stop - up.start < 2:
         return None
-    frames_s = timeline.times_s[up]
-    times_s = np.linspace(frames_s[0], frames_s[-1], 4 * len(frames_s) - 3)
+    frames_s, parts = timeline.times_s[up], 4 * (up.stop - up.start - 1)
+    times_s = frames_s[0] + np.arange(parts + 1) * ((frames_s[-1] - frames_s[0]) / parts)
     angles = np.degrees(np.arccos((1 - knee(times_s)).clip(-1, 1)))
-    low, high = np.degrees(np.arccos(np.clip(1 - height, -1, 1))) * np.array(STEEP_PART)
-    if not (angles >= high).any():
-        return None
-    last = int(np.argmax(angles >= high))
+    top = math.degrees(math.acos(min(max(1 - height, -1), 1)))
+    low, high = (share * top for share in STEEP_PART)
+    last = int((angles >= high).argmax())  # 0 if it never gets there.
     below = np.flatnonzero(angles[:last] <= low)
     if len(below) == 0:
         return None

@@ -19,6 +19,7 @@ from analysis.timeline import GRID_HZ, _typical, _typical_width, resample
 
 MIN_BEAT_S = 0.18  # 333 steps in two minutes.
 EDGE_SHARE = 0.1  # A rise starts and ends at this share of its height.
+_REACHES = np.array([[EDGE_SHARE], [0.5], [0.75]])  # Its ends, its upper half, and its crest.
 _LONGEST_GLITCH_S = 0.45
 _FAINT_FOOT, _FAINTER = 0.5, 0.15
 _STANCE_S = 8.0  # A knee may be held up for half of this.
@@ -143,16 +144,13 @@ def _beat(curve: Floats, peaks: Indices) -> float:
 def _outline(curve: Floats, times_s: Floats, top: int, legs: Legs, lead: Floats) -> Rise:
     """Measure the one rise in `curve`, which runs from the dip before it to the dip after."""
 
-    def reach(share: float) -> tuple[float, float]:
-        ends = []
-        for flank, when in ((curve[top::-1], times_s[top::-1]), (curve[top:], times_s[top:])):
-            foot = max(flank.min(), 0.0)
-            ends.append(float(when[np.argmax(flank <= foot + share * (flank[0] - foot))]))
-        return ends[0], ends[1]
+    def reach(flank: Floats, when: Floats) -> list[float]:
+        foot = max(flank.min(), 0.0)
+        return when[(flank <= foot + _REACHES * (flank[0] - foot)).argmax(axis=1)].tolist()
 
-    (start_s, end_s), top_s = reach(EDGE_SHARE), reach(0.5)
-    # The middle of the crest is steadier than its highest point.
-    peak_s = sum(reach(0.75)) / 2
+    before, after = reach(curve[top::-1], times_s[top::-1]), reach(curve[top:], times_s[top:])
+    (start_s, end_s), top_s, crest_s = zip(before, after, strict=True)
+    peak_s = sum(crest_s) / 2  # The middle of the crest is steadier than its highest point.
     margin_s = legs.timeline.interval_s / 2
     leads = lead[legs.timeline.samples(top_s[0] - margin_s, top_s[1] + margin_s)]
     return Rise(start_s, peak_s, end_s, top_s, float(leads.sum() / (np.abs(leads).sum() + 1e-9)))

@@ -1,5 +1,7 @@
 """Deciding which leg made each rise, when the pose model may have swapped them."""
 
+import statistics
+
 import numpy as np
 
 from analysis.arrays import Floats, Indices, Mask
@@ -104,7 +106,7 @@ def _weight_shifts(rises: list[Rise], legs: Legs) -> Floats:
     down = lowest - timeline.level(lowest, 4.0, percentile=25) < APART_THIGHS * legs.thigh_px
     tops = [timeline.samples(*rise.top_s) for rise in rises]
     places = np.array(
-        [np.median(standing[top][down[top]]) if down[top].any() else np.nan for top in tops]
+        [statistics.median(standing[top][down[top]].tolist() or [np.nan]) for top in tops]
     )
     shifts, same = np.diff(places), np.abs(places[2:] - places[:-2])
     if np.isnan(shifts).all():
