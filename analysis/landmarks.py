@@ -2,7 +2,7 @@
 
 import dataclasses
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import IntEnum
 from typing import Self
 
@@ -142,11 +142,18 @@ class PoseSeries:
 
         Points are whole multiples of `unit_px`, each stored as its change since the frame before.
         """
+        return self._archive(np.savez_compressed)
+
+    def _as_stored(self) -> Self:
+        """Rounded as `to_bytes` rounds it."""
+        return self.from_bytes(self._archive(np.savez))
+
+    def _archive(self, save: Callable[..., None]) -> bytes:
         unit_px = max(self.frame_size) / _UNITS_A_SIDE
         units = np.nan_to_num((self.points / unit_px).round().clip(-32767, 32767), nan=_UNSEEN)
         changes = np.diff(units.astype(np.int16), axis=0, prepend=np.int16(0))
         buffer = io.BytesIO()
-        np.savez_compressed(
+        save(
             buffer,
             times_s=self.times_s,
             unit_px=unit_px,

@@ -210,7 +210,7 @@ class Run:
         if len(pose) == 0 or pose.times_s[-1] < 2:
             raise Unscorable(reason)
         # Scored as it will be stored, so that scoring it again gives exactly the same.
-        pose = PoseSeries.from_bytes(pose.to_bytes())
+        pose = pose._as_stored()
         result = self.test.score(pose, 0.0, self.settings, self.who, "camera")
         if trouble:
             result = _trouble.cut_short(self.test, result, reason, self.who, self.settings)

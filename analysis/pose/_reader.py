@@ -11,6 +11,7 @@ and can also be read exactly as a slower machine would have to read it.
 import math
 import time
 from collections.abc import Callable, Sequence
+from concurrent import futures
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Self
 
@@ -32,6 +33,7 @@ REVIEW_SHARE = 0.5  # Of a core, at most: the scorer shares Python's lock with t
 _SPARSE_S = 0.09  # Frames this far apart are too few to skip any.
 _NEAREST_S = 0.037  # A frame nearer than this to the last shows nothing new.
 _JITTER_S = 0.012
+_QUICK_REVIEW_S = 0.01
 _LONGEST_WAIT_S = 0.5  # For a frame's turn, while searches hold the workers up.
 _LAST_FRAMES_S = 0.5  # A lift that the end cuts short is found or lost by these.
 
@@ -65,6 +67,7 @@ class Reader:
         self.latest: Reading | None = None
         self._workers, self._in_place, self._real_time = workers, in_place, real_time
         self._max_rate_hz = max_rate_hz or workers._meter.max_rate_hz
+        self._rate_hz = self._usual_rate_hz = BASE_RATE_HZ if in_place else POSE_RATE_HZ
         self._base = BasePass(workers, in_place, at_a_chair, real_time)
         self._looks = SecondLooks(workers)
         self._trail = Trail()
@@ -86,10 +89,11 @@ class Reader:
         self._review, self._review_every_s = review, every_s
 
     def stand_by(self) -> None:
-        """Undo `go`."""
+        """Undo `go` and `hurry`."""
         if self._doubts:
             self._doubts.result()
         self._review = self._doubts = None
+        self._rate_hz = self._usual_rate_hz
         self._looks = SecondLooks(self._workers)
 
     def make_room(self) -> None:
@@ -98,8 +102,9 @@ class Reader:
             self._take(self._base.settle())
 
     def hurry(self) -> None:
-        """Review each new frame, as far as the scorer's share of the processor allows."""
-        self._review_every_s = 0.0
+        """Read and review each new frame, as far as the processor allows."""
+        self._rate_hz, self._review_every_s = wanted_rate_hz(self._in_place), 0.0
+        self._due_s = min(self._due_s, self._now_s + self._run_s())
 
     def offer(self, frame: Frame) -> None:
         since_s, self._now_s = frame.time_s - self._now_s, frame.time_s
@@ -158,8 +163,7 @@ class Reader:
     def _read(self, frame: Frame) -> None:
         # Time lost to a search is made up over a second or so, which leaves no hole.
         behind_s = max(self._busy_until_s - frame.time_s, 0.0)
-        rate_hz = BASE_RATE_HZ if self._in_place else POSE_RATE_HZ
-        interval_s = max(1 / rate_hz, self._run_s() * (0.9 + behind_s))
+        interval_s = max(1 / self._rate_hz, self._run_s() * (0.9 + behind_s))
         on_time = frame.time_s - self._due_s < interval_s / 2
         self._due_s = (min(self._due_s, frame.time_s) if on_time else frame.time_s) + interval_s
         self._taken_s, self._unread = frame.time_s, None
@@ -209,6 +213,8 @@ class Reader:
             self._collect_looks(wait=not self._real_time)
             self._reviewed_s = newest_s
             self._doubts = self._reviewer.submit(self._reviewed, self._review, self.pose())
+            if self._review_every_s == 0:  # Or the caller would learn of it a frame later.
+                futures.wait([self._doubts], _QUICK_REVIEW_S)
 
     def _reviewed(self, review: Review, pose: PoseSeries) -> Sequence[Doubt]:
         began_s = time.thread_time()

@@ -54,23 +54,30 @@ class LiveCount:
         while alike := self._like_the_last(pose):
             self._alike.append(alike)
             self._found_s = pose.times_s[-1]
-        if self._has_news(pose):
+        finished = self._is_finished(pose)
+        # The end is told at once, since filming waits for it. The next call has its doubts.
+        if self._live.finished or self._has_news(pose):
             self._doubts = self._score(pose)
-        elif len(self._alike) == known:
+        elif len(self._alike) == known and not finished:
             return self._live
-        self._live = self._look(pose)
+        self._live = self._look(finished)
         return self._live
 
-    def _look(self, pose: PoseSeries) -> Live:
+    def _is_finished(self, pose: PoseSeries) -> bool:
+        """Once the legs are level after the end, or have passed, the last lift was seen whole."""
+        first = pose.times_s.searchsorted(self._clock.start_s + TEST_S)
+        if first == len(pose):
+            return False
+        lead, level = _lead_thighs(pose.select(slice(first, None))), self._settings.min_lift_thighs
+        return bool((lead < level).any() and (lead > -level).any())
+
+    def _look(self, finished: bool) -> Live:
         lifts = self._clock._within(self._settled + self._open + self._alike)
         measured = self._clock._within(self._settled + self._open)
         last = {lift.side: lift.height_thighs / self._settings.target_thighs for lift in measured}
         low = sum(lift.outcome == "too_low" for lift in lifts[-TIP_AFTER_LIFTS:])
         tip = Say.KNEES_HIGHER if low >= TIP_AFTER_LIFTS / 2 else None
         knees = last.get(SIDES[0]), last.get(SIDES[1])
-        # Once the legs are level after the end, the last lift has been seen whole.
-        after = pose.select(pose.times_s >= self._clock.start_s + TEST_S)
-        finished = bool((np.abs(_lead_thighs(after)) < self._settings.min_lift_thighs).any())
         return Live(len(_pairs(lifts)), knees, tip, finished, self._doubts)
 
     def _like_the_last(self, pose: PoseSeries) -> Lift | None:
@@ -109,7 +116,7 @@ class LiveCount:
     def _has_news(self, pose: PoseSeries) -> bool:
         now_s = pose.times_s[-1]
         latest_s = _LATEST_EVEN_S if self._alike else _LATEST_S
-        if now_s - self._scored_s >= latest_s or now_s >= self._clock.start_s + TEST_S:
+        if now_s - self._scored_s >= latest_s:
             return True
         first = pose.times_s.searchsorted(max(self._found_s, now_s - _LATEST_S))
         since = pose.select(slice(first, None))

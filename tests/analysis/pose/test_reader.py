@@ -69,6 +69,20 @@ def test_a_slow_machine_does_not_fall_behind_while_it_searches():
     assert max(lags_s) < 1.2
 
 
+def test_in_a_hurry_every_frame_is_read_until_the_reader_stands_by():
+    frames, read_s = list(march_of(0.95).frames(SIDE, 15))[:45], []
+    with (
+        PoseWorkers() as workers,
+        Reader(workers, tell=lambda x: read_s.append(x.frame.time_s)) as reader,
+    ):
+        for second, change in enumerate([reader.stand_by, reader.hurry, reader.stand_by]):
+            change()
+            for frame in frames[15 * second : 15 * (second + 1)]:
+                reader.offer(frame)
+        reader.finish()
+    assert np.bincount(np.array(read_s, int)).tolist() == [8, 15, 8]
+
+
 def test_a_second_look_at_somebody_else_is_left_out():
     march, helper = march_of(0.56), Outfit(shirt=(60, 150, 90), trousers=(190, 180, 150))
     pairs = zip(march.frames(SIDE, 15), march.frames(SIDE, 15, helper), strict=True)
@@ -94,8 +108,8 @@ def test_live_frames_never_wait_and_the_newest_is_read_next():
 
 
 def test_the_cap_counts_the_runs_of_both_networks_by_all_workers(monkeypatch):
-    starts_s = []
-    clock = SimpleNamespace(monotonic=lambda: 100.0, sleep=starts_s.append)
+    waits_s = []
+    clock = SimpleNamespace(monotonic=lambda: 100.0, sleep=waits_s.append)
     monkeypatch.setattr(workers_module, "time", clock)
 
     def job(worker):
@@ -105,7 +119,7 @@ def test_the_cap_counts_the_runs_of_both_networks_by_all_workers(monkeypatch):
     with PoseWorkers(3, max_rate_hz=8) as workers:
         for answer in [workers.submit(job) for _ in range(4)]:
             answer.result()
-    assert sorted(starts_s) == pytest.approx(np.arange(8) / 8)
+    assert sorted(waits_s) == pytest.approx(np.arange(1, 8) / 8)  # The first run need not wait.
 
 
 def test_kept_frames_are_bounded_and_the_worthiest_is_read_first():

@@ -38,6 +38,17 @@ def test_the_live_count_ends_on_the_truth(pace, every_s):
     assert counts[-1] == march.true_steps()
 
 
+@pytest.mark.parametrize("pace", [40, 144])
+def test_the_end_is_told_once_the_last_lift_is_down_and_its_doubts_follow(pace):
+    march = MarchScript(pace, (0.9, 0.9), marching_s=12).perform()
+    pose, last = filmed(march, rate_hz=7.5), march.lifts[-3]
+    watch = _live.LiveCount(last.peak_s - 120, DEFAULT_SETTINGS)
+    end = next(n for n in range(1, len(pose)) if watch(pose.select(slice(n + 1))).finished)
+    assert last.peak_s + 0.1 < pose.times_s[end] < last.end_s + 0.15
+    doubts = watch(pose.select(slice(end + 1)))._doubts
+    assert max(doubt.worth_at(last.peak_s) for doubt in doubts) > 0.5
+
+
 def test_the_work_does_not_grow_with_the_test(monkeypatch):
     def follow(pose, *more, real=_live.follow_movement):
         spans_s.append(np.ptp(pose.times_s))
