@@ -7,7 +7,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -69,9 +68,8 @@ def _childrens_cpu_s():
     return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
 
-@cache
 def stock_loop(path):
-    """Its output is the score of its landmarks."""
+    """Its output is the score of its landmarks. It is never reused, since the speed drifts."""
     with tempfile.TemporaryDirectory() as folder:
         landmarks = Path(folder) / "stock.npy"
         stock = run(sys.executable, "-m", "tests.benchmarks.stock_loop", path, landmarks)
