@@ -13,14 +13,13 @@ import cv2
 import numpy as np
 
 from analysis.arrays import Floats, Image, Indices, Mask
-from analysis.pose.sighting import Region
+from analysis.pose.sighting import _LAB_WEIGHTS, Region
 from analysis.skeleton import LEFT_LIMBS, RIGHT_LIMBS
 
 _SIDE_PX, _REACH = 320, 1.6  # Wider than the model's square: a near chair stands lower.
 _ROWS, _COLUMNS = slice(135, None), slice(60, -60)  # From the waist down, and within reach.
 _THICKEST, _SHORTEST = 15, 35
 _STANDS_OUT_LAB, _SAME_LAB = 10.0, 9.0
-_LAB_WEIGHTS = np.array([0.5, 1, 1], np.float32)  # Lightness counts half, for the shading.
 _LIMB_PX = 22
 _FEWEST_PX = 80  # Of bars beside the body.
 _COLOURS = 3  # That are tried.

@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 from analysis.arrays import Floats
 from analysis.landmarks import ANKLES, HIPS, KNEES, Joint
 from analysis.pose.framing import SEATED_THIGH_SHANKS, _look_seated
-from analysis.pose.sighting import Region, Sighting
+from analysis.pose.sighting import _LAB_WEIGHTS, Region, Sighting
 
 LOCK_AFTER_S = 1.0  # Someone in the starting posture for this long is the one being tested.
 SEARCH_EVERY_S = 0.2  # The detector is slow, so it runs no more often than this.
@@ -172,9 +172,8 @@ def _prominence(one: Sighting, frame_size: tuple[int, int]) -> float:
 def _colour_difference(samples: Floats, remembered: deque[Floats]) -> float:
     """How far the colours of trunk and thighs are from the nearest that were seen there lately.
 
-    Each part goes by its median sample, as arms and background may cover some of it. Lightness
-    counts half, since shadows move.
+    Each part goes by its median sample, as arms and background may cover some of it.
     """
-    known, weights = np.concatenate(list(remembered), axis=1), np.array([0.5, 1, 1])
-    distances = map(cdist, samples * weights, known * weights)
+    known = np.concatenate(list(remembered), axis=1)
+    distances = map(cdist, samples * _LAB_WEIGHTS, known * _LAB_WEIGHTS)
     return statistics.fmean(statistics.median_high(x.min(axis=1).tolist()) for x in distances)

@@ -16,6 +16,7 @@ from analysis.pose.workers import PoseWorker
 MIN_PRESENCE = 0.5  # MediaPipe's default.
 REGION_MARGIN = 1.25  # The landmark network was trained with this much room round a person.
 MAX_PEOPLE = 3
+_LAB_WEIGHTS = np.array([0.5, 1, 1], np.float32)  # Lightness counts half, since shadows move.
 
 
 @dataclasses.dataclass(frozen=True)
