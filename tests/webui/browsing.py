@@ -43,7 +43,7 @@ def visit(browser, site, width, zoom, scheme):
         page.on("request", lambda r: None if r.url.startswith(address) else faults.append(r.url))
         yield page
         context.close()
-        assert faults == []
+        assert faults == [], faults
 
 
 def audit(page):

@@ -119,6 +119,16 @@ def test_the_knee_chart_can_be_read_and_its_mark_stands_out(page):
     assert mark > 2 * trace
 
 
+def test_a_replay_that_does_not_arrive_says_so_and_is_asked_for_again(page):
+    page.route("**/replay", lambda request: request.abort())
+    page.goto("/results/1")
+    page.get_by_text("Watch it again").click()
+    expect(page.locator("#replay")).to_contain_text("Looking for the device")
+    page.unroute("**/replay")
+    expect(page.get_by_role("button", name="Play")).to_be_enabled()
+    expect(page.locator("#replay")).not_to_contain_text("Looking for the device")
+
+
 def test_the_report_drops_nothing_and_leads_with_one_page(page, store):
     store.results.update(25, stopped_for="pain")
     page.goto("/report/1")

@@ -9,9 +9,9 @@ export function repeat(task, everyMs, onTrouble = () => {}) {
   again();
 }
 
-export async function ask(url, options = {}) {
+export async function ask(url, options = {}, limitMs = 4000) {
   const limit = new AbortController();
-  setTimeout(() => limit.abort(), 4000);
+  setTimeout(() => limit.abort(), limitMs);
   const response = await fetch(url, { ...options, signal: limit.signal });
   if (response.status === 401 || response.status === 404) location.reload();
   if (!response.ok) throw new Error(`HTTP ${response.status}`);

@@ -1,7 +1,22 @@
-import { ask } from "./poll.js";
+import { LOST, ask, write } from "./poll.js";
 
 const panel = document.getElementById("replay");
-panel?.addEventListener("toggle", async () => play(await ask(panel.dataset.url)), { once: true });
+panel?.addEventListener("toggle", load, { once: true });
+
+// Two minutes of landmarks are a long answer for a busy Pi, or a weak signal.
+function load() {
+  const note = panel.querySelector("[role=status]");
+  ask(panel.dataset.url, {}, 30000).then(
+    (replay) => {
+      write(note, "");
+      play(replay);
+    },
+    () => {
+      write(note, LOST);
+      setTimeout(load, 2000);
+    },
+  );
+}
 
 // The scale and shift that keep nearly all of the movement inside the canvas.
 function fit(frames, canvas) {
