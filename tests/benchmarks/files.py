@@ -3,7 +3,6 @@
 import json
 import sys
 import tracemalloc
-from functools import partial
 
 import av
 import numpy as np
@@ -48,22 +47,31 @@ def repeated(path, times, longer):
     return longer
 
 
+def _analysed_beside_stock(path):
+    runs = []
+
+    def analyze():
+        runs.append(run(*STEPWELL, "analyze", path, "--json"))
+
+    analyze()
+    return stock_loop(path, in_turn_with=analyze), runs
+
+
 def video(folder):
     peaks_mb = {}
     for steps in LOOPED_STEPS:
         path = march_video(steps, folder)
-        # Before and after the baseline, since a shared machine's speed drifts.
-        analyze = partial(run, *STEPWELL, "analyze", path, "--json")
-        before, stock, after = analyze(), stock_loop(path), analyze()
-        ours_s, ours = (before.seconds + after.seconds) / 2, json.loads(after.output)["steps"]
-        peaks_mb[steps] = max(before.peak_mb, after.peak_mb)
+        stock, runs = _analysed_beside_stock(path)
+        seconds = [one.seconds for one in runs]
+        gain, ours = stock.seconds / np.mean(seconds), json.loads(runs[0].output)["steps"]
+        peaks_mb[steps] = max(one.peak_mb for one in runs)
         yield Row(
-            f"`{path.name}`: the stock loop, and `stepwell analyze`",
-            f"{stock.seconds:.0f} s and {ours_s:.1f} s: {stock.seconds / ours_s:.1f}× faster",
+            f"`{path.name}`: the stock loop, and {len(runs)} runs of `stepwell analyze`",
+            f"{stock.seconds:.0f} s and {min(seconds):.0f}–{max(seconds):.0f} s: {gain:.1f}×",
             "6× or more",
-            stock.seconds / ours_s >= 6,
+            gain >= 6,
         )
-        same = ours == steps and before.output == after.output
+        same = ours == steps and len({one.output for one in runs}) == 1
         yield Row("Steps, from their landmarks", f"{stock.output} and {ours}", str(steps), same)
     peak_mb = max(peaks_mb.values())
     yield Row("Peak memory, all processes", f"{peak_mb:.0f} MB", "under 500 MB", peak_mb < 500)

@@ -20,6 +20,7 @@ from tests.support import RECORDINGS, ROOT, SIDE
 
 STEPWELL = [sys.executable, "-m", "stepwell"]
 LOOPED_STEPS = (72, 144, 52)
+TURN_S = 45.0  # A shared machine's speed drifts, so what is compared takes turns.
 
 
 @dataclasses.dataclass
@@ -50,8 +51,9 @@ def memory_mb(process):
     return total / 1e6
 
 
-def run(*command):
-    began_s, cpu_s, peak_mb = time.perf_counter(), _childrens_cpu_s(), 0.0
+def run(*command, in_turn_with=None):
+    """With `in_turn_with`, the process pauses for that every `TURN_S`, and so do its clocks."""
+    began, peak_mb, turns = _clocks_s(), 0.0, 1
     quiet = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True, "cwd": ROOT}
     with psutil.Popen([str(part) for part in command], **quiet) as process:
         while True:
@@ -60,19 +62,29 @@ def run(*command):
                 break
             except subprocess.TimeoutExpired:
                 peak_mb = max(peak_mb, memory_mb(process))
+            if in_turn_with and (paused := _clocks_s())[0] - began[0] > turns * TURN_S:
+                process.suspend()
+                try:
+                    in_turn_with()
+                finally:
+                    process.resume()
+                began, turns = began + _clocks_s() - paused, turns + 1
     assert process.returncode == 0, command
-    return Run(time.perf_counter() - began_s, peak_mb, output, _childrens_cpu_s() - cpu_s)
+    seconds, cpu_s = _clocks_s() - began
+    return Run(seconds, peak_mb, output, cpu_s)
 
 
-def _childrens_cpu_s():
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+def _clocks_s():
+    """The time, and the processor time of the children that have ended."""
+    return np.array([time.perf_counter(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])])
 
 
-def stock_loop(path):
+def stock_loop(path, in_turn_with=None):
     """Its output is the score of its landmarks. It is never reused, since the speed drifts."""
     with tempfile.TemporaryDirectory() as folder:
         landmarks = Path(folder) / "stock.npy"
-        stock = run(sys.executable, "-m", "tests.benchmarks.stock_loop", path, landmarks)
+        command = sys.executable, "-m", "tests.benchmarks.stock_loop", path, landmarks
+        stock = run(*command, in_turn_with=in_turn_with)
         points = 1000 * np.load(landmarks)
     pose = PoseSeries(np.arange(len(points)) / 30, points, np.ones(points.shape[:2]), (1000, 1000))
     return dataclasses.replace(stock, output=str(score_step_test(pose).steps))
