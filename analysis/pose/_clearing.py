@@ -2,8 +2,6 @@
 
 import dataclasses
 import math
-import statistics
-from collections import deque
 
 import numpy as np
 
@@ -18,8 +16,6 @@ from analysis.recordings.video import Frame
 _UNCLEAR, _CLEARER = 0.7, 0.03  # The mean clarity of knees and feet.
 # Unclear frames in a row, for the first trial and at most. A quick lift blurs up to three.
 _FIRST_FRAMES, _MOST_FRAMES = 1, 4
-# Legs that are usually this clear have no furniture in their way. A trial could succeed by chance.
-_USUALLY_CLEAR, _USUAL_FRAMES = 0.75, 24
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 0.4, 16.0  # Between trials. It doubles each time.
 _WIDER = 1.3  # The model ends a body at a chair's seat, and its square then leaves the feet out.
 _LEVEL_SIDES = 0.04  # Legs that are this near in height, in sides of the square, are both down.
@@ -73,7 +69,6 @@ class Clearing:
         self._trial: Trial | None = None
         self._next_s, self._wait_s = -math.inf, _FIRST_WAIT_S
         self._unclear_frames, self._needed_frames = 0, _FIRST_FRAMES
-        self._clarities: deque[float] = deque(maxlen=_USUAL_FRAMES)
 
     def cleared(self, frame: Frame) -> Frame:
         return Frame(frame.time_s, _without(self._furniture, frame.image))
@@ -84,9 +79,7 @@ class Clearing:
         if apart_px < _LEVEL_SIDES * region.side_px:
             self._standing = scene
         self._unclear_frames = self._unclear_frames + 1 if scene.clarity < _UNCLEAR else 0
-        self._clarities.append(scene.clarity)
-        due = self._unclear_frames >= self._needed_frames and frame.time_s >= self._next_s
-        if due and (self._furniture or statistics.fmean(self._clarities) < _USUALLY_CLEAR):
+        if self._unclear_frames >= self._needed_frames and frame.time_s >= self._next_s:
             self._trial = Trial(self._standing or scene, scene, self._furniture)
             self._next_s, self._needed_frames = math.inf, min(self._needed_frames + 1, _MOST_FRAMES)
 

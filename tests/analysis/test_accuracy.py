@@ -114,6 +114,13 @@ def test_legs_behind_a_chair_are_counted(seed):
     assert abs(trial.error) <= 1
 
 
+def test_a_chair_that_hides_only_the_lifted_leg_is_painted_out():
+    """Standing, these legs are clear. With the chair left in, the error is 0.17 thighs."""
+    with PoseWorkers() as workers:
+        errors = _older_cohort.older_marcher(1879).trial(workers).height_errors()
+    assert np.sqrt(np.mean(np.square(errors))) < 0.05
+
+
 @pytest.mark.parametrize("seed", [205, 1030, slow(1050)])
 def test_legs_lost_behind_a_chair_that_stays_are_refused_as_hidden(seed, monkeypatch):
     """They are neither a wrong score nor too far away."""

@@ -66,24 +66,17 @@ def test_only_pixels_that_still_show_the_chair_are_painted():
     assert furniture.painted_out(turned := noise.swapaxes(0, 1)) is turned
 
 
-def trials_at(clarity):
+def test_brief_blurs_cost_few_trials_and_unclear_legs_ever_fewer():
     pose, clearing, trials_s = short_march(1).pose(SIDE), Clearing(), []
     region = Region(np.zeros(2), np.array([0, -300]))
     for time_s in np.arange(0, 130, 0.125):
-        one = PoseFrame(time_s, pose.points[0], np.full(33, clarity(time_s)), (4, 4))
+        blurred = time_s % 0.5 < 0.25
+        visibility = np.full(33, 0.5 if blurred or time_s >= 10 else 0.95)
+        one = PoseFrame(time_s, pose.points[0], visibility, (4, 4))
         clearing.see(Frame(time_s, np.zeros((4, 4, 3), np.uint8)), one, region)
         if clearing.next_trial():
             trials_s.append(time_s)
             clearing.settle(None, time_s)
-    return trials_s
-
-
-def test_legs_that_are_usually_clear_get_no_trial():
-    assert trials_at(lambda time_s: 0.6 if time_s % 2 > 1.3 else 0.9) == []
-
-
-def test_brief_blurs_cost_few_trials_and_unclear_legs_ever_fewer():
-    trials_s = trials_at(lambda time_s: 0.5 if time_s % 0.5 < 0.25 or time_s >= 10 else 0.95)
     assert sum(time_s < 10 for time_s in trials_s) == 2
     assert trials_s[2] < 10.5
     assert len(trials_s) < 15
