@@ -67,7 +67,7 @@ class Reader:
         self.latest: Reading | None = None
         self._workers, self._in_place, self._real_time = workers, in_place, real_time
         self._max_rate_hz = max_rate_hz or workers._meter.max_rate_hz
-        self._rate_hz = self._usual_rate_hz = BASE_RATE_HZ if in_place else POSE_RATE_HZ
+        self._hurried = False
         self._base = BasePass(workers, in_place, at_a_chair, real_time)
         self._looks = SecondLooks(workers)
         self._trail = Trail()
@@ -93,7 +93,7 @@ class Reader:
         if self._doubts:
             self._doubts.result()
         self._review = self._doubts = None
-        self._rate_hz = self._usual_rate_hz
+        self._hurried = False
         self._looks = SecondLooks(self._workers)
 
     def make_room(self) -> None:
@@ -103,7 +103,7 @@ class Reader:
 
     def hurry(self) -> None:
         """Read and review each new frame, as far as the processor allows."""
-        self._rate_hz, self._review_every_s = wanted_rate_hz(self._in_place), 0.0
+        self._hurried = True
         self._due_s = min(self._due_s, self._now_s + self._run_s())
 
     def offer(self, frame: Frame) -> None:
@@ -163,7 +163,9 @@ class Reader:
     def _read(self, frame: Frame) -> None:
         # Time lost to a search is made up over a second or so, which leaves no hole.
         behind_s = max(self._busy_until_s - frame.time_s, 0.0)
-        interval_s = max(1 / self._rate_hz, self._run_s() * (0.9 + behind_s))
+        skipping = self._in_place and not self._hurried
+        rate_hz = BASE_RATE_HZ if skipping else wanted_rate_hz(self._in_place)
+        interval_s = max(1 / rate_hz, self._run_s() * (0.9 + behind_s))
         on_time = frame.time_s - self._due_s < interval_s / 2
         self._due_s = (min(self._due_s, frame.time_s) if on_time else frame.time_s) + interval_s
         self._taken_s, self._unread = frame.time_s, None
@@ -208,12 +210,13 @@ class Reader:
         if self._review is None or self.latest is None or self._doubts:
             return
         newest_s = self.latest.frame.time_s
-        every_s = max(self._review_every_s, self._review_cost_s / REVIEW_SHARE)
+        wanted_s = 0.0 if self._hurried else self._review_every_s
+        every_s = max(wanted_s, self._review_cost_s / REVIEW_SHARE)
         if newest_s - self._reviewed_s >= every_s - _JITTER_S:
             self._collect_looks(wait=not self._real_time)
             self._reviewed_s = newest_s
             self._doubts = self._reviewer.submit(self._reviewed, self._review, self.pose())
-            if self._review_every_s == 0:  # Or the caller would learn of it a frame later.
+            if self._hurried:  # Or the caller would learn of it a frame later.
                 futures.wait([self._doubts], _QUICK_REVIEW_S)
 
     def _reviewed(self, review: Review, pose: PoseSeries) -> Sequence[Doubt]:
