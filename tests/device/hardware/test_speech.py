@@ -77,8 +77,9 @@ def samples(wav):
 
 
 def pipers():
-    children = psutil.Process().children()
-    return [one for one in children if "piper" in one.as_dict(["cmdline"], [])["cmdline"]]
+    running = psutil.process_iter(["ppid", "cmdline"], [])  # It skips one that ends meanwhile.
+    children = [one for one in running if one.info["ppid"] == os.getpid()]
+    return [one for one in children if "piper" in one.info["cmdline"]]
 
 
 def test_piper_makes_real_speech(stepwell, piper, tmp_path, monkeypatch):
