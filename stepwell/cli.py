@@ -1,12 +1,10 @@
 """The `stepwell` command."""
 
-import importlib
-import os
-
 import click
 
 from analysis import VERSION
 from analysis.errors import StepwellError
+from stepwell._process import import_for_good, tune
 from stepwell.output import BAD_INPUT, complain
 
 COMMANDS = (
@@ -38,7 +36,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        return importlib.import_module(f"stepwell.commands.{cmd_name.replace('-', '_')}").command
+        return import_for_good(f"stepwell.commands.{cmd_name.replace('-', '_')}").command
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -51,9 +49,7 @@ def cli() -> None:
 
 
 def main(arguments: list[str] | None = None) -> int:
-    # The arrays here are small. Idle threads would only spin, and take cores from pose.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")
+    tune()
     try:
         return cli.main(arguments, prog_name="stepwell", standalone_mode=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:

@@ -17,6 +17,7 @@ LEGS = slice(Joint.LEFT_KNEE, len(Joint))
 
 _KNEE, _ANKLE, _HEEL, _TOE = _JOINTS = np.arange(4)
 _PEAKS = 3
+_DOWN, _ACROSS = np.mgrid[-2:3, -2:3].reshape(2, -1)  # The cells round a peak.
 _FAINTEST_PEAK = 0.1
 _CLEAR_HEAT = 0.8  # A joint in plain view. A knee under cloth has 0.3 to 0.7.
 _OTHER_SIDE = 0.7  # The worth of heat in the other leg's map.
@@ -87,13 +88,13 @@ def _best_pair(places: Floats, fit: Floats, hips: Floats, trunk_cells: float) ->
 def _peaks(heat: Floats) -> Floats:
     """(joint, peak, xy): the strongest local maxima, each moved to its centre of heat."""
     # OpenCV could dilate this, but importing it would add 30 MB to each worker.
-    around = np.pad(heat, ((1, 1), (1, 1), (0, 0)))
-    around = np.maximum.reduce([around[:-2], around[1:-1], around[2:]])
-    around = np.maximum.reduce([around[:, :-2], around[:, 1:-1], around[:, 2:]])
-    tops = np.where(heat >= around, heat, 0).reshape(-1, len(_JOINTS))
+    around = np.zeros((len(heat) + 2, HEAT_CELLS + 2, len(_JOINTS)), heat.dtype)
+    around[1:-1, 1:-1] = heat
+    around = np.maximum(np.maximum(around[:-2], around[1:-1]), around[2:])
+    around = np.maximum(np.maximum(around[:, :-2], around[:, 1:-1]), around[:, 2:])
+    tops = (heat * (heat >= around)).reshape(-1, len(_JOINTS))
     y, x = np.divmod(np.argpartition(-tops.T, _PEAKS)[:, :_PEAKS, None], HEAT_CELLS)
-    down, across = np.mgrid[-2:3, -2:3].reshape(2, -1)
-    y, x = (y + down).clip(0, len(heat) - 1), (x + across).clip(0, HEAT_CELLS - 1)
+    y, x = (y + _DOWN).clip(0, len(heat) - 1), (x + _ACROSS).clip(0, HEAT_CELLS - 1)
     weights = heat[y, x, _JOINTS[:, None, None]] ** 2 + 1e-12
     return np.moveaxis((weights * [x, y]).sum(axis=3) / weights.sum(axis=2), 0, 2)
 
