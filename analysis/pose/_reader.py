@@ -127,7 +127,7 @@ class Reader:
         `cut_short` says that the person may have been in mid-movement.
         """
         self._collect(wait=True)
-        if self._unread:
+        if self._unread and cut_short:
             self._read(self._unread)
             self._collect(wait=True)
         if self._doubts:

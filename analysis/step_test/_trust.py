@@ -101,7 +101,6 @@ def judge(evidence: Evidence, steps: int, mark_thighs: float) -> Range:
     lifts, sides = evidence.lifts, evidence.sides
     reached = _range.draw_reached(lifts, mark_thighs)
     unseen = np.array([lift.outcome == "unseen" for lift in lifts], bool)
-    at_gap = np.array([_touches(lift, evidence.unseen) for lift in lifts], bool)
     in_gaps, under_cover, between_frames = hidden = [
         _range.hidden_lifts(lifts, periods, evidence.duration_s)
         for periods in (evidence.unseen, evidence.leg_lost, evidence.glimpsed)
@@ -111,14 +110,23 @@ def judge(evidence: Evidence, steps: int, mark_thighs: float) -> Range:
     low, high = _range.ends(as_seen, most)
     low, high = min(low, steps), max(high, steps)
 
-    def width(fewest: Indices, most: Indices) -> int:
-        return int(np.ptp(_range.ends(fewest, most)))
-
     lost_s = sum(period.end_s - period.start_s for period in evidence.unseen)
     gaps = dataclasses.replace(
         evidence.why_unseen,
         what=f"for {lost_s:.0f} of {evidence.duration_s:.0f} seconds {evidence.why_unseen.what}",
     )
+    usual_sd = np.median([lift.own_sd_thighs for lift in lifts] or [0])
+    if usual_sd > _BLIND_SD_THIGHS or evidence.confusion > _MOST_CONFUSION:
+        raise _refusal(_HIDDEN)
+    if lost_s > evidence.duration_s / 2:
+        raise _refusal(gaps)
+    if not is_wide(low, high):
+        return Range(low, high, None)
+
+    def width(fewest: Indices, most: Indices) -> int:
+        return int(np.ptp(_range.ends(fewest, most)))
+
+    at_gap = np.array([_touches(lift, evidence.unseen) for lift in lifts], bool)
     seen_width = width(as_seen, as_seen)
     shares = {
         cause: width(as_seen, _range.count_steps(reached | also, sides, more)) - seen_width
@@ -135,16 +143,9 @@ def judge(evidence: Evidence, steps: int, mark_thighs: float) -> Range:
     unsure = evidence.why_unsure
     shares[unsure] = shares.get(unsure, 0) + seen_width - shares.get(_MIXED_UP, 0)
     cause = max(shares, key=shares.__getitem__)
-
-    usual_sd = np.median([lift.own_sd_thighs for lift in lifts] or [0])
-    if usual_sd > _BLIND_SD_THIGHS or evidence.confusion > _MOST_CONFUSION:
-        raise _refusal(_HIDDEN)
-    if lost_s > evidence.duration_s / 2:
-        raise _refusal(gaps)
     if cause.spoils and high - low > DETECTABLE_STEPS and low < high / 2:
         raise _refusal(cause)
-    reason = f"The count is unsure, because {cause.what}. {cause.advice}"
-    return Range(low, high, reason, cause) if is_wide(low, high) else Range(low, high, None)
+    return Range(low, high, f"The count is unsure, because {cause.what}. {cause.advice}", cause)
 
 
 def why_unseen(framing: Indices) -> Cause:

@@ -83,6 +83,14 @@ def test_in_a_hurry_every_frame_is_read_until_the_reader_stands_by():
     assert np.bincount(np.array(read_s, int)).tolist() == [8, 15, 8]
 
 
+@pytest.mark.parametrize(("cut_short", "last"), [(True, 15), (False, 14)])
+def test_the_last_frame_is_read_only_if_a_movement_may_be_cut_short(cut_short, last):
+    with PoseWorkers() as workers, Reader(workers) as reader:
+        for frame in list(march_of(0.95).frames(SIDE, 15))[:16]:
+            reader.offer(frame)
+        assert reader.finish(cut_short).times_s[-1] == pytest.approx(last / 15)
+
+
 def test_a_second_look_at_somebody_else_is_left_out():
     march, helper = march_of(0.56), Outfit(shirt=(60, 150, 90), trousers=(190, 180, 150))
     pairs = zip(march.frames(SIDE, 15), march.frames(SIDE, 15, helper), strict=True)
