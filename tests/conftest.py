@@ -6,7 +6,9 @@ from pathlib import Path
 
 import pytest
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+from stepwell._process import tune
+
+tune()
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 

@@ -3,13 +3,9 @@
 It rewrites the tables of docs/performance.md, and exits with 1 if a target is missed.
 """
 
-import os
 import sys
 import tempfile
 from pathlib import Path
-
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")
 
 from analysis.validation.studies import as_markdown, replace_table
 from tests.benchmarks import appliance, files, pages
