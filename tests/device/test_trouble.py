@@ -21,7 +21,7 @@ from tests.bench import Bench, falling
 from tests.support import real, short_march, slow, wait_for
 
 OTHER_KINDS = (*_falls.FALLS[:2], _falls.HARMLESS[0], *_falls.HARMLESS[4:])
-KNOWN_FAULTS = {("A slow slump", 1), ("Crouching to the floor", 3)}
+KNOWN_FAULTS = {("Crouching to the floor", 3)}
 
 
 @pytest.fixture
