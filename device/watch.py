@@ -44,7 +44,6 @@ class Watch:
     ) -> None:
         self.time_s = 0.0
         self.live = Live()
-        self.dark = False
         self.spool = Spool(camera.real_time)  # Released, and always empty.
         self._camera, self._test, self._start_workers = camera, test, start_workers
         self._thinner = Thinner(CAPTURE_RATE_HZ)
@@ -82,8 +81,7 @@ class Watch:
         assert self._reader
         frame = self._read()
         if frame is not None and self._thinner.keeps(frame.time_s):
-            self.time_s, self.dark = frame.time_s, bool(frame.image[::16, ::16].mean() < DARK_LEVEL)
-            self._newest = frame
+            self.time_s, self._newest = frame.time_s, frame
             if isinstance(self._stream, QueuedStream):
                 self._reader.make_room()
             self._reader.offer(frame)
@@ -119,6 +117,11 @@ class Watch:
             recent = self._reader.pose(last_s) if self._reader else PoseSeries.from_frames([])
             self._verdicts[judge] = judge(recent)
         return self._verdicts[judge]
+
+    @property
+    def dark(self) -> bool:
+        frame = self._newest
+        return frame is not None and bool(frame.image[::16, ::16].mean() < DARK_LEVEL)
 
     @property
     def started(self) -> bool:

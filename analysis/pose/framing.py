@@ -79,10 +79,10 @@ def judge_framing(pose: PoseSeries) -> Indices:
     Geometry comes first, because the pose model invents limbs beyond the picture's edge and can
     be sure of them.
     """
-    width, height = pose.frame_size
+    height = pose.frame_size[1]
     x, y, z = np.moveaxis(pose.points, 2, 0)
     shoulders, hips = y[:, SHOULDERS].mean(axis=1), y[:, HIPS].mean(axis=1)
-    knee, ankle = y[:, KNEES].max(axis=1), y[:, ANKLES].max(axis=1)
+    ankle = y[:, ANKLES].max(axis=1)
     reversed_px = x[:, Joint.RIGHT_SHOULDER] - x[:, Joint.LEFT_SHOULDER]
     nose_behind = z[:, Joint.NOSE] > z[:, SHOULDERS].mean(axis=1)
     faint = pose.visibility[:, KNEES + ANKLES].max(axis=1) < _HIDDEN_VISIBILITY
@@ -91,10 +91,7 @@ def judge_framing(pose: PoseSeries) -> Indices:
     lying = np.abs(x[:, ANKLES] - x[:, HIPS]).min(axis=1) > np.maximum(
         2 * (ankle - hips), MIN_LEG_SHARE * height
     )
-    faults = {
-        Framing.NOBODY: ~np.isfinite(x + y)[:, SHOULDERS + HIPS + KNEES + ANKLES].all(axis=1),
-        Framing.FEET_CUT: np.maximum(knee, ankle) >= height,
-        Framing.AT_EDGE: (np.abs(x[:, HIPS + KNEES] - width / 2) > width / 2).any(axis=1),
+    faults = _out_of_view(pose) | {
         Framing.LEGS_HIDDEN: faint | (short_legs & (hips - shoulders > MIN_LEG_SHARE * height)),
         Framing.NOT_UPRIGHT: (hips - shoulders < 0.2 * (ankle - hips))
         | (ankle <= hips)
@@ -103,6 +100,16 @@ def judge_framing(pose: PoseSeries) -> Indices:
         Framing.TOO_SMALL: short_legs,
     }
     return np.select(list(faults.values()), list(faults), Framing.GOOD)
+
+
+def _out_of_view(pose: PoseSeries) -> dict[Framing, Mask]:
+    """The frames with each of the faults that come before all others."""
+    (width, height), x, y = pose.frame_size, pose.points[..., 0], pose.points[..., 1]
+    return {
+        Framing.NOBODY: ~np.isfinite(x + y)[:, SHOULDERS + HIPS + KNEES + ANKLES].all(axis=1),
+        Framing.FEET_CUT: y[:, KNEES + ANKLES].max(axis=1) >= height,
+        Framing.AT_EDGE: (np.abs(x[:, HIPS + KNEES] - width / 2) > width / 2).any(axis=1),
+    }
 
 
 def main_fault(framing: Indices) -> Framing:

@@ -5,7 +5,13 @@ import numpy as np
 from analysis._spoken import Say
 from analysis.arrays import Floats
 from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
-from analysis.pose.framing import SEATED_THIGH_SHANKS, Framing, judge_framing, main_fault
+from analysis.pose.framing import (
+    SEATED_THIGH_SHANKS,
+    Framing,
+    _out_of_view,
+    judge_framing,
+    main_fault,
+)
 
 STEADY_S = 1.0
 SWAY_TRUNKS = 0.25  # Generous: an unsteady person must be able to start too.
@@ -48,11 +54,11 @@ def _check_seated(recent: PoseSeries) -> str | None:
 
 def _recall(recent: PoseSeries) -> str | None:
     """The words for somebody who was in place, and whose feet are now out of view."""
-    framing = judge_framing(recent)
-    astray = np.isin(framing, list(_RECALLS))
-    if len(recent) and astray.mean() <= 0.5:
+    faults = _out_of_view(recent)
+    astray = np.any(list(faults.values()), axis=0)
+    if len(recent) and np.count_nonzero(astray) <= len(recent) / 2:
         return None
-    return _RECALLS[main_fault(framing[astray])]
+    return _RECALLS[main_fault(judge_framing(recent)[astray])]
 
 
 def _could_do(recent: PoseSeries) -> bool:

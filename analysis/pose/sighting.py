@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from functools import cache
 from typing import Self
 
 import cv2
@@ -134,10 +135,17 @@ def _project(shares: Floats, region: Region) -> Floats:
 
 
 def _clothes(crop: Image, shares: Floats) -> Floats:
-    along = np.linspace(0.2, 0.8, 8)[:, None, None]
-    trunk = shares[SHOULDERS] + along * (shares[HIPS] - shares[SHOULDERS])
+    pixels = (_clothes_spots() @ shares[: len(Joint)] * len(crop)).astype(int)
+    pixels = pixels.clip(0, len(crop) - 1)
+    colours = crop[pixels[..., 1], pixels[..., 0]].astype(np.float32) / 255
+    return np.asarray(cv2.cvtColor(colours, cv2.COLOR_RGB2Lab))
+
+
+@cache
+def _clothes_spots() -> Floats:
+    """(2, n, joint): places on the trunk and on the thighs, each as a blend of the joints."""
+    joints, along = np.eye(len(Joint)), np.linspace(0.2, 0.8, 8)[:, None, None]
+    trunk = joints[SHOULDERS] + along * (joints[HIPS] - joints[SHOULDERS])
     trunk = 0.7 * trunk + 0.3 * trunk[:, ::-1]  # Inwards, away from the arms and the background.
-    thighs = shares[HIPS] + along * (shares[KNEES] - shares[HIPS])
-    pixels = (np.stack([trunk, thighs]).reshape(2, -1, 2) * len(crop)).astype(int)
-    x, y = np.moveaxis(pixels.clip(0, len(crop) - 1), 2, 0)
-    return np.asarray(cv2.cvtColor(crop[y, x].astype(np.float32) / 255, cv2.COLOR_RGB2Lab))
+    thighs = joints[HIPS] + along * (joints[KNEES] - joints[HIPS])
+    return np.stack([trunk, thighs]).reshape(2, -1, len(Joint))

@@ -7,6 +7,7 @@ MediaPipe from taking the service with it.
 import contextlib
 import math
 import os
+import pickle
 import queue
 import statistics
 import subprocess
@@ -97,7 +98,8 @@ class PoseWorker:
 
     def _ask(self, method: str, picture: Image) -> Any:
         try:
-            self._connection.send((method, picture))
+            # The connection's own `send` would copy the picture once more.
+            self._connection.send_bytes(pickle.dumps((method, picture), protocol=5))
             if self._connection.poll(ANSWER_TIMEOUT_S):
                 return self._connection.recv()
             raise PoseFailed("The pose model stopped answering.")

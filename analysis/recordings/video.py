@@ -103,6 +103,7 @@ class Video:
         assert contents
         thinner, first_s = Thinner(max_rate_hz), None
         slowed_by_s = contents.shown_s - contents.taken_s
+        slowed = slowed_by_s.any()
         with _opened(self.path) as container:
             stream = _main_stream(self.path, container, contents)
             # Threads would cost a small picture more time than they save.
@@ -111,7 +112,9 @@ class Video:
             screen = _Screen(stream.sample_aspect_ratio, max_side_px, 1 if small else None)
             for packet in container.demux(stream):
                 for frame in _decode(packet):
-                    taken_s = frame.time - np.interp(frame.time, contents.shown_s, slowed_by_s)
+                    taken_s = frame.time
+                    if slowed:
+                        taken_s -= float(np.interp(taken_s, contents.shown_s, slowed_by_s))
                     first_s = taken_s if first_s is None else first_s
                     time_s = float(taken_s - first_s)
                     if not thinner.keeps(time_s):
