@@ -17,6 +17,7 @@ from analysis.simulator.tug import UpAndGo, tug_view
 from device.hardware.played_camera import FileCamera
 from device.status import State
 from device.store import Store
+from device.watch import FRESH_S
 from tests.bench import Bench
 from tests.benchmarks.measuring import (
     LOOPED_STEPS,
@@ -46,6 +47,7 @@ class Timed:
     stopped_s: float
     spoken_s: float
     own_cpu_s: float  # Of this process, so without the pose workers.
+    fell_behind: bool  # Whether the live page ever said so.
 
     @property
     def wait_s(self):
@@ -67,7 +69,7 @@ def timed_test(folder, path, test=BUTTON_TEST, **workers):
         Store(folder / "data") as store,
         Bench(store, FileCamera(path), start_workers=start_workers) as bench,
     ):
-        appliance, counted_s = bench.appliance, []
+        appliance, counted_s, fell_behind = bench.appliance, [], False
         appliance.start(test)
         wait_for(lambda: appliance.status.state == State.TESTING)
         # The time of this thread, which only watches, is left out.
@@ -75,12 +77,13 @@ def timed_test(folder, path, test=BUTTON_TEST, **workers):
         while (status := appliance.status).state == State.TESTING:
             if (status.count or 0) > len(counted_s):
                 counted_s += [time.monotonic() - go_s] * (status.count - len(counted_s))
+            fell_behind |= status.behind
             time.sleep(0.02)
         stopped_s = time.monotonic() - go_s
         wait_for(lambda: not appliance.busy)
         spoken_s = time.monotonic() - go_s
         cpu_s = time.process_time() - time.thread_time() - cpu_s
-        return Timed(bench.finish()[1], counted_s, stopped_s, spoken_s, cpu_s)
+        return Timed(bench.finish()[1], counted_s, stopped_s, spoken_s, cpu_s, fell_behind)
 
 
 def service_peak_mb(folder, path):
@@ -138,6 +141,12 @@ def live_capped(folder):
             f"{at_5.result.steps} ({low}–{high}), {at_5.lag_s:.2f} s",
             "the range holds",
             low <= uncapped <= high,
+        )
+        yield Row(
+            f"The newest frame read is {FRESH_S} s old",
+            "at times" if at_5.fell_behind else "never",
+            "never",
+            not at_5.fell_behind,
         )
 
 
