@@ -48,7 +48,7 @@ def test_real_running_is_flagged(name):
     ("clip", "alteration", "counts"),
     [
         slow("highknees_sportshall_side.mp4", "slowed 2×", (15, 15)),
-        ("highknees_sportshall_side.mp4", "slowed 3×", (15, 15)),
+        slow("highknees_sportshall_side.mp4", "slowed 3×", (15, 15)),
         slow("highknees_sportshall_side.mp4", "dimmed", (15, 15)),
         slow("kneetap_side_slow.mp4", "mirrored", (10, 10)),
         ("march_livingroom_front.mp4", "slowed 5×", (5, 4)),
@@ -65,7 +65,7 @@ def test_an_altered_clip_keeps_its_counts(clip, alteration, counts):
     assert (result.right_knee_count, result.left_knee_count) == counts
 
 
-@pytest.mark.parametrize("number", range(3))
+@pytest.mark.parametrize("number", [0, slow(1), 2])
 def test_a_drawn_older_marcher_through_the_pose_model(number):
     cohort = map(_older_cohort.older_marcher, _older_cohort.UNTUNED_SEEDS)
     marcher = [one for one in cohort if not one.behind_chair][number]
@@ -121,7 +121,7 @@ def test_a_chair_that_hides_only_the_lifted_leg_is_painted_out():
     assert np.sqrt(np.mean(np.square(errors))) < 0.05
 
 
-@pytest.mark.parametrize("seed", [205, 1030, slow(1050)])
+@pytest.mark.parametrize("seed", [205, slow(1030), slow(1050)])
 def test_legs_lost_behind_a_chair_that_stays_are_refused_as_hidden(seed, monkeypatch):
     """They are neither a wrong score nor too far away."""
     monkeypatch.setattr("analysis.pose._furniture.Furniture.find", lambda *_: None)
@@ -223,7 +223,8 @@ def test_simulated_up_and_go_trials():
     assert all(result.turn_direction in (scene.turn_direction, None) for scene, result in trials)
 
 
-@pytest.mark.parametrize("trials", [(0, 4, 6), slow((0, 3, 4, 6))], ids=str)
+@pytest.mark.slow
+@pytest.mark.parametrize("trials", [(0, 4, 6), (0, 3, 4, 6)], ids=str)
 def test_drawn_marker_videos(trials):
     """The four have each speed, both rates and both directions. `stepwell validate` runs eight."""
     truth, counted = np.array([marker_trial(number) for number in trials], float).T

@@ -23,7 +23,7 @@ from tests.webui.browsing import SCREENS, audit, tap, visit
 pytestmark = pytest.mark.xdist_group("browser")
 
 
-@pytest.mark.parametrize("screen", [*SCREENS[:2], slow(SCREENS[2])], ids=str)
+@pytest.mark.parametrize("screen", [SCREENS[0], *map(slow, SCREENS[1:3])], ids=str)
 def test_from_a_new_device_to_an_export(
     without_practice, browser, site, screen, tmp_path, monkeypatch
 ):
