@@ -224,9 +224,9 @@ def test_simulated_up_and_go_trials():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("trials", [(0, 4, 6), (0, 3, 4, 6)], ids=str)
-def test_drawn_marker_videos(trials):
+def test_drawn_marker_videos():
     """The four have each speed, both rates and both directions. `stepwell validate` runs eight."""
-    truth, counted = np.array([marker_trial(number) for number in trials], float).T
+    truth, counted = np.array([marker_trial(number) for number in (0, 4, 6, 3)], float).T
     assert np.abs(counted - truth).max() <= 1
     assert measure_agreement(truth, counted).icc_2_1 >= 0.999
+    assert measure_agreement(truth[:3], counted[:3]).icc_2_1 >= 0.999, "at 30 frames a second"
