@@ -1,4 +1,4 @@
-"""The figure rises from a chair at the origin, walks 3 m along +y, turns, returns and sits."""
+"""The figure rises from a chair at the origin, walks along +y, turns, returns and sits."""
 
 import dataclasses
 from functools import cached_property
@@ -30,6 +30,7 @@ class UpAndGo(Scene):
     turn_direction: str = "left"
     seated_s: float = 2.0  # Before the first movement, and again after the last.
     body: Body = dataclasses.field(default_factory=Body)
+    course_m: float = WALK_M
 
     @property
     def end_s(self) -> float:
@@ -81,7 +82,7 @@ class UpAndGo(Scene):
         walked = (out + ease(out) - back - ease(back)) / 2
         angle = np.radians(88 - 73 * risen)  # The thigh, from level to nearly upright.
         height_m = body.ankle_height_m + 0.99 * body.shank_m + body.thigh_m * np.cos(angle)
-        y_m = body.thigh_m * (1 - np.sin(angle) + 0.26 * risen) + (WALK_M - 0.3) * walked
+        y_m = body.thigh_m * (1 - np.sin(angle) + 0.26 * risen) + (self.course_m - 0.3) * walked
         turns = ease(self._share("turn", times_s)) + ease(self._share("spin", times_s))
         heading = np.pi * turns * (1 if self.turn_direction == "left" else -1)
         return np.column_stack([np.zeros_like(y_m), y_m, height_m]), heading

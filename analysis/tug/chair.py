@@ -14,16 +14,19 @@ from analysis.tug.course import SMOOTHING_S, Course
 STANDING = 0.75
 MIN_SEATED_S = 0.25
 MIN_STANDING_S = 2.0
-SAME_CHAIR_TRUNKS = 2.0
+SAME_CHAIR_M = 1.0
 REST_TRUNKS_PER_S = _rest.REST_TRUNKS_PER_S
 REST_S = _rest.REST_S
 NEW_POSTURE_S = _rest.NEW_POSTURE_S
 FIRST_MOVE_TRUNKS = 0.1  # About 5 cm.
+_DIP_TRUNKS = 0.06
+_USUAL_WALK_S = 9.0
 CONTACT_SHARE = 0.17  # Of the way down: the hip joint sinks about 6 cm more after the seat touches.
-_BOTTOM_SHARE = 0.02
+_BOTTOM_SHARE = 0.04
 _HIPS_LATE_S = 0.6  # How long the model can keep hidden hips up after they have gone down.
 SETTLE_S = 0.4
 MAX_HIDDEN_S = 0.5
+_NEARLY_SEATED_S = 0.15  # Somebody who was seen so far down may then be lost, as from behind.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -48,10 +51,8 @@ def find_outings(course: Course) -> list[Outing]:
         )
     outings, (seated_from, leaves) = [], seats[0]
     for start, stop in seats[1:]:
-        here, chair = (
-            np.median(course.shoulders[a:b], axis=0) for a, b in ((start, stop), seats[0])
-        )
-        if np.linalg.norm(here - chair) > SAME_CHAIR_TRUNKS:
+        here, chair = (np.median(course.place_m[a:b], axis=0) for a, b in ((start, stop), seats[0]))
+        if np.linalg.norm(here - chair) > SAME_CHAIR_M:
             continue  # Legs half out of the picture can look bent.
         if _stood_up(course.upright[leaves:start]):
             outings.append(Outing(seated_from, leaves, start, stop))
@@ -71,10 +72,13 @@ def first_movement(course: Course, outing: Outing) -> int:
     """When the shoulders leave their last rest before the rise."""
     shoulders = course.shoulders[outing.seated_from : outing.leaves + 1]
     onset = _rest.last_rest(shoulders)
+    # A slow bow can pass for rest, and from the front it hardly shows. So whoever is slow is
+    # measured from longer before.
+    slowness = max((outing.returns - outing.leaves) / GRID_HZ / _USUAL_WALK_S, 1)
     # The second pass measures from just before the first one's answer, which cancels fidgeting.
     for _ in range(2):
-        start = max(0, onset - round(REST_S * GRID_HZ))
-        rest = np.median(shoulders[start : max(onset, 1)], axis=0)
+        start = max(0, onset - round(slowness * REST_S * GRID_HZ))
+        rest = np.median(shoulders[start : max(onset, 1)][: round(REST_S * GRID_HZ)], axis=0)
         onset = start + _onset(shoulders[start:] - rest)
     moment = outing.seated_from + onset
     _require_seen(course, moment, "began to rise")
@@ -116,7 +120,7 @@ def sit_down(course: Course, outing: Outing) -> tuple[int, int]:
     contact += start
     if len(course.upright) - contact < SETTLE_S * GRID_HZ:
         raise Unscorable("The recording ends before the person is seated. Record a little longer.")
-    _require_seen(course, contact, "sat down")
+    _require_seen(course, contact, "sat down", _NEARLY_SEATED_S)
     settling = course.hip_height[contact : contact + round(2 * SETTLE_S * GRID_HZ)]
     return contact, contact + int(settling.argmin())
 
@@ -134,21 +138,27 @@ def _onset(moved: Floats) -> int:
 
     Only the way that it goes counts, so shifting sideways beforehand is no part of it. Going four
     times as far takes twice as long with even acceleration, and four times as long at even speed.
-    People lie between, so this holds however slowly they move.
+    People lie between, so this holds however slowly they move. From the front, the bow that begins
+    a rise shows only as a dip, and that is traced back instead.
     """
     distance = np.linalg.norm(moved, axis=1)
     far = int(np.argmax(distance >= min(4 * FIRST_MOVE_TRUNKS, distance.max())))
+    near_trunks, dip = FIRST_MOVE_TRUNKS, int(moved[: far + 1, -1].argmin())
+    if moved[dip, -1] < -_DIP_TRUNKS and moved[dip] @ moved[far] < 0:
+        far = int(np.argmax(moved[:, -1] <= 0.9 * moved[dip, -1]))
+        near_trunks = min(distance[far] / 2, FIRST_MOVE_TRUNKS)
     along = moved[1 : far + 1] @ moved[far] / max(distance[far], 1e-9)
-    near = int(np.flatnonzero(np.append(True, along <= FIRST_MOVE_TRUNKS))[-1])
+    near = int(np.flatnonzero(np.append(True, along <= near_trunks))[-1])
     began = near - (far - near) // 2
     # Smoothing shows each movement a little before it begins.
     return min(began + round(SMOOTHING_S * GRID_HZ), near) if began > 0 else 0
 
 
-def _require_seen(course: Course, moment: int, what: str) -> None:
+def _require_seen(course: Course, moment: int, what: str, seen_until_s: float = -0.1) -> None:
+    """A gap spoils it unless it begins `seen_until_s` before the moment, or later."""
     time_s = course.times_s[moment]
     for start_s, end_s in course.timeline.gaps_s:
-        if start_s - 0.1 < time_s < end_s + 0.1 and end_s - start_s > MAX_HIDDEN_S:
+        if start_s + seen_until_s < time_s < end_s + 0.1 and end_s - start_s > MAX_HIDDEN_S:
             raise Unscorable(
                 f"The person was hidden just as they {what}. Keep the view of the chair clear."
             )

@@ -1,4 +1,4 @@
-"""One Timed Up and Go from a file, a 3D CSV or a video, with its outputs."""
+"""One Timed Up and Go from a file, a video or a CSV of landmarks, with its outputs."""
 
 import dataclasses
 from pathlib import Path
@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from analysis.errors import BadInput
-from analysis.pose.tracking import track_video
+from analysis.pose._files import read_pose
 from analysis.recordings.files import check_file, looks_like_text
+from analysis.recordings.landmark_csv import is_of_one_camera
 from analysis.recordings.trial_3d import TrialConfig, read_config, read_trial
 from analysis.recordings.video import MAX_VIDEO_BYTES
 from analysis.result import Progress
@@ -52,15 +53,15 @@ def analyse_trial(
     """`outputs` is the folder to write to, and the stem of the files' names."""
     check_file(path, MAX_VIDEO_BYTES)
     motion = None
-    if looks_like_text(path):
+    if looks_like_text(path) and not is_of_one_camera(path):
         trial = read_trial(path, config.fps)
         result, times_s, points = score_tug_3d(trial, config), np.empty(0), trial.points_m
         if result.phases:
             timeline, points = on_grid(trial)
             motion = times_s, points = timeline.grid_s, points
     else:
-        pose = track_video(path, progress, in_place=False)
-        result = score_tug_video(pose, participant_of(config))
+        pose, source = read_pose(path, progress, in_place=False, at_a_chair=False)
+        result = score_tug_video(pose, participant_of(config), source=source)
         result = dataclasses.replace(result, metadata=config.metadata)
         times_s, points = pose.times_s, pose.points[..., :2]
     if outputs:

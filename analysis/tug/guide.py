@@ -1,25 +1,29 @@
 """The Timed Up and Go as the device gives it."""
 
-from pathlib import Path
+from collections.abc import Iterator
 
 import numpy as np
 
 from analysis import _spoken
 from analysis._spoken import Say
 from analysis.landmarks import PoseSeries
-from analysis.mobility_test import Live, MobilityTest, NoSettings, Rehearsal
+from analysis.mobility_test import Live, Measures, MobilityTest, NoSettings, Rehearsal
 from analysis.participant import Participant
-from analysis.pose.tracking import track_video
-from analysis.result import Progress
 from analysis.simulator.tug import UpAndGo, tug_view
+from analysis.tug.length import Length
 from analysis.tug.norms import look_up_norms
 from analysis.tug.result import TugResult
-from analysis.tug.score import for_participant, score_tug_video
+from analysis.tug.score import for_participant, score_tug_video, time_the_walk
 
 SEATED_FOR_S = 1.5
 # None is published for healthy elders. These are 1.1 s in knee arthritis and 30%
 # in Parkinson's disease; the larger is the cautious choice.
 DETECTABLE_S, DETECTABLE_SHARE = 1.1, 0.3
+_COURSE = ("course_m", "course_low", "course_high")
+_LINE_TOO_NEAR, _LINE_TOO_FAR = (
+    f"Last time, the walk seemed {how} than 3 metres. Please measure from the chair to the line."
+    for how in ("shorter", "longer")
+)
 
 
 class TimedUpAndGo(MobilityTest[TugResult]):
@@ -32,7 +36,7 @@ class TimedUpAndGo(MobilityTest[TugResult]):
     higher_is_better = False
     in_place = False
     starts_seated = True
-    method = 2
+    method = 3
     limit_s = 120.0
     instructions = Say.UP_AND_GO
     measures = (("stand_s", "Standing up, seconds"), ("turn_s", "Turning, seconds"))
@@ -43,7 +47,7 @@ class TimedUpAndGo(MobilityTest[TugResult]):
     _loinc = "89423-8"
 
     def watch(self, pose: PoseSeries, go_s: float, settings: NoSettings) -> Live:
-        contact_s = score_tug_video(pose).seat_contact_s
+        contact_s = time_the_walk(pose).seat_contact_s
         return Live(finished=contact_s is not None and pose.times_s[-1] > contact_s + SEATED_FOR_S)
 
     def score(
@@ -55,12 +59,6 @@ class TimedUpAndGo(MobilityTest[TugResult]):
         source: str,
     ) -> TugResult:
         return score_tug_video(pose, who, go_s=go_s, source=source)
-
-    def score_file(
-        self, path: Path, settings: NoSettings, who: Participant, progress: Progress
-    ) -> tuple[TugResult, PoseSeries | None]:
-        pose = track_video(path, progress, in_place=False)
-        return score_tug_video(pose, who), pose
 
     def for_participant(
         self, result: TugResult, who: Participant, settings: NoSettings
@@ -101,4 +99,22 @@ class TimedUpAndGo(MobilityTest[TugResult]):
         return {
             "stand_s": phases.stand.duration_s if phases else None,
             "turn_s": phases.turn.duration_s if phases and not phases.turn.estimated else None,
+            **{name: getattr(result, name) for name in _COURSE},
         }
+
+    def are_alike(self, one: Measures, other: Measures) -> bool:
+        known = [[m for name in _COURSE if (m := own.get(name))] for own in (one, other)]
+        return not all(known) or Length(*known[0]).is_like(Length(*known[1]))
+
+    def reminder(self, last: TugResult) -> str | None:
+        if last.length is None or last.length.is_standard:
+            return None
+        return _LINE_TOO_NEAR if last.length.is_short else _LINE_TOO_FAR
+
+    def _variant(self, result: TugResult) -> str | None:
+        if result.length is None or result.length.is_standard:
+            return None
+        return "On a short course" if result.length.is_short else "On a long course"
+
+    def _phrases(self) -> Iterator[str]:
+        yield from (self.instructions, _LINE_TOO_NEAR, _LINE_TOO_FAR)

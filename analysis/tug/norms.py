@@ -3,6 +3,7 @@
 import dataclasses
 
 TALK_TO_DOCTOR_S = 12.0  # The US CDC's STEADI programme. Alone, it predicts falls poorly.
+_SLOW = " A time of 12 seconds or more is worth mentioning to a doctor."
 
 # Bohannon 2006: ages, the mean time, and the 95% interval of that mean (not a range of people).
 _MEANS = (((60, 69), 8.1, (7.1, 9.0)), ((70, 79), 9.2, (8.2, 10.2)), ((80, 99), 11.3, (10.0, 12.7)))
@@ -30,6 +31,13 @@ def describe_time(total_s: float, norms: TugNorms | None) -> str:
     elif norms:
         quicker = total_s < norms.mean_interval_s[0]
         words = f"That is {'quicker than' if quicker else 'about'} the average for your age."
-    if round(total_s, 1) >= TALK_TO_DOCTOR_S:
-        words += " A time of 12 seconds or more is worth mentioning to a doctor."
-    return words
+    return words + _SLOW * (round(total_s, 1) >= TALK_TO_DOCTOR_S)
+
+
+def describe_other_course(total_s: float, is_short: bool) -> str:
+    """A time that is slow for a short course would be slower still for 3 m."""
+    words = (
+        f"The walk seemed {'shorter' if is_short else 'longer'} than 3 metres, so the time is not "
+        "compared with other people's."
+    )
+    return words + _SLOW * (is_short and round(total_s, 1) >= TALK_TO_DOCTOR_S)

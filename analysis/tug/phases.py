@@ -22,11 +22,11 @@ from analysis.tug.chair import (
     upright_again,
 )
 from analysis.tug.course import Course
+from analysis.tug.length import Length, measure_length
 from analysis.tug.result import Direction, Phase, Phases
 
 CHAIR_ZONE_M = 0.5  # From the seated pelvis. The paper's 1.125 m is this far from its chair.
-MIN_WALK_M = 1.5
-MIN_WALK_IN_VIEW_M = 1.0  # Before walking out of the picture.
+MIN_WALK_M = 0.8  # In view. A step to keep their balance is shorter.
 WALKING_M_S = 0.15  # The paper's.
 MIN_PAUSE_S = 1.0
 TURNING_DEG_S = 15.0
@@ -40,6 +40,7 @@ class Division:
     phases: Phases
     seat_contact_s: float
     turn_direction: Direction | None
+    length: Length
     warnings: tuple[str, ...]
 
 
@@ -95,14 +96,14 @@ def find_phases(course: Course, spatial: Spatial, go_s: float | None) -> Divisio
         second_gait=phase(turn_end, back, rough),
         sit=phase(back, seated),
     )
-    return Division(phases, float(course.times_s[contact]), direction, tuple(warnings))
+    length = measure_length(course, outing)
+    return Division(phases, float(course.times_s[contact]), direction, length, tuple(warnings))
 
 
 def _is_a_walk(course: Course, outing: Outing) -> bool:
     away = slice(outing.leaves, outing.returns)
     distance_m = np.linalg.norm(course.place_m[away] - course.place_m[outing.leaves], axis=1)
-    left_view = np.count_nonzero(~course.timeline.seen[away]) > GRID_HZ
-    return bool(distance_m.max() >= (MIN_WALK_IN_VIEW_M if left_view else MIN_WALK_M))
+    return bool(distance_m.max() >= MIN_WALK_M)
 
 
 def _progress(course: Course, outing: Outing, spatial: Spatial) -> tuple[Floats, float]:

@@ -4,6 +4,7 @@ import dataclasses
 from typing import Any, Literal
 
 from analysis.result import Result
+from analysis.tug.length import Length
 from analysis.tug.norms import TugNorms
 
 Direction = Literal["left", "right"]
@@ -79,6 +80,9 @@ class TugResult(Result):
     test: str = "tug"
     total_s: float | None = None
     seat_contact_s: float | None = None  # In 3D, the sit phase goes on until the hips settle.
+    course_m: float | None = None  # From the chair to the turn.
+    course_low: float | None = None
+    course_high: float | None = None
     phases: Phases | None = None
     turn_direction: Direction | None = None
     steps_first_gait: int | None = None
@@ -95,3 +99,9 @@ class TugResult(Result):
     norms: TugNorms | None = None
     summary: str | None = None
     metadata: dict[str, Any] = dataclasses.field(default_factory=dict)
+
+    @property
+    def length(self) -> Length | None:
+        if self.course_m is None or self.course_low is None or self.course_high is None:
+            return None
+        return Length(self.course_m, self.course_low, self.course_high)

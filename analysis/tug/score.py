@@ -6,42 +6,46 @@ import re
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.errors import Unscorable
+from analysis.errors import Unscorable, describe_damage
+from analysis.falls.scoring import score_until_a_fall
 from analysis.landmarks import HIPS, PoseSeries
 from analysis.participant import GUEST, Participant
-from analysis.pose._floor import score_until_a_fall
 from analysis.recordings.trial_3d import REQUIRED_JOINTS, Spatial, Trial3D, TrialConfig
 from analysis.timeline import Timeline
 from analysis.tug import gait
-from analysis.tug.course import Course, course_from_3d, course_from_camera, timeline_of
+from analysis.tug.course import Course, course_from_3d, timeline_of
 from analysis.tug.kinematics import (
     JOINT_ANGLES,
     deviation_from_straight,
     extrapolated_centre,
     measure_angles,
 )
-from analysis.tug.norms import describe_time, look_up_norms
+from analysis.tug.norms import describe_other_course, describe_time, look_up_norms
+from analysis.tug.one_camera import course_from_camera
 from analysis.tug.phases import find_phases
 from analysis.tug.result import Phases, TugResult
 from analysis.tug.vector_coding import code_phases
 
 SMOOTHING_3D_S = 0.03  # About a 5 Hz low-pass, as is usual for gait.
-STANDARD_WALK_M = (2.4, 4.0)  # How far the pelvis goes on a 3 m course, with room to spare.
 
 
 def score_tug_video(
     pose: PoseSeries, who: Participant = GUEST, *, go_s: float | None = None, source: str = "video"
 ) -> TugResult:
     """The total runs from `go_s`, or from the first movement, to seat contact."""
-    return score_until_a_fall(pose, go_s, lambda part: _score_video(part, who, go_s, source))
+    return score_until_a_fall(pose, go_s, lambda part: time_the_walk(part, who, go_s, source))
 
 
-def _score_video(pose: PoseSeries, who: Participant, go_s: float | None, source: str) -> TugResult:
+def time_the_walk(
+    pose: PoseSeries, who: Participant = GUEST, go_s: float | None = None, source: str = "video"
+) -> TugResult:
+    """Without looking for a fall, which the device watches for by itself."""
     blank = TugResult(source=source, status="unscorable", warnings=pose.warnings)
     try:
-        result = _time(blank, course_from_camera(pose), Spatial(), go_s)
+        result = _time(blank, course_from_camera(pose, who), Spatial(), go_s)
     except Unscorable as error:
-        return dataclasses.replace(blank, reason=str(error))
+        reason = describe_damage(pose.damaged_s) if pose.damaged_s else str(error)
+        return dataclasses.replace(blank, reason=reason)
     # With no steps to count, the chair's zone need not be left out, and the parts can add up.
     phases, replace = result.phases, dataclasses.replace
     assert phases and result.seat_contact_s
@@ -63,23 +67,29 @@ def score_tug_3d(trial: Trial3D, config: TrialConfig) -> TugResult:
     phases = result.phases
     assert phases is not None
     result = _with_gait(result, phases, timeline, points)
-    walk_m = float(np.linalg.norm(np.ptp(points[:, HIPS, :2].mean(axis=1), axis=0)))
-    if phases.pause or not STANDARD_WALK_M[0] <= walk_m <= STANDARD_WALK_M[1]:
-        unusual = "held a pause" if phases.pause else f"covered {walk_m:.1f} m"
-        warning = f"The trial {unusual}, unlike the standard 3 m test, so no norms are given."
+    if phases.pause:
+        warning = "The trial held a pause, unlike the standard 3 m test, so no norms are given."
         return dataclasses.replace(result, warnings=(*result.warnings, warning))
     return for_participant(result, participant_of(config))
 
 
 def participant_of(config: TrialConfig) -> Participant:
-    age = next((value for key, value in config.metadata.items() if key.lower() == "age"), "")
-    years = re.match(r"\s*(\d{1,3})\b", str(age))
-    return Participant(int(years[1]) if years else None)
+    """From the metadata. The height may be in metres or in centimetres."""
+    known = {key.lower(): str(value).replace(",", ".") for key, value in config.metadata.items()}
+    years, height = (re.match(r"\s*(\d+\.?\d*)", known.get(key, "")) for key in ("age", "height"))
+    heights_m = [float(height[1]) / unit for unit in (1, 100)] if height else []
+    return Participant(
+        int(float(years[1])) if years else None,
+        height_m=next((metres for metres in heights_m if 1 <= metres <= 2.3), None),
+    )
 
 
 def for_participant(result: TugResult, who: Participant) -> TugResult:
     if result.total_s is None:
         return result
+    if result.length and not result.length.is_standard:
+        summary = describe_other_course(result.total_s, result.length.is_short)
+        return dataclasses.replace(result, norms=None, summary=summary)
     norms = look_up_norms(result.total_s, who.age)
     return dataclasses.replace(result, norms=norms, summary=describe_time(result.total_s, norms))
 
@@ -98,6 +108,9 @@ def _time(blank: TugResult, course: Course, spatial: Spatial, go_s: float | None
         warnings=blank.warnings + found.warnings,
         total_s=found.seat_contact_s - found.phases.stand.start_s,
         seat_contact_s=found.seat_contact_s,
+        course_m=found.length.best,
+        course_low=found.length.low,
+        course_high=found.length.high,
         phases=found.phases,
         turn_direction=found.turn_direction,
     )

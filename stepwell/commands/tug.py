@@ -1,3 +1,4 @@
+import dataclasses
 from pathlib import Path
 
 import click
@@ -10,9 +11,7 @@ from stepwell.output import PATH, json_option, progress_bar, show, show_batch
 
 
 @click.command()
-@click.option(
-    "-i", "--input", "path", type=PATH, required=True, help="A 3D CSV, a video or a folder."
-)
+@click.option("-i", "--input", "path", type=PATH, required=True, help="A video, a CSV or a folder.")
 @click.option("-c", "--config", type=PATH, help="A TOML with FPS, metadata and [spatial].")
 @click.option("-o", "--output", type=PATH, help="A folder for the tables, JSON and HTML report.")
 @click.option(
@@ -21,14 +20,23 @@ from stepwell.output import PATH, json_option, progress_bar, show, show_batch
     type=click.FloatRange(0, 10),
     help="How far past y_chair the seated pelvis may be, in metres.",
 )
+@click.option("--height", type=click.IntRange(100, 230), metavar="CM", help="For the course.")
 @json_option
 def command(
-    path: Path, config: Path | None, output: Path | None, y_chair_tol: float | None, as_json: bool
+    path: Path,
+    config: Path | None,
+    output: Path | None,
+    y_chair_tol: float | None,
+    height: int | None,
+    as_json: bool,
 ) -> int:
     """Analyse a Timed Up and Go."""
 
     def score(trial: Path, stem: str) -> TugResult:
         settings = find_config(trial, config, path.is_dir(), y_chair_tol)
+        if height:
+            metadata = settings.metadata | {"HEIGHT": height}
+            settings = dataclasses.replace(settings, metadata=metadata)
         with progress_bar(trial.name) as progress:
             return analyse_trial(trial, settings, (output, stem) if output else None, progress)
 
@@ -42,6 +50,10 @@ def command(
 def _describe(result: TugResult) -> list[str]:
     assert result.phases
     lines = [f"{result.total_s:.1f} s to seat contact. {result.summary or ''}".strip()]
+    lines.append(
+        f"The course was about {result.course_m:.1f} m "
+        f"({result.course_low:.1f} to {result.course_high:.1f})."
+    )
     for name, phase in result.phases.named().items():
         way = (
             f", to the {result.turn_direction}" if name == "turn" and result.turn_direction else ""

@@ -210,6 +210,7 @@ def test_a_batch_goes_on_past_a_bad_trial_and_writes_every_output(tmp_path, step
     assert (tmp_path / "good_tug_data.json").exists()
 
 
+@pytest.mark.slow
 def test_drawn_video_with_a_bystander_through_the_real_model():
     painter, times_s = Painter(tug_view(80)), SCENE.times(15)
     bystander = March(()).points(np.zeros(1))[0] + [-1.5, 3.6, 0]
@@ -323,6 +324,7 @@ def test_no_rise_walk_and_return_is_unscorable(frames, gaps_s, cause):
     assert re.search(cause, result.reason)
 
 
+@pytest.mark.slow
 def test_squats_are_no_up_and_go(stepwell):
     status, result, _ = stepwell("tug", "-i", real("video/squats_sportshall_side.mp4"), "--json")
     assert (status, result["total_s"]) == (3, None)
