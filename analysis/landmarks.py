@@ -63,8 +63,15 @@ HEELS = [Joint.LEFT_HEEL, Joint.RIGHT_HEEL]
 TOES = [Joint.LEFT_FOOT_INDEX, Joint.RIGHT_FOOT_INDEX]
 LEG_PAIRS = [HIPS, KNEES, ANKLES, HEELS, TOES]
 
+NOMINAL_SIZE = (1000, 1000)  # For landmarks that come as shares of a picture of unknown shape.
+
 _UNITS_A_SIDE = 4096  # Stored points are good to about a millimetre.
 _UNSEEN = -32768
+
+
+def middles(points: Floats) -> list[Floats]:
+    """For (n, 33, k): midway between the shoulders, the hips, the knees and the ankles."""
+    return [points[:, pair].mean(axis=1) for pair in (SHOULDERS, HIPS, KNEES, ANKLES)]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -76,6 +83,7 @@ class PoseFrame:
     visibility: Floats
     frame_size: tuple[int, int]
     had_rival: bool = False
+    on_floor: bool = False
     _instead: tuple["PoseFrame", ...] = ()  # For earlier frames, which followed the wrong figure.
 
     @classmethod
@@ -100,6 +108,9 @@ class PoseSeries:
     frame_size: (width, height) in pixels.
     had_rival: at the start, another person in view might as well have been the one to follow.
     warnings: what any result should say about the recording itself.
+    focal_px: the focal length of the lens, where the camera says which it has.
+    on_floor_s: the frames in which a shape like a body lay on the floor where the person had been.
+    damaged_s: where the pictures of a file did not decode. The frames there are empty.
     """
 
     times_s: Floats
@@ -108,6 +119,9 @@ class PoseSeries:
     frame_size: tuple[int, int]
     had_rival: bool = False
     warnings: tuple[str, ...] = ()
+    focal_px: float | None = None
+    on_floor_s: frozenset[float] = frozenset()
+    damaged_s: tuple[tuple[float, float], ...] = ()
 
     @classmethod
     def from_frames(cls, frames: Sequence[PoseFrame]) -> Self:
@@ -119,6 +133,7 @@ class PoseSeries:
             np.array([frame.visibility for frame in frames], np.float32).reshape(-1, len(Joint)),
             frames[0].frame_size if frames else (1, 1),
             any(frame.had_rival for frame in frames),
+            on_floor_s=frozenset(frame.time_s for frame in frames if frame.on_floor),
         )
 
     def __len__(self) -> int:
@@ -129,6 +144,19 @@ class PoseSeries:
         """The frames in which the person was found."""
         return np.isfinite(self.points[:, HIPS, :2]).all(axis=(1, 2))
 
+    @property
+    def in_view(self) -> Mask:
+        """The model makes a fair guess at feet just below the picture, but not at whole legs."""
+        shoulders, hips, knees, ankles = middles(self.points[..., :2])
+        width, height = self.frame_size
+        inside = (abs(hips[:, 0] - width / 2) < width / 2) & (knees[:, 1] < height)
+        upright = shoulders[:, 1] < np.minimum(knees[:, 1], ankles[:, 1])
+        return inside & upright & np.isfinite(shoulders + ankles).all(axis=1)
+
+    @property
+    def is_of_unknown_shape(self) -> bool:
+        return self.frame_size == NOMINAL_SIZE
+
     def select(self, frames: Mask | Indices | slice) -> Self:
         return dataclasses.replace(
             self,
@@ -136,6 +164,31 @@ class PoseSeries:
             points=self.points[frames],
             visibility=self.visibility[frames],
         )
+
+    def with_damage(self, spans_s: Sequence[tuple[float, float]]) -> Self:
+        """Each span becomes a gap, also at either end of the recording."""
+        if not spans_s:
+            return self
+        lost_s = np.concatenate([np.linspace(a, b, 2 + int((b - a) * 10)) for a, b in spans_s])
+        times_s, order = np.unique(np.append(self.times_s, lost_s), return_index=True)
+        blank = np.full((len(lost_s), len(Joint), 3), np.nan, np.float32)
+        return dataclasses.replace(
+            self,
+            times_s=times_s,
+            points=np.concatenate([self.points, blank])[order],
+            visibility=np.concatenate([self.visibility, np.zeros_like(blank[..., 0])])[order],
+            damaged_s=tuple(spans_s),
+        )
+
+    @property
+    def is_damaged(self) -> Mask:
+        """For each frame."""
+        starts_s, ends_s = np.reshape(self.damaged_s, (-1, 2)).T[..., None]
+        return ((starts_s <= self.times_s) & (self.times_s <= ends_s)).any(axis=0)
+
+    def counted_from(self, start_s: float) -> Self:
+        on_floor_s = frozenset(time_s - start_s for time_s in self.on_floor_s)
+        return dataclasses.replace(self, times_s=self.times_s - start_s, on_floor_s=on_floor_s)
 
     def to_bytes(self) -> bytes:
         """A compressed `.npz` archive. Stored results hold this, so the format is fixed.
@@ -162,6 +215,9 @@ class PoseSeries:
             frame_size=self.frame_size,
             had_rival=self.had_rival,
             warnings=np.array(self.warnings, str),
+            focal_px=self.focal_px or 0.0,
+            on_floor_s=np.array(sorted(self.on_floor_s)),
+            damaged_s=np.array(self.damaged_s),
         )
         return buffer.getvalue()
 
@@ -171,6 +227,14 @@ class PoseSeries:
             width, height = archive["frame_size"].tolist()
             units = np.cumsum(archive["changes"].T, axis=0, dtype=np.int16)
             points = np.where(units == _UNSEEN, np.nan, units * float(archive["unit_px"]))
-            visibility, had_rival = archive["visibility"].T / 100, bool(archive["had_rival"])
-            warnings = tuple(map(str, archive.get("warnings", ())))
-            return cls(archive["times_s"], points, visibility, (width, height), had_rival, warnings)
+            return cls(
+                archive["times_s"],
+                points,
+                archive["visibility"].T / 100,
+                (width, height),
+                bool(archive["had_rival"]),
+                tuple(map(str, archive.get("warnings", ()))),
+                float(archive.get("focal_px", 0)) or None,
+                frozenset(map(float, archive.get("on_floor_s", ()))),
+                tuple((float(a), float(b)) for a, b in archive.get("damaged_s", ())),
+            )

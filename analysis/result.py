@@ -33,6 +33,7 @@ class Result:
     reason: str | None = None
     warnings: tuple[str, ...] = ()
     said: tuple[Utterance, ...] = ()
+    fall_s: float | None = None  # When a fall began, on the recording's own time.
 
 
 def to_json(value: Any) -> Any:

@@ -7,6 +7,8 @@ from concurrent.futures import Future
 from typing import TypeVar
 
 from analysis.arrays import Floats
+from analysis.falls.posture import Posture
+from analysis.falls.shape import FloorShape
 from analysis.landmarks import PoseFrame
 from analysis.pose._clearing import Cleared, Clearing
 from analysis.pose._lookout import Lookout, Plan
@@ -46,6 +48,7 @@ class BasePass:
     ) -> None:
         self.lookout = Lookout(in_place, at_a_chair)
         self.clearing = Clearing()
+        self._floor = FloorShape()
         self._workers, self._in_place, self._real_time = workers, in_place, real_time
         self._better_regions: list[Region] = []
         self._pending: deque[tuple[Frame, Plan, _Answer[_Seen]]] = deque()
@@ -76,6 +79,12 @@ class BasePass:
         frame, plan, answer = self._pending.popleft()
         sightings, runs = answer.result()
         pose = self.lookout.take(frame, plan, sightings)
+        if pose._instead:  # Another figure is followed from now on.
+            self._floor = FloorShape()
+        if self._floor.is_on_the_floor(frame, pose):
+            pose = dataclasses.replace(pose, on_floor=True)
+            self.lookout.stay()
+        self.lookout.follower.is_down = self._floor.posture is Posture.DOWN
         runs += self._settle_trial(frame.time_s)
         if self._in_place and pose.seen and (region := self.lookout.follower.region):
             self.clearing.see(frame, pose, region)

@@ -52,7 +52,7 @@ class Trial:
             return None
         new, old = (_without(one, self.unclear.picture) for one in (found, self.in_use))
         near = self.unclear.region
-        for rough in look(worker, new, Region(near.centre, _WIDER * near.up), search=False):
+        for rough in look(worker, new, Region(near.centre, _WIDER * near.up)):
             clarity = _clarity_in(worker, new, rough.region) - _CLEARER
             # Another square alone can make a blurred leg clearer.
             if clarity > self.unclear.clarity and clarity > _clarity_in(worker, old, rough.region):
@@ -98,7 +98,7 @@ def _without(furniture: Furniture | None, picture: Image) -> Image:
 
 
 def _clarity_in(worker: PoseWorker, picture: Image, region: Region) -> float:
-    return sum(_clarity(one.visibility) for one in look(worker, picture, region, search=False))
+    return sum(_clarity(one.visibility) for one in look(worker, picture, region))
 
 
 def _clarity(visibility: Floats) -> float:

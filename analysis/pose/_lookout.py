@@ -15,12 +15,13 @@ from analysis.arrays import Image
 from analysis.landmarks import PoseFrame
 from analysis.pose._berth import Berth
 from analysis.pose.following import GIVE_UP_AFTER_S, JUMP, Follower, _same_body
-from analysis.pose.sighting import Region, Sighting, look
+from analysis.pose.sighting import Region, Search, Sighting, look
 from analysis.pose.workers import PoseWorker
 from analysis.recordings.video import Frame
 
 _PATCH_CELLS = 64  # From head to foot. The edge of a cell shows a sway of about 5 mm.
 _CHANGE_LEVELS = 12  # Of 255. Averaged over a cell, noise and compression stay under this.
+_SURE_FRAMES = 4  # However long a figure has kept still, this many changes show that it lives.
 _MOVED_SHARE = 0.015  # Of the cells.
 
 
@@ -29,12 +30,12 @@ class Plan:
     """Where to look in one picture."""
 
     region: Region | None
-    search: bool
+    search: Search
     rival_region: Region | None
 
     def carry_out(self, worker: PoseWorker, picture: Image) -> tuple[list[Sighting], ...]:
         first = look(worker, picture, self.region, self.search)
-        return first, look(worker, picture, self.rival_region, search=False)
+        return first, look(worker, picture, self.rival_region)
 
 
 class Lookout:
@@ -45,6 +46,7 @@ class Lookout:
         self._berth = Berth() if at_a_chair else None
         self._first = self._ours = _Figure(in_place, at_a_chair)
         self._rival: _Figure | None = None
+        self._stays = False
 
     @property
     def found_somebody(self) -> bool:
@@ -55,14 +57,18 @@ class Lookout:
         """Of the figure that is taken for the person just now."""
         return self._ours.follower
 
+    def stay(self) -> None:
+        """Keep to the present figure, whoever else moves."""
+        self._first, self._rival, self._stays = self._ours, None, True
+
     def plan(self, frame: Frame) -> Plan:
         first, rival = self._first, self._rival
-        search = first.follower.should_search(frame.time_s)
+        search = first.follower.next_search(frame.time_s)
         if rival is None:
             held = self._berth.region if self._berth else None
-            return Plan(held or first.follower.region, search, None)
+            return Plan(held or first.follower.expected(frame.time_s), search, None)
         if rival is self._ours:
-            search |= rival.follower.should_search(frame.time_s)
+            search = max(search, rival.follower.next_search(frame.time_s))
         return Plan(first.where_to_look(frame.image), search, rival.where_to_look(frame.image))
 
     def take(self, frame: Frame, plan: Plan, seen: tuple[list[Sighting], ...]) -> PoseFrame:
@@ -72,7 +78,7 @@ class Lookout:
         if chosen and self._berth:
             self._berth.see(chosen, frame.time_s)
         others = [one for one in seen[1] + seen[0] if not (chosen and _same_body(chosen, one))]
-        settled = first.follower._has_marched or not self._in_place
+        settled = first.follower._has_marched or not self._in_place or self._stays
         if settled or (rival and rival.only_passed_by(frame.time_s)):
             rival = None
         elif rival:
@@ -142,7 +148,8 @@ class _Figure:
         if self._patch is None or self._patch.region.distance(one.region) > JUMP:
             self._patch, self._stillness = _Patch(picture, one), 0
         else:
-            self._stillness += 1 if self._patch.is_unchanged_in(picture) else -1
+            change = 1 if self._patch.is_unchanged_in(picture) else -1
+            self._stillness = min(self._stillness + change, _SURE_FRAMES)
 
 
 class _Patch:

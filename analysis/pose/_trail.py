@@ -47,6 +47,7 @@ class Trail:
                 np.concatenate([old.visibility[:count], new.visibility]),
                 old.frame_size,
                 old.had_rival or new.had_rival,
+                on_floor_s=old.on_floor_s | new.on_floor_s,
             )
         self._series, self._stacked = new, len(new)
         return new

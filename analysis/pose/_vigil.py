@@ -2,24 +2,24 @@
 
 import dataclasses
 import math
-from collections import deque
+
+import numpy as np
 
 from analysis.arrays import Floats
-from analysis.landmarks import ANKLES, HIPS, SHOULDERS, PoseFrame, PoseSeries
+from analysis.falls.detector import STAYS_S, FallDetector
+from analysis.falls.posture import Body
+from analysis.landmarks import ANKLES, HIPS, SHOULDERS, PoseFrame, middles
 from analysis.pose._base_pass import Reading
-from analysis.pose._floor import STAYS_S, find_fall, is_lying, is_standing
 
 GONE_S = 4.0
 _HIDDEN_S = 10.0  # Longer, behind a passer-by, or for somebody last seen sitting or bending.
 _STOOPS_S = 0.35  # Seen low for this long. Somebody who topples is lost sooner.
 
-_KEPT_FRAMES = 3000  # Somebody who has sat for minutes is still held against how they stood.
-_APART_S = 0.09
-_LOOK_EVERY_S = 0.25
 # As shares of the height of the shoulders.
-_LOWER = 0.2  # Above this, no fall need be looked for.
+_LOWER = 0.2
 _SINKS_PER_S = 0.01  # So that height is forgotten, for somebody who has moved further off.
 _SAME_PLACE, _MOVED = 0.4, 0.12
+_FLAT, _FLOOR_SHARE = 0.4, 0.55  # Height over length, and how far down the picture.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -32,10 +32,11 @@ class Vigil:
     """Show it every reading, in order."""
 
     def __init__(self) -> None:
-        self._frames: deque[PoseFrame] = deque(maxlen=_KEPT_FRAMES)
+        self._falls = FallDetector()
+        self._fell_s: float | None = None
         self._last: PoseFrame | None = None
         self._newcomer: Floats | None = None
-        self._now_s = self._looked_s = self._hidden_s = -math.inf
+        self._now_s = self._hidden_s = -math.inf
         self._low_since_s = self._lying_since_s = self._top_px = math.inf
 
     @property
@@ -52,27 +53,25 @@ class Vigil:
             pose = PoseFrame.empty(pose.time_s, pose.frame_size)
             if any(map(self._is_near, reading.figures)) or self._is_stooped():
                 self._hidden_s = min(pose.time_s, self.seen_s + _HIDDEN_S)
-        if not self._frames or pose._instead or pose.time_s - self._frames[-1].time_s > _APART_S:
-            self._frames.append(pose)
+        if pose._instead:  # Until now, the wrong figure was followed.
+            self._falls = FallDetector()
+        for one in pose._instead or [pose]:
+            fell_s = self._falls.see(one.time_s, one.points, one.frame_size, reading.pose.on_floor)
+        self._fell_s = fell_s if self._fell_s is None else self._fell_s
         self._now_s = pose.time_s
 
     def trouble(self, gone_s: float = GONE_S) -> Trouble | None:
         """`gone_s` is how long the person may be out of view."""
-        if self._now_s - self._looked_s < _LOOK_EVERY_S:
-            return None
-        self._looked_s = self._now_s
-        if self._low_since_s < math.inf or self.seen_s < self._now_s:
-            stood_s = find_fall(PoseSeries.from_frames(list(self._frames)), going_on=True)
-            if stood_s is not None:
-                return Trouble(True, stood_s)
+        if self._fell_s is not None:
+            return Trouble(True, self._fell_s)
         if self._last and self.seen_s - self._lying_since_s >= STAYS_S:  # Never seen to stand.
             return Trouble(True, self._lying_since_s)
         gone = self._now_s - max(self.seen_s, self._hidden_s) >= gone_s
-        return Trouble(False, self.seen_s) if gone else None
+        return Trouble(False, self.seen_s) if gone and not self._falls.is_down else None
 
     def _is_the_person(self, pose: PoseFrame) -> bool:
         """With the person lost, a poster or a coat is followed. Elsewhere, a figure must move."""
-        if self._last is None or self._is_near(pose.points) or not is_standing(pose.points):
+        if self._last is None or self._is_near(pose.points) or not _is_standing(pose.points):
             return True
         if pose._instead:  # The lookout has seen this one move.
             return True
@@ -97,8 +96,20 @@ class Vigil:
         self._top_px = min(shoulders_px, self._top_px + sunk_px)
         low = shoulders_px - self._top_px > _LOWER * (feet_px - self._top_px)
         self._low_since_s = min(self._low_since_s, pose.time_s) if low else math.inf
-        lying = is_lying(pose.points, pose.frame_size)
+        lying = _is_lying(pose.points, pose.frame_size)
         self._lying_since_s = min(self._lying_since_s, pose.time_s) if lying else math.inf
+
+
+def _is_standing(points: Floats) -> bool:
+    body = Body.of(points)
+    return body is not None and body.is_standing
+
+
+def _is_lying(points: Floats, frame_size: tuple[int, int]) -> bool:
+    """Flat, and low in the picture: a camera on its side shows a standing person in the middle."""
+    x, y = np.concatenate(middles(points[None, :, :2])).T
+    in_view = y.min() > _FLOOR_SHARE * frame_size[1] and y.max() < frame_size[1]
+    return bool(in_view and np.ptp(y) < _FLAT * np.ptp(x))
 
 
 def _apart(one: Floats, other: Floats) -> float:

@@ -16,6 +16,7 @@ from analysis.pose._superseded import (
 )
 
 SEATED_THIGH_SHANKS = 0.55  # By height in the picture: less on a chair, even a high one.
+_THIGH_SHANKS_FROM_ABOVE = 0.85  # Real people who stand show 0.95 or more.
 MIN_LEG_SHARE = 0.08  # Of the picture's height, from hip to ankle.
 BACK_TURNED_TRUNKS = 0.35  # Shoulders this far apart, the wrong way round, are seen from behind.
 _SEATED_SLOPE = 1.3  # Of a thigh in the picture, at most, from a camera that is high and crooked.
@@ -33,6 +34,7 @@ class Framing(IntEnum):
     AT_EDGE = 5
     FEET_CUT = 6
     NOBODY = 7
+    DAMAGED = 8
 
     @property
     def cause(self) -> str:
@@ -70,6 +72,7 @@ _WORDS = {
         "nobody was seen",
         "Stand alone in good light, where the camera sees you from head to feet.",
     ),
+    Framing.DAMAGED: ("the file was damaged", "Copy it from the camera again."),
 }
 
 
@@ -91,7 +94,9 @@ def judge_framing(pose: PoseSeries) -> Indices:
     lying = np.abs(x[:, ANKLES] - x[:, HIPS]).min(axis=1) > np.maximum(
         2 * (ankle - hips), MIN_LEG_SHARE * height
     )
-    faults = _out_of_view(pose) | {
+    faults = {
+        Framing.DAMAGED: pose.is_damaged,
+        **_out_of_view(pose),
         Framing.LEGS_HIDDEN: faint | (short_legs & (hips - shoulders > MIN_LEG_SHARE * height)),
         Framing.NOT_UPRIGHT: (hips - shoulders < 0.2 * (ankle - hips))
         | (ankle <= hips)
@@ -118,7 +123,12 @@ def main_fault(framing: Indices) -> Framing:
     return Framing(int(np.bincount(faults).argmax())) if len(faults) else Framing.NOBODY
 
 
-def _look_seated(points: Floats) -> Mask:
+def may_be_seated(points: Floats) -> Mask:
+    """For each frame. From above and in front, much of a seated thigh shows."""
+    return _look_seated(points, _THIGH_SHANKS_FROM_ABOVE)
+
+
+def _look_seated(points: Floats, thigh_shanks: float = SEATED_THIGH_SHANKS) -> Mask:
     """For each frame of (n, 33, k): whether even the straighter thigh is far from upright.
 
     That holds for short legs on a high seat, too. From the front, it goes by the shank.
@@ -126,5 +136,5 @@ def _look_seated(points: Floats) -> Mask:
     hips, knees, ankles = (points[:, pair, :2] for pair in (HIPS, KNEES, ANKLES))
     across, down = np.moveaxis(knees - hips.mean(axis=1, keepdims=True), 2, 0)
     shank = ankles[..., 1].max(axis=1) - knees[..., 1].max(axis=1)
-    level = np.maximum(_SEATED_SLOPE * abs(across).min(axis=1), SEATED_THIGH_SHANKS * shank)
+    level = np.maximum(_SEATED_SLOPE * abs(across).min(axis=1), thigh_shanks * shank)
     return (down.max(axis=1) < level) & (shank > 0)

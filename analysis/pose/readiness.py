@@ -6,11 +6,11 @@ from analysis._spoken import Say
 from analysis.arrays import Floats
 from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
 from analysis.pose.framing import (
-    SEATED_THIGH_SHANKS,
     Framing,
     _out_of_view,
     judge_framing,
     main_fault,
+    may_be_seated,
 )
 
 STEADY_S = 1.0
@@ -38,7 +38,8 @@ def check_view(recent: PoseSeries, *, seated: bool = False) -> str | None:
     """What to change so that the camera sees the whole body, or None."""
     framing = judge_framing(recent)
     if seated:
-        framing[framing == Framing.TOO_SMALL] = Framing.GOOD  # Seated legs look short.
+        # Seated legs look short, and a chair may face away, along the walk.
+        framing[np.isin(framing, [Framing.TOO_SMALL, Framing.BACK_TURNED])] = Framing.GOOD
     if len(recent) == 0 or (framing != Framing.GOOD).mean() > 0.3:
         return _INSTRUCTIONS[main_fault(framing)]
     if np.median(recent.points[framing == Framing.GOOD, Joint.NOSE, 1]) < 0:
@@ -49,7 +50,7 @@ def check_view(recent: PoseSeries, *, seated: bool = False) -> str | None:
 def _check_seated(recent: PoseSeries) -> str | None:
     if check_view(recent, seated=True):
         return Say.SIT_IN_VIEW
-    return Say.SIT_BACK if thigh_over_shank(recent) > SEATED_THIGH_SHANKS else check_still(recent)
+    return check_still(recent) if may_be_seated(recent.points).mean() > 0.5 else Say.SIT_BACK
 
 
 def _recall(recent: PoseSeries) -> str | None:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from enum import IntEnum
 from functools import cache
 from typing import Self
 
@@ -78,10 +79,21 @@ class Sighting:
     clothes: Floats
 
 
-def look(worker: PoseWorker, picture: Image, region: Region | None, search: bool) -> list[Sighting]:
+class Search(IntEnum):
+    """At 224 px the detector misses a distant face, and may find it in a part of the picture."""
+
+    NONE = 0
+    WHOLE = 1
+    MIDDLE = 2
+    EVERYWHERE = 3  # The whole, and then each part until somebody is found.
+
+
+def look(
+    worker: PoseWorker, picture: Image, region: Region | None, search: Search = Search.NONE
+) -> list[Sighting]:
     """Whoever is in `region`, and with `search` whoever else the detector finds."""
     sightings = [] if region is None else _sight(worker, picture, region)
-    for rough in _detect(worker, picture, closely=region is None) if search else []:
+    for rough in _detect(worker, picture, search) if search else []:
         if all(seen.region.distance(rough) > 0.1 for seen in sightings):
             # The detector's square is rough; the landmarks give a better one for a second look.
             for first in _sight(worker, picture, rough):
@@ -89,15 +101,13 @@ def look(worker: PoseWorker, picture: Image, region: Region | None, search: bool
     return sightings
 
 
-def _detect(worker: PoseWorker, picture: Image, closely: bool) -> list[Region]:
-    """At 224 px the detector misses a distant face. `closely` then tries it on parts."""
+def _detect(worker: PoseWorker, picture: Image, search: Search) -> list[Region]:
     size = np.array(picture.shape[1::-1], float)
     squares = [Region(size / 2, np.array([0, -size.max() / 2]))]
-    if closely and size.max() > 1.2 * size.min():
+    if search is not Search.WHOLE and size.max() > 1.2 * size.min():
         reach = (size - size.min()) / 2
-        squares += [
-            Region(size / 2 + n * reach, np.array([0, -size.min() / 2])) for n in (0, -1, 1)
-        ]
+        parts = [Region(size / 2 + n * reach, np.array([0, -size.min() / 2])) for n in (0, -1, 1)]
+        squares = parts[:1] if search is Search.MIDDLE else squares + parts
     for square in squares:
         people = worker.detect(square.crop(picture, DETECTOR_SIZE_PX, cv2.BORDER_CONSTANT))
         if len(people):

@@ -62,4 +62,4 @@ def _read_file(
     video = Video.open(path)
     with PoseWorkers() as workers:
         pose = read(video.frames(progress, max_rate_hz=max_rate_hz), workers)
-    return dataclasses.replace(pose, warnings=video.warnings)
+    return dataclasses.replace(pose.with_damage(video.damaged_s), warnings=video.warnings)

@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.errors import Unscorable
+from analysis.falls.detector import find_fall
 from analysis.landmarks import LEFT, RIGHT, PoseSeries
 from analysis.result import Result
 from analysis.treadmill.markers import MarkerTrack
@@ -58,9 +59,11 @@ def count_with_markers(track: MarkerTrack) -> Count:
 
 def count_from_pose(pose: PoseSeries) -> Count:
     explain = f"The legs were hidden for %s. {LEGS_HIDDEN}"
-    return _warned(
-        _count("pose", partial(pose_strikes, pose), pose.times_s, explain), pose.warnings
-    )
+    if pose.damaged_s:
+        explain = "The pictures are missing for %s, since the file is damaged."
+    count = _count("pose", partial(pose_strikes, pose), pose.times_s, explain)
+    result = dataclasses.replace(count.result, fall_s=find_fall(pose))
+    return _warned(Count(result, count.strikes), pose.warnings)
 
 
 def _warned(count: Count, warnings: tuple[str, ...]) -> Count:

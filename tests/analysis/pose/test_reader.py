@@ -33,23 +33,23 @@ def frames_at_each_crest(pose, march):
 
 
 def test_only_crests_near_the_mark_get_a_second_look():
-    clear, close = (read_as_a_march(march_of(x).frames(SIDE, 15)) for x in (0.95, 0.56))
+    clear, close = (read_as_a_march(march_of(x).frames(SIDE, 15)) for x in (0.95, 0.61))
     assert max(frames_at_each_crest(clear, march_of(0.95))) <= 3
-    assert min(frames_at_each_crest(close, march_of(0.56))) >= 4
+    assert min(frames_at_each_crest(close, march_of(0.61))) >= 4
     assert np.diff(close.times_s[close.times_s < 1.2]) == pytest.approx(1 / BASE_RATE_HZ)
     assert (score_step_test(clear).steps, score_step_test(close).steps) == (3, 3)
 
 
 @pytest.mark.own_workers
 def test_a_file_gives_the_same_landmarks_on_any_machine():
-    frames, poses = list(march_of(0.56).frames(SIDE, 15))[:60], []
+    frames, poses = list(march_of(0.61).frames(SIDE, 15))[:60], []
     for count in (1, 3):
         with PoseWorkers(count) as workers:
             poses.append(read_march(frames, workers).to_bytes())
     assert poses[0] == poses[1]
 
 
-@pytest.mark.parametrize(("rate_hz", "knee_thighs"), [(8, 0.56), (5, 0.95)])
+@pytest.mark.parametrize(("rate_hz", "knee_thighs"), [(8, 0.61), (5, 0.95)])
 def test_a_slow_machine_keeps_to_its_runs_and_leaves_no_gap(rate_hz, knee_thighs):
     march = march_of(knee_thighs)
     with PoseWorkers() as workers:
@@ -92,7 +92,7 @@ def test_the_last_frame_is_read_only_if_a_movement_may_be_cut_short(cut_short, l
 
 
 def test_a_second_look_at_somebody_else_is_left_out():
-    march, helper = march_of(0.56), Outfit(shirt=(60, 150, 90), trousers=(190, 180, 150))
+    march, helper = march_of(0.61), Outfit(shirt=(60, 150, 90), trousers=(190, 180, 150))
     pairs = zip(march.frames(SIDE, 15), march.frames(SIDE, 15, helper), strict=True)
     pose = read_as_a_march(pair[number % 2] for number, pair in enumerate(pairs))
     assert np.diff(pose.times_s) == pytest.approx(1 / BASE_RATE_HZ)

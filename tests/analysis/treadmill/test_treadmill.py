@@ -12,7 +12,7 @@ from analysis.simulator.treadmill import CONDITIONS, GREEN, TreadmillRun, treadm
 from analysis.treadmill.markers import track_markers
 from analysis.treadmill.score import count_from_pose, count_with_markers
 from analysis.validation.treadmill_cohort import marker_setup
-from tests.support import filmed, in_slow_motion, real, short_march, tracked
+from tests.support import filmed, in_slow_motion, real, short_march, slow, tracked
 
 RUN, VIEW = TreadmillRun(CONDITIONS["jog"], length_s=10, seed=3), treadmill_view()
 SETUP, TRUE_S = marker_setup(RUN, VIEW), RUN.true_strikes_s(LEFT)
@@ -36,7 +36,7 @@ def hidden(start_s, end_s, point=None):
 
 
 @pytest.mark.parametrize("facing_left", [True, False])
-@pytest.mark.parametrize("rate_hz", [12, 30, 120])
+@pytest.mark.parametrize("rate_hz", [12, slow(30), 120])
 def test_either_direction_at_any_frame_rate(facing_left, rate_hz):
     view = treadmill_view(facing_left)
     result = count(setup=marker_setup(RUN, view), view=view, rate_hz=rate_hz)

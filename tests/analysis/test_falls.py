@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from analysis.catalogue import BUTTON_TEST, TESTS
+from analysis.falls.detector import find_fall
+from analysis.falls.scoring import FELL, FELL_AFTER, FELL_BEFORE
 from analysis.landmarks import ANKLES, HEELS, HIPS, KNEES, TOES
-from analysis.pose._floor import FELL, FELL_AFTER, FELL_BEFORE, find_fall
 from analysis.pose.framing import Framing, judge_framing
 from analysis.pose.tracking import track_video
 from analysis.simulator.march import MarchScript

@@ -1,0 +1,1 @@
+"""One fall detector, for files and for the live camera."""
