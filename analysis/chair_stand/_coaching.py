@@ -30,6 +30,7 @@ class Words(StrEnum):
     FULL_STAND = "That is a full stand."
     ALL_THE_WAY = "In the test, stand all the way up, if you safely can."
     WITH_HANDS = "Keep your arms crossed if you can. If you need your hands, use them."
+    HANDS_UNSEEN = "I could not see your hands. If you can, cross them high on your chest."
     DO_YOUR_BEST = "Just do what you safely can. If you need your hands, use them."
     ON_GO_THIRTY = "When I say go, stand up and sit down as often as you can in thirty seconds."
     ON_GO_FIVE = "When I say go, stand up and sit down five times, as quickly as you safely can."
@@ -61,6 +62,8 @@ def judge_practice(pose: PoseSeries, since_s: float, settings: ChairSettings) ->
     best = max(rises, key=lambda rise: rise.height)
     if best.outcome == "unfinished" or (best.outcome == "counted" and best.seated_s is None):
         return Live(len(rises))
-    words = Words.WITH_HANDS if best.hands in ("pushed", "free") else ""
+    words = "" if best.hands == "crossed" else Words.WITH_HANDS
+    if best.hands is None:
+        words = Words.HANDS_UNSEEN if best.outcome == "counted" else ""
     verdict = Words.FULL_STAND if best.outcome == "counted" else Words.ALL_THE_WAY
     return Live(len(rises), tip=f"{verdict} {words}".strip(), finished=True)

@@ -15,7 +15,7 @@ from scipy.signal import find_peaks
 
 from analysis.arrays import Floats, Mask, true_runs
 from analysis.errors import Unscorable
-from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
+from analysis.landmarks import ANKLES, KNEES, Joint, PoseSeries, middles
 from analysis.pose.framing import _look_seated
 from analysis.timeline import GRID_HZ, Timeline
 
@@ -30,8 +30,7 @@ NOT_SEEN = (
 CURVED_HOLE_S = 0.65  # A curve through the frames around can stand in for a hole this long.
 FACING_THIGH_SHANKS = 0.3  # A seated thigh that crosses less of the picture points at the camera.
 
-_JOINTS = (SHOULDERS, HIPS, KNEES, ANKLES)
-_MASS = np.array([0.28, 0.5, 0.15, 0.07])  # Each of those joints' part in the centre of mass.
+_MASS = np.array([0.28, 0.5, 0.15, 0.07])  # The part of each of `middles` in the centre of mass.
 _FEWEST_FRAMES, _SPARSEST_S = 10, 0.26
 _SEATED_FRAMES_S = 0.3
 _SUNK = 0.8  # Of the standing height of the hips, and of the shoulders.
@@ -77,7 +76,7 @@ class Motion:
 
 def follow(pose: PoseSeries) -> Motion:
     """The part of the recording in which the person's feet are at the chair."""
-    pose = pose.select(_in_view(pose))
+    pose = pose.select(pose.in_view)
     if len(pose) < _FEWEST_FRAMES or np.median(np.diff(pose.times_s)) > _SPARSEST_S:
         raise Unscorable(NOT_SEEN)
     seated = _seated(pose)
@@ -112,15 +111,7 @@ def thigh_across(seated: Floats) -> float:
 
 
 def _middles(points: Floats) -> list[Floats]:
-    return [points[:, pair, :2].mean(axis=1) for pair in _JOINTS]
-
-
-def _in_view(pose: PoseSeries) -> Mask:
-    """The model makes a fair guess at feet just below the picture, but not at whole legs."""
-    shoulders, hips, knees, ankles = _middles(pose.points)
-    width, height = pose.frame_size
-    inside = (abs(hips[:, 0] - width / 2) < width / 2) & (knees[:, 1] < height)
-    return inside & (shoulders[:, 1] < knees[:, 1]) & np.isfinite(shoulders + ankles).all(axis=1)
+    return middles(points[..., :2])
 
 
 def _seated(pose: PoseSeries) -> Mask:

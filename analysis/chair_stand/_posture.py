@@ -11,10 +11,13 @@ from analysis.chair_stand.result import Hands
 from analysis.landmarks import SHOULDERS, WRISTS
 
 _PUSH_TRUNKS = 0.25  # How far the shoulders rise while bent arms straighten: about 12 cm.
-_ANCHORED = 0.66  # Of that. A hand that bears weight rises less, and a hanging one all of it.
-_LOW_TRUNKS = 0.5  # Below the shoulders. Hands that are crossed on the chest stay higher.
-_FOLDED_TRUNKS = 0.85  # From the shoulders to the wrists. A straight arm is about 1.1.
-_CLEAR = (0.4, 0.9)  # What the clearer wrist needs, and the other, which is often a guess.
+# Of that. A hand that bears weight rises less than the first, and one that is free more than the
+# second. Between the two, nothing is claimed.
+_ANCHORED, _CARRIED = 0.66, 0.8
+_LOW_TRUNKS = 0.85  # Below the shoulders. A straight arm is about 1.1, and folded ones 0.2 to 0.7.
+_STRAIGHTENS_TRUNKS = (0.15, 0.3)  # An arm that only hangs, and one that pushes.
+_FOLDED_TRUNKS = 0.85  # From the shoulders to the wrists.
+_CLEAR = (0.3, 0.9)  # What the clearer wrist needs, and the other, which is often a guess.
 _BALANCED_DEG = 3.0  # A standing person's weight is this far ahead of their ankles.
 
 
@@ -30,7 +33,7 @@ def trunk_lean_deg(motion: Motion, risen: Floats) -> Floats | None:
 
 
 def hands_in(motion: Motion, leaves: int, top: int) -> Hands | None:
-    """A push keeps a hand low and in its place while the shoulders start up."""
+    """A hand that pushes stays behind as the shoulders start up, so its arm straightens."""
     rise = slice(leaves, top + 1)
     visibility = motion.visibility[rise, WRISTS].mean(axis=0)
     clear = visibility >= np.clip(visibility.max(), *_CLEAR)
@@ -42,11 +45,15 @@ def hands_in(motion: Motion, leaves: int, top: int) -> Hands | None:
     if risen.max() < _PUSH_TRUNKS:
         return None
     pushed = lowest + int(np.argmax(risen >= _PUSH_TRUNKS))
-    stayed = wrists[pushed, :, 1] - wrists[lowest, :, 1] < _ANCHORED * _PUSH_TRUNKS
-    if (stayed & (shoulders[pushed, 1] - wrists[pushed, :, 1] > _LOW_TRUNKS)).any():
+    carried = (wrists[pushed, :, 1] - wrists[lowest, :, 1]) / risen[pushed - lowest]
+    below = shoulders[:, None, 1] - wrists[..., 1]
+    low, straightens = below[-1] > _LOW_TRUNKS, below[-1] - below[lowest]
+    if (low & ((carried < _ANCHORED) | (straightens > _STRAIGHTENS_TRUNKS[1]))).any():
         return "pushed"
-    folded = np.linalg.norm(wrists[-1].mean(axis=0) - shoulders[-1]) < _FOLDED_TRUNKS
-    return "crossed" if folded else "free"
+    if (carried < _CARRIED).any() or (low & (straightens > _STRAIGHTENS_TRUNKS[0])).any():
+        return None
+    reach = np.linalg.norm(wrists.mean(axis=1) - shoulders, axis=1)
+    return "crossed" if np.median(reach) < _FOLDED_TRUNKS and not low.any() else "free"
 
 
 def hands_overall(each: Sequence[Hands | None]) -> Hands | None:
@@ -54,6 +61,6 @@ def hands_overall(each: Sequence[Hands | None]) -> Hands | None:
     seen = Counter(filter(None, each))
     if seen["pushed"] >= max(min(2, len(each) / 2), len(each) / 5, 1):
         return "pushed"
-    if seen.total() < max(len(each) / 2, 1):
+    if seen.total() < max(2 * len(each) / 3, 1):
         return None
     return "crossed" if seen["crossed"] >= seen["free"] else "free"

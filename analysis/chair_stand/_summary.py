@@ -13,15 +13,16 @@ PUSHED = (
     "You pushed off with your hands. That makes it a different test, so it is not compared with "
     "other people's."
 )
+HANDS_UNSEEN = (
+    "The camera could not tell whether you pushed with your hands, so this is not compared with "
+    "other people's."
+)
 
 
 def for_participant(result: ChairResult, who: Participant, settings: ChairSettings) -> ChairResult:
     if result.stands is None:
         return result
-    five, standard = (
-        result.test == FIVE_TIMES,
-        result.status == "complete" and result.hands != "pushed",
-    )
+    five, standard = result.test == FIVE_TIMES, result.status == "complete" and not _unlike(result)
     found = (
         (norms.five_times_norms if five else norms.thirty_second_norms)(who) if standard else None
     )
@@ -31,6 +32,13 @@ def for_participant(result: ChairResult, who: Participant, settings: ChairSettin
         power = norms.power_w_per_kg(who.height_m, settings.seat_height_m, cycle_s)
     result = dataclasses.replace(result, norms=found, power_w_per_kg=power)
     return dataclasses.replace(result, summary=_summarise(result), to_try=tuple(_tips(result)))
+
+
+def _unlike(result: ChairResult) -> str | None:
+    """Why the test may not have been the one that the norms are for. No stand needs no hands."""
+    if result.hands is None and result.stands:
+        return HANDS_UNSEEN
+    return PUSHED if result.hands == "pushed" else None
 
 
 def _summarise(result: ChairResult) -> str:
@@ -45,9 +53,9 @@ def _summarise(result: ChairResult) -> str:
         # With no sure fifth stand, nothing says how much longer a strict test would have taken.
         high = math.inf if result.stands_low != FIVE and low == high else high
         verdict = _against_the_average(low, high, result.norms)
-        return (PUSHED if result.hands == "pushed" else verdict) + slow
-    if result.hands == "pushed":
-        return PUSHED
+        return (_unlike(result) or verdict) + slow
+    if unlike := _unlike(result):
+        return unlike
     if high == 0:
         return "No full stand was seen. If getting up is hard, it is worth telling a doctor."
     return _against_the_usual(low, high, result.norms)
@@ -90,5 +98,7 @@ def _tips(result: ChairResult) -> Iterator[str]:
         yield "Come all the way up each time, if you safely can."
     if "bounce" in outcomes:
         yield "Sit right down between stands."
+    if result.hands is None and result.stands:
+        yield "Sit side-on, in good light, with your arms crossed high on your chest."
     if result.hands == "free":
         yield "Cross your arms on your chest, if you safely can. Swinging them makes it easier."

@@ -30,9 +30,7 @@ _NEVER_ROSE = (
 )
 _STOOD_AT_GO = "The person was not seated when the clock started. Sit down, and wait for “go”."
 _EARLY = "The person set off before “go”, so the clock runs from their first movement."
-_MORE_FOLLOW = (
-    "More stands follow the end of the test. If the recording begins with a practice, cut that off."
-)
+_MORE_FOLLOW = "More stands follow the end of the test, and are not counted."
 _SETTLING = "A slight rise, well before the first stand, was taken for settling on the seat."
 _LATE = "The very start was not seen, so a first stand may be missing. Begin filming earlier."
 _DOUBTFUL = (
@@ -60,15 +58,19 @@ class Trial:
         if motion.walked_off and len(_stands(self._crests)) < 2:
             raise Unscorable(_WALKED)
         require_a_chair(motion, self._risen)
-        self._start_s = self._start()
+        self.start_s = self._start()
         self._settled = go_s is None and self._is_settling(self._crests[0])
         self._crests = self._since_start(self._crests)
-        self._seen_s = float(motion.times_s[-1]) - self._start_s
+        self._seen_s = float(motion.times_s[-1]) - self.start_s
         self._filmed_s = (
-            self._seen_s if motion.walked_off else float(pose.times_s[-1]) - self._start_s
+            self._seen_s if motion.walked_off else float(pose.times_s[-1]) - self.start_s
         )
         if not self._seen_s >= _LEAST_S:
             raise Unscorable(_TOO_SHORT)
+
+    def every_rise(self) -> list[Rise]:
+        """Until the end of the recording, and not of the test."""
+        return self._rises(self._crests)
 
     def thirty_seconds(self, blank: ChairResult) -> ChairResult:
         complete = self._filmed_s >= TEST_S - _SHORT_BY_S
@@ -100,8 +102,8 @@ class Trial:
                 raise Unscorable(_range.HIDDEN)
             return dataclasses.replace(counted, status="partial", to_fifth_stand_s=stand_s)
         hidden = min(allowed.hidden, allowed.high - FIVE)
-        start_seen = self._go_s is not None or self._saw(-0.1, 0.1)
-        if hidden > 1 or not (start_seen and self._saw(sit_s - 0.2, sit_s)):
+        start_seen = self._go_s is not None or self.saw(-0.1, 0.1)
+        if hidden > 1 or not (start_seen and self.saw(sit_s - 0.2, sit_s)):
             raise Unscorable(_range.HIDDEN)
         others_s = [self._sit_after_s(FIVE, _range.leaning(self._settings, way)) for way in (1, -1)]
         others_s.append(self._sit_after_s(FIVE - max(hidden, 0), self._settings))
@@ -140,10 +142,10 @@ class Trial:
 
     def _index(self, clock_s: float) -> int:
         times_s = self._motion.times_s
-        return min(int(times_s.searchsorted(self._start_s + clock_s)), len(times_s) - 1)
+        return min(int(times_s.searchsorted(self.start_s + clock_s)), len(times_s) - 1)
 
     def _clock_s(self, index: int) -> float:
-        return float(self._motion.times_s[index] - self._start_s)
+        return float(self._motion.times_s[index] - self.start_s)
 
     def _since_start(self, crests: Iterable[Crest]) -> list[Crest]:
         return [crest for crest in crests if crest.top > self._index(0)]
@@ -184,21 +186,21 @@ class Trial:
             self._clock_s(crest.top),
             upright_s=up_s if came_up else None,
             seated_s=down_s if sat else None,
-            rise_s=up_s - leaves_s if came_up and self._saw(leaves_s, up_s) else None,
-            sit_s=down_s - sinks_s if sat and self._saw(sinks_s, down_s) else None,
+            rise_s=up_s - leaves_s if came_up and self.saw(leaves_s, up_s) else None,
+            sit_s=down_s - sinks_s if sat and self.saw(sinks_s, down_s) else None,
             lean_deg=None if lean_deg is None else float(lean_deg[leaves]),
             hands=_posture.hands_in(motion, leaves, crest.top),
         )
 
-    def _saw(self, from_s: float, to_s: float) -> bool:
+    def saw(self, from_s: float, to_s: float) -> bool:
         return not any(
             end_s - start_s > CURVED_HOLE_S
             for start_s, end_s in self._motion.timeline.gaps_s
-            if start_s < self._start_s + to_s and end_s > self._start_s + from_s
+            if start_s < self.start_s + to_s and end_s > self.start_s + from_s
         )
 
     def _allow(self, duration_s: float, slack_s: float) -> _range.Allowed:
-        span_s = self._start_s, self._start_s + duration_s
+        span_s = self.start_s, self.start_s + duration_s
         return _range.allow(self._motion, self._upright, span_s, slack_s, self._settings)
 
     def _counted(
@@ -215,7 +217,7 @@ class Trial:
             stands_low=low,
             stands_high=high,
             range_reason=allowed.cause if is_wide(low, high) else None,
-            clock_start_s=self._start_s,
+            clock_start_s=self.start_s,
             duration_s=duration_s,
             rises=tuple(rises),
         )
@@ -224,7 +226,7 @@ class Trial:
         # Nobody tells a person who is filmed at home to stop at exactly 30 s.
         over_s = duration_s + _OVERRUN_S * (duration_s == TEST_S)
         later = [one for one in _stands(self._crests) if self._clock_s(one.top) > over_s]
-        if self._go_s is not None and self._start_s < self._go_s:
+        if self._go_s is not None and self.start_s < self._go_s:
             yield _EARLY
         if self._go_s is None and self._missed_the_start():
             yield _LATE
@@ -238,7 +240,7 @@ class Trial:
         before = self._risen[: self._crests[0].start + 1] if self._crests else self._risen[:1]
         off_the_seat = self._settings.seated_share < before[0] < self._settings.full_share
         rising = off_the_seat and before.max() > before[0] + self._settings.seated_share / 2
-        return bool(rising) or not self._saw(-_LEAD_IN_S, 0)
+        return bool(rising) or not self.saw(-_LEAD_IN_S, 0)
 
     def _sit_after_s(self, stands: int, settings: ChairSettings) -> float | None:
         """The first seat contact after so many stands, which may follow a bounce."""

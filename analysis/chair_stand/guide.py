@@ -36,6 +36,7 @@ _MOST_STANDS = 35  # Whose sentence is rendered ahead.
 class _ChairTest(MobilityTest[ChairResult]):
     result_type = ChairResult
     settings_type = ChairSettings
+    method = 2
     starts_seated = True
     instructions = Words.INSTRUCTIONS
     measures = (

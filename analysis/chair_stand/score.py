@@ -6,15 +6,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from analysis.chair_stand import _posture, _warnings
+from analysis.chair_stand import _posture, bouts
+from analysis.chair_stand._range import HIDDEN
 from analysis.chair_stand._summary import for_participant
 from analysis.chair_stand._trial import Trial
 from analysis.chair_stand.result import FIVE_TIMES, THIRTY_SECONDS, ChairResult
 from analysis.chair_stand.settings import DEFAULT_SETTINGS, ChairSettings
-from analysis.errors import Unscorable
+from analysis.errors import Unscorable, describe_damage
+from analysis.falls.scoring import score_until_a_fall
 from analysis.landmarks import PoseSeries
 from analysis.participant import GUEST, Participant
-from analysis.pose._floor import score_until_a_fall
 
 
 def score_chair_stand(
@@ -29,15 +30,24 @@ def score_chair_stand(
     """The clock runs from `go_s`, or from the first movement."""
     test = FIVE_TIMES if five else THIRTY_SECONDS
     blank = ChairResult(test=test, source=source, status="unscorable", warnings=pose.warnings)
+    damage = describe_damage(pose.damaged_s) if pose.damaged_s else None
 
     def score(part: PoseSeries) -> ChairResult:
         try:
-            trial = Trial(part, go_s, settings)
+            trial, found = Trial(part, go_s, settings), bouts.Span()
+            if go_s is None:
+                found = bouts.find_test(trial.every_rise(), five, trial.saw)
+            if found.warnings:
+                clock_s = part.times_s - trial.start_s
+                inside = (clock_s > found.start_s) & (clock_s < found.end_s)
+                trial = Trial(part.select(inside), None, settings)
             result = _describe(trial.five_times(blank) if five else trial.thirty_seconds(blank))
         except Unscorable as error:
-            return dataclasses.replace(blank, reason=str(error))
-        rests = _warnings.of_the_rests(result) if go_s is None else ()
-        return dataclasses.replace(result, warnings=(*result.warnings, *rests))
+            return dataclasses.replace(blank, reason=damage or str(error))
+        if damage and result.range_reason == HIDDEN:
+            result = dataclasses.replace(result, range_reason=damage)
+        rests = bouts.of_the_rests(result) if go_s is None else ()
+        return dataclasses.replace(result, warnings=(*result.warnings, *found.warnings, *rests))
 
     return for_participant(score_until_a_fall(pose, go_s, score), who, settings)
 

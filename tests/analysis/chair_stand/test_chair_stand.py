@@ -10,9 +10,9 @@ from analysis.chair_stand._coaching import Words
 from analysis.chair_stand.files import score_file
 from analysis.chair_stand.score import score_chair_stand
 from analysis.chair_stand.settings import DEFAULT_SETTINGS
+from analysis.falls.scoring import FELL
 from analysis.landmarks import ANKLES, ELBOWS, KNEES, WRISTS
 from analysis.participant import Participant
-from analysis.pose._floor import FELL
 from analysis.recordings.landmark_csv import write_landmarks
 from analysis.simulator._chair_stands import Attempt, ChairStands, at_a_pace
 from analysis.simulator._mishaps import Sequel, Stance, Travelling
@@ -230,8 +230,7 @@ def test_slow_stands_with_the_hands_are_still_worth_a_word_to_a_doctor():
 @pytest.mark.parametrize(
     ("attempts", "five", "gap_s", "words"),
     [
-        (stands(1) + stands(4, first_s=20), True, (0, 0), "If that was a practice"),
-        (stands(1) + stands(13, first_s=8, cycle_s=2.1), False, (0, 0), "If that was a practice"),
+        (stands(1) + stands(4, first_s=20), True, (0, 0), "is part of the score"),
         (stands(5), False, (0, 0), "five-times test"),
         (stands(11), False, (2, 4.8), "first stand may be missing"),
         (stands(5), True, (0, 3.1), "first stand may be missing"),
@@ -241,6 +240,36 @@ def test_a_file_that_may_not_be_what_it_seems_has_a_warning(attempts, five, gap_
     pose = filmed(ChairStands(attempts, lasts_s=38), gaps_s=(gap_s,))
     (warning,) = score_chair_stand(pose, five=five).warnings
     assert words in warning
+
+
+@pytest.mark.parametrize("practice", [1, 2])
+def test_a_practice_in_a_file_does_not_start_the_clock(practice):
+    for five, count in ((True, 5), (False, 13)):
+        attempts = stands(practice) + stands(count, first_s=12, cycle_s=2.1)
+        result = score_chair_stand(filmed(ChairStands(attempts, lasts_s=43)), five=five)
+        assert result.clock_start_s == pytest.approx(12, abs=0.2)
+        assert (result.status, counts(result)) == ("complete", (count,) * 3)
+        assert ["practice" in warning for warning in result.warnings] == [True]
+
+
+@pytest.mark.parametrize("gap_s", [(0, 0), (17, 21)])
+@pytest.mark.parametrize(
+    ("five", "count", "again_s"), [(True, 5, 22), (False, 5, 22), (False, 11, 45)]
+)
+def test_of_two_trials_in_a_file_the_first_is_scored(five, count, again_s, gap_s):
+    scene = ChairStands(stands(count) + stands(count, first_s=again_s), lasts_s=again_s + 32)
+    gap_s = np.add(gap_s, again_s - 22)
+    result = score_chair_stand(filmed(scene, gaps_s=(tuple(gap_s),)), five=five)
+    assert (counts(result), result.warnings) == (
+        (count,) * 3,
+        ("The recording holds 2 trials. This is the first.",),
+    )
+    assert result.status == ("complete" if five or count > 5 else "partial")
+
+
+def test_a_rest_in_the_middle_of_a_test_does_not_divide_it():
+    result = score_chair_stand(filmed(ChairStands(stands(4) + stands(4, first_s=20))))
+    assert (result.status, result.stands, result.warnings) == ("complete", 8, ())
 
 
 def test_an_early_start_does_not_shorten_the_time():
@@ -363,6 +392,14 @@ def test_landmarks_without_arms_are_counted():
 
     result = score_chair_stand(edited(filmed(ChairStands(stands())), no_arms))
     assert (result.stands, result.hands) == (10, None)
+
+
+def test_hands_that_were_not_seen_get_no_norms():
+    pose = filmed(ChairStands(stands()))
+    pose.visibility[:, WRISTS] = 0.1
+    result = score_chair_stand(pose, who=WOMAN, go_s=GO_S)
+    assert (result.stands, result.hands, result.norms) == (10, None, None)
+    assert "could not tell" in result.summary
 
 
 def test_any_scrap_of_a_recording_gives_a_result():
