@@ -6,18 +6,30 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.errors import BadInput
-from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
-from analysis.recordings.tables import Table, read_table, write_table
+from analysis.landmarks import ANKLES, HIPS, KNEES, NOMINAL_SIZE, SHOULDERS, Joint, PoseSeries
+from analysis.recordings.tables import Table, has_header, read_table, write_table
 from analysis.recordings.video import MAX_DURATION_S, MAX_SIDE_PX
 
 POINT_COLUMNS = [f"{joint.name.lower()}_{axis}" for joint in Joint for axis in "xyz"]
 TIME_COLUMNS = ["timestamp_seconds", "fps", "frame_number"]
-NOMINAL_SIDE_PX = 1000  # The file does not record the picture's shape.
+_HEADINGS = "landmarks such as right_knee_y"
 _REQUIRED = SHOULDERS + HIPS + KNEES + ANKLES
 
 
 def is_landmark_header(columns: list[str]) -> bool:
     return sum(column in POINT_COLUMNS for column in columns) >= 6
+
+
+def is_of_one_camera(path: Path) -> bool:
+    """Landmarks of a room have the same headings. One camera's z, if any, counts from the hips."""
+    if not has_header(path, is_landmark_header):
+        return False
+    table = read_table(path, is_landmark_header, _HEADINGS)
+    if not {"left_hip_z", "right_hip_z"} <= set(table.columns):
+        return True
+    hips_z = table.numbers("left_hip_z") + table.numbers("right_hip_z")
+    trunk_y = table.numbers("left_shoulder_y") - table.numbers("left_hip_y")
+    return bool(np.nansum(np.abs(hips_z)) <= np.nansum(np.abs(trunk_y)))
 
 
 def write_landmarks(pose: PoseSeries, path: Path) -> None:
@@ -35,7 +47,7 @@ def write_landmarks(pose: PoseSeries, path: Path) -> None:
 
 def read_landmarks(path: Path) -> PoseSeries:
     """Also reads points in pixels, y pointing down, and rows in any order."""
-    table = read_table(path, is_landmark_header, "landmarks such as right_knee_y")
+    table = read_table(path, is_landmark_header, _HEADINGS)
     points = np.full((len(table.rows), len(Joint), 3), np.nan)
     columns = table.columns
     for index, column in enumerate(POINT_COLUMNS):
@@ -83,13 +95,16 @@ def _read_times(table: Table) -> Floats:
 def _to_pixels(points: Floats) -> tuple[Floats, tuple[int, int]]:
     seen = points[np.isfinite(points[:, _REQUIRED, :2]).all(axis=(1, 2))]
     if len(seen) == 0:
-        return points, (NOMINAL_SIDE_PX, NOMINAL_SIDE_PX)
+        return points, NOMINAL_SIZE
     body = seen[:, _REQUIRED, :2]
     if np.median(seen[:, SHOULDERS, 1] - seen[:, ANKLES, 1]) > 0:
         points = points * [1, -1, 1] + [0, 1, 0]
         body = body * [1, -1] + [0, 1]
     if np.abs(np.median(body, axis=0)).max() < 3:
-        return points * NOMINAL_SIDE_PX, (NOMINAL_SIDE_PX, NOMINAL_SIDE_PX)
-    # Pixels or millimetres: the picture's edges are unknown, so leave room all round.
-    low, span = body.min(axis=(0, 1)), np.ptp(body, axis=(0, 1)).max()
-    return points - [*(low - span / 2), 0], (int(2 * span), int(2 * span))
+        return points * NOMINAL_SIZE[0], NOMINAL_SIZE
+    # Pixels or millimetres: the picture's edges are unknown, so leave room all round. People keep
+    # near its middle, which hints at its size.
+    low, high = body.min(axis=(0, 1)), body.max(axis=(0, 1))
+    span, middle = (high - low).max(), (low + high) / 2
+    side = 2 * int(np.clip(4 / 3 * np.abs(middle).min(), span, 2 * span)) + 1  # Never the nominal.
+    return points - [*(middle - side / 2), 0], (side, side)

@@ -119,7 +119,7 @@ def _in_metres(points: Floats, path: Path) -> Floats:
     if upright[2] < 0.7 * np.linalg.norm(upright):
         raise BadInput(
             f"{path}: z does not point up, so these are not 3D landmarks of a room. "
-            "For one camera, give the video itself."
+            "For one camera, give the video itself, or its landmarks with z at zero."
         )
     thigh = np.median(np.linalg.norm(seen[:, HIPS] - seen[:, KNEES], axis=2))
     return points / next((unit for unit in (1000, 100) if thigh > 0.15 * unit), 1)

@@ -16,11 +16,12 @@ import numpy as np
 from av.sidedata.sidedata import SideDataContainer
 from av.video.reformatter import VideoReformatter
 
-from analysis.arrays import Image
-from analysis.errors import BadInput
+from analysis.arrays import Floats, Image, true_runs
+from analysis.errors import BadInput, describe_damage
 from analysis.recordings._container import Contents, read_contents
 from analysis.recordings.files import MB, check_file, looks_like_text
 from analysis.result import Progress
+from analysis.timeline import BRIDGE_S
 
 MAX_VIDEO_BYTES = 8000 * MB
 MAX_DURATION_S = 60 * 60
@@ -40,6 +41,7 @@ class Frame:
 
     time_s: float
     image: Image
+    focal_px: float | None = None  # Of the lens, from a camera that says which it has.
 
     @property
     def size(self) -> tuple[int, int]:
@@ -67,6 +69,8 @@ class Video:
     duration_s: float
     frame_count: int
     _contents: Contents | None = dataclasses.field(default=None, repr=False, compare=False)
+    # Where pictures did not decode. It is known once `frames` has ended.
+    damaged_s: list[tuple[float, float]] = dataclasses.field(default_factory=list, compare=False)
 
     @classmethod
     def open(cls, path: Path) -> Self:
@@ -90,7 +94,8 @@ class Video:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What any result from this file should say about it."""
-        return self._contents.warnings if self._contents else ()
+        own = (describe_damage(self.damaged_s),) if self.damaged_s else ()
+        return (*(self._contents.warnings if self._contents else ()), *own)
 
     def frames(
         self,
@@ -103,27 +108,30 @@ class Video:
         assert contents
         thinner, first_s = Thinner(max_rate_hz), None
         slowed_by_s = contents.shown_s - contents.taken_s
-        slowed = slowed_by_s.any()
+        slowed, decoded_s = slowed_by_s.any(), []
         with _opened(self.path) as container:
             stream = _main_stream(self.path, container, contents)
             # Threads would cost a small picture more time than they save.
             small = stream.width * stream.height <= _SMALL_PX
             stream.thread_type = "NONE" if small else "AUTO"
             screen = _Screen(stream.sample_aspect_ratio, max_side_px, 1 if small else None)
-            for packet in container.demux(stream):
-                for frame in _decode(packet):
-                    taken_s = frame.time
-                    if slowed:
-                        taken_s -= float(np.interp(taken_s, contents.shown_s, slowed_by_s))
-                    first_s = taken_s if first_s is None else first_s
-                    time_s = float(taken_s - first_s)
-                    if not thinner.keeps(time_s):
-                        continue
-                    yield Frame(time_s, screen.show(frame))
-                    if progress:
-                        progress(min(1.0, time_s / max(self.duration_s, 1e-9)))
+            for frame in _decode(container.demux(stream)):
+                decoded_s.append(frame.time)
+                taken_s = frame.time
+                if slowed:
+                    taken_s -= float(np.interp(taken_s, contents.shown_s, slowed_by_s))
+                if first_s is None:
+                    listed_s = float(contents.taken_s[0])
+                    first_s = listed_s if taken_s - listed_s > BRIDGE_S else taken_s
+                time_s = float(taken_s - first_s)
+                if not thinner.keeps(time_s):
+                    continue
+                yield Frame(time_s, screen.show(frame))
+                if progress:
+                    progress(min(1.0, time_s / max(self.duration_s, 1e-9)))
         if first_s is None:
             raise BadInput(f"{self.path} is damaged: none of its pictures can be decoded.")
+        self.damaged_s[:] = _damaged_spans(contents, np.sort(decoded_s), first_s)
 
 
 class _Screen:
@@ -168,10 +176,10 @@ def _fit(shape: tuple[float, ...], size: tuple[int, int]) -> tuple[int, ...]:
     return tuple(np.where(size - fitted < 0.02 * fitted, size, fitted).tolist())
 
 
-def write_video(path: Path, frames: Iterable[Frame]) -> None:
-    """Save frames as H.264, each at its own time. Both sides must be even."""
+def write_video(path: Path, frames: Iterable[Frame], crf: int = 20) -> None:
+    """Save frames as H.264, each at its own time. Both sides must be even. A high `crf` is poor."""
     with av.open(str(path), "w") as container:
-        stream = container.add_stream("libx264", options={"preset": "ultrafast", "crf": "20"})
+        stream = container.add_stream("libx264", options={"preset": "ultrafast", "crf": str(crf)})
         stream.time_base = stream.codec_context.time_base = tick_s = Fraction(1, 90000)
         for index, frame in enumerate(frames):
             if index == 0:
@@ -211,13 +219,36 @@ def _main_stream(
     return stream
 
 
-def _decode(packet: av.Packet) -> list[av.VideoFrame]:
-    """A damaged packet gives no frame, which leaves a gap for the scorer to judge."""
-    try:
-        frames = packet.decode()
-    except av.InvalidDataError:
-        return []
-    return [one for one in frames if isinstance(one, av.VideoFrame) and one.pts is not None]
+def _decode(packets: Iterable[av.Packet]) -> Iterator[av.VideoFrame]:
+    """A damaged packet gives no frame, which leaves a gap for the scorer to judge.
+
+    After more than a moment of them, pictures are smears of an old one until the next key frame.
+    """
+    lost_s, is_smeared = 0.0, False
+    for packet in packets:
+        try:
+            frames = packet.decode()
+        except av.InvalidDataError:
+            lost_s += float((packet.duration or 0) * (packet.time_base or 0))
+            is_smeared |= lost_s > BRIDGE_S
+            continue
+        for frame in frames:
+            if isinstance(frame, av.VideoFrame) and frame.pts is not None:
+                if frame.key_frame:
+                    lost_s, is_smeared = 0.0, False
+                if not is_smeared:
+                    yield frame
+
+
+def _damaged_spans(
+    contents: Contents, decoded_s: Floats, first_s: float
+) -> list[tuple[float, float]]:
+    """Runs of pictures that the file lists and that did not decode, timed as the frames are."""
+    nearest = np.rint(np.interp(contents.shown_s, decoded_s, np.arange(len(decoded_s)))).astype(int)
+    missing = np.abs(decoded_s[nearest] - contents.shown_s) > 1e-3
+    times_s = (contents.taken_s - first_s).tolist()
+    spans = [(times_s[start], times_s[stop - 1]) for start, stop in true_runs(missing)]
+    return [(start_s, end_s) for start_s, end_s in spans if end_s - start_s > BRIDGE_S]
 
 
 def _display_matrix(frame: av.VideoFrame) -> list[list[int]]:
