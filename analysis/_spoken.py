@@ -46,6 +46,7 @@ class Say(StrEnum):
     ONE_FOOT_DOWN = "Put one foot down before you lift the other."
     ONLY_JUST = "But only just. Do not let your knees drop."
     KNEES_UNCLEAR = "Your knees are hard to see, so lift them well."
+    COUNTS_EVERY_LIFT = "I will count every lift, however high."
     DO_YOUR_BEST = "Just lift as high as you safely can."
     REST = "Stop and rest for a moment."
     ON_GO_MARCH = "When I say go, march on the spot for two minutes."
@@ -64,7 +65,8 @@ class Say(StrEnum):
     STOP = "Stop."
 
     # Afterwards
-    ONCE_MORE = "Once more."
+    ONCE_MORE = "I will say that again."
+    ONLY_AT_THE_MARK = "Only steps that reach the mark are scored."
     COOL_DOWN = "Now walk slowly for a minute, to cool down."
     REST_IF_UNWELL = "If you stopped because you felt unwell, rest now, and tell somebody."
     REST_AFTER = "Rest for a moment."
@@ -117,9 +119,20 @@ _MARKS = {
     0.27: "a quarter of the way up to your hip",
     0.36: "a third of the way up to your hip",
     0.52: "halfway up to your hip",
+    0.58: "a little more than halfway up to your hip",
     0.69: "two thirds of the way up to your hip",
     0.77: "three quarters of the way up to your hip",
     float("inf"): "as high as your hip",
+}
+_HEIGHTS = {
+    0.15: "a little way up",
+    0.25: "about a quarter of the way to your hip",
+    0.33: "about a third of the way to your hip",
+    0.42: "nearly halfway to your hip",
+    0.5: "about halfway to your hip",
+    0.67: "about two thirds of the way to your hip",
+    0.8: "most of the way to your hip",
+    1.0: "as high as your hip",
 }
 
 
@@ -133,11 +146,26 @@ def the_mark(mark_thighs: float) -> str:
     return f"March and lift each knee {height}."
 
 
-def done(thing: str, low: int, high: int) -> str:
+def own_mark(mark_thighs: float) -> str:
+    return f"On the phone, you can choose a lower mark. It would be {_about(mark_thighs)}."
+
+
+def lifted(side: str, lifts: int, usual_thighs: float) -> str:
+    if not lifts:
+        return f"No clear lift of your {side} knee was seen."
+    times = "once" if lifts == 1 else f"{lifts} times"
+    return f"You lifted your {side} knee {times}. It usually came {_about(usual_thighs)}."
+
+
+def _about(height_thighs: float) -> str:
+    return _HEIGHTS[min(_HEIGHTS, key=lambda named: abs(named - height_thighs))]
+
+
+def done(thing: str, low: int, high: int, opening: str = "You did") -> str:
     count = (
         f"{low} {thing}{'s' * (low != 1)}" if low == high else f"between {low} and {high} {thing}s"
     )
-    return f"You did {count}."
+    return f"{opening} {count}."
 
 
 def seconds_taken(seconds: float) -> str:
@@ -159,4 +187,5 @@ def stock_phrases() -> Iterator[str]:
     yield from (Say.GO, Say.STOP, Say.ALL_RIGHT, Say.READY, Say.THREE, Say.TWO, Say.ONE)
     yield from Say
     yield from map(the_mark, _MARKS)
+    yield from map(own_mark, _HEIGHTS)
     yield from (done("step", steps, steps) for steps in range(_MOST_STEPS + 1))

@@ -23,6 +23,7 @@ from analysis.simulator.scene import Scene
 from analysis.simulator.view import View
 
 R = TypeVar("R", bound=Result)
+Measures = dict[str, float | None]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Live:
     knees: tuple[float | None, float | None] = (None, None)
     tip: str | None = None
     finished: bool = False
+    offer: str | None = None  # In a practice, for somebody whose tries do not get there.
     _doubts: tuple[Doubt, ...] = dataclasses.field(default=(), compare=False)
 
 
@@ -135,6 +137,10 @@ class MobilityTest(ABC, Generic[R]):
         """For somebody who could start: what would make the score surer."""
         return []
 
+    def reminder(self, last: R) -> str | None:
+        """What the last result showed that should be put right before the next test."""
+        return None
+
     def _practice(self, settings: Any, briefly: bool) -> _Practice | None:
         return None
 
@@ -178,6 +184,14 @@ class MobilityTest(ABC, Generic[R]):
         """The same measurements, with the norms and words for another person."""
         return result
 
+    def as_shown(self, result: R) -> R:
+        """A stored result, less any claim that an earlier release should not have made."""
+        return result
+
+    def at_another_mark(self, result: R, settings: Any) -> R:
+        """For a test that `uses_mark`: a result that has no landmarks, counted again."""
+        return result
+
     def _typed_in(self, score: float, source: str, settings: Any) -> R:
         assert self._score_field
         fields: dict[str, Any] = {self._score_field: round(score, self.decimals or None)}
@@ -208,6 +222,10 @@ class MobilityTest(ABC, Generic[R]):
     def _variant(self, result: R) -> str | None:
         """A few words for a way of doing the test that changes it. Each has a trend of its own."""
         return None
+
+    def are_alike(self, one: Measures, other: Measures) -> bool:
+        """Whether two results were taken in such like ways that their scores can be compared."""
+        return True
 
     def is_wide(self, low: float, high: float) -> bool:
         """Whether this range is shown as "between", and not as one number."""

@@ -11,6 +11,7 @@ from analysis.landmarks import LEFT, RIGHT
 from analysis.simulator.body import OUTWARD, UP, Body, Posture, ease
 from analysis.simulator.scene import Scene
 
+MARK_THIGHS = 0.55  # The standard one.
 TEST_S = 120.0
 HEEL_RISE_THIGHS = 0.1  # The toes stay down until the knee has risen this far.
 MAX_LIFT_S = 1.2  # Slower marchers wait between lifts; they do not lift more slowly.
@@ -64,7 +65,7 @@ class March(Scene):
     def _grip(self, side: int) -> Floats:
         return np.array([0.34 * OUTWARD[side, 0], 0.2, _CHAIR_BACK_M + 0.03])
 
-    def true_lifts(self, side: int | None = None, mark_thighs: float = 0.5) -> list[Swing]:
+    def true_lifts(self, side: int | None = None, mark_thighs: float = MARK_THIGHS) -> list[Swing]:
         """The lifts that reach the mark inside the clock."""
         return [
             lift
@@ -74,7 +75,7 @@ class March(Scene):
             and 0 <= lift.peak_s - self.go_s <= TEST_S
         ]
 
-    def true_steps(self, mark_thighs: float = 0.5) -> int:
+    def true_steps(self, mark_thighs: float = MARK_THIGHS) -> int:
         sides = [lift.side for lift in self.true_lifts(None, mark_thighs)]
         return sum(pair == (RIGHT, LEFT) for pair in pairwise(sides))
 

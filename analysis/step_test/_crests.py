@@ -9,9 +9,9 @@ from analysis.arrays import Floats
 from analysis.step_test._leg_fit import HEIGHT_STEP, HEIGHTS, chances
 from analysis.step_test._tops import find_tops
 from analysis.step_test._view import Viewpoint
+from analysis.step_test.hidden_leg import lower_stray_legs
 from analysis.step_test.legs import Legs
 from analysis.step_test.rises import Rise
-from analysis.timeline import Timeline
 
 _COVERED_KNEE, _BARE_KNEE = 0.82, 0.97  # The usual clarity of the fainter knee.
 _NEIGHBOURS, _ALIKE_SD = 4, 0.04  # Lifts this near in order differ by about this much.
@@ -40,12 +40,6 @@ class Crest:
         return heights[:, joint] * min(self.height / max(self.seen_heights[joint], 0.05), 2.0)
 
 
-def crest_of_knee(timeline: Timeline, knee: Floats, rise: Rise) -> Crest:
-    """Where only the knee's height is known, it is taken as it is."""
-    height = float(knee[timeline.samples(rise.start_s - 1e-3, rise.end_s + 1e-3)].max(initial=0))
-    return Crest(height, 0.0, 0.0, 1.0, (height, height))
-
-
 def measure_crests(
     legs: Legs, view: Viewpoint, moved: Floats, rises: list[Rise], sides: list[int]
 ) -> list[Crest]:
@@ -54,6 +48,8 @@ def measure_crests(
         return []
     timeline, clarity = legs.timeline, legs._detail.clarity
     view = view.at(timeline.times_s[:-1].searchsorted([rise.peak_s for rise in rises]))
+    frames = [timeline.samples(rise.start_s, rise.end_s) for rise in rises]
+    moved = lower_stray_legs(moved, clarity, list(zip(frames, sides, strict=True)))
     tops = find_tops(timeline, moved, clarity, rises, sides)
     usual_clarity = np.median(clarity[..., 0].min(axis=1))
     cover = float(np.interp(usual_clarity, [_COVERED_KNEE, _BARE_KNEE], [1, 0]))

@@ -78,7 +78,7 @@ class LiveCount:
         low = sum(lift.outcome == "too_low" for lift in lifts[-TIP_AFTER_LIFTS:])
         tip = Say.KNEES_HIGHER if low >= TIP_AFTER_LIFTS / 2 else None
         knees = last.get(SIDES[0]), last.get(SIDES[1])
-        return Live(len(_pairs(lifts)), knees, tip, finished, self._doubts)
+        return Live(len(_pairs(lifts)), knees, tip, finished, _doubts=self._doubts)
 
     def _like_the_last(self, pose: PoseSeries) -> Lift | None:
         """The next lift of an even march, if it came on the beat and is plainly high enough."""

@@ -14,7 +14,7 @@ _FEWEST_FRAMES = 4
 _SMALL_LEG_SHARE = 0.18  # Of the picture's height: about 5.5 m from a camera with a 44° view.
 _HIDDEN_FEET = 0.53  # Mean clarity. Most gowns leave more, and a chair that spoils a test less.
 _CROOKED_DEG = 8.0
-_HIGH_SLOPE = 0.45
+_HIGH_SLOPE = 0.4  # Real clips have 0.35 at most. Side-on, a camera at 2.2 m shows 0.43.
 
 
 def suggest(recent: PoseSeries) -> Iterator[Say]:

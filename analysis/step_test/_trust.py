@@ -10,9 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis._spoken import Say
-from analysis.arrays import Floats, Indices, Mask, true_runs
+from analysis.arrays import Floats, Indices
 from analysis.errors import Unscorable
-from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, SIDES, PoseSeries
+from analysis.landmarks import ANKLES, HIPS, KNEES, SIDES, PoseSeries
 from analysis.pose.framing import Framing, main_fault
 from analysis.step_test import _range
 from analysis.step_test.result import Lift, Period, is_wide
@@ -29,10 +29,8 @@ _BLIND_SD_THIGHS = 0.23  # Beyond what a skirt explains: the model cannot find t
 _MOST_CONFUSION = 0.1  # Of the frames. A real clip in plain view has about 0.06 at most.
 _SEARCH_SHARE = 0.16  # Of a slow machine's runs, at most.
 _STANDING_SHARE = 0.3  # Of the time. Anybody may sit down to rest.
-_CLEAR_KNEE, _LOST_LEG = 0.75, 0.3
-FAINT_FOOT = 0.7
-_SHORT_BODY, _OPENING_S = 0.92, 2.0
-_SWUNG_THIGHS, _BRIEFEST_SWING_S = 0.3, 0.15
+_CLEAR_KNEE = 0.75
+_PLAIN_SHARE = 0.8  # Of the lifts. When so many are far above the mark, a faint leg spoils nothing.
 FACING = 0.8  # The cosine of 37° from the front.
 
 
@@ -116,7 +114,8 @@ def judge(evidence: Evidence, steps: int, mark_thighs: float) -> Range:
         what=f"for {lost_s:.0f} of {evidence.duration_s:.0f} seconds {evidence.why_unseen.what}",
     )
     usual_sd = np.median([lift.own_sd_thighs for lift in lifts] or [0])
-    if usual_sd > _BLIND_SD_THIGHS or evidence.confusion > _MOST_CONFUSION:
+    plain = lifts and np.mean(reached.all(axis=0)) >= _PLAIN_SHARE
+    if not plain and (usual_sd > _BLIND_SD_THIGHS or evidence.confusion > _MOST_CONFUSION):
         raise _refusal(_HIDDEN)
     if lost_s > evidence.duration_s / 2:
         raise _refusal(gaps)
@@ -161,36 +160,6 @@ def why_unsure(knee_clarities: Sequence[float], facing: Floats) -> Cause:
     return _FROM_FRONT if np.median(facing) > FACING else NEAR_MARK
 
 
-def spans_with_a_leg_lost(
-    timeline: Timeline, clarity: Floats, knees_apart: Floats, lifts: Sequence[Lift]
-) -> list[tuple[float, float]]:
-    """When no joint of one leg showed, or a knee swung out over a faint foot with no lift seen.
-
-    A long gown can hide the foot that rose. `clarity` is (n, side, joint), and `knees_apart` is
-    across the picture, in thighs beyond how the knees stand.
-    """
-    lost = timeline.smooth(clarity.max(axis=2).min(axis=1), 0.1) < _LOST_LEG
-    faint = timeline.smooth(clarity[..., 1:].mean(axis=2).min(axis=1), 0.1) < FAINT_FOOT
-    swung = timeline.smooth(np.abs(knees_apart), 0.1) > _SWUNG_THIGHS
-    for start_s, end_s in _spans(timeline, faint & swung):
-        explained = any(lift.start_s < end_s and start_s < lift.end_s for lift in lifts)
-        if not explained and end_s - start_s >= _BRIEFEST_SWING_S:
-            lost[timeline.on_grid(start_s, end_s)] = True
-    return _spans(timeline, lost)
-
-
-def before_legs_were_found(pose: PoseSeries, framing: Indices) -> Mask:
-    """The opening frames that end a body at a chair's seat, before the chair is painted out."""
-    good, y = framing == Framing.GOOD, pose.points[..., 1]
-    if not good.any():
-        return good
-    tall = y[:, ANKLES].max(axis=1) - y[:, SHOULDERS].mean(axis=1)
-    faint = pose.visibility[:, KNEES + ANKLES].mean(axis=1) < _CLEAR_KNEE
-    short = good & faint & (tall < _SHORT_BODY * np.median(tall[good]))
-    opening = pose.times_s < pose.times_s[good][0] + _OPENING_S
-    return good & (np.cumsum((short & opening)[::-1])[::-1] > 0) & short[good][0]
-
-
 def require_legs_seen(pose: PoseSeries, framing: Indices, settings: StepSettings) -> None:
     if np.count_nonzero(framing == Framing.GOOD) < MIN_FRAMES:
         if len(framing) and (framing == Framing.GOOD).all():
@@ -229,10 +198,6 @@ def _touches(lift: Lift, periods: Sequence[Period]) -> bool:
     return any(
         x.start_s - margin_s < lift.end_s and lift.start_s < x.end_s + margin_s for x in periods
     )
-
-
-def _spans(timeline: Timeline, where: Mask) -> list[tuple[float, float]]:
-    return [(timeline.grid_s[start], timeline.grid_s[stop - 1]) for start, stop in true_runs(where)]
 
 
 def _legs_unseen(framing: Indices) -> Unscorable:

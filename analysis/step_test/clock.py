@@ -5,10 +5,6 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from analysis.errors import BadInput
-from analysis.step_test._superseded import (
-    MIN_UNSEEN_ALLOWED_S as MIN_UNSEEN_ALLOWED_S,
-    require_enough_seen as require_enough_seen,
-)
 from analysis.step_test.result import Lift, Period
 from analysis.step_test.settings import TEST_S, StepSettings
 

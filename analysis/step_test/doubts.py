@@ -3,14 +3,9 @@
 import numpy as np
 
 from analysis.step_test import _beats, _trust
-from analysis.step_test._superseded import (
-    DOUBTFUL_SHARE as DOUBTFUL_SHARE,
-    for_this_view as for_this_view,
-    require_trustworthy as require_trustworthy,
-)
-from analysis.step_test._trust import FEW_LIFTS as FEW_LIFTS
 from analysis.step_test.clock import Clock, practice_warning
 from analysis.step_test.contact import RUNNING_SHARE, find_flights
+from analysis.step_test.hidden_leg import spans_with_a_leg_lost
 from analysis.step_test.movement import Movement
 from analysis.step_test.result import Lift, Period
 from analysis.step_test.settings import StepSettings
@@ -26,12 +21,9 @@ def recorded_span(
     """A file may end with a few seconds of walking up to the camera. Those are no part of it."""
     first_seen_s, last_seen_s = movement.timeline.times_s[[0, -1]]
     walked_off = start_s is None and movement.pose.times_s[-1] - last_seen_s <= settings.max_gap_s
+    walked_off &= not movement.pose.is_damaged[-1]
     last_s = last_seen_s if walked_off else movement.pose.times_s[-1]
     return float(first_seen_s), float(last_s + movement.timeline.interval_s)
-
-
-def find_unseen(movement: Movement, clock: Clock, settings: StepSettings) -> tuple[Period, ...]:
-    return _unseen(movement, clock)
 
 
 def is_running(movement: Movement, clock: Clock, lifts: int, settings: StepSettings) -> bool:
@@ -78,11 +70,10 @@ def clock_warnings(movement: Movement, clock: Clock, recorded_s: tuple[float, fl
 
 def _gather_evidence(movement: Movement, clock: Clock) -> _trust.Evidence:
     legs, sides, times_s = movement._legs, movement._sides, movement.pose.times_s - clock.start_s
-    assert legs is not None and sides is not None
     timed = [0 <= lift.peak_s - clock.start_s <= clock.duration_s for lift in movement.lifts]
     clarities = [crest.clarity for crest in movement.heights._crests.values()]
     apart = np.diff(legs.knees_across, axis=1)[:, 0] / legs.thigh_px
-    lost = _trust.spans_with_a_leg_lost(
+    lost = spans_with_a_leg_lost(
         legs.timeline, legs._detail.clarity, apart - np.median(apart), movement.lifts
     )
     return _trust.Evidence(

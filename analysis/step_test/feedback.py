@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 from statistics import median
 
+from analysis.falls.scoring import FELL, VANISHED
 from analysis.landmarks import SIDES
-from analysis.pose._floor import FELL, VANISHED
+from analysis.step_test import own_mark
 from analysis.step_test._range import LEG_SHARE
 from analysis.step_test.result import Feedback, StepResult
 from analysis.step_test.settings import FeedbackSettings
@@ -37,6 +38,13 @@ def give_feedback(result: StepResult, settings: FeedbackSettings) -> Feedback:
 
 
 def _summary(result: StepResult) -> str:
+    if own_mark.is_below_mark(result):
+        cut_short = [_against_the_norms(result)] * (result.status == "partial")
+        return " ".join([own_mark.what_was_done(result), *cut_short])
+    return _against_the_norms(result)
+
+
+def _against_the_norms(result: StepResult) -> str:
     if result.status == "partial":
         return f"This covers {result.duration_s:.0f} seconds, not the full two minutes."
     if result.norms is None or result.steps_range is None:
@@ -55,9 +63,9 @@ def _knee_height(result: StepResult, settings: FeedbackSettings) -> Iterator[Rem
     lifts = result.lifts or ()
     low = [lift.side for lift in lifts if lift.outcome == "too_low"]
     if weaker := _stayed_below(result):
-        yield False, f"Your {weaker} knee often stayed below the mark. Try to lift it higher."
+        yield False, f"Your {weaker} knee often stayed below the mark. Lift it higher if you can."
     elif not lifts or len(low) > settings.low_lift_share * len(lifts):
-        yield False, "Try to lift your knees higher, even if it means going more slowly."
+        yield False, "If you safely can, lift your knees higher, even if that means going slower."
     elif len(lifts) >= MIN_LIFTS and not result.range_reason:
         yield True, "Your knees reached the mark " + ("nearly " if low else "") + "every time."
     spreads = [knee.height_sd_thighs or 0 for knee in (result.left, result.right) if knee]

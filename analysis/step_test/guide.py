@@ -10,20 +10,21 @@ import numpy as np
 from analysis import _spoken
 from analysis._spoken import Say
 from analysis.charts import Chart
+from analysis.falls.scoring import FELL, VANISHED
 from analysis.landmarks import RIGHT, PoseSeries
 from analysis.mobility_test import Live, MobilityTest, Rehearsal, _Practice
-from analysis.participant import Participant
+from analysis.participant import GUEST, Participant
 from analysis.pose.readiness import check_still, check_view, thigh_over_shank
 from analysis.result import Progress
 from analysis.simulator.march import March, MarchScript
 from analysis.simulator.view import View
-from analysis.step_test import _live, _setting, _trust, files, plots
+from analysis.step_test import _live, _setting, _trust, files, own_mark, plots
 from analysis.step_test._practice import TRY_LIFTS, judge_practice
-from analysis.step_test.legs import STANDING_THIGH_SHANKS
+from analysis.step_test.gyroscope import recount
 from analysis.step_test.norms import look_up_norms
 from analysis.step_test.result import StepResult, is_wide
-from analysis.step_test.score import score_step_test
-from analysis.step_test.settings import TEST_S, StepSettings
+from analysis.step_test.score import score_step_test, unscorable
+from analysis.step_test.settings import DEFAULT_SETTINGS, TEST_S, StepSettings, matches_the_tape
 from analysis.step_test.summary import for_participant
 
 DETECTABLE_STEPS = _trust.DETECTABLE_STEPS
@@ -39,7 +40,7 @@ class StepTest(MobilityTest[StepResult]):
     settings_type = StepSettings
     unit = "steps"
     uses_mark = True
-    method = 4
+    method = 5
     _alike_since = (("gyroscope", 2),)
     limit_s = TEST_S
     instructions = Say.STEP_TEST
@@ -57,7 +58,7 @@ class StepTest(MobilityTest[StepResult]):
     def check_position(self, recent: PoseSeries) -> str | None:
         if advice := check_view(recent):
             return advice
-        if thigh_over_shank(recent) < STANDING_THIGH_SHANKS[0]:
+        if thigh_over_shank(recent) < _trust.STANDING_THIGH_SHANKS[0]:
             return Say.STAND_UP
         return check_still(recent)
 
@@ -104,9 +105,7 @@ class StepTest(MobilityTest[StepResult]):
         return files.score_file(path, settings, who, progress=progress)
 
     def unscorable(self, reason: str, source: str, settings: StepSettings) -> StepResult:
-        return StepResult(
-            source=source, status="unscorable", reason=reason, target_thighs=settings.target_thighs
-        )
+        return unscorable(reason, source, settings)
 
     def for_participant(
         self, result: StepResult, who: Participant, settings: StepSettings
@@ -122,6 +121,21 @@ class StepTest(MobilityTest[StepResult]):
     def is_wide(self, low: float, high: float) -> bool:
         return is_wide(low, high)
 
+    def leads_with_lifts(self, result: StepResult) -> bool:
+        """Below the mark, what each leg did comes before the score."""
+        return own_mark.is_below_mark(result) and result.reason not in (FELL, VANISHED)
+
+    def as_shown(self, result: StepResult) -> StepResult:
+        """Earlier releases gave norms at any mark from 0.50, and did not lead with the lifts."""
+        stale = bool(result.norms) and not matches_the_tape(result.target_thighs)
+        if stale or (result.feedback and own_mark.is_below_mark(result) and not _counted(result)):
+            shown = for_participant(result, GUEST, DEFAULT_SETTINGS)
+            return dataclasses.replace(shown, norms=None if stale else result.norms)
+        return result
+
+    def at_another_mark(self, result: StepResult, settings: StepSettings) -> StepResult:
+        return recount(result, settings)
+
     def spoken(self, result: StepResult) -> str:
         assert result.feedback and result.steps is not None and result.steps_range
         score = _spoken.done("step", result.steps, result.steps)
@@ -129,6 +143,11 @@ class StepTest(MobilityTest[StepResult]):
         if result.range_reason:
             score, why = _spoken.done("step", *result.steps_range), (result.range_reason,)
         then = Say.REST_IF_UNWELL if result.status == "partial" else Say.COOL_DOWN
+        if self.leads_with_lifts(result):
+            offer = [_spoken.own_mark(result.own_mark_thighs)] if result.own_mark_thighs else []
+            ends = result.steps_range if result.range_reason else (result.steps, result.steps)
+            score = _spoken.done("step", *ends, opening="Your score is")
+            return " ".join([result.feedback.summary, Say.ONLY_AT_THE_MARK, score, *offer, then])
         return " ".join([_spoken.twice(score), result.feedback.summary, *why, then])
 
     def span_s(self, result: StepResult) -> tuple[float, float] | None:
@@ -147,7 +166,7 @@ class StepTest(MobilityTest[StepResult]):
         pace = np.random.default_rng(seed).uniform(72, 90)
         march = MarchScript(pace, (0.8, 0.85), slowing=0.08, seed=seed).perform()
         rights = march.true_lifts(RIGHT)
-        mark_m = march.body.hip_height_m - march.body.thigh_m / 2
+        mark_m = march.body.hip_height_m - march.body.thigh_m * (1 - DEFAULT_SETTINGS.target_thighs)
         return Rehearsal(
             march,
             View(angle_deg=70),
@@ -179,6 +198,10 @@ class StepTest(MobilityTest[StepResult]):
             "segments": [plots.segment_bars(result)],
             "velocity": [velocity] if velocity else [],
         }
+
+
+def _counted(result: StepResult) -> bool:
+    return any(knee and knee.lifts for knee in (result.left, result.right))
 
 
 def _practice_march() -> March:

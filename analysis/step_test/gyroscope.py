@@ -1,7 +1,7 @@
 """Scoring the step test from a thigh's gyroscope.
 
 Beyond the paper, the flexion axis comes from the data, and each lift is integrated to an angle so
-that only those that reach the mark are steps. The default mark, half a thigh, is 60°.
+that only those that reach the mark are steps. The default mark, 0.55 thighs, is 63°.
 """
 
 import dataclasses
@@ -84,6 +84,24 @@ def score_gyro(
         warnings=tuple(warnings),
     )
     return summarise(counts, lifts, steps, clock, who, settings, rough_velocity=False)
+
+
+def recount(result: StepResult, settings: StepSettings) -> StepResult:
+    """The counts at another mark. Each lift's height is stored, though the recording is not."""
+    mark_thighs, lifts = settings.target_thighs, []
+    for lift in result.lifts or ():
+        outcome: Outcome = "counted" if lift.height_thighs >= mark_thighs else "too_low"
+        lifts.append(
+            lift if lift.outcome == "unseen" else dataclasses.replace(lift, outcome=outcome)
+        )
+    steps = sum(lift.outcome == "counted" for lift in lifts)
+    evidence = _trust.Evidence(
+        lifts, result.duration_s or 0, result.unseen or (), _trust.PHONE_GAPS
+    )
+    allowed = _trust.judge(evidence, steps, mark_thighs)
+    return dataclasses.replace(
+        result, steps=steps, steps_low=allowed.low, steps_high=allowed.high, right_knee_count=steps
+    )
 
 
 def _unpaused_stretch(recording: GyroRecording, start_s: float | None) -> GyroRecording:

@@ -5,11 +5,9 @@ import math
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from analysis.arrays import Mask
 from analysis.landmarks import SIDES
-from analysis.step_test._crests import crest_of_knee
 from analysis.step_test.arms import Arm
-from analysis.step_test.contact import is_down
+from analysis.step_test.contact import find_hops
 from analysis.step_test.result import Lift, Outcome
 from analysis.step_test.rises import Rise
 from analysis.step_test.settings import StepSettings
@@ -25,7 +23,6 @@ def measure_lifts(
     rises: list[Rise],
     sides: list[int],
     heights: Heights,
-    contact: Mask,
     arms: list[Arm],
     settings: StepSettings,
 ) -> list[Lift]:
@@ -33,9 +30,9 @@ def measure_lifts(
     lifts = []
     # Straight lines between few frames would make a rise look slower than it was.
     curves = [CubicSpline(timeline.times_s, knee) for knee in heights.knees.T]
-    for rise, side in zip(rises, sides, strict=True):
-        knee, other = heights.knees[:, side], 1 - side
-        crest = heights._crests.get(rise) or crest_of_knee(timeline, knee, rise)
+    hops = find_hops(timeline, heights, [rise.peak_s for rise in rises], sides)
+    for rise, side, hopped in zip(rises, sides, hops, strict=True):
+        crest = heights._crests[rise]
         could_count = crest.height + 2 * crest.own_sd >= settings.target_thighs
         if crest.height < settings.min_lift_thighs and not could_count:
             continue
@@ -44,11 +41,8 @@ def measure_lifts(
         if crest.height < settings.target_thighs:
             sampled = _top_is_sampled(timeline, rise, crest.height / settings.target_thighs)
             outcome = "too_low" if whole and sampled else "unseen"
-        else:
-            # The model can drag the standing leg up with the other, so the shoulders must agree.
-            foot = np.minimum(heights.feet[:, other], 2 * heights.shoulders)
-            if not is_down(timeline, foot, contact[:, other], rise.peak_s, settings):
-                outcome = "other_foot_up"
+        elif hopped:
+            outcome = "other_foot_up"
         lifts.append(
             Lift(
                 SIDES[side],
@@ -56,7 +50,7 @@ def measure_lifts(
                 crest.height,
                 _peak_velocity(timeline, curves[side], rise, crest.height) if whole else None,
                 outcome,
-                arms[other].swings_at(rise.peak_s, settings),
+                arms[1 - side].swings_at(rise.peak_s, settings),
                 crest.own_sd,
                 crest.view_sd,
             )

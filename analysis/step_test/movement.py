@@ -4,12 +4,11 @@ import dataclasses
 
 import numpy as np
 
-from analysis.arrays import Indices, Mask
+from analysis.arrays import Indices
 from analysis.landmarks import RIGHT, PoseSeries
 from analysis.pose.framing import Framing, judge_framing
-from analysis.step_test import _trust
 from analysis.step_test.arms import Arm, find_arm_swings
-from analysis.step_test.contact import find_ground_contact
+from analysis.step_test.hidden_leg import before_legs_were_found
 from analysis.step_test.legs import Legs, trace_legs
 from analysis.step_test.lifts import measure_lifts
 from analysis.step_test.result import Lift
@@ -28,16 +27,11 @@ class Movement:
     framing: Indices
     timeline: Timeline
     heights: Heights
-    contact: Mask
     arms: list[Arm]
     lifts: list[Lift]
     overruled_lifts: int
-    _legs: Legs | None = None
-    _sides: Indices | None = None  # (draws, lifts): the ways that left and right may have gone.
-
-    @property
-    def usable(self) -> PoseSeries:
-        return self.pose.select(self.framing == Framing.GOOD)
+    _legs: Legs
+    _sides: Indices  # (draws, lifts): the ways that left and right may have gone.
 
 
 def follow_movement(
@@ -45,7 +39,7 @@ def follow_movement(
 ) -> Movement:
     """Lifts before `since_s` show the stance and the rhythm, but are not measured."""
     framing = judge_framing(pose)
-    framing[_trust.before_legs_were_found(pose, framing)] = Framing.LEGS_HIDDEN
+    framing[before_legs_were_found(pose, framing)] = Framing.LEGS_HIDDEN
     legs = trace_legs(pose, framing, settings)
     rises = find_rises(legs, settings)
     draws = _draw_sides(rises, legs)
@@ -53,13 +47,8 @@ def follow_movement(
     legs = unswap(legs, rises, sides)
     first = sum(rise.peak_s < since_s for rise in rises)
     heights = measure_heights(legs, rises, sides, first)
-    contact = find_ground_contact(legs.timeline, heights, settings)
     arms = find_arm_swings(legs, len(rises), settings)
-    lifts = measure_lifts(
-        legs.timeline, rises[first:], sides[first:], heights, contact, arms, settings
-    )
+    lifts = measure_lifts(legs.timeline, rises[first:], sides[first:], heights, arms, settings)
     overruled = sum((r.vote > 0) != (side == RIGHT) for r, side in zip(rises, sides, strict=True))
     draws = draws[:, np.isin([rise.peak_s for rise in rises], [lift.peak_s for lift in lifts])]
-    return Movement(
-        pose, framing, legs.timeline, heights, contact, arms, lifts, overruled, legs, draws
-    )
+    return Movement(pose, framing, legs.timeline, heights, arms, lifts, overruled, legs, draws)

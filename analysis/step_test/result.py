@@ -65,6 +65,7 @@ class KneeSummary:
     height_sd_thighs: float | None
     time_between_peaks_s: float | None
     time_between_peaks_sd_s: float | None
+    lifts: int | None = None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -118,6 +119,7 @@ class StepResult(Result):
     right_knee_count: int | None = None
     left_knee_count: int | None = None
     coordinated_steps: int | None = None
+    own_mark_thighs: float | None = None  # One that they can reach, if they stayed below this one.
     lifts_near_mark: int | None = None
     clock_start_s: float | None = None  # On the recording's own time.
     duration_s: float | None = None

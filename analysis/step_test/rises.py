@@ -9,7 +9,7 @@ import dataclasses
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, median_filter
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 from scipy.signal import find_peaks, peak_prominences
 
 from analysis.arrays import Floats, Indices
@@ -20,8 +20,8 @@ from analysis.timeline import GRID_HZ, _typical, _typical_width, resample
 MIN_BEAT_S = 0.18  # 333 steps in two minutes.
 EDGE_SHARE = 0.1  # A rise starts and ends at this share of its height.
 _REACHES = np.array([[EDGE_SHARE], [0.5], [0.75]])  # Its ends, its upper half, and its crest.
-_LONGEST_GLITCH_S = 0.45
-_FAINT_FOOT, _FAINTER = 0.5, 0.15
+_SMOOTHS_SHARE, _MOST_SMOOTHING_S = 0.14, 0.13  # The sigma, by the width of a lift at half height.
+_FEW_FRAMES_SHARE = 0.45  # Of a lift's height, from one frame to the next.
 _STANCE_S = 8.0  # A knee may be held up for half of this.
 _MAX_STAGGER_THIGHS = 0.12
 
@@ -49,27 +49,12 @@ def find_rises(legs: Legs, settings: StepSettings) -> list[Rise]:
     )
     tops = _join_split_peaks(peaks, curve, legs)
     bounds = [0, *(a + int(curve[a:b].argmin()) for a, b in pairwise(tops))]
-    rises = [
+    return [
         _outline(
             curve[first : last + 1], timeline.grid_s[first : last + 1], top - first, legs, lead
         )
         for first, top, last in zip(bounds, tops, [*bounds[1:], len(curve) - 1], strict=False)
     ]
-    rises = [rise for rise in rises if _is_one_leg_lifted(rise, legs, settings)]
-    return rises if legs._hurried or not rises else _without_phantoms(rises, legs)
-
-
-def _without_phantoms(rises: list[Rise], legs: Legs) -> list[Rise]:
-    """The model can take a chair or an arm for a hidden leg. That is over quickly, and faint."""
-    lengths_s = [rise.top_s[1] - rise.top_s[0] for rise in rises]
-    higher = (legs._lead > 0).astype(int)
-    joints = legs._detail.clarity[np.arange(len(higher)), higher]
-    tops = [joints[legs.timeline.samples(*rise.top_s)] for rise in rises]
-    clarities = np.array([top.mean(axis=0) if len(top) else np.ones(3) for top in tops])
-    brief = np.array(lengths_s) < np.median(lengths_s) / 2
-    whole = clarities.mean(axis=1)
-    faint = (clarities[:, 1] < _FAINT_FOOT) | (whole < np.median(whole[~brief]) - _FAINTER)
-    return [rise for rise, phantom in zip(rises, brief & faint, strict=True) if not phantom]
 
 
 def _lifted(legs: Legs, settings: StepSettings) -> Floats:
@@ -83,19 +68,28 @@ def _lifted(legs: Legs, settings: StepSettings) -> Floats:
     # The far leg stands higher in the picture, and would hide the start of the near one's lift.
     stagger = min(np.percentile(upper - lower, 20), _MAX_STAGGER_THIGHS)
     lifted = upper - stagger + lower.clip(0, stagger)
-    smooth = _with_legs_passing if legs._hurried else _without_glitches
+    smooth = _with_legs_passing if _has_few_frames_a_lift(legs) else _weighted_by_clarity
     # Nothing is assumed of a gap, so lifts on its two sides stay apart.
     return np.where(timeline.seen, smooth(lifted, legs, settings.smoothing_s / 2), 0.0)
 
 
-def _without_glitches(lifted: Floats, legs: Legs, sigma_s: float) -> Floats:
-    """The slower the lifts, the longer a glitch can be told from one."""
-    timeline = legs.timeline
-    curve = timeline.smooth(lifted, sigma_s)
-    glitch = int(min(_typical_width(curve) / 2, _LONGEST_GLITCH_S * GRID_HZ)) | 1
-    # On the grid, since second looks leave the frames unevenly spaced.
-    level = median_filter(resample(timeline.times_s, lifted, timeline.grid_s), glitch)
-    return gaussian_filter1d(level, sigma_s * GRID_HZ, mode="nearest")
+def _weighted_by_clarity(lifted: Floats, legs: Legs, sigma_s: float) -> Floats:
+    """A frame counts for as much as its fainter leg was clear. Slow lifts bear more smoothing."""
+    timeline, weights = legs.timeline, legs._detail.clarity.mean(axis=2).min(axis=1) ** 2 + 0.02
+    width_s = _typical_width(timeline.smooth(lifted, sigma_s)) / GRID_HZ
+    sigma_s = np.hypot(sigma_s, min(_SMOOTHS_SHARE * width_s, _MOST_SMOOTHING_S))
+    return timeline.smooth(lifted * weights, sigma_s) / timeline.smooth(weights, sigma_s)
+
+
+def _has_few_frames_a_lift(legs: Legs) -> bool:
+    """Whether the march is so quick for its frames that smoothing would lose lifts."""
+    times_s, lead = legs.timeline.times_s, legs._lead
+    interval_s = np.percentile(np.diff(times_s), 75)
+    usual = max(np.percentile(np.abs(lead), 95), 1e-9)
+    change = np.abs(np.interp(times_s + interval_s, times_s, lead) - lead) / usual
+    marching = maximum_filter1d(np.abs(lead), round(2 / interval_s) | 1) > usual / 2
+    sparse = interval_s > 0.08 and marching.any()
+    return bool(sparse and change[marching].clip(0, 1).mean() > _FEW_FRAMES_SHARE)
 
 
 def _with_legs_passing(lifted: Floats, legs: Legs, sigma_s: float) -> Floats:
@@ -123,7 +117,7 @@ def _join_split_peaks(peaks: Indices, curve: Floats, legs: Legs) -> list[int]:
         beats, same_leg = (peak - last) / beat, right_up[last] == right_up[peak]
         if timeline.seen[last:peak].all():
             down = np.count_nonzero(between < 0.6 * lower)
-            one_lift = down < 0.08 * beat or beats < (0.6 if same_leg else 0.45)
+            one_lift = beats < (0.8 if down < 0.08 * beat else 0.6 if same_leg else 0.45)
         else:
             one_lift = beats < (1.2 if same_leg else 0.55)
         if not one_lift:
@@ -154,13 +148,3 @@ def _outline(curve: Floats, times_s: Floats, top: int, legs: Legs, lead: Floats)
     margin_s = legs.timeline.interval_s / 2
     leads = lead[legs.timeline.samples(top_s[0] - margin_s, top_s[1] + margin_s)]
     return Rise(start_s, peak_s, end_s, top_s, float(leads.sum() / (np.abs(leads).sum() + 1e-9)))
-
-
-def _is_one_leg_lifted(rise: Rise, legs: Legs, settings: StepSettings) -> bool:
-    """Both legs rise in a bounce, and a knee that rises without its foot is the model's slip."""
-    top = legs.timeline.samples(rise.start_s - 1e-3, rise.end_s + 1e-3)
-    apart = np.ptp(legs._joints[top, ..., 1], axis=1) / legs.thigh_px[top, None]
-    knees, *feet = apart.max(axis=0, initial=0)
-    # A quick foot is a blur, and the one frame that shows the lift may have lost it.
-    with_foot = max(feet) > min(knees / 4, settings.min_lift_thighs if legs._hurried else np.inf)
-    return bool(max(knees, *feet) > settings.min_lift_thighs * 2 / 3 and with_foot)

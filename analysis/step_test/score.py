@@ -1,13 +1,12 @@
 """Scoring the 2-Minute Step Test from landmarks (Strack, Statistics in Motion)."""
 
 import dataclasses
-from functools import partial
 from itertools import pairwise
 
 from analysis.errors import Unscorable
+from analysis.falls.scoring import FELL, score_until_a_fall
 from analysis.landmarks import SIDES, PoseSeries
 from analysis.participant import GUEST, Participant
-from analysis.pose._floor import FELL, score_until_a_fall
 from analysis.step_test import _trust
 from analysis.step_test.clock import set_clock
 from analysis.step_test.doubts import (
@@ -18,6 +17,7 @@ from analysis.step_test.doubts import (
     recorded_span,
 )
 from analysis.step_test.movement import follow_movement
+from analysis.step_test.other_tests import name_another_test
 from analysis.step_test.result import Lift, Step, StepResult
 from analysis.step_test.settings import DEFAULT_SETTINGS, StepSettings
 from analysis.step_test.summary import for_participant, summarise
@@ -32,15 +32,33 @@ def score_step_test(
     source: str = "landmarks",
 ) -> StepResult:
     """Score the two minutes from `start_s`, or from the first lift."""
-    score = partial(_score, settings=settings, who=who, start_s=start_s, source=source)
+
+    def score(part: PoseSeries) -> StepResult:
+        result = _score(part, settings, who, start_s, source)
+        on_file = source != "camera" and not result.steps
+        if other := on_file and name_another_test(part, len(result.lifts or ())):
+            return unscorable(other, source, settings, pose.warnings)
+        return result
+
     result = score_until_a_fall(pose, start_s, score)
     return for_participant(result, who, settings) if result.reason == FELL else result
+
+
+def unscorable(
+    reason: str, source: str, settings: StepSettings, warnings: tuple[str, ...] = ()
+) -> StepResult:
+    return StepResult(
+        source=source,
+        status="unscorable",
+        reason=reason,
+        warnings=warnings,
+        target_thighs=settings.target_thighs,
+    )
 
 
 def _score(
     pose: PoseSeries, settings: StepSettings, who: Participant, start_s: float | None, source: str
 ) -> StepResult:
-    blank = StepResult(source=source, status="unscorable", target_thighs=settings.target_thighs)
     try:
         movement = follow_movement(pose, settings)
         recorded_s = recorded_span(movement, start_s, settings)
@@ -50,14 +68,16 @@ def _score(
         evidence = _gather_evidence(movement, clock)
         allowed = _trust.judge(evidence, len(steps), settings.target_thighs)
     except Unscorable as error:
-        return dataclasses.replace(blank, reason=str(error), warnings=pose.warnings)
+        return unscorable(str(error), source, settings, pose.warnings)
     running = is_running(movement, clock, len(lifts), settings)
     warnings = find_warnings(movement, lifts, running)
     if start_s is None:
         warnings += clock_warnings(movement, clock, recorded_s)
     arms_seen = any(arm.seen for arm in movement.arms)
-    counts = dataclasses.replace(
-        blank,
+    counts = StepResult(
+        source=source,
+        status="partial",
+        target_thighs=settings.target_thighs,
         steps_low=allowed.low,
         steps_high=allowed.high,
         range_reason=allowed.reason,

@@ -50,6 +50,7 @@ def summarise_knee(lifts: Sequence[Lift], side: str) -> KneeSummary | None:
         height_sd_thighs=float(heights.std(ddof=1)) if len(heights) > 1 else None,
         time_between_peaks_s=float(cycles_s.mean()) if len(cycles_s) else None,
         time_between_peaks_sd_s=float(cycles_s.std(ddof=1)) if len(cycles_s) > 1 else None,
+        lifts=sum(lift.side == side for lift in lifts),
     )
 
 

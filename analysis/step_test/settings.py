@@ -6,7 +6,10 @@ from analysis.errors import BadInput
 
 TEST_S = 120.0
 SEGMENT_S = 30.0
-STANDARD_MARK_THIGHS = 0.5  # Strack: midway between the standing knee and the hip.
+# The norms' tape is midway between the kneecap and the iliac crest. By the ANSUR II survey, that is
+# the first of these if the top of the knee must reach it, and the second if its centre must.
+TAPE_THIGHS = (0.55, 0.7)
+STANDARD_MARK_THIGHS = TAPE_THIGHS[0]  # Strack's is 0.5, midway between the knee and the hip joint.
 MARK_RANGE_THIGHS = (0.2, 1.0)
 
 
@@ -30,15 +33,13 @@ class StepSettings:
     smoothing_s: float = 2 / 30  # Strack's sigma of 2 frames at 30 a second.
     min_lift_thighs: float = 0.15  # Anything lower is sway or jitter.
     near_mark_thighs: float = 0.04  # About 1.5 cm, or twice the jitter of a smoothed knee.
-    near_mark_facing_thighs: float = 0.1  # Unused, but stored with results.
     contact_thighs: float = 0.08  # A foot higher than about 3 cm hovers.
     contact_thighs_per_s: float = 1.3  # A foot that moves faster is leaving or landing.
-    airborne_thighs: float = 0.18  # A standing foot this high has hopped, whatever the jitter.
+    airborne_thighs: float = 0.18  # A knee this high has taken its foot off the floor.
     arm_window_s: float = 0.2  # Strack.
     min_arm_swing_thighs: float = 0.1
     break_s: float = 3.0  # Strack.
     max_gap_s: float = 4.0  # A file may end with this long a walk up to the camera.
-    max_unseen_share: float = 0.05  # For `require_enough_seen` alone.
     min_rate_hz: float = 5.0  # Of runs of the pose model. A few of them go to searches.
     feedback: FeedbackSettings = dataclasses.field(default_factory=FeedbackSettings)
 
@@ -52,3 +53,8 @@ class StepSettings:
 
 
 DEFAULT_SETTINGS = StepSettings()
+
+
+def matches_the_tape(mark_thighs: float) -> bool:
+    """Only such a mark has norms."""
+    return TAPE_THIGHS[0] <= mark_thighs <= TAPE_THIGHS[1]

@@ -32,7 +32,9 @@ def unswap(legs: Legs, rises: list[Rise], sides: list[int]) -> Legs:
     """Give the higher leg of each rise to the side that made it, and standing legs their places."""
     swapped = np.diff(_sideways(legs), axis=1)[:, 0] < -APART_THIGHS
     for rise, side in zip(rises, sides, strict=True):
-        during = legs.timeline.samples(rise.start_s, rise.end_s)
+        # At the very ends of a rise, the other leg may still be up, and higher.
+        ends_s = np.array([rise.start_s, rise.end_s])
+        during = legs.timeline.samples(*(ends_s + 0.35 * (rise.top_s - ends_s)))
         lead = legs._lead[during] * (1 if side == RIGHT else -1)
         swapped[during] = lead < 0
     return legs._swapped(swapped)

@@ -30,7 +30,7 @@ class Heights:
     shoulders: Floats  # (n,)
     knees: Floats  # (n, 2)
     feet: Floats  # (n, 2)
-    _crests: dict[Rise, Crest] = dataclasses.field(default_factory=dict)
+    _crests: dict[Rise, Crest]
 
 
 def measure_heights(legs: Legs, rises: list[Rise], sides: list[int], first: int = 0) -> Heights:

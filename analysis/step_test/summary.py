@@ -7,13 +7,14 @@ import numpy as np
 
 from analysis.landmarks import SIDES
 from analysis.participant import Participant
+from analysis.step_test import own_mark
 from analysis.step_test.clock import Clock
 from analysis.step_test.feedback import give_feedback
 from analysis.step_test.norms import look_up_norms
 from analysis.step_test.pace import Thigh, measure_pace
 from analysis.step_test.result import Lift, Period, Step, StepResult
 from analysis.step_test.segments import measure_consistency, split_into_segments, summarise_knee
-from analysis.step_test.settings import STANDARD_MARK_THIGHS, StepSettings
+from analysis.step_test.settings import STANDARD_MARK_THIGHS, StepSettings, matches_the_tape
 
 NEAR_MARK_SHARE = 0.1  # Of the lifts; with more, a tester might well count differently.
 
@@ -56,9 +57,9 @@ def for_participant(result: StepResult, who: Participant, settings: StepSettings
     """The same measurements, with the norms and feedback for this person."""
     if result.steps is None:
         return result
-    comparable = result.status == "complete" and result.target_thighs >= STANDARD_MARK_THIGHS
+    comparable = result.status == "complete" and matches_the_tape(result.target_thighs)
     norms = look_up_norms(result.steps, who, result.steps_range) if comparable else None
-    result = dataclasses.replace(result, norms=norms)
+    result = dataclasses.replace(result, norms=norms, own_mark_thighs=own_mark.offer(result))
     return dataclasses.replace(result, feedback=give_feedback(result, settings.feedback))
 
 
@@ -101,8 +102,9 @@ def _doubts(result: StepResult) -> list[str]:
             f"{result.lifts_near_mark} lifts were too close to the mark to be sure of. "
             "A tester might count them differently."
         )
-    if result.target_thighs < STANDARD_MARK_THIGHS:
+    if not matches_the_tape(result.target_thighs):
+        way = "lower" if result.target_thighs < STANDARD_MARK_THIGHS else "higher"
         doubts.append(
-            "The knee mark was set lower than usual, so this is not compared with other people."
+            f"The knee mark was set {way} than usual, so this is not compared with other people."
         )
     return doubts

@@ -93,7 +93,7 @@ def take(store, monkeypatch):
 def test_a_new_test_writes_three_methods_and_gets_its_own_settings(take, store):
     entry, spoken = take(NewTest())
     assert (entry.score, entry.mark_thighs) == (2, None)
-    assert spoken.startswith("2 seconds. Once more. 2 seconds.")
+    assert spoken.startswith("2 seconds. I will say that again. 2 seconds.")
     assert store.results.details(entry).settings == {"counts_from_s": 1.0}
 
 

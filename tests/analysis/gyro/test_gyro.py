@@ -26,7 +26,7 @@ from analysis.step_test.settings import StepSettings
 from analysis.validation.gyro_cohort import soft_tissue_person
 from tests.support import SAVED_AS, as_saved, real, short_march
 
-MARCH = MarchScript(100, low_share=0.2, rests_s=((50, 58),)).perform()
+MARCH = MarchScript(100, (0.85, 0.85), low_share=0.2, rests_s=((50, 58),)).perform()
 FULL, SHORT = Phone().record(MARCH), Phone().record(short_march(6))
 VELOCITY = score_gyro(SHORT).peak_thigh_velocity_deg_s
 
@@ -104,7 +104,7 @@ def test_a_gap_widens_the_range_and_most_of_the_test_lost_is_refused():
 
 
 @pytest.mark.parametrize("tissue", [None, SoftTissue()], ids=["firm", "on soft flesh"])
-@pytest.mark.parametrize("knee", [0.47, 0.5, 0.58])
+@pytest.mark.parametrize("knee", [0.52, 0.55, 0.63])
 def test_lifts_near_the_mark_get_a_range_that_holds_the_truth(knee, tissue):
     march = MarchScript(80, (knee, knee), seed=2).perform()
     result = score_gyro(Phone(tissue=tissue, seed=2).record(march))
@@ -113,7 +113,7 @@ def test_lifts_near_the_mark_get_a_range_that_holds_the_truth(knee, tissue):
     assert "close to the mark" in result.range_reason
 
 
-@pytest.mark.parametrize(("knee", "steps"), [(0.3, 0), (0.75, 80)])
+@pytest.mark.parametrize(("knee", "steps"), [(0.3, 0), (0.8, 80)])
 def test_lifts_clear_of_the_mark_get_one_number(knee, steps):
     result = score_gyro(Phone().record(MarchScript(80, (knee, knee), timing_spread=0).perform()))
     assert (result.steps_low, result.steps, result.steps_high) == (steps, steps, steps)

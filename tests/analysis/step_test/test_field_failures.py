@@ -20,7 +20,17 @@ from analysis.simulator.drawing import Outfit, Painter
 from analysis.simulator.march import March, MarchScript, Swing
 from analysis.simulator.view import View
 from analysis.step_test.score import score_step_test
-from tests.support import ROOT, SIDE, edited, filmed, read_as_a_march, real, short_march, tracked
+from tests.support import (
+    ROOT,
+    SIDE,
+    edited,
+    filmed,
+    read_as_a_march,
+    real,
+    short_march,
+    slow,
+    tracked,
+)
 
 SMALL = dataclasses.replace(SIDE, frame_size=(360, 480))
 HELPER = Outfit(shirt=(60, 150, 90), trousers=(190, 180, 150))
@@ -64,7 +74,7 @@ def test_03_an_asymmetry_changes_sides_in_the_mirror():
     assert mirror.left.height_thighs - mirror.right.height_thighs > 0.2
 
 
-@pytest.mark.parametrize("outfit", [HELPER, Outfit()], ids=["other clothes", "same clothes"])
+@pytest.mark.parametrize("outfit", [slow(HELPER), Outfit()], ids=["other clothes", "same clothes"])
 def test_04_a_helper_crosses_in_front_and_then_marches_alongside(outfit):
     view = View(20, 3.6, frame_size=(640, 480))
     person, helper = short_march(12), MarchScript(160, (0.9, 0.9), standing_s=0).perform()
@@ -154,7 +164,7 @@ def test_07_legs_alone_are_nobody_and_not_zero():
 
 @pytest.mark.parametrize("rate_hz", [60, 30, 15, 10, 6])
 def test_08_lifts_just_above_the_mark_at_low_frame_rates(rate_hz):
-    march = MarchScript(130, (0.58, 0.58), knee_spread_thighs=0).perform()
+    march = MarchScript(130, (0.63, 0.63), knee_spread_thighs=0).perform()
     result = score_step_test(filmed(march, View(90), rate_hz, jitter=0.01))
     if rate_hz >= 10:
         assert result.steps == march.true_steps()
@@ -167,7 +177,7 @@ def test_09_standing_still_with_jitter_scores_zero():
     assert (result.steps, result.right_knee_count, result.left_knee_count) == (0, 0, 0)
 
 
-@pytest.mark.parametrize("rotation", [0, 90, 180, 270])
+@pytest.mark.parametrize("rotation", [slow(0), 90, slow(180), 270])
 def test_10_rotation_tags(tmp_path, rotation):
     path = encode(tmp_path / "turned.mp4", short_march(3).frames(SMALL, 15), rotation=rotation)
     pose = track_video(path)
@@ -259,7 +269,7 @@ def test_16_odd_widths(width):
 
 
 def test_17_holding_the_knee_at_the_mark_is_one_step():
-    held = Swing(RIGHT, 2.0, 2.5, 6.0, size=0.51, hold_s=3.0)
+    held = Swing(RIGHT, 2.0, 2.5, 6.0, size=0.56, hold_s=3.0)
     march = March((held, Swing(LEFT, 6.0, 6.5, 7.0, size=0.8)), length_s=9)
     for seed in range(10):
         result = score_step_test(filmed(march, View(90), jitter=0.02, seed=seed))

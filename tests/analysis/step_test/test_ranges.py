@@ -21,7 +21,7 @@ def heights(result):
 
 
 def test_clear_lifts_are_spoken_as_one_number():
-    result = score_step_test(filmed(MarchScript(70, (0.7, 0.7)).perform()))
+    result = score_step_test(filmed(MarchScript(70, (0.75, 0.75)).perform()))
     assert (result.steps_low, result.steps_high) == (result.steps, result.steps)
     assert result.range_reason is None
     assert BUTTON_TEST.spoken(result).startswith(f"You did {result.steps} steps.")

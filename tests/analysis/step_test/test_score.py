@@ -8,6 +8,7 @@ from analysis.landmarks import LEFT, RIGHT
 from analysis.participant import Participant
 from analysis.simulator.march import March, MarchScript, Swing
 from analysis.simulator.view import View
+from analysis.step_test.contact import find_ground_contact
 from analysis.step_test.movement import follow_movement
 from analysis.step_test.score import score_step_test
 from analysis.step_test.settings import StepSettings
@@ -89,7 +90,7 @@ def test_the_mark_can_be_set():
 
 
 def test_lifts_close_to_the_mark_are_counted_as_unsure():
-    result = score(MarchScript(knee_thighs=(0.5, 0.8), knee_spread_thighs=0.005))
+    result = score(MarchScript(knee_thighs=(0.55, 0.8), knee_spread_thighs=0.005))
     assert 70 <= result.lifts_near_mark <= 80
     assert any("too close to the mark" in warning for warning in result.warnings)
 
@@ -156,10 +157,11 @@ def test_a_hand_on_a_support_is_not_scolded(swing_deg, still):
 def test_a_hovering_foot_is_not_on_the_ground():
     hover = Swing(RIGHT, 3.0, 3.4, 8.0, size=0.25, hold_s=4.2)
     movement = follow_movement(filmed(March((hover,), length_s=11)))
+    contact = find_ground_contact(movement.timeline, movement.heights)
     during = movement.timeline.on_grid(3.6, 7.4)
-    assert not movement.contact[during, RIGHT].any()
-    assert movement.contact[during, LEFT].all()
-    assert movement.contact[movement.timeline.on_grid(8.3, 11)].all()
+    assert not contact[during, RIGHT].any()
+    assert contact[during, LEFT].all()
+    assert contact[movement.timeline.on_grid(8.3, 11)].all()
 
 
 def test_hopping_is_flagged_and_does_not_count():
