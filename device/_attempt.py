@@ -1,7 +1,6 @@
 """One press's record: whose test it is, what came of it, and what happened afterwards."""
 
 import contextlib
-import dataclasses
 import logging
 import sqlite3
 from collections.abc import Callable
@@ -11,8 +10,8 @@ from typing import Any
 from analysis._spoken import FOR_A_HELPER, Say
 from analysis.catalogue import TESTS
 from analysis.errors import StepwellError, Unscorable
+from analysis.falls.scoring import FELL_AFTER
 from analysis.mobility_test import MobilityTest
-from analysis.pose._floor import FELL_AFTER
 from device import _trouble, clock
 from device.hardware.camera import CameraFailed
 from device.run import Cancelled, Run
@@ -39,6 +38,7 @@ class Attempt:
         self._store, self._began = store, began
         earlier = store.results._on_camera(self.person_id, None, 1) if person else []
         run._is_new = not earlier
+        run.reminder = store.results.reminder(self.person_id, run.test)
         run._is_practised = person is not None and self._went_well_lately()
 
     def make(self, open_watch: Callable[[], Watch]) -> None:
@@ -94,7 +94,7 @@ class Attempt:
             entry = results.get(self.status.result_id or 0)
             for one in results.scorings(entry) if entry else ():
                 result = _trouble.warned(results.details(one).result, warning)
-                results.update(one.id, dataclasses.replace(result, said=self.run._said))
+                results.update(one.id, self.run.with_events(result))
 
     def _perform(self, open_watch: Callable[[], Watch]) -> Scored:
         try:
@@ -114,7 +114,7 @@ class Attempt:
 
     def _unscorable(self, reason: str) -> Scored:
         result = self.run.test.unscorable(reason, "camera", self.run.settings)
-        return Scored(dataclasses.replace(result, said=self.run._said), self.run.settings)
+        return Scored(self.run.with_events(result), self.run.settings)
 
     def _went_well_lately(self) -> bool:
         test, results = self.run.test, self._store.results

@@ -73,6 +73,8 @@ class Preparation:
         if closing is None:
             self._say_in_full(practice.briefing)
             closing = practice.do_your_best if self._watch.live.count else None  # A late starter.
+        if closing == practice.do_your_best and (offer := self._watch.live.offer):
+            closing = f"{closing} {offer}"
         self._watch._stand_by()
         if closing:
             self._say_in_full(closing, ready=practice.praise in closing)

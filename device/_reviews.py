@@ -77,12 +77,17 @@ def _next_due(store: Store) -> Entry | None:
 
 def _score_again(store: Store, entry: Entry) -> Reading:
     test = entry.kind
-    if entry.method >= dict(test._alike_since).get(entry.source, test.method):
+    is_alike = entry.method >= dict(test._alike_since).get(entry.source, test.method)
+    if is_alike and not entry.review_mark_thighs:
         return dataclasses.replace(entry.reading, method=test.method)
     try:
+        stored = store.results.stored_json(entry)
+        mark = {"target_thighs": entry.compared_mark} if entry.review_mark_thighs else {}
+        settings = settings_of(test, stored["settings"] | mark)
+        if is_alike:
+            result = store.results.details(entry).result
+            return Reading.of(test, test.at_another_mark(result, settings))
         if pose := store.results.landmarks(entry):
-            stored = store.results.stored_json(entry)
-            settings = settings_of(test, stored["settings"])
             result = test.score(pose, stored["go_s"], settings, GUEST, entry.source)
             if result.status == "complete":
                 return Reading.of(test, result)

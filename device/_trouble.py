@@ -3,9 +3,9 @@
 import dataclasses
 from typing import Any, TypeVar
 
+from analysis.falls.scoring import FELL, FELL_AFTER, VANISHED
 from analysis.mobility_test import MobilityTest
 from analysis.participant import Participant
-from analysis.pose._floor import FELL, FELL_AFTER, VANISHED
 from analysis.pose._vigil import Trouble
 from analysis.result import Result
 
@@ -38,4 +38,4 @@ def carry_over(
     if original.reason in (FELL, VANISHED):
         result = cut_short(test, result, original.reason, who, settings)
     kept = [one for one in original.warnings if one in (FELL_AFTER, ANSWERED, UNANSWERED)]
-    return dataclasses.replace(warned(result, *kept), said=original.said)
+    return dataclasses.replace(warned(result, *kept), said=original.said, fall_s=original.fall_s)

@@ -1,5 +1,6 @@
 """Changes that a caregiver makes to results after the test."""
 
+import dataclasses
 from datetime import date
 from typing import Any
 
@@ -72,6 +73,17 @@ def update_person(store: Store, person: Person) -> None:
         if before and participant(before, now) != participant(person, now):
             for entry in store.results.of(person.id):
                 _attribute(store, entry, person)
+        for entry in store.results.of(person.id):
+            if entry.review_mark_thighs and entry.mark_thighs == person.mark_thighs:
+                store.results.review_at_its_own_mark(entry)
+
+
+def adopt_mark(store: Store, entry: Entry, person: Person, mark_thighs: float) -> int:
+    """Give them this mark from now on. Gives the result that shows `entry` at it."""
+    with store.database.transaction():
+        update_person(store, dataclasses.replace(person, mark_thighs=mark_thighs))
+        has_landmarks = store.results.details(entry).has_landmarks
+        return rescore(store, entry, mark_thighs) if has_landmarks else entry.id
 
 
 def rescore(store: Store, entry: Entry, mark_thighs: float) -> int:
@@ -86,6 +98,9 @@ def rescore(store: Store, entry: Entry, mark_thighs: float) -> int:
     who = participant(store.people.get(entry.person_id), entry.taken_at)
     result = entry.kind.score(pose, details.go_s, settings, who, entry.source)
     result = _trouble.carry_over(entry.kind, details.result, result, who, settings)
+    for one in store.results.scorings(entry):
+        if one.review_mark_thighs == mark_thighs:  # Or the test would be in that trend twice.
+            store.results.review_at_its_own_mark(one)
     return store.results.add(
         Scored(result, settings, pose, details.go_s),
         entry.person_id,

@@ -58,7 +58,7 @@ def _weekly_march(week: int) -> Rehearsal:
     unwell = week in _UNWELL_WEEKS
     script = MarchScript(
         steps_per_2_min=68 + 1.2 * week - 12 * unwell + np.random.default_rng(week).normal(0, 3),
-        knee_thighs=(0.62 + 0.006 * week, 0.72),
+        knee_thighs=(0.67 + 0.006 * week, 0.77),
         slowing=0.1,
         sinking=0.2 if unwell else 0.1,
         rests_s=((70.0, 77.0),) if unwell or week < 3 else (),

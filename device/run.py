@@ -17,12 +17,12 @@ from typing import Any
 from analysis import _spoken
 from analysis._spoken import Say
 from analysis.errors import StepwellError, Unscorable
+from analysis.falls.scoring import FELL
 from analysis.landmarks import PoseSeries
 from analysis.mobility_test import MobilityTest
 from analysis.participant import Participant
-from analysis.pose._floor import FELL
 from analysis.pose._vigil import GONE_S, Trouble
-from analysis.result import Utterance
+from analysis.result import Result
 from device import _coach, _guide, _preparation, _trouble
 from device._announcer import Announcer
 from device._guide import Cancelled as Cancelled, Guide, InTrouble
@@ -60,6 +60,7 @@ class Run:
     signals: Signals
     stop: threading.Event
     publish: Callable[[Status], None]
+    reminder: str | None = None  # From the last test.
     _is_new: bool = False  # To the device.
     _is_practised: bool = False  # Their last tests went well.
 
@@ -70,6 +71,7 @@ class Run:
         self._go_s: float | None = None
         self._stopped_s: float | None = None
         self._pose: PoseSeries | None = None
+        self._focal_px: float | None = None
 
     def announce(self) -> None:
         self.signals.show(Cue.POSITION)
@@ -79,6 +81,7 @@ class Run:
 
     def perform(self, watch: Watch) -> Scored:
         self._guide = guide = Guide(self._announcer, watch, self.stop.is_set, self._opening)
+        self._focal_px = watch.focal_px
         try:
             self._prepare(guide)
             self._time_the_test(guide)
@@ -101,13 +104,17 @@ class Run:
         warning = [Say.NO_FALL_ALARM] if self._is_new else []
         # Without a practice, the instructions are all that they hear of the test.
         knows_how = self._is_practised and self.test._practice(self.settings, briefly=True)
-        return " ".join([whose, SAFETY, *warning, *([] if knows_how else [self.test.instructions])])
+        how = None if knows_how else self.test.instructions
+        return " ".join(filter(None, [whose, SAFETY, *warning, self.reminder, how]))
 
-    @property
-    def _said(self) -> tuple[Utterance, ...]:
+    def with_events(self, result: Result) -> Result:
+        """With what was said and any fall, timed from "go", or from the end without one."""
         if self._guide is None:
-            return ()
-        return self._guide.transcript(self._guide.time_s if self._go_s is None else self._go_s)
+            return result
+        zero_s = self._guide.time_s if self._go_s is None else self._go_s
+        if self._trouble and self._trouble.fell:
+            result = dataclasses.replace(result, fall_s=self._trouble.since_s - zero_s)
+        return dataclasses.replace(result, said=self._guide.transcript(zero_s))
 
     def _prepare(self, guide: Guide) -> None:
         practice = self.test._practice(self.settings, self._is_practised)
@@ -206,7 +213,7 @@ class Run:
             pose = pose.select(
                 pose.times_s <= min(trouble.since_s, go_s + self.test.limit_s - _SHORT_S)
             )
-        pose = dataclasses.replace(pose, times_s=pose.times_s - go_s)
+        pose = dataclasses.replace(pose.counted_from(go_s), focal_px=self._focal_px)
         if len(pose) == 0 or pose.times_s[-1] < 2:
             raise Unscorable(reason)
         # Scored as it will be stored, so that scoring it again gives exactly the same.
@@ -216,4 +223,4 @@ class Run:
             result = _trouble.cut_short(self.test, result, reason, self.who, self.settings)
         elif self.stop.is_set() and result.status == "unscorable" and result.reason != FELL:
             result = self.test.unscorable(STOPPED, "camera", self.settings)
-        return Scored(dataclasses.replace(result, said=self._said), self.settings, pose, 0.0)
+        return Scored(self.with_events(result), self.settings, pose, 0.0)

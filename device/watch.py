@@ -124,6 +124,10 @@ class Watch:
         return frame is not None and bool(frame.image[::16, ::16].mean() < DARK_LEVEL)
 
     @property
+    def focal_px(self) -> float | None:
+        return self._newest.focal_px if self._newest else None
+
+    @property
     def started(self) -> bool:
         return self._latest is not None
 

@@ -1,6 +1,7 @@
 """Results as a few lines for a terminal."""
 
 from analysis.agreement import Agreement
+from analysis.step_test.own_mark import is_below_mark
 from analysis.step_test.result import StepResult, is_wide
 
 
@@ -11,6 +12,10 @@ def describe_step_test(result: StepResult) -> list[str]:
     if is_wide(*result.steps_range):
         steps = "Between {} and {}".format(*result.steps_range)
     lines = [f"{steps} steps. {result.feedback.summary}"]
+    if is_below_mark(result):
+        lines = [result.feedback.summary, f"{steps} steps at the mark."]
+    if result.own_mark_thighs:
+        lines.append(f"A mark that they can reach: --target {result.own_mark_thighs:g}")
     if result.range_reason:
         lines.append(result.range_reason)
     if result.left_knee_count is None:

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from itertools import takewhile
 from typing import TYPE_CHECKING
 
-from analysis.pose._floor import FELL, VANISHED
+from analysis.falls.scoring import FELL, VANISHED
 from device import clock
 from device.run import STOPPED
 from device.store.results import STOP_REASONS, Entry

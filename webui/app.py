@@ -11,8 +11,9 @@ from werkzeug.exceptions import HTTPException
 
 from analysis import VERSION
 from analysis.catalogue import TESTS
-from analysis.pose._floor import FELL, VANISHED
+from analysis.falls.scoring import FELL, VANISHED
 from analysis.recordings.files import MB
+from analysis.step_test.settings import STANDARD_MARK_THIGHS
 from device._bus import BusError
 from device.store.people import button_test
 from device.store.results import EFFORTS, STOP_REASONS
@@ -78,7 +79,11 @@ def create_app(device: Device) -> Flask:
         app.register_blueprint(area.pages)
     app.jinja_env.globals.update(TESTS=TESTS, VERSION=VERSION)
     app.jinja_env.globals.update(
-        EFFORTS=EFFORTS, STOP_REASONS=STOP_REASONS, FELL=FELL, VANISHED=VANISHED
+        EFFORTS=EFFORTS,
+        STOP_REASONS=STOP_REASONS,
+        FELL=FELL,
+        VANISHED=VANISHED,
+        STANDARD_MARK=STANDARD_MARK_THIGHS,
     )
     app.add_template_global(_alerts.was_stopped)
     app.add_template_test(_alerts.was_stopped, "stopped")

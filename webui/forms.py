@@ -8,7 +8,7 @@ from datetime import date
 from typing import Any
 
 from analysis.mobility_test import MobilityTest
-from analysis.step_test.settings import MARK_RANGE_THIGHS
+from analysis.step_test.settings import MARK_RANGE_THIGHS, STANDARD_MARK_THIGHS
 from device import clock
 
 NOTE_LETTERS = 2000
@@ -72,7 +72,10 @@ class Form:
     def mark(self, required: bool = False) -> float | None:
         """The knee mark, typed as a percentage of the thigh."""
         low, high = (round(100 * limit) for limit in MARK_RANGE_THIGHS)
-        advice = f"Give the mark as a whole number from {low} to {high}. The standard is 50."
+        standard = round(100 * STANDARD_MARK_THIGHS)
+        advice = (
+            f"Give the mark as a whole number from {low} to {high}. The standard is {standard}."
+        )
         percent = self.whole("mark", low, high, advice, required)
         return percent / 100 if percent else None
 

@@ -9,7 +9,6 @@ from typing import Any
 
 from analysis.charts import Chart
 from analysis.mobility_test import MobilityTest
-from analysis.step_test.settings import STANDARD_MARK_THIGHS
 from analysis.trend import Assessment, Change, assess
 from device import clock
 from device.store import Store
@@ -74,6 +73,7 @@ class Trend:
             "scored_again": any(
                 entry.method < self._method and reading_by(entry, self._method) for entry in older
             ),
+            "new_mark": any(entry.review_mark_thighs for entry in older),
             "waiting": any(entry.review is None for entry in older),
         }
 
@@ -131,9 +131,8 @@ def _trend_up_to(store: Store, person: Person, latest: Entry) -> Trend:
     test = latest.kind
     entries = [*store.results.leading_up_to(latest, SCORES_SHOWN - 1), latest]
     scores = [(at, one.score) for at, one in _readings(entries, latest) if one.score is not None]
-    standard = latest.mark_thighs is None or latest.mark_thighs >= STANDARD_MARK_THIGHS
     who = participant(person, latest.taken_at)
-    band = test.peer_band(who) if standard and not latest.variant else None
+    band = test.peer_band(who) if latest.is_standard else None
     return Trend(test, latest, scores, band, find_change(latest, entries[:-1]), entries)
 
 

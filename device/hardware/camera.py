@@ -100,11 +100,12 @@ class _ProcessStream:
         self._wait_at_most(FIRST_FRAME_S)
 
     def read(self) -> Frame:
-        time_s, width, height = camera_process.HEADER.unpack(self._take(camera_process.HEADER.size))
+        header = camera_process.HEADER
+        time_s, width, height, focal_px = header.unpack(self._take(header.size))
         self._wait_at_most(NEXT_FRAME_S)
         image = np.frombuffer(self._take(width * height * 3), np.uint8).reshape(height, width, 3)
         # Pi cameras cannot turn a picture by a quarter, so a portrait mount is handled here.
-        return Frame(time_s, turn_upright(image, -self._rotation))
+        return Frame(time_s, turn_upright(image, -self._rotation), focal_px or None)
 
     def go(self) -> None:
         pass

@@ -5,10 +5,12 @@ So this runs apart, under whichever Python suits the camera, and is simply kille
 
 Usage: camera_process.py SOCKET_FD (pi | INDEX) DISTANCE_M
 With no arguments it only loads picamera2, and leaves the camera off.
-Each frame is HEADER (seconds, width, height) and then RGB bytes. A failure is the exit message.
+Each frame is HEADER (seconds, width, height, focal length in pixels or 0) and then RGB bytes.
+A failure is the exit message.
 """
 
 import contextlib
+import math
 import socket
 import struct
 import sys
@@ -17,10 +19,12 @@ import traceback
 from collections.abc import Iterator
 from typing import Any
 
-HEADER = struct.Struct("<dII")
+HEADER = struct.Struct("<dIIf")
 WIDTH_PX = 832  # A multiple of 64, which both the Pi 4 and the Pi 5 deliver without padding.
 FRAME_US = 33_333
 CAPTURE_TIMEOUT_S = 5.0
+# Across the whole sensor, by Raspberry Pi's specifications.
+VIEWS_DEG = {"imx219": 62.2, "imx708": 66.0, "imx708_wide": 102.0}
 
 
 def _load_picamera2() -> tuple[Any, Any]:
@@ -35,7 +39,7 @@ def _load_picamera2() -> tuple[Any, Any]:
     return Picamera2, controls
 
 
-def pi_frames(distance_m: float) -> Iterator[tuple[float, Any]]:
+def pi_frames(distance_m: float) -> Iterator[tuple[float, Any, float]]:
     Picamera2, controls = _load_picamera2()
     if not Picamera2.global_camera_info():
         sys.exit("no camera is connected")
@@ -61,11 +65,13 @@ def pi_frames(distance_m: float) -> Iterator[tuple[float, Any]]:
     )
     camera.configure(configuration)
     camera.start()
+    view_deg = VIEWS_DEG.get(camera.camera_properties["Model"].removesuffix("_noir"))
+    focal_px = WIDTH_PX / 2 / math.tan(math.radians(view_deg / 2)) if view_deg else 0.0
     while True:
         with camera.captured_request(wait=CAPTURE_TIMEOUT_S) as request:
             time_s = request.get_metadata()["SensorTimestamp"] / 1e9
             image = request.make_array("main")
-        yield time_s, image
+        yield time_s, image, focal_px
 
 
 def full_view_mode(modes: list[dict[str, Any]]) -> dict[str, Any]:
@@ -79,7 +85,7 @@ def full_view_mode(modes: list[dict[str, Any]]) -> dict[str, Any]:
     )
 
 
-def webcam_frames(index: int) -> Iterator[tuple[float, Any]]:
+def webcam_frames(index: int) -> Iterator[tuple[float, Any, float]]:
     import cv2
 
     camera = cv2.VideoCapture(index)
@@ -94,16 +100,16 @@ def webcam_frames(index: int) -> Iterator[tuple[float, Any]]:
         decoded, image = camera.retrieve()
         if decoded:
             time_s = stamp_s if abs(arrived_s - stamp_s) < 2 else arrived_s
-            yield time_s, cv2.cvtColor(image, cv2.COLOR_BGR2RGB)
+            yield time_s, cv2.cvtColor(image, cv2.COLOR_BGR2RGB), 0.0
     sys.exit("the webcam stopped sending pictures")
 
 
 def main(descriptor: str, source: str, distance_m: str) -> None:
     frames = pi_frames(float(distance_m)) if source == "pi" else webcam_frames(int(source))
     with socket.socket(fileno=int(descriptor)) as service, contextlib.suppress(ConnectionError):
-        for time_s, image in frames:
+        for time_s, image, focal_px in frames:
             height, width = image.shape[:2]
-            service.sendall(HEADER.pack(time_s, width, height))
+            service.sendall(HEADER.pack(time_s, width, height, focal_px))
             service.sendall(image.ravel().data)  # Without a copy, unless its rows are padded.
 
 

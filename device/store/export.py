@@ -20,7 +20,7 @@ _COLUMNS = [
 _LAST_COLUMNS = [
     *("score_low", "score_high", "score_text", "range_reason", "method"),
     *("review_method", "review_score", "review_low", "review_high", "dated_by", "stopped_for"),
-    "variant",
+    *("variant", "review_mark_thighs"),
 ]
 
 

@@ -130,3 +130,17 @@ def _heights_buttons_and_variants(db: Database) -> None:
     db.execute("ALTER TABLE people ADD COLUMN height_m REAL")
     db.execute("ALTER TABLE people ADD COLUMN button_key TEXT NOT NULL DEFAULT '2mst'")
     db.execute("ALTER TABLE results ADD COLUMN variant TEXT")
+
+
+@migrations(name="007_the_mark_of_the_tape")
+def _the_mark_of_the_tape(db: Database) -> None:
+    """The default mark goes from 0.50 to 0.55, and results at the old one are reviewed at it."""
+    db.execute("ALTER TABLE results ADD COLUMN review_mark_thighs REAL")
+    db.execute("""
+        UPDATE results SET review_mark_thighs = 0.55
+        WHERE mark_thighs = 0.5
+        AND (person_id IS NULL OR person_id IN (SELECT id FROM people WHERE mark_thighs = 0.5))
+        AND coalesce(original_id, id) NOT IN (
+            SELECT coalesce(original_id, id) FROM results WHERE mark_thighs = 0.55
+        )""")
+    db.execute("UPDATE people SET mark_thighs = 0.55 WHERE mark_thighs = 0.5")

@@ -11,10 +11,11 @@ import cattrs
 
 from analysis import VERSION
 from analysis.catalogue import TESTS
+from analysis.falls.scoring import FELL, FELL_AFTER, FELL_BEFORE
 from analysis.landmarks import PoseSeries
 from analysis.mobility_test import MobilityTest
-from analysis.pose._floor import FELL, FELL_AFTER, FELL_BEFORE
 from analysis.result import Result, Status, to_json
+from analysis.step_test.settings import matches_the_tape
 from device import clock
 from device.store._readings import Reading
 from device.store.database import Database
@@ -32,6 +33,7 @@ STOP_REASONS = {
 # A rescored result keeps its original's place.
 _NEWEST_FIRST = "ORDER BY placed_s DESC, coalesce(original_id, id) DESC, id DESC"
 _IN_TREND = f"status = 'complete' AND NOT excluded AND source != '{CLINIC}'"
+_COMPARED_MARK = "coalesce(review_mark_thighs, mark_thighs)"
 _FAILURE = (
     "SELECT json_extract(result, '$.reason') FROM details "
     "WHERE result_id = id AND status != 'complete'"
@@ -78,6 +80,7 @@ class Entry:
     reason: str | None = None  # Why it is not a full test.
     fell_beside: bool = False  # Just before the test, or just after it.
     variant: str | None = None  # A way of doing it that makes it another test.
+    review_mark_thighs: float | None = None  # The mark of its review, where that is not its own.
 
     @property
     def kind(self) -> MobilityTest[Any]:
@@ -86,6 +89,17 @@ class Entry:
     @property
     def reading(self) -> Reading:
         return Reading(self.method, self.score, self.score_low, self.score_high, self.measures)
+
+    @property
+    def compared_mark(self) -> float | None:
+        """The mark of the trend that it belongs to."""
+        return self.review_mark_thighs or self.mark_thighs
+
+    @property
+    def is_standard(self) -> bool:
+        """Whether it is the test that the norms are for."""
+        mark = self.compared_mark
+        return not self.variant and (mark is None or matches_the_tape(mark))
 
     @property
     def in_trend(self) -> bool:
@@ -100,12 +114,10 @@ class Entry:
         return self.source == CLINIC
 
     def is_like(self, other: "Entry") -> bool:
-        """The rule that `Results.leading_up_to` applies in SQL."""
         same_sensor = (self.source == "gyroscope") == (other.source == "gyroscope")
-        return same_sensor and (self.mark_thighs, self.variant) == (
-            other.mark_thighs,
-            other.variant,
-        )
+        same_test = (self.compared_mark, self.variant) == (other.compared_mark, other.variant)
+        measures = ((one.review and one.review.measures) or one.measures for one in (self, other))
+        return same_sensor and same_test and self.kind.are_alike(*measures)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -201,21 +213,24 @@ class Results:
         return [(one.taken_at, one.score) for one in earlier if one.score is not None]
 
     def leading_up_to(self, entry: Entry, limit: int) -> list[Entry]:
-        """The results of the trend before `entry`, oldest first.
-
-        Results are alike only with the same mark and variant, and from the same kind of sensor.
-        """
+        """The results of the trend that are like `entry` and come before it, oldest first."""
         newest_first = self._entries(
             "person_id IS ? AND test = ? "
             f"AND (placed_s, coalesce(original_id, id)) < (?, ?) AND {_IN_TREND} "
-            "AND mark_thighs IS ? AND variant IS ? AND (source = 'gyroscope') = ? "
+            f"AND {_COMPARED_MARK} IS ? AND variant IS ? AND (source = 'gyroscope') = ? "
             f"{_NEWEST_FIRST} LIMIT ?",
             [
                 *(entry.person_id, entry.test, entry.placed_s, entry.original_id or entry.id),
-                *(entry.mark_thighs, entry.variant, entry.source == "gyroscope", limit),
+                *(entry.compared_mark, entry.variant, entry.source == "gyroscope", limit),
             ],
         )
-        return newest_first[::-1]
+        return list(filter(entry.is_like, reversed(newest_first)))
+
+    def reminder(self, person_id: int | None, test: MobilityTest[Any]) -> str | None:
+        """What their last full test showed that should be put right before the next."""
+        chosen = f"person_id IS ? AND test = ? AND {_IN_TREND} {_NEWEST_FIRST} LIMIT 1"
+        last = self._entries(chosen, [person_id, test.key])
+        return test.reminder(self.details(last[0]).result) if last else None
 
     def latest_in_trend(
         self, person_id: int | None, test: str, mark: float, *, before_s: float = math.inf
@@ -223,9 +238,9 @@ class Results:
         """A rescoring stands in for its original only if it has this mark."""
         chosen = (
             f"person_id IS ? AND test = ? AND placed_s < ? AND {_IN_TREND} "
-            "AND (original_id IS NULL OR mark_thighs = ?) "
-            "ORDER BY placed_s DESC, coalesce(original_id, id) DESC, mark_thighs IS ? DESC, id "
-            "LIMIT 1"
+            f"AND (original_id IS NULL OR {_COMPARED_MARK} = ?) "
+            "ORDER BY placed_s DESC, coalesce(original_id, id) DESC, "
+            f"{_COMPARED_MARK} IS ? DESC, id LIMIT 1"
         )
         return next(iter(self._entries(chosen, [person_id, test, before_s, mark, mark])), None)
 
@@ -236,7 +251,7 @@ class Results:
 
     def details(self, entry: Entry) -> Details:
         row = self.stored_json(entry)
-        result = cattrs.structure(row["result"], entry.kind.result_type)
+        result = entry.kind.as_shown(cattrs.structure(row["result"], entry.kind.result_type))
         return Details(result, row["settings"], row["go_s"], bool(row["has_landmarks"]))
 
     def stored_json(self, entry: Entry) -> dict[str, Any]:
@@ -261,6 +276,11 @@ class Results:
                 db.table("results").update(result_id, columns)
             if result:
                 db.table("details").update(result_id, {"result": json.dumps(to_json(result))})
+
+    def review_at_its_own_mark(self, entry: Entry) -> None:
+        with self._database.transaction() as db:
+            self.update(entry.id, review_mark_thighs=None)
+            db.execute("DELETE FROM reviews WHERE result_id = ?", [entry.id])
 
     def delete(self, result_id: int) -> None:
         """An original takes its rescorings with it."""

@@ -17,7 +17,7 @@ from device.hardware.played_camera import FileCamera
 from device.status import State
 from device.store.people import Person
 from tests.bench import Bench
-from tests.support import real, slow, wait_for
+from tests.support import real, wait_for
 
 
 @pytest.mark.own_workers
@@ -43,7 +43,7 @@ def test_a_whole_test_from_a_real_video(store):
     assert [one.time_s for one in result.said[-4:]] == pytest.approx([0, 60, 90, 120], abs=0.15)
     assert calls == [
         *[Say.TURN_SIDE_ON] * 2,
-        "First we practise. March and lift each knee halfway up to your hip.",
+        "First we practise. March and lift each knee a little more than halfway up to your hip.",
         Say.ON_GO_MARCH,
         "Ready.",
         "3",
@@ -60,20 +60,21 @@ def test_a_whole_test_from_a_real_video(store):
     assert list(dict.fromkeys(bench.cues)) == [*order, Cue.RESULT, Cue.WATCHING, Cue.IDLE]
 
     details, pose = store.results.details(entry), store.results.landmarks(entry)
-    assert details.settings["target_thighs"] == 0.5
-    again = store.results.get(corrections.rescore(store, entry, 0.51))
+    assert details.settings["target_thighs"] == 0.55
+    again = store.results.get(corrections.rescore(store, entry, 0.56))
     # Second looks add 0 to 20% to the base pass, by which of the alternate frames that falls on.
     assert (again.score, 900 < len(pose) < 1200) == (entry.score, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "steps", "advice"),
     [
         ("drawn/near_mark_skirt_side.mp4", 6, set()),
-        slow("drawn/below_mark_skirt_side.mp4", 0, set()),
-        slow("drawn/near_mark_half_turned.mp4", 6, set()),
-        slow("drawn/near_mark_front.mp4", 6, {Say.TURN_SIDE_ON}),
-        slow("drawn/near_mark_rolled_side.mp4", 6, {Say.CAMERA_CROOKED}),
+        ("drawn/below_mark_skirt_side.mp4", 0, set()),
+        ("drawn/near_mark_half_turned.mp4", 6, set()),
+        ("drawn/near_mark_front.mp4", 6, {Say.TURN_SIDE_ON}),
+        ("drawn/near_mark_rolled_side.mp4", 6, {Say.CAMERA_CROOKED}),
     ],
 )
 def test_an_older_marcher_is_let_start_and_scored(store, without_practice, name, steps, advice):
@@ -140,6 +141,7 @@ def test_a_dark_room_ends_in_a_reason(bench, monkeypatch):
     assert "too dark" in result.reason
 
 
+@pytest.mark.slow
 def test_low_knees_get_a_tip_sparingly(bench):
     bench.camera.scene = MarchScript(knee_thighs=(0.3, 0.3), marching_s=40).perform()
     bench.appliance.press()

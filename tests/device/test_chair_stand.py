@@ -8,7 +8,7 @@ import pytest
 from analysis._spoken import Say
 from analysis.catalogue import TESTS
 from analysis.chair_stand._coaching import Words
-from analysis.pose._floor import FELL
+from analysis.falls.scoring import FELL
 from analysis.simulator._chair_stands import Attempt, ChairStands, at_a_pace
 from analysis.simulator.view import View
 from device.hardware.played_camera import SimulatedCamera
@@ -46,9 +46,9 @@ def test_the_button_gives_the_chosen_test_from_the_practice_to_the_score(store, 
     if key == "5xsts":
         assert entry.score == pytest.approx(truth["simulated_to_fifth_sit_s"], abs=0.4)
         assert result.said[-1].time_s - entry.score < 3, "it ends by itself"
-        assert spoken.startswith(f"You took {entry.score:.1f} seconds. Once more.")
+        assert spoken.startswith(f"You took {entry.score:.1f} seconds. I will say that again.")
     else:
-        assert spoken.startswith(f"You did {result.stands} stands. Once more.")
+        assert spoken.startswith(f"You did {result.stands} stands. I will say that again.")
 
 
 class Toppling(ChairStands):

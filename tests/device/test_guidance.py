@@ -54,21 +54,24 @@ def act(store, tmp_path, monkeypatch):
     return play
 
 
+@pytest.mark.slow
 def test_low_practice_lifts_are_raised_and_are_not_in_the_score(act):
     low, high = (marching(s, h).frames(SMALL, 10) for s, h in ((4.2, 0.33), (6.2, 0.8)))
     result, said = act((0, standing()), (INVITED_S, low), (INVITED_S + 5.5, high))
-    assert said[0] == f"{Say.PRACTISE} March and lift each knee halfway up to your hip."
+    assert said[0].endswith("March and lift each knee a little more than halfway up to your hip.")
+    assert said[0].startswith(Say.PRACTISE)
     assert list(dict.fromkeys(said[1:])) == [Say.HIGHER, Say.HIGH_ENOUGH, Say.REST, Say.ON_GO_MARCH]
     assert (result.steps, result.lifts) == (0, ())
     assert next(one.time_s for one in result.said if one.words == Say.REST) < -10
 
 
-@pytest.mark.parametrize("height", [0.11, slow(0.3)])
-def test_a_practice_that_stays_low_is_no_gate(act, height):
+@pytest.mark.parametrize(("height", "offered"), [slow(0.11, False), (0.3, True)])
+def test_a_practice_that_stays_low_is_no_gate(act, height, offered):
     """They march from the press, and are not made to keep still first."""
     result, said = act((0, marching(34, height).frames(SMALL, 10)))
-    assert said[1:4] == [Say.HIGHER, Say.HIGHER, Say.DO_YOUR_BEST]
-    assert next(one.time_s for one in result.said if one.words == Say.DO_YOUR_BEST) > -20
+    assert (said[1:3], said[3].startswith(Say.DO_YOUR_BEST)) == ([Say.HIGHER] * 2, True)
+    assert ("you can choose a lower mark" in said[3]) == offered
+    assert next(one.time_s for one in result.said if one.words == said[3]) > -20 - 10 * offered
 
 
 @pytest.mark.parametrize(
@@ -80,19 +83,21 @@ def test_side_on_at_4_m_is_told_nothing_and_starts_within_20_s_without_lifts(act
     assert (result.said[1].time_s > -20, result.steps) == (True, 0)
 
 
+@pytest.mark.slow
 def test_somebody_who_faces_the_camera_is_asked_to_turn(act):
     front = dataclasses.replace(SMALL, angle_deg=0)
     _, said = act((0, standing(front)), (15, standing()))
     assert said[:2] == [Say.TURN_SIDE_ON, Say.IN_POSITION]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("view", "words"),
     [
-        slow({"angle_deg": 0}, [Say.TURN_SIDE_ON] * 2),
+        ({"angle_deg": 0}, [Say.TURN_SIDE_ON] * 2),
         ({"roll_deg": 12}, [Say.CAMERA_CROOKED]),
-        slow({"height_m": 2.2, "angle_deg": 85}, [Say.CAMERA_HIGH]),
-        slow({"distance_m": 6.3, "frame_size": (720, 960)}, [Say.NEARER] * 2),
+        ({"height_m": 2.2, "angle_deg": 85}, [Say.CAMERA_HIGH]),
+        ({"distance_m": 6.3, "frame_size": (720, 960)}, [Say.NEARER] * 2),
     ],
 )
 def test_advice_that_is_not_followed_traps_nobody(act, store, view, words):
@@ -101,7 +106,8 @@ def test_advice_that_is_not_followed_traps_nobody(act, store, view, words):
     assert store.database.recall("for_a_helper") == [x for x in words if "helper" in x]
 
 
-@pytest.mark.parametrize("how", ["starts late", slow("is out of view for a moment")])
+@pytest.mark.slow
+@pytest.mark.parametrize("how", ["starts late", "is out of view for a moment"])
 def test_whoever_has_practised_is_told_to_rest(act, how):
     lifts = list(marching(6, 0.33).frames(SMALL, 10))
     if how == "starts late":
@@ -112,6 +118,7 @@ def test_whoever_has_practised_is_told_to_rest(act, how):
     assert said[-2:] == [Say.REST, Say.ON_GO_MARCH]
 
 
+@pytest.mark.slow
 def test_feet_out_of_view_must_be_put_right(act):
     near = dataclasses.replace(SMALL, distance_m=2.0, aim=(0, 0, 1.25))
     _, said = act((0, standing(near)), (32, standing()))

@@ -5,7 +5,7 @@ import pytest
 
 from analysis._spoken import Say
 from analysis.catalogue import BUTTON_TEST, TESTS
-from analysis.pose._floor import FELL, FELL_AFTER, VANISHED
+from analysis.falls.scoring import FELL, FELL_AFTER, VANISHED
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.video import Frame
 from analysis.simulator._mishaps import Sequel, Stance, Travelling
@@ -20,8 +20,7 @@ from device.status import State
 from tests.bench import Bench, falling
 from tests.support import real, short_march, slow, wait_for
 
-OTHER_KINDS = (*_falls.FALLS[:2], _falls.HARMLESS[0], *_falls.HARMLESS[4:])
-KNOWN_FAULTS = {("Crouching to the floor", 3)}
+NOT_IN_REAL_CLIPS = ("A slow slump", "Partly out of the picture", "A helper passes")
 
 
 @pytest.fixture
@@ -39,11 +38,13 @@ def test_the_drawn_fall_on_a_pi_4_ends_in_a_notice_that_outlives_a_restart(
     assert (result.status, result.steps, result.reason) == ("partial", 4, FELL)
     assert (result.said[-1].words, result.warnings) == (Say.ALL_RIGHT, (UNANSWERED,))
     assert 8.5 < result.said[-1].time_s < 8.5 + 5
+    assert result.fall_s == pytest.approx(8.5, abs=0.7)
     assert bench.voice.said[-3:] == [Say.ALL_RIGHT, Say.ALL_RIGHT, Say.CALL_FOR_HELP]
     assert {Cue.CHECKING, Cue.NOTICE, Cue.ALARM} < set(bench.cues)
 
-    again = store.results.details(store.results.get(corrections.rescore(store, entry, 0.55))).result
+    again = store.results.details(store.results.get(corrections.rescore(store, entry, 0.6))).result
     assert (again.reason, again.warnings, again.said) == (FELL, result.warnings, result.said)
+    assert again.fall_s == result.fall_s
     with Bench(store) as restarted:
         assert "may have fallen at the Step Test" in restarted.appliance._alarm.notice()
         assert (restarted.cues, restarted.voice.said) == ([Cue.NOTICE], [])
@@ -139,6 +140,7 @@ def test_a_fall_in_the_up_and_go_leaves_no_time(bench, nobody_answers):
     bench.appliance.start(TESTS["tug"])
     _, result = bench.finish()
     assert (result.status, result.total_s, result.reason) == ("unscorable", None, FELL)
+    assert result.fall_s == pytest.approx(3.5, abs=0.7)
 
 
 def test_a_fall_before_go_is_stored_too(bench, nobody_answers):
@@ -148,15 +150,14 @@ def test_a_fall_before_go_is_stored_too(bench, nobody_answers):
     bench.appliance.press()
     _, result = bench.finish()
     assert (result.status, result.reason, Say.GO in bench.voice.said) == ("unscorable", FELL, False)
+    assert result.fall_s < 0
 
 
 @pytest.mark.parametrize("seed", [0, *map(slow, range(1, 4))])
 @pytest.mark.parametrize(
-    "kind", [*_falls.FALLS[2:], *_falls.HARMLESS[1:4], *map(slow, OTHER_KINDS)]
+    "kind", [x if x in NOT_IN_REAL_CLIPS else slow(x) for x in _falls.FALLS + _falls.HARMLESS]
 )
-def test_each_kind_of_fall_is_caught_and_nothing_else_is(request, kind, seed):
-    if (kind, seed) in KNOWN_FAULTS:
-        request.applymarker(pytest.mark.xfail(strict=True, reason="Counted on the accuracy page."))
+def test_each_kind_of_fall_is_caught_and_nothing_else_is(kind, seed):
     episode = _falls.episode(kind, seed)
     with PoseWorkers() as workers:
         found = episode.watch(workers)

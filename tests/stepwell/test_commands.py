@@ -32,7 +32,7 @@ def test_a_video_and_its_landmark_csv_score_alike(stepwell, clip, tmp_path):
     ]
     assert len(list((tmp_path / "out").iterdir())) == 6
     status, words, _ = stepwell("analyze", tmp_path / "named wrongly.mp4", "--target", "1")
-    assert (status, words[:8]) == (0, "0 steps.")
+    assert (status, words[:10], words.splitlines()[1]) == (0, "You lifted", "0 steps at the mark.")
 
 
 def test_an_empty_room_exits_with_3_and_still_prints_json(stepwell, tmp_path):
@@ -92,6 +92,7 @@ def test_a_bad_argument_gets_one_line_and_status_2(stepwell, tmp_path, monkeypat
     assert (status, out, err.count("\n"), list(tmp_path.iterdir())) == (2, "", 1, [])
 
 
+@pytest.mark.slow
 def test_the_demo_counts_its_own_figure_exactly(stepwell, tmp_path):
     status, result, _ = stepwell("demo", "--once", "--json", "--data", tmp_path)
     assert (status, result["status"], result["steps"]) == (0, "complete", result["simulated_steps"])

@@ -118,7 +118,7 @@ def demo(tmp_path_factory):
             yield site
 
 
-@pytest.mark.parametrize("screen", [SCREENS[0], *map(slow, SCREENS[1:3]), SCREENS[3]], ids=str)
+@pytest.mark.parametrize("screen", [*map(slow, SCREENS[:3]), SCREENS[3]], ids=str)
 def test_every_page_is_accessible(browser, demo, screen):
     waiting = demo.uploads.add("empty.mp4", lambda path: path.touch(), BUTTON_TEST, None)
     with visit(browser, demo, *screen) as page:

@@ -71,7 +71,7 @@ def test_a_lowered_mark_is_news_and_the_newest_scores_lead(page, store):
     household.weekly(store, person.id, [scored_march(38, mark=0.35)] * 2)
     for url in ("/", "/overview", f"/report/{person.id}"):
         page.goto(url)
-        shows(page, "lowered from 50% to 35%")
+        shows(page, "lowered from 55% to 35%")
     expect(page.locator("#summary h2")).to_contain_text("38 steps")
     assert "No clear change" not in page.inner_text("#summary")
 

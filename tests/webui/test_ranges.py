@@ -119,11 +119,11 @@ def test_a_new_method_is_no_change_in_the_person(store, upgrade, read, phone):
     assert "No clear change from recent tests (about 80 steps)" in read("/results/4")
     for url in (HISTORY, "/report/1"):
         assert changed in read(url)
-        assert "Scored the new way: 80 steps" in read(url)
+        assert "Scored the new way, with the mark at 55%: 80 steps" in read(url)
         assert "from 80 on" in phone.get(url).text
         assert not re.search(f"{WARNING}|still being checked|Rings", read(url))
     assert 'id="score">110<' in phone.get("/results/1").text
-    assert "Scored the new way: 80 steps" in read("/results/1")
+    assert "Scored the new way, with the mark at 55%: 80 steps" in read("/results/1")
 
 
 @pytest.mark.parametrize(("source", "alike"), [("gyroscope", True), ("camera", False)])

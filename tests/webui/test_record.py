@@ -98,7 +98,7 @@ def test_a_later_full_test_does_not_hide_a_recent_stop_for_pain(store, phone):
 def test_a_mark_lowered_long_ago_stays_in_the_report(store, phone):
     weekly(store, 1, [ranged(75)] * 2 + [scored_march(38, mark=0.35)] * 20)
     shown = [
-        "lowered from 50%" in phone.get(url).text for url in ("/", "/history/1/2mst", "/report/1")
+        "lowered from 55%" in phone.get(url).text for url in ("/", "/history/1/2mst", "/report/1")
     ]
     assert shown == [False, True, True]
 

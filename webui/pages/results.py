@@ -82,6 +82,17 @@ def change(result_id: int) -> ResponseReturnValue:
     return _back_to(find_entry(shown_id), f"Saved. {_RESCORED}" if mark else "Saved.")
 
 
+@pages.post("/own-mark")
+def adopt_mark(result_id: int) -> ResponseReturnValue:
+    entry = find_entry(result_id)
+    person = store().people.get(entry.person_id)
+    mark = getattr(store().results.details(entry).result, "own_mark_thighs", None)
+    if person is None or mark is None or mark > person.mark_thighs:
+        return _back_to(entry, "This result offers no other mark, so nothing was changed.")
+    shown = find_entry(corrections.adopt_mark(store(), entry, person, mark))
+    return _back_to(shown, f"The mark for {person.name} is now {mark:.0%}. The original is kept.")
+
+
 # The next four each make one of those changes. The pages no longer post to them, but programs may.
 @pages.post("/move")
 def move(result_id: int) -> ResponseReturnValue:

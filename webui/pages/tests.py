@@ -49,13 +49,17 @@ def _clear_notice() -> ResponseReturnValue:
 
 @pages.get("/tests/<key>")
 def how(key: str) -> str:
-    return render_template("how.html", test=find_test(key), figure=_moving_figure(key))
+    return render_template(
+        "how.html", test=find_test(key), figure=_moving_figure(key), reminder=_reminder(key)
+    )
 
 
 @pages.get("/tests/<key>/set-up")
 def set_up(key: str) -> str:
     for_a_helper = store().database.recall("for_a_helper") or []
-    return render_template("set_up.html", test=find_test(key), for_a_helper=for_a_helper)
+    return render_template(
+        "set_up.html", test=find_test(key), for_a_helper=for_a_helper, reminder=_reminder(key)
+    )
 
 
 @pages.post("/start")
@@ -80,6 +84,11 @@ def live() -> ResponseReturnValue:
     if status.state == "result" and not status.result_id:
         return render_template("error.html", title="No result", advice=status.message)
     return redirect(url_for("tests.home"))
+
+
+def _reminder(key: str) -> str | None:
+    person = store().people.current()
+    return store().results.reminder(person.id if person else None, find_test(key))
 
 
 @cache

@@ -53,6 +53,12 @@ def test_full_view_true_colours_sensor_time_focus_and_exposure(
     assert (asked["AeExposureMode"], asked["FrameDurationLimits"]) == (1, [33333, 33333])
 
 
+@pytest.mark.parametrize(("model", "view_deg"), [("imx219", 62.2), ("imx708", 66.0)])
+def test_a_known_camera_gives_its_lens(pi_camera, model, view_deg):
+    frame = pi_camera(model).read()
+    assert 2 * np.degrees(np.arctan(frame.size[0] / 2 / frame.focal_px)) == pytest.approx(view_deg)
+
+
 def test_a_portrait_mount_is_turned_clockwise(pi_camera):
     frame = pi_camera("imx708", rotation=90).read()
     assert frame.size == (468, 832)

@@ -20,7 +20,7 @@ WHO = Participant(80, "female")  # Her usual range is 60 to 91, and her goal 78.
 REASON = "The count is unsure, because the knees were hidden. Trousers and good light help."
 _NOT_IN_FORMAT_1 = {
     *("steps_low", "steps_high", "range_reason", "percentile_range"),
-    *("own_sd_thighs", "shared_sd_thighs"),
+    *("own_sd_thighs", "shared_sd_thighs", "own_mark_thighs", "fall_s"),
 }
 
 
@@ -72,11 +72,15 @@ def write_format1(path, results, days_ago=1):
             stored = json.loads(json.dumps(to_json(result)), object_hook=_as_released)
             db["details"].insert(
                 {"result_id": number, "go_s": scored.go_s, "result": stored}
-                | {"settings": test.settings_used(scored.settings)}
+                | {"settings": _at_half(test.settings_used(scored.settings))}
                 | {"landmarks": scored.pose.to_bytes() if scored.pose else None}
             )
     return path
 
 
 def _as_released(fields):
-    return {name: value for name, value in fields.items() if name not in _NOT_IN_FORMAT_1}
+    return _at_half({name: value for name, value in fields.items() if name not in _NOT_IN_FORMAT_1})
+
+
+def _at_half(fields):
+    return fields | {"target_thighs": 0.5} if "target_thighs" in fields else fields

@@ -68,11 +68,11 @@ def test_each_older_full_test_is_reviewed_once_and_keeps_its_score(tmp_path):
             (one["score"], one["method"], one["review_method"], one["review_score"])
             for one in exported(store)
         ] == [
-            (0, 1, 4, 80),
-            (70, 1, 4, None),
-            (60, 1, 4, None),
+            (0, 1, 5, 80),
+            (70, 1, 5, None),
+            (60, 1, 5, None),
             (old[3].result.steps, 1, None, None),
-            (50, 4, None, None),
+            (50, 5, None, None),
         ]
 
 
@@ -92,9 +92,9 @@ def test_the_next_method_reviews_everything_again(tmp_path, monkeypatch):
     with upgraded(tmp_path, [ranged(0)]) as store:
         store.results.add(ranged(50), 1)
         review_all(store)
-        monkeypatch.setattr(BUTTON_TEST, "method", 5)
+        monkeypatch.setattr(BUTTON_TEST, "method", 6)
         review_all(store)
-        assert [(e.review.method, e.review.score) for e in store.results.all()] == [(5, 80)] * 2
+        assert [(e.review.method, e.review.score) for e in store.results.all()] == [(6, 80)] * 2
 
 
 def test_unreadable_landmarks_do_not_hold_up_the_rest(tmp_path):
@@ -123,7 +123,7 @@ def test_rescoring_moving_backing_up_and_deleting_a_reviewed_result(tmp_path):
     with upgraded(tmp_path, [ranged(0), ranged(0)]) as store:
         review_all(store)
         rescored = store.results.get(corrections.rescore(store, store.results.get(1), 0.4))
-        assert (rescored.score, rescored.method, rescored.review) == (80, 4, None)
+        assert (rescored.score, rescored.method, rescored.review) == (80, 5, None)
         corrections.move_result(store, rescored, None)
         entries = store.results.all()
         store.backups.copy_to(tmp_path / "backup.db")
@@ -167,7 +167,7 @@ def test_the_csv_gains_its_columns_at_the_end(tmp_path):
             *("score_low", "score_high", "score_text", "range_reason", "method"),
             *("review_method", "review_score"),
         ],
-        ["", "", "0", "", "1", "4", "80"],
-        ["58", "66", "between 58 and 66", REASON, "4", "", ""],
-        ["61", "63", "62", "", "4", "", ""],
+        ["", "", "0", "", "1", "5", "80"],
+        ["58", "66", "between 58 and 66", REASON, "5", "", ""],
+        ["61", "63", "62", "", "5", "", ""],
     ]

@@ -14,7 +14,7 @@ from tests.support import ROOT
 
 def test_killed_at_any_moment(tmp_path):
     """Every statement of the migrations and of the first two tests, and seeded points after."""
-    points = [*range(1, 100), *random.Random(0).sample(range(100, 200), 20)]
+    points = [*range(1, 110), *random.Random(0).sample(range(110, 210), 20)]
     victim = [sys.executable, "-m", "tests.device.store.victim", tmp_path, *map(str, points)]
     subprocess.run(victim, cwd=ROOT, check=True)
 

@@ -72,7 +72,7 @@ def test_rescoring_keeps_the_original_and_trends_keep_marks_apart(store):
         first.taken_at,
     )
     assert store.results.get(first.id) == first
-    assert corrections.rescore(store, rescored, 0.5) == first.id
+    assert corrections.rescore(store, rescored, 0.55) == first.id
     assert [score for _, score in store.results.comparable(last, 9)] == [80, 80]
     store.results.update(first.id, excluded=True)
     assert len(store.results.comparable(last, 9)) == 1
