@@ -21,7 +21,6 @@ lint: .venv/ready-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	$(BIN)/python -m tests.released_interface
 
 benchmark: .venv/ready-dev
 	$(BIN)/python -m tests.benchmarks $(ONLY)

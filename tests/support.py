@@ -80,7 +80,7 @@ def toppled(pose, at_s):
 
 
 @cache
-def scored_march(pace=80, mark=0.5, knees=(0.75, 0.75), marching_s=120):
+def scored_march(pace=80, mark=0.55, knees=(0.8, 0.8), marching_s=120):
     """A full simulated test, ready for the store."""
     march = MarchScript(pace, knees, timing_spread=0, marching_s=marching_s).perform()
     pose, settings = filmed(march, rate_hz=15), StepSettings(target_thighs=mark)

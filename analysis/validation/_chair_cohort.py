@@ -52,12 +52,16 @@ class OlderRiser:
 
 
 def film(
-    scene: Scene, view: View, workers: PoseWorkers, outfit: Outfit | None = None
+    scene: Scene,
+    view: View,
+    workers: PoseWorkers,
+    outfit: Outfit | None = None,
+    at_a_chair: bool = True,
 ) -> PoseSeries:
     """Drawn, and read as a Pi 4 would read it live, after the person has waited a while."""
     rate_hz = 2 * PI_4_RATE_HZ
     waiting = next(scene.frames(view, rate_hz, outfit)).image
-    with Reader(workers, in_place=False, at_a_chair=True, max_rate_hz=PI_4_RATE_HZ) as reader:
+    with Reader(workers, in_place=False, at_a_chair=at_a_chair, max_rate_hz=PI_4_RATE_HZ) as reader:
         for time_s in np.arange(-_WAITING_S, 0, 1 / rate_hz):
             reader.offer(Frame(float(time_s), waiting))
         reader.go(lambda _: (), every_s=scene.end_s)

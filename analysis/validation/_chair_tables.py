@@ -12,8 +12,8 @@ from analysis.chair_stand.files import score_file
 from analysis.chair_stand.result import ChairResult
 from analysis.chair_stand.score import score_chair_stand
 from analysis.chair_stand.settings import FIVE, TEST_S
+from analysis.falls.detector import find_fall
 from analysis.landmarks import HIPS, SHOULDERS, PoseSeries
-from analysis.pose._floor import find_fall
 from analysis.pose.workers import PoseWorkers
 from analysis.simulator._chair_stands import ChairStands
 from analysis.simulator.view import View

@@ -2,12 +2,15 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
+from analysis.catalogue import BUTTON_TEST
+from analysis.mobility_test import MobilityTest
 from analysis.pose._reader import KEPT_RATE_HZ, Reader
-from analysis.pose._vigil import Trouble, Vigil
+from analysis.pose._vigil import GONE_S, Trouble, Vigil
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.video import Frame
 from analysis.simulator._mishaps import Sequel, Stance, Travelling
@@ -50,14 +53,26 @@ class Episode:
             yield Frame(float(time_s), picture)
 
     def watch(self, workers: PoseWorkers) -> tuple[Trouble, float] | None:
-        """The trouble that a Pi 4 would find, and when."""
-        vigil = Vigil()
-        with Reader(workers, max_rate_hz=PI_4_RATE_HZ, tell=vigil.see) as reader:
-            for frame in self.frames():
-                reader.offer(frame)
-                if trouble := vigil.trouble():
-                    return trouble, frame.time_s
-        return None
+        return watch_as_a_pi_4(self.frames(), BUTTON_TEST, workers)
+
+
+def watch_as_a_pi_4(
+    frames: Iterable[Frame], test: MobilityTest[Any], workers: PoseWorkers, gone_s: float = GONE_S
+) -> tuple[Trouble, float] | None:
+    """The trouble that it would find, and when."""
+    vigil = Vigil()
+    with Reader(
+        workers,
+        in_place=test._stands_in_place,
+        at_a_chair=test._stays_at_a_chair,
+        max_rate_hz=PI_4_RATE_HZ,
+        tell=vigil.see,
+    ) as reader:
+        for frame in frames:
+            reader.offer(frame)
+            if trouble := vigil.trouble(gone_s):
+                return trouble, frame.time_s
+    return None
 
 
 def episode(kind: str, seed: int) -> Episode:

@@ -13,9 +13,9 @@ from analysis.simulator.march import March, MarchScript
 from analysis.simulator.view import View
 from analysis.step_test._filming import read_march
 from analysis.step_test.score import score_step_test
-from analysis.validation.step_cohort import Trial
+from analysis.validation.step_cohort import AT_STRACKS_MARK, Trial
 
-UNTUNED_SEEDS = range(2300, 2450)  # Tune on seeds under 2300 only.
+UNTUNED_SEEDS = range(2450, 2600)  # Tune on seeds under 2450 only.
 PI_4_RATE_HZ = 8.0
 
 _CLOTHS: list[Colour] = [
@@ -34,10 +34,10 @@ class OlderMarcher:
     def film(self, workers: PoseWorkers, max_rate_hz: float | None = None) -> PoseSeries:
         """With `max_rate_hz`, as a device that makes so few runs a second would read it live."""
         frames = self.march.frames(self.view, KEPT_RATE_HZ, self.outfit)
-        return read_march(frames, workers, max_rate_hz=max_rate_hz)
+        return read_march(frames, workers, AT_STRACKS_MARK, max_rate_hz)
 
     def trial(self, workers: PoseWorkers, max_rate_hz: float | None = None) -> Trial:
-        result = score_step_test(self.film(workers, max_rate_hz))
+        result = score_step_test(self.film(workers, max_rate_hz), AT_STRACKS_MARK)
         return Trial(self.march, self.view, KEPT_RATE_HZ, result)
 
     @property

@@ -13,6 +13,7 @@ from analysis.simulator.march import March, MarchScript
 from analysis.simulator.phone import Phone, SoftTissue, true_velocity
 from analysis.step_test.gyroscope import score_gyro
 from analysis.timeline import GRID_HZ, Timeline
+from analysis.validation.step_cohort import AT_STRACKS_MARK
 
 
 @dataclasses.dataclass(frozen=True)
@@ -28,7 +29,7 @@ def gyro_trial(seed: int) -> GyroTrial:
     random = np.random.default_rng([seed, 4])
     march = _march(random, seed, low_share=0.1)
     phone = Phone(random.choice([50, 60, 100, 200]), random.uniform(0.5, 5), 5.0, seed=seed)
-    result = score_gyro(phone.record(march))
+    result = score_gyro(phone.record(march), AT_STRACKS_MARK)
     lifts = march.true_lifts(RIGHT, mark_thighs=0)
     # A raised cosine is fastest half-way up.
     peaks = [
@@ -37,7 +38,7 @@ def gyro_trial(seed: int) -> GyroTrial:
     return GyroTrial(
         len(lifts),
         (result.cycles or 0) - len(lifts),
-        (result.steps or 0) - len(march.true_lifts(RIGHT)),
+        (result.steps or 0) - len(march.true_lifts(RIGHT, AT_STRACKS_MARK.target_thighs)),
         100 * ((result.peak_thigh_velocity_deg_s or 0) / float(np.mean(peaks)) - 1),
     )
 

@@ -12,6 +12,7 @@ from analysis.result import Result, to_json
 from analysis.step_test.files import score_file
 from analysis.treadmill.score import RUNNING_POSE_RATE_HZ, count_from_pose
 from analysis.tug.files import analyse_trial, find_config
+from analysis.validation.step_cohort import AT_STRACKS_MARK
 
 _REMARKS = ("by", "or_unscorable", "or_within_range")
 
@@ -69,4 +70,4 @@ def _score(path: Path, labels: dict[str, Any]) -> Result:
         return analyse_trial(path, find_config(path, None, in_batch=False))
     if "cadence_steps_per_min" in labels:
         return count_from_pose(track_video(path, max_rate_hz=RUNNING_POSE_RATE_HZ)).result
-    return score_file(path)[0]
+    return score_file(path, AT_STRACKS_MARK)[0]

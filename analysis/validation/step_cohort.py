@@ -12,7 +12,9 @@ from analysis.simulator.view import View
 from analysis.step_test._filming import read_march
 from analysis.step_test.result import StepResult
 from analysis.step_test.score import score_step_test
+from analysis.step_test.settings import StepSettings
 
+AT_STRACKS_MARK = StepSettings(target_thighs=0.5)  # The labels and the cohorts are made for it.
 RATES_HZ = (10, 15, 20, 24, 30, 60)
 
 
@@ -24,14 +26,18 @@ class Trial:
     result: StepResult
 
     @property
+    def truth(self) -> int:
+        return self.march.true_steps(self.result.target_thighs)
+
+    @property
     def error(self) -> float:
         """Steps too many; NaN when the scorer refused."""
-        return np.nan if self.result.steps is None else self.result.steps - self.march.true_steps()
+        return np.nan if self.result.steps is None else self.result.steps - self.truth
 
     @property
     def in_range(self) -> bool:
         ends = self.result.steps_range
-        return ends is not None and ends[0] <= self.march.true_steps() <= ends[1]
+        return ends is not None and ends[0] <= self.truth <= ends[1]
 
     def height_errors(self) -> list[float]:
         """Measured less true height, for each lift that was found."""
@@ -77,7 +83,8 @@ def landmark_trial(seed: int) -> Trial:
         gaps_s=random_spans(random, int(random.integers(0, 3)), (3, 118), (0.1, 0.5)),
         seed=seed,
     )
-    return Trial(march, view, rate_hz, score_step_test(flaws.spoil(march.pose(view, rate_hz))))
+    pose = flaws.spoil(march.pose(view, rate_hz))
+    return Trial(march, view, rate_hz, score_step_test(pose, AT_STRACKS_MARK))
 
 
 def video_trial(script: MarchScript, view: View, workers: PoseWorkers) -> Trial:

@@ -11,6 +11,7 @@ from analysis.landmarks import SIDES
 from analysis.simulator.flaws import Flaws
 from analysis.simulator.march import HEEL_RISE_THIGHS, March, Swing
 from analysis.simulator.view import View
+from analysis.step_test.contact import find_ground_contact
 from analysis.step_test.movement import follow_movement
 from analysis.step_test.score import score_step_test
 from analysis.timeline import resample
@@ -36,7 +37,14 @@ def replay(labels: Labels) -> Replay:
     march = _perform(labels)
     pose = Flaws(seed=labels["recording"]).spoil(march.pose(View(angle_deg=-90), fps))
     movement = follow_movement(pose)
-    contact = resample(movement.timeline.grid_s, movement.contact * 1.0, pose.times_s) > 0.5
+    contact = (
+        resample(
+            movement.timeline.grid_s,
+            find_ground_contact(movement.timeline, movement.heights) * 1.0,
+            pose.times_s,
+        )
+        > 0.5
+    )
     knees, hands, feet = [], [], []
     for index, side in enumerate(SIDES):
         found = [

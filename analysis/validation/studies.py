@@ -17,6 +17,7 @@ from analysis.pose.workers import PoseWorkers
 from analysis.simulator.march import MarchScript
 from analysis.simulator.view import View
 from analysis.step_test.score import score_step_test
+from analysis.step_test.settings import STANDARD_MARK_THIGHS
 from analysis.validation import (
     _altered_clips,
     _chair_tables,
@@ -24,12 +25,13 @@ from analysis.validation import (
     _histories,
     _older_cohort,
     gyro_cohort,
+    real_people,
     real_recordings,
     step_cohort,
     strack_timings,
 )
 from analysis.validation.treadmill_cohort import TRIALS, marker_trial
-from analysis.validation.tug_cohort import tug_trial
+from analysis.validation.tug_cohort import hallway_trial, tug_trial
 
 Rows = list[list[Any]]
 """A table, with its headings first."""
@@ -52,13 +54,13 @@ def real_videos(folder: Path) -> Rows:
 
 def _altered_videos(folder: Path) -> Rows:
     def counts(clip: str, alteration: str) -> str:
-        result = score_step_test(_altered_clips.film(folder / "video" / clip, alteration, workers))
+        result = _altered_clips.score(folder / "video" / clip, alteration, workers)
         return f"{result.right_knee_count}, {result.left_knee_count}"
 
-    names = list(_altered_clips.ALTERATIONS)
+    names, clips = _altered_clips.ALTERATIONS, _altered_clips.CLIPS
     with PoseWorkers() as workers:
-        rows = [[f"`{c}`", *(counts(c, name) for name in names)] for c in _altered_clips.CLIPS]
-    return [["Right and left lifts at the mark", *names], *rows]
+        rows = [[name, *(counts(clip, name) for clip in clips)] for name in names]
+    return [["Right and left lifts", *(f"`{Path(clip).stem}`" for clip in clips)], *rows]
 
 
 def real_gyroscopes(folder: Path) -> Rows:
@@ -110,11 +112,13 @@ def simulated_videos(max_rate_hz: float | None = None, count: int | None = None)
 
 
 def camera_places() -> Rows:
-    march = MarchScript(knee_thighs=(0.5, 0.5), knee_spread_thighs=0, marching_s=15).perform()
+    march = MarchScript(
+        knee_thighs=(STANDARD_MARK_THIGHS,) * 2, knee_spread_thighs=0, marching_s=15
+    ).perform()
 
     def error(angle_deg: float, height_m: float) -> str:
         lifts = score_step_test(march.pose(View(angle_deg, 3.0, height_m))).lifts or ()
-        return f"{np.mean([lift.height_thighs for lift in lifts]) - 0.5:+.2f}"
+        return f"{np.mean([lift.height_thighs for lift in lifts]) - STANDARD_MARK_THIGHS:+.2f}"
 
     rows: Rows = [["Camera height", *(f"{angle}°" for angle in ANGLES_DEG)]]
     return rows + [[f"{m} m", *(error(a, m) for a in ANGLES_DEG)] for m in (0.3, 0.7, 1.0, 1.5)]
@@ -140,19 +144,31 @@ def simulated_velocities() -> Rows:
 
 
 def simulated_tugs() -> Rows:
-    trials = [tug_trial(seed) for seed in range(200)]
-    errors = np.abs([r.total_s - scene.total_s for scene, r in trials if r.total_s is not None])
-    turns = [r.turn_direction == scene.turn_direction for scene, r in trials if r.turn_direction]
-    return [
-        ["Trials", "Scored", "Mean error", "Largest error", "Turn direction right"],
-        [
-            len(trials),
-            len(errors),
-            f"{errors.mean():.2f} s",
-            f"{errors.max():.2f} s",
-            f"{sum(turns)} of {len(turns)} given",
+    seeds = range(1000, 1200)
+    groups = {
+        "From 45° to side-on": [tug_trial(seed) for seed in seeds],
+        "Along the walk": [hallway_trial(seed, knows_lens=False) for seed in seeds],
+        "The same, with a Pi camera's lens": [
+            hallway_trial(seed, knows_lens=True) for seed in seeds
         ],
+    }
+    rows: Rows = [
+        ["Camera", "Scored", "Mean error", "Largest", "Turn's way", "Course in range", "1.8 m told"]
     ]
+    for name, trials in groups.items():
+        errors = np.abs([r.total_s - scene.total_s for scene, r in trials if r.total_s is not None])
+        turns = [r.turn_direction == s.turn_direction for s, r in trials if r.turn_direction]
+        lengths = [(scene.course_m, r.length) for scene, r in trials if r.length]
+        rows.append(
+            [
+                *(name, f"{len(errors)} of {len(trials)}"),
+                *(f"{errors.mean():.2f} s", f"{errors.max():.2f} s"),
+                f"{sum(turns)} of {len(turns)} given",
+                _share(found.low <= true_m <= found.high for true_m, found in lengths),
+                _share(found.is_short for true_m, found in lengths if true_m < 3),
+            ]
+        )
+    return rows
 
 
 def simulated_treadmills() -> Rows:
@@ -175,6 +191,8 @@ def _simulated_histories() -> Rows:
 
 
 NEED_RECORDINGS: dict[str, Callable[[Path], Rows]] = {
+    "real-hallway": real_people.hallway_table,
+    "real-falls": real_people.falls_table,
     "real-videos": real_videos,
     "altered-videos": _altered_videos,
     "real-chair-stands": _chair_tables.recordings,
@@ -233,7 +251,7 @@ def _share(cases: Iterable[bool]) -> str:
 def _scores(trials: Sequence[step_cohort.Trial]) -> list[object]:
     """A test that the scorer refused counts as neither exact nor within 1."""
     errors = np.array([trial.error for trial in trials], float)
-    truth = np.array([trial.march.true_steps() for trial in trials], float)
+    truth = np.array([trial.truth for trial in trials], float)
     icc, refused = measure_agreement(truth, truth + errors).icc_2_1, np.isnan(errors).sum()
     return [
         f"{len(trials)} ({refused} unscorable)" if refused else len(trials),

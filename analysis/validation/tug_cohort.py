@@ -1,29 +1,60 @@
 """Seeded simulated Timed Up and Go trials of 6 to 40 s, seen by one camera."""
 
+import dataclasses
+
 import numpy as np
 
+from analysis.landmarks import PoseSeries
 from analysis.simulator.body import Body
 from analysis.simulator.flaws import Flaws, random_spans
-from analysis.simulator.tug import UpAndGo, tug_view
+from analysis.simulator.tug import WALK_M, UpAndGo, tug_view
+from analysis.simulator.view import View
 from analysis.tug.result import TugResult
 from analysis.tug.score import score_tug_video
+
+_SHORT_M = 1.8
 
 
 def tug_trial(seed: int) -> tuple[UpAndGo, TugResult]:
     random = np.random.default_rng([seed, 7])
+    scene = _scene(random, seed)
+    view = tug_view(random.choice([-1, 1]) * random.uniform(45, 100))
+    return scene, score_tug_video(_filmed(scene, view, random, seed))
+
+
+def hallway_trial(seed: int, knows_lens: bool) -> tuple[UpAndGo, TugResult]:
+    """Towards the camera or away, through a lens of 54° to 84°."""
+    random = np.random.default_rng([seed, 9])
+    scene, view_deg = _scene(random, seed), random.uniform(42, 68)
+    view = dataclasses.replace(
+        tug_view(random.choice([0, 180]) + random.uniform(-20, 20)),
+        distance_m=random.uniform(4, 4.8) * (50 / view_deg) ** 0.5,
+        height_m=random.uniform(0.4, 2.2),
+        vertical_view_deg=view_deg,
+    )
+    pose = _filmed(scene, view, random, seed)
+    focal_px = view.focal_px if knows_lens else None
+    return scene, score_tug_video(dataclasses.replace(pose, focal_px=focal_px))
+
+
+def _scene(random: np.random.Generator, seed: int) -> UpAndGo:
+    """One course in four is too short."""
     total_s = random.uniform(6, 40)
-    scene = UpAndGo(
+    return UpAndGo(
         total_s,
         pause_s=random.choice([0, 0, 0.15 * total_s]),
         turn_direction=random.choice(["left", "right"]),
         seated_s=random.uniform(2, 4),
         body=Body(random.uniform(1.5, 1.85)),
+        course_m=WALK_M if seed % 4 else _SHORT_M,
     )
-    view = tug_view(random.choice([-1, 1]) * random.uniform(45, 100))
+
+
+def _filmed(scene: UpAndGo, view: View, random: np.random.Generator, seed: int) -> PoseSeries:
     flaws = Flaws(
         jitter=random.uniform(0.01, 0.025),
         dropped_share=0.02,
-        swaps_s=random_spans(random, 4, (3, total_s), (0.05, 0.4)),
+        swaps_s=random_spans(random, 4, (3, scene.total_s), (0.05, 0.4)),
         seed=seed,
     )
-    return scene, score_tug_video(flaws.spoil(scene.pose(view, random.choice([15, 20, 30]))))
+    return flaws.spoil(scene.pose(view, random.choice([15, 20, 30])))

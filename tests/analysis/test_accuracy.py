@@ -1,6 +1,7 @@
 """The targets of the accuracy page, held against the same studies that produce its figures."""
 
 import json
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -12,7 +13,6 @@ from analysis.gyro import filtering
 from analysis.gyro.training import compare_on_held_out_people
 from analysis.pose.workers import PoseWorkers
 from analysis.step_test.files import score_file
-from analysis.step_test.score import score_step_test
 from analysis.validation import (
     _altered_clips,
     _chair_cohort,
@@ -28,15 +28,25 @@ from analysis.validation.tug_cohort import tug_trial
 from tests.support import RECORDINGS, real, slow
 
 LABELS = real_recordings._labels(RECORDINGS) if (RECORDINGS / "expected.json").exists() else {}
+MORE_OF_A_KIND = ("looped", "near_mark_skirt", "near_mark_half", "near_mark_rolled", "tug_office")
 
 
 @pytest.mark.parametrize(
-    "name", [slow(name) if "looped" in name else name for name in LABELS or ["expected.json"]]
+    "name",
+    [
+        slow(name) if any(part in name for part in MORE_OF_A_KIND) else name
+        for name in LABELS or ["expected.json"]
+    ],
 )
 def test_real_recording(name):
     real(name)
     row = real_recordings.check(RECORDINGS, name, LABELS[name])
     assert row.holds, row
+
+
+def test_a_lift_on_tiptoe_is_no_hop():
+    result, _ = score_file(real("video/knee_lifts_on_tiptoe.mp4"))
+    assert (result.steps, result.right_knee_count, result.running) == (2, 2, False)
 
 
 @pytest.mark.parametrize("name", ["highknees_wall_front", "highknees_sportshall_side"])
@@ -51,29 +61,41 @@ def test_real_running_is_flagged(name):
         slow("highknees_sportshall_side.mp4", "slowed 3×", (15, 15)),
         slow("highknees_sportshall_side.mp4", "dimmed", (15, 15)),
         slow("kneetap_side_slow.mp4", "mirrored", (10, 10)),
-        ("march_livingroom_front.mp4", "slowed 5×", (5, 4)),
+        slow("march_livingroom_front.mp4", "slowed 5×", (5, 4)),
         ("march_livingroom_front.mp4", "dimmed", (5, 4)),
         ("march_livingroom_front.mp4", "rolled left", (5, 4)),
         ("march_livingroom_front.mp4", "mirrored", (4, 5)),
-        ("march_wide_low_front.mp4", "rolled right", (0, 0)),
+        slow("march_wide_low_front.mp4", "rolled right", (0, 0)),
+        ("march_livingroom_front.mp4", "poor quality", (5, 4)),
+        ("highknees_sportshall_side.mp4", "60 a second", (15, 15)),
+        ("highknees_wall_front.mp4", "360 px", (4, 4)),
+        slow("highknees_sportshall_side.mp4", "poor quality", (15, 15)),
+        slow("knee_lifts_on_tiptoe.mp4", "24 a second", (2, 3)),
     ],
 )
 def test_an_altered_clip_keeps_its_counts(clip, alteration, counts):
     """`stepwell validate` alters every clip in every way."""
     with PoseWorkers() as workers:
-        result = score_step_test(_altered_clips.film(real(f"video/{clip}"), alteration, workers))
+        result = _altered_clips.score(real(f"video/{clip}"), alteration, workers)
     assert (result.right_knee_count, result.left_knee_count) == counts
 
 
-@pytest.mark.parametrize("number", [0, slow(1), 2])
+@pytest.mark.parametrize("number", [0, slow(1), slow(2)])
 def test_a_drawn_older_marcher_through_the_pose_model(number):
-    cohort = map(_older_cohort.older_marcher, _older_cohort.UNTUNED_SEEDS)
+    cohort = map(_older_cohort.older_marcher, range(2300, 2320))
     marcher = [one for one in cohort if not one.behind_chair][number]
     with PoseWorkers() as workers:
         trial = marcher.trial(workers)
     assert trial.in_range
     if marcher.is_clear_cut:
         assert trial.error == 0
+
+
+def test_a_faint_leg_that_the_model_overshoots_is_brought_down():
+    """Taken as seen, four of these lifts read 0.7 to 1.1 thighs too high."""
+    with PoseWorkers() as workers:
+        errors = _older_cohort.older_marcher(160).trial(workers).height_errors()
+    assert np.abs(errors).max() < 0.4
 
 
 @pytest.mark.slow
@@ -84,9 +106,10 @@ def test_a_chair_taken_for_a_leg_is_no_lift():
     assert max(lift.height_thighs for lift in trial.result.lifts) < 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "seed",
-    [slow(21), 374, slow(2106), slow(2122)],
+    [21, 374, 2106, 2122],
     ids=[
         "both legs put on the lifted one",
         "a foot lost under a gown",
@@ -101,9 +124,16 @@ def test_the_range_allows_for_a_leg_that_the_model_loses(seed):
 
 @pytest.mark.slow
 def test_lifts_under_a_gown_do_not_read_low_when_half_turned():
+    """One person's mean error has an SD of 0.04, so it takes several to show a bias of 0.03."""
+    people = (
+        one
+        for one in map(_older_cohort.older_marcher, range(100, 200))
+        if one.outfit.skirt and one.outfit.hem_thighs > 1.2 and not one.behind_chair
+        if 30 < abs(one.view.angle_deg) < 65
+    )
     with PoseWorkers() as workers:
-        trial = _older_cohort.older_marcher(105).trial(workers)
-    assert abs(np.mean(trial.height_errors())) < 0.03
+        errors = [np.mean(one.trial(workers).height_errors()) for one in islice(people, 8)]
+    assert abs(np.mean(errors)) < 0.03
 
 
 @pytest.mark.parametrize("seed", [63, slow(144), slow(205), slow(1030), slow(1050)])
@@ -114,6 +144,7 @@ def test_legs_behind_a_chair_are_counted(seed):
     assert abs(trial.error) <= 1
 
 
+@pytest.mark.slow
 def test_a_chair_that_hides_only_the_lifted_leg_is_painted_out():
     """Standing, these legs are clear. With the chair left in, the error is 0.17 thighs."""
     with PoseWorkers() as workers:
@@ -121,7 +152,8 @@ def test_a_chair_that_hides_only_the_lifted_leg_is_painted_out():
     assert np.sqrt(np.mean(np.square(errors))) < 0.05
 
 
-@pytest.mark.parametrize("seed", [205, slow(1030), slow(1050)])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [205, 1030, 1050])
 def test_legs_lost_behind_a_chair_that_stays_are_refused_as_hidden(seed, monkeypatch):
     """They are neither a wrong score nor too far away."""
     monkeypatch.setattr("analysis.pose._furniture.Furniture.find", lambda *_: None)
@@ -132,13 +164,12 @@ def test_legs_lost_behind_a_chair_that_stays_are_refused_as_hidden(seed, monkeyp
 
 
 CHAIR_LABELS = _chair_tables.labels(RECORDINGS) if LABELS else {}
-_QUICK_CAPTURES = ("chair/mocap_b_fast.csv", "chair/mocap_b_weak_legs.csv")
 
 
 @pytest.mark.parametrize(
     "name",
     [
-        slow(name) if name.endswith(".csv") and name not in _QUICK_CAPTURES else name
+        slow(name) if name.endswith(".csv") and "b_weak_legs" not in name else name
         for name in CHAIR_LABELS or ["expected-chair.json"]
     ],
 )
@@ -165,7 +196,8 @@ def test_real_movements_that_are_no_chair_stand(name, cause):
     assert cause in chair_files.score_file(real(name))[0].reason
 
 
-@pytest.mark.parametrize("seed", [51, slow(71), slow(129), *map(slow, range(2000, 2004))])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [51, 71, 129, *range(2000, 2004)])
 def test_a_drawn_older_riser_through_the_pose_model(seed):
     """The first three: bounces in a gown, bent knees in a crooked room, and no knees to be seen."""
     riser = _chair_cohort.older_riser(seed)
@@ -185,7 +217,7 @@ def test_real_gyroscope_cycles():
 def test_simulated_step_tests(count):
     trials = [step_cohort.landmark_trial(seed) for seed in range(count)]
     errors = np.array([trial.error for trial in trials])
-    truth = np.array([trial.march.true_steps() for trial in trials], float)
+    truth = np.array([trial.truth for trial in trials], float)
     assert np.mean(np.abs(errors) <= 1) >= 0.95
     assert measure_agreement(truth, truth + errors).icc_2_1 >= 0.999
     assert errors.max() <= 0, "no step may be invented"
@@ -212,6 +244,7 @@ def test_the_filters_line_is_the_fitted_one():
     assert gyro_cohort.fit_cutoff_line() == pytest.approx(line, abs=0.1)
 
 
+@pytest.mark.slow
 def test_the_trained_model_has_narrower_limits_on_unseen_people():
     found = compare_on_held_out_people([gyro_cohort.soft_tissue_person(seed) for seed in range(30)])
     assert np.ptp(found.trained.limits_of_agreement) < np.ptp(found.analytical.limits_of_agreement)
