@@ -36,6 +36,7 @@ def find_arm_swings(legs: Legs, lift_count: int, settings: StepSettings) -> list
             np.nan_to_num(heights[:, side]),
             prominence=settings.min_arm_swing_thighs,
             wlen=4 * GRID_HZ,
+            plateau_size=(1, 2 * GRID_HZ),  # A hand that rests at the top does not swing.
         )
         still = seen and len(peaks) < STILL_SHARE * lift_count / 2
         arms.append(Arm(timeline.grid_s[peaks], seen, still))
