@@ -188,6 +188,10 @@ class MobilityTest(ABC, Generic[R]):
         """A stored result, less any claim that an earlier release should not have made."""
         return result
 
+    def is_standard_mark(self, mark_thighs: float) -> bool:
+        """For a test that `uses_mark`: whether the norms hold at this one."""
+        return True
+
     def at_another_mark(self, result: R, settings: Any) -> R:
         """For a test that `uses_mark`: a result that has no landmarks, counted again."""
         return result

@@ -35,6 +35,10 @@ def slow(*values):
     return pytest.param(*values, marks=pytest.mark.slow)
 
 
+def slow_if_named(names, parts):
+    return [slow(name) if any(part in name for part in parts) else name for name in names]
+
+
 def filmed(march, view=SIDE, rate_hz=30, **flaws):
     return Flaws(**flaws).spoil(march.pose(view, rate_hz))
 

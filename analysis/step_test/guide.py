@@ -133,6 +133,9 @@ class StepTest(MobilityTest[StepResult]):
             return dataclasses.replace(shown, norms=None if stale else result.norms)
         return result
 
+    def is_standard_mark(self, mark_thighs: float) -> bool:
+        return matches_the_tape(mark_thighs)
+
     def at_another_mark(self, result: StepResult, settings: StepSettings) -> StepResult:
         return recount(result, settings)
 

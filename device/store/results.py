@@ -15,7 +15,6 @@ from analysis.falls.scoring import FELL, FELL_AFTER, FELL_BEFORE
 from analysis.landmarks import PoseSeries
 from analysis.mobility_test import MobilityTest
 from analysis.result import Result, Status, to_json
-from analysis.step_test.settings import matches_the_tape
 from device import clock
 from device.store._readings import Reading
 from device.store.database import Database
@@ -99,7 +98,7 @@ class Entry:
     def is_standard(self) -> bool:
         """Whether it is the test that the norms are for."""
         mark = self.compared_mark
-        return not self.variant and (mark is None or matches_the_tape(mark))
+        return not self.variant and (mark is None or self.kind.is_standard_mark(mark))
 
     @property
     def in_trend(self) -> bool:

@@ -25,19 +25,13 @@ from analysis.validation import (
 )
 from analysis.validation.treadmill_cohort import marker_trial
 from analysis.validation.tug_cohort import tug_trial
-from tests.support import RECORDINGS, real, slow
+from tests.support import RECORDINGS, real, slow, slow_if_named
 
 LABELS = real_recordings._labels(RECORDINGS) if (RECORDINGS / "expected.json").exists() else {}
 MORE_OF_A_KIND = ("looped", "near_mark_skirt", "near_mark_half", "near_mark_rolled", "tug_office")
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        slow(name) if any(part in name for part in MORE_OF_A_KIND) else name
-        for name in LABELS or ["expected.json"]
-    ],
-)
+@pytest.mark.parametrize("name", slow_if_named(LABELS or ["expected.json"], MORE_OF_A_KIND))
 def test_real_recording(name):
     real(name)
     row = real_recordings.check(RECORDINGS, name, LABELS[name])

@@ -10,7 +10,7 @@ from analysis.pose.workers import PoseWorkers
 from analysis.recordings.landmark_csv import read_landmarks
 from analysis.step_test import files as step_files
 from analysis.validation import real_people
-from tests.support import RECORDINGS, real, slow
+from tests.support import RECORDINGS, real, slow, slow_if_named
 
 FALLS = real_people.labels(RECORDINGS / "falls") if (RECORDINGS / "falls").exists() else {}
 IN_A_FILE = ("ur_fall_06.mp4",)
@@ -31,6 +31,7 @@ def test_every_single_stand_is_counted_and_no_hands_are_claimed_wrongly():
     assert chair_files.score_file(real("remap/stand_467_pd_493.csv"))[0].hands == "pushed"
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("key", ["2mst", "tug", "chair_stand"])
 def test_nobody_in_the_house_is_said_to_fall(key):
     for name in real_people.labels(real("remap")):
@@ -54,13 +55,7 @@ def test_another_test_sent_as_a_step_test_is_named(name, test):
     assert f"looks like {test}" in result.reason
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        slow(name) if any(part in name for part in MORE_EXERCISES) else name
-        for name in FALLS or ["expected.json"]
-    ],
-)
+@pytest.mark.parametrize("name", slow_if_named(FALLS or ["expected.json"], MORE_EXERCISES))
 def test_a_pi_4_calls_each_real_fall_and_nothing_else(name):
     path, label = real(f"falls/{name}"), FALLS[name]
     with PoseWorkers() as workers:
