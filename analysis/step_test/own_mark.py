@@ -13,6 +13,7 @@ from analysis.step_test.settings import MARK_RANGE_THIGHS
 _FEWEST_LIFTS = 3  # Of the busier leg.
 _REACHED_PERCENT, _MARK_STEP = 85, 0.05
 _SPARE_THIGHS = 0.07  # Lifts nearer than this to a mark would be scored as a wide range.
+_ALIKE_THIGHS = 0.05  # A smaller difference between the legs may be the camera's, and is not told.
 
 
 def is_below_mark(result: StepResult) -> bool:
@@ -43,12 +44,16 @@ def offer(result: StepResult) -> float | None:
 
 def what_was_done(result: StepResult) -> str:
     """The stronger leg comes first."""
+    legs = _legs(result)
     heights = {
         side: [lift.height_thighs for lift in own if lift.outcome != "unseen"] or [0.0]
-        for side, own in _legs(result).items()
+        for side, own in legs.items()
     }
+    usual = {side: median(own) for side, own in heights.items()}
+    if max(usual.values()) - min(usual.values()) < _ALIKE_THIGHS:
+        usual = dict.fromkeys(usual, median(usual.values()))
     return " ".join(
-        _spoken.lifted(side, len(_legs(result)[side]), median(heights[side]))
+        _spoken.lifted(side, len(legs[side]), usual[side])
         for side in sorted(heights, key=lambda side: -sum(heights[side]))
     )
 

@@ -2,8 +2,10 @@
 
 import dataclasses
 import json
+import re
 import shutil
 
+import numpy as np
 import pytest
 
 from analysis.catalogue import BUTTON_TEST
@@ -51,6 +53,13 @@ def test_a_weak_leg_hears_what_each_leg_did_before_the_score():
     order = ["You lifted your right knee 55", "left knee 55", "Your score is 0", "a lower mark"]
     assert sorted(order, key=spoken.index) == order
     assert spoken.startswith(order[0])
+
+
+@pytest.mark.parametrize("left", np.arange(0.24, 0.44, 0.03))
+@pytest.mark.parametrize(("higher_by", "wordings"), [(0.03, 1), (0.12, 2)])
+def test_one_leg_sounds_weaker_only_if_it_is(left, higher_by, wordings):
+    result = scored_march(55, knees=(left, left + higher_by), marching_s=20).result
+    assert len(set(re.findall(r"It usually came [^.]*", result.feedback.summary))) == wordings
 
 
 def test_the_page_offers_a_mark_at_which_their_steps_count(store, phone):
