@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from analysis.errors import BadInput
+from analysis.step_test._range import usual_beat_s
 from analysis.step_test.result import Lift, Period
 from analysis.step_test.settings import TEST_S, StepSettings
 
@@ -52,16 +53,27 @@ class Clock:
 def set_clock(
     lifts: Sequence[Lift],
     recorded_s: tuple[float, float],
+    gaps_s: Iterable[tuple[float, float]],
     start_s: float | None,
     settings: StepSettings,
 ) -> Clock:
     """Run from `start_s`, or else from the start of the first real lift."""
     first_s, last_s = recorded_s
     if start_s is None:
-        start_s = _first_lift(lifts, settings).start_s if lifts else first_s
+        start_s = max(_opening_s(lifts, gaps_s, settings), first_s) if lifts else first_s
     elif start_s >= last_s:
         raise BadInput(f"The start, {start_s:g} s, is after the recording ends at {last_s:.1f} s.")
     return Clock(start_s, min(TEST_S, last_s - start_s))
+
+
+def _opening_s(
+    lifts: Sequence[Lift], gaps_s: Iterable[tuple[float, float]], settings: StepSettings
+) -> float:
+    """A beat sooner if a gap could hide the true first lift, so that the range allows for it."""
+    first = _first_lift(lifts, settings)
+    beat_s = usual_beat_s(lifts) if len(lifts) > 2 else 0.0
+    hidden = any(start_s < first.peak_s - beat_s < end_s for start_s, end_s in gaps_s)
+    return first.start_s - beat_s * hidden
 
 
 def _first_lift(lifts: Sequence[Lift], settings: StepSettings) -> Lift:

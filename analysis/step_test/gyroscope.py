@@ -55,7 +55,7 @@ def score_gyro(
         recorded_s = float(timeline.times_s[0]), float(timeline.times_s[-1])
         placing = _placing_movements(every_lift, recorded_s[1]) if start_s is None else 0
         every_lift = every_lift[placing:]
-        clock = set_clock(every_lift, recorded_s, start_s, settings)
+        clock = set_clock(every_lift, recorded_s, timeline.gaps_s, start_s, settings)
         unseen = clock.periods(timeline.gaps_s)
         lifts = clock.timed(every_lift)
         _require_steady(lifts)

@@ -115,11 +115,8 @@ def _join_split_peaks(peaks: Indices, curve: Floats, legs: Legs) -> list[int]:
         last = kept[-1]
         between, lower = curve[last:peak], min(curve[last], curve[peak])
         beats, same_leg = (peak - last) / beat, right_up[last] == right_up[peak]
-        if timeline.seen[last:peak].all():
-            down = np.count_nonzero(between < 0.6 * lower)
-            one_lift = beats < (0.8 if down < 0.08 * beat else 0.6 if same_leg else 0.45)
-        else:
-            one_lift = beats < (1.2 if same_leg else 0.55)
+        down = np.count_nonzero((between < 0.6 * lower) & timeline.seen[last:peak])
+        one_lift = beats < (0.8 if down < 0.08 * beat else 0.6 if same_leg else 0.45)
         if not one_lift:
             kept.append(peak)
         elif curve[peak] > curve[last]:

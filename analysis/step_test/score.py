@@ -62,7 +62,7 @@ def _score(
     try:
         movement = follow_movement(pose, settings)
         recorded_s = recorded_span(movement, start_s, settings)
-        clock = set_clock(movement.lifts, recorded_s, start_s, settings)
+        clock = set_clock(movement.lifts, recorded_s, movement.timeline.gaps_s, start_s, settings)
         lifts, steps = pair_lifts(clock.timed(movement.lifts))
         _trust.require_the_marcher(pose, lifts)
         evidence = _gather_evidence(movement, clock)

@@ -323,6 +323,32 @@ def test_a_while_unseen_widens_the_range(gaps_s):
     assert "nobody was seen" in result.range_reason
 
 
+@pytest.mark.parametrize("pace", [30, 60])
+def test_a_short_gap_does_not_make_one_lift_of_two(pace):
+    """Under a gown or behind a chair, the model can call both legs the same."""
+    march, beat_s = MarchScript(pace, (0.8, 0.8), marching_s=20).perform(), 60 / pace
+    cut, after = march.lifts[4:6]
+    gap_s = cut.peak_s + 0.1 * beat_s, cut.peak_s + 0.5 * beat_s
+    pose = filmed(march, gaps_s=(gap_s,), swaps_s=((after.start_s, after.end_s),))
+    assert score_step_test(pose).steps == march.true_steps()
+
+
+def test_a_gap_across_a_held_lift_does_not_make_two_of_it():
+    march = MarchScript(30, (0.8, 0.8), marching_s=20, hold_s=1, longest_lift_s=2.2).perform()
+    held = march.lifts[4]
+    pose = filmed(march, gaps_s=((held.peak_s - 0.1, held.peak_s + held.hold_s + 0.1),))
+    assert len(score_step_test(pose).lifts) == len(march.lifts)
+
+
+@pytest.mark.parametrize("pace", [30, 100])
+def test_the_range_allows_for_a_first_lift_that_a_gap_hides(pace):
+    march = MarchScript(pace, (0.8, 0.8), marching_s=20).perform()
+    first = march.lifts[0]
+    result = score_step_test(filmed(march, gaps_s=((first.start_s, first.end_s),)))
+    assert result.steps_range == (march.true_steps() - 1, march.true_steps())
+    assert result.clock_start_s == pytest.approx(first.start_s, abs=0.5)
+
+
 def test_too_long_unseen_is_unscorable():
     result = score_step_test(filmed(MarchScript().perform(), gaps_s=((60, 200),)))
     assert (result.status, result.steps, result.norms) == ("unscorable", None, None)
