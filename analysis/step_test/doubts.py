@@ -72,10 +72,7 @@ def _gather_evidence(movement: Movement, clock: Clock) -> _trust.Evidence:
     legs, sides, times_s = movement._legs, movement._sides, movement.pose.times_s - clock.start_s
     timed = [0 <= lift.peak_s - clock.start_s <= clock.duration_s for lift in movement.lifts]
     clarities = [crest.clarity for crest in movement.heights._crests.values()]
-    apart = np.diff(legs.knees_across, axis=1)[:, 0] / legs.thigh_px
-    lost = spans_with_a_leg_lost(
-        legs.timeline, legs._detail.clarity, apart - np.median(apart), movement.lifts
-    )
+    lost = spans_with_a_leg_lost(legs.timeline, legs._detail.clarity)
     return _trust.Evidence(
         clock.timed(movement.lifts),
         clock.duration_s,

@@ -4,11 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.arrays import Floats, Indices, Mask, true_runs
-from analysis.landmarks import ANKLES, HEELS, KNEES, SHOULDERS, TOES, PoseSeries
-from analysis.pose.framing import Framing
+from analysis.arrays import Floats, true_runs
+from analysis.landmarks import ANKLES, HEELS, KNEES, TOES
 from analysis.step_test._view import Viewpoint
-from analysis.step_test.result import Lift
 from analysis.timeline import Timeline
 
 _HIGH_THIGHS, _STRAY_THIGHS = 1.0, 0.25
@@ -16,9 +14,7 @@ _FAINT_LEG = 0.7
 _SIDE_ON = 0.45  # The cosine of 63° from the front.
 _FAINT_JOINT, _RAISED_THIGHS = 0.75, 0.12
 _LEAST_SWING = 0.4  # Of what a lift of that height would have.
-_LOST_LEG, _FAINT_FOOT = 0.3, 0.7
-_SWUNG_THIGHS, _BRIEFEST_SWING_S = 0.3, 0.15
-_SHORT_BODY, _OPENING_S = 0.92, 1.0
+_LOST_LEG = 0.3
 
 
 def stand_hidden_legs(points: Floats, clarity: Floats, thigh_px: Floats, view: Viewpoint) -> None:
@@ -59,35 +55,7 @@ def lower_stray_legs(moved: Floats, clarity: Floats, lifted: Sequence[tuple[slic
     return moved * np.where(astray, believed / raised.clip(_HIGH_THIGHS), 1)[..., None, None]
 
 
-def before_legs_were_found(pose: PoseSeries, framing: Indices) -> Mask:
-    """The opening frames that end a body at a chair's seat, before the chair is painted out."""
-    good, y = framing == Framing.GOOD, pose.points[..., 1]
-    if not good.any():
-        return good
-    tall = y[:, ANKLES].max(axis=1) - y[:, SHOULDERS].mean(axis=1)
-    faint = pose.visibility[:, KNEES + ANKLES].mean(axis=1) < _FAINT_JOINT
-    short = faint & (tall < _SHORT_BODY * np.median(tall[good]))
-    opening = pose.times_s < pose.times_s[good][0] + _OPENING_S
-    return good & np.logical_and.accumulate((short & opening) | ~good)
-
-
-def spans_with_a_leg_lost(
-    timeline: Timeline, clarity: Floats, knees_apart: Floats, lifts: Sequence[Lift]
-) -> list[tuple[float, float]]:
-    """When no joint of one leg showed, or a knee swung out over a faint foot with no lift seen.
-
-    A long gown can hide the foot that rose. `clarity` is (n, side, joint), and `knees_apart` is
-    across the picture, in thighs beyond how the knees stand.
-    """
+def spans_with_a_leg_lost(timeline: Timeline, clarity: Floats) -> list[tuple[float, float]]:
+    """When no joint of one leg showed. `clarity` is (n, side, joint)."""
     lost = timeline.smooth(clarity.max(axis=2).min(axis=1), 0.1) < _LOST_LEG
-    faint = timeline.smooth(clarity[..., 1:].mean(axis=2).min(axis=1), 0.1) < _FAINT_FOOT
-    swung = timeline.smooth(np.abs(knees_apart), 0.1) > _SWUNG_THIGHS
-    for start_s, end_s in _spans(timeline, faint & swung):
-        explained = any(lift.start_s < end_s and start_s < lift.end_s for lift in lifts)
-        if not explained and end_s - start_s >= _BRIEFEST_SWING_S:
-            lost[timeline.on_grid(start_s, end_s)] = True
-    return _spans(timeline, lost)
-
-
-def _spans(timeline: Timeline, where: Mask) -> list[tuple[float, float]]:
-    return [(timeline.grid_s[start], timeline.grid_s[stop - 1]) for start, stop in true_runs(where)]
+    return [(timeline.grid_s[start], timeline.grid_s[stop - 1]) for start, stop in true_runs(lost)]

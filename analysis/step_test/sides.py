@@ -19,18 +19,9 @@ _AGAINST_LABEL = 3.0  # For overruling the model on one rise, where it sees the 
 _TURNS = np.array([[0, -1], [1, 0]])
 
 
-def choose_sides(rises: list[Rise], legs: Legs) -> list[int]:
-    """The likeliest side for each rise, judged all together from three kinds of evidence.
-
-    These are the model's labels, where the standing foot is, and the beat: a person who misses a
-    lift leaves a hole in the rhythm, while a swap does not.
-    """
-    return _likeliest(_draw_sides(rises, legs))
-
-
 def unswap(legs: Legs, rises: list[Rise], sides: list[int]) -> Legs:
-    """Give the higher leg of each rise to the side that made it, and standing legs their places."""
-    swapped = np.diff(_sideways(legs), axis=1)[:, 0] < -APART_THIGHS
+    """Give the higher leg of each rise to the side that made it."""
+    swapped = np.zeros(len(legs.thigh_px), bool)
     for rise, side in zip(rises, sides, strict=True):
         # At the very ends of a rise, the other leg may still be up, and higher.
         ends_s = np.array([rise.start_s, rise.end_s])
@@ -41,7 +32,11 @@ def unswap(legs: Legs, rises: list[Rise], sides: list[int]) -> Legs:
 
 
 def _draw_sides(rises: list[Rise], legs: Legs, draws: int = DRAWS) -> Indices:
-    """(draws, rises): ways that the sides may have gone, each as often as it is likely."""
+    """(draws, rises): ways that the sides may have gone, each as often as it is likely.
+
+    The evidence is the model's labels, where the standing foot is, and the beat: a person who
+    misses a lift leaves a hole in the rhythm, while a swap does not.
+    """
     if not rises:
         return np.zeros((draws, 0), int)
     votes, belief = np.array([rise.vote for rise in rises]), _belief_in_labels(rises, legs)

@@ -12,7 +12,7 @@ import numpy as np
 import psutil
 import pytest
 
-from analysis.landmarks import HIPS, KNEES, LEFT, RIGHT, Joint, PoseSeries
+from analysis.landmarks import ANKLES, HEELS, HIPS, KNEES, LEFT, RIGHT, TOES, Joint, PoseSeries
 from analysis.pose.tracking import track_person, track_video
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.video import Frame, Video, write_video
@@ -347,6 +347,16 @@ def test_the_range_allows_for_a_first_lift_that_a_gap_hides(pace):
     result = score_step_test(filmed(march, gaps_s=((first.start_s, first.end_s),)))
     assert result.steps_range == (march.true_steps() - 1, march.true_steps())
     assert result.clock_start_s == pytest.approx(first.start_s, abs=0.5)
+
+
+def test_the_range_allows_for_one_leg_hidden_for_a_while():
+    march = MarchScript(60, (0.8, 0.8), marching_s=40).perform()
+    pose = filmed(march)
+    hidden = np.flatnonzero((pose.times_s > 15) & (pose.times_s < 25))[:, None]
+    leg = [pair[LEFT] for pair in (KNEES, ANKLES, HEELS, TOES)]
+    pose.points[hidden, leg], pose.visibility[hidden, leg] = pose.points[0, leg], 0.1
+    result = score_step_test(pose)
+    assert result.steps < march.true_steps() <= result.steps_high
 
 
 def test_too_long_unseen_is_unscorable():
