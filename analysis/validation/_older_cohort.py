@@ -15,7 +15,7 @@ from analysis.step_test._filming import read_march
 from analysis.step_test.score import score_step_test
 from analysis.validation.step_cohort import AT_STRACKS_MARK, Trial
 
-UNTUNED_SEEDS = range(2450, 2600)  # Tune on seeds under 2450 only.
+UNTUNED_SEEDS = range(2450, 2600)  # Tune on any others.
 PI_4_RATE_HZ = 8.0
 
 _CLOTHS: list[Colour] = [
