@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.arrays import Floats, true_runs
-from analysis.landmarks import ANKLES, HEELS, KNEES, TOES
+from analysis.arrays import Floats, Indices, Mask, true_runs
+from analysis.landmarks import ANKLES, HEELS, KNEES, SHOULDERS, TOES, PoseSeries
+from analysis.pose.framing import Framing
 from analysis.step_test._view import Viewpoint
 from analysis.timeline import Timeline
 
@@ -15,6 +16,7 @@ _SIDE_ON = 0.45  # The cosine of 63° from the front.
 _FAINT_JOINT, _RAISED_THIGHS = 0.75, 0.12
 _LEAST_SWING = 0.4  # Of what a lift of that height would have.
 _LOST_LEG = 0.3
+_SHORT_BODY, _OPENING_S = 0.92, 1.0
 
 
 def stand_hidden_legs(points: Floats, clarity: Floats, thigh_px: Floats, view: Viewpoint) -> None:
@@ -53,6 +55,18 @@ def lower_stray_legs(moved: Floats, clarity: Floats, lifted: Sequence[tuple[slic
     )
     astray = faint & (raised > max(believed + _STRAY_THIGHS, _HIGH_THIGHS))
     return moved * np.where(astray, believed / raised.clip(_HIGH_THIGHS), 1)[..., None, None]
+
+
+def before_legs_were_found(pose: PoseSeries, framing: Indices) -> Mask:
+    """The opening frames that end a body at a chair's seat, before the chair is painted out."""
+    good, y = framing == Framing.GOOD, pose.points[..., 1]
+    if not good.any():
+        return good
+    tall = y[:, ANKLES].max(axis=1) - y[:, SHOULDERS].mean(axis=1)
+    faint = pose.visibility[:, KNEES + ANKLES].mean(axis=1) < _FAINT_JOINT
+    short = faint & (tall < _SHORT_BODY * np.median(tall[good]))
+    opening = pose.times_s < pose.times_s[good][0] + _OPENING_S
+    return good & np.logical_and.accumulate((short & opening) | ~good)
 
 
 def spans_with_a_leg_lost(timeline: Timeline, clarity: Floats) -> list[tuple[float, float]]:

@@ -6,8 +6,9 @@ import numpy as np
 
 from analysis.arrays import Indices
 from analysis.landmarks import RIGHT, PoseSeries
-from analysis.pose.framing import judge_framing
+from analysis.pose.framing import Framing, judge_framing
 from analysis.step_test.arms import Arm, find_arm_swings
+from analysis.step_test.hidden_leg import before_legs_were_found
 from analysis.step_test.legs import Legs, trace_legs
 from analysis.step_test.lifts import measure_lifts
 from analysis.step_test.result import Lift
@@ -38,6 +39,7 @@ def follow_movement(
 ) -> Movement:
     """Lifts before `since_s` show the stance and the rhythm, but are not measured."""
     framing = judge_framing(pose)
+    framing[before_legs_were_found(pose, framing)] = Framing.LEGS_HIDDEN
     legs = trace_legs(pose, framing, settings)
     rises = find_rises(legs, settings)
     draws = _draw_sides(rises, legs)

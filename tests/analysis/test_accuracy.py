@@ -136,6 +136,7 @@ def test_legs_behind_a_chair_are_counted(seed):
         trial = _older_cohort.older_marcher(seed).trial(workers)
     assert trial.in_range
     assert abs(trial.error) <= 1
+    assert trial.result.clock_start_s > trial.march.lifts[0].start_s - 1
 
 
 @pytest.mark.slow
