@@ -1,12 +1,20 @@
 """How well a device agrees with a reference count, by the methods of Mahoney et al."""
 
 import dataclasses
+import re
+import unicodedata
+from collections.abc import Sequence
+from itertools import compress
+from pathlib import Path
 
 import numpy as np
 from scipy import stats
 
 from analysis.arrays import Floats
-from analysis.errors import Unscorable
+from analysis.charts import Chart, padded
+from analysis.errors import BadInput, Unscorable
+from analysis.messages.reasons import Note, Reason
+from analysis.recordings.tables import MISSING, column_key, read_table
 from analysis.result import Result
 
 MIN_PAIRS = 3
@@ -14,6 +22,7 @@ BOOTSTRAP_SAMPLES = 20_000  # The paper drew 5 million; the interval's ends sett
 _ENDS_PERCENT = (2.5, 97.5)
 
 Interval = tuple[float, float]
+_SUMMARIES = {"total", "totals", "sum", "mean", "average", "median", "sd"}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -48,7 +57,7 @@ class Agreement(Result):
     limits_of_agreement: Interval | None = None
     limits_of_agreement_percentile: Interval | None = None
     relative_error_percent: RelativeError | None = None
-    other_devices: tuple["Agreement", ...] = ()
+    other_devices: "tuple[Agreement, ...]" = ()
     friedman: Friedman | None = None
 
 
@@ -56,9 +65,9 @@ def measure_agreement(reference: Floats, device: Floats, name: str | None = None
     """Rows in which either value is NaN are left out, with a warning."""
     both = np.isfinite(reference) & np.isfinite(device)
     reference, device, pairs = reference[both], device[both], int(both.sum())
-    warnings = [] if both.all() else [f"Rows left out for a missing value: {len(both) - pairs}."]
+    warnings: list[str] = [] if both.all() else [Note.ROWS_LEFT_OUT(rows=len(both) - pairs)]
     if pairs < MIN_PAIRS:
-        reason = f"Agreement needs at least {MIN_PAIRS} complete pairs, and there are {pairs}."
+        reason = Reason.TOO_FEW_PAIRS(least=MIN_PAIRS, pairs=pairs)
         return Agreement(status="unscorable", reason=reason, device=name, pairs=pairs)
     differences = device - reference
     bias, reach = float(differences.mean()), 1.96 * float(differences.std(ddof=1))
@@ -66,7 +75,7 @@ def measure_agreement(reference: Floats, device: Floats, name: str | None = None
     try:
         icc, interval = icc_2_1(np.column_stack([reference, device]))
     except Unscorable as error:
-        warnings.append(str(error))
+        warnings.append(error.reason)
     errors = relative_errors(reference, device)[reference != 0]
     return Agreement(
         status="complete",
@@ -96,7 +105,7 @@ def icc_2_1(ratings: Floats) -> tuple[float, Interval]:
     raters = n * float((columns**2).sum()) / (k - 1)
     error = float(((centred - rows - columns) ** 2).sum()) / ((n - 1) * (k - 1))
     if between < 1e-12:
-        raise Unscorable("The ICC is undefined, because all rows have the same mean.")
+        raise Unscorable(Note.NO_ICC)
     icc = (between - error) / (between + (k - 1) * error + k * (raters - error) / n)
     if icc > 1 - 1e-12:
         return 1.0, (1.0, 1.0)
@@ -117,13 +126,15 @@ def relative_errors(reference: Floats, device: Floats) -> Floats:
 
 def bootstrap_mean(values: Floats) -> Interval:
     """Seeded, and independent of the rows' order, so the same table gives the same interval."""
-    random, ordered = np.random.default_rng(0), np.sort(values)
-    batch = max(1, min(BOOTSTRAP_SAMPLES, 2_000_000 // len(values)))
-    means = [
-        random.choice(ordered, (batch, len(values))).mean(axis=1)
-        for _ in range(BOOTSTRAP_SAMPLES // batch)
-    ]
-    return _ends(np.concatenate(means))
+    low, high = stats.bootstrap(
+        [np.sort(values)],
+        np.mean,
+        n_resamples=BOOTSTRAP_SAMPLES,
+        batch=max(1, 2_000_000 // len(values)),
+        method="percentile",
+        random_state=np.random.default_rng(0),
+    ).confidence_interval
+    return float(low), float(high)
 
 
 def friedman(errors: Floats, conditions: list[str] | None = None) -> Friedman | None:
@@ -151,3 +162,77 @@ def friedman(errors: Floats, conditions: list[str] | None = None) -> Friedman | 
 def _ends(values: Floats) -> Interval:
     low, high = np.percentile(values, _ENDS_PERCENT)
     return float(low), float(high)
+
+
+@dataclasses.dataclass(frozen=True)
+class Counts:
+    reference: Floats
+    devices: dict[str, Floats]
+    conditions: list[str] | None
+
+
+def read_counts(
+    path: Path, reference: str, devices: Sequence[str], condition: str | None = None
+) -> Counts:
+    names = [column_key(name) for name in (reference, *devices)]
+    if len(set(names)) < len(names):
+        raise BadInput("The reference and each device must be different columns.")
+    table = read_table(
+        path, lambda row: len(row) > 1 and bool(set(names) & set(row)), f"a column '{reference}'"
+    )
+    for column in (reference, *devices):
+        table.refuse_grouped_thousands(column)
+    # A spreadsheet's closing row of totals or means is not a trial.
+    table = table.where([column_key(row[0]).rstrip(":") not in _SUMMARIES for row in table.rows])
+    counts = Counts(table.numbers(reference), {n: table.numbers(n) for n in devices}, None)
+    if not condition:
+        return counts
+    conditions = [_spelled_alike(text) for text in table.texts(condition)]
+    compared = np.isfinite([counts.reference, *counts.devices.values()]).all(axis=0)
+    for text, line in compress(zip(conditions, table.line_numbers, strict=True), compared):
+        if text in MISSING - {"none"}:  # "None" can be a condition, as for a walking aid.
+            raise BadInput(
+                f"{table.name}, line {line}: column '{condition}' is empty, so the trial has no "
+                "condition. Fill in every row, also under a merged cell, or leave out --condition."
+            )
+    return dataclasses.replace(counts, conditions=conditions)
+
+
+def _spelled_alike(text: str) -> str:
+    """Without what only separates words. A sign or a point beside a digit can mean something."""
+    text = unicodedata.normalize("NFKC", text).casefold().strip("\"'")
+    text = re.sub(r"[\u200b\ufeff\u00ad]|\.$", "", re.sub(r"[\u2010-\u2015\u2212]", "-", text))
+    text = re.sub(r"(?<=\d),(?=\d)", ".", " ".join(text.replace("_", " ").split()))
+    return re.sub(r"(?<=[^\W\d])[ -]+(?=[^\W\d])|(?<=[^\W\d])-(?=\d)|(?<=\D) | (?=\D)", "", text)
+
+
+def compare(counts: Counts) -> Agreement:
+    """The first device's agreement, holding the others' and the Friedman test across them all."""
+    first, *others = (measure_agreement(counts.reference, v, n) for n, v in counts.devices.items())
+    if not others:
+        return first
+    errors = np.column_stack(
+        [relative_errors(counts.reference, v) for v in counts.devices.values()]
+    )
+    return dataclasses.replace(
+        first, other_devices=tuple(others), friedman=friedman(errors, counts.conditions)
+    )
+
+
+def bland_altman(reference: Floats, device: Floats, agreement: Agreement) -> Chart:
+    assert agreement.limits_of_agreement and agreement.limits_of_agreement_percentile
+    both = np.isfinite(reference + device)
+    means, differences = (device + reference)[both] / 2, (device - reference)[both]
+    low, high = agreement.limits_of_agreement
+    chart = Chart(
+        f"Bland–Altman plot of {agreement.device}",
+        padded(means),
+        padded([*differences, low, high], 0.2),
+        ("Mean of the two", f"{agreement.device} less the reference. Shaded: the middle 95%."),
+        size=(720, 420),
+    )
+    chart.band(padded(means), agreement.limits_of_agreement_percentile)
+    for label, value in (("−1.96 SD", low), ("Bias", (low + high) / 2), ("+1.96 SD", high)):
+        chart.rule(value, f"{label}: {value:.2f}")
+    chart.marks(means, differences, "ring")
+    return chart

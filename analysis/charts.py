@@ -13,6 +13,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analysis.arrays import Floats
+from analysis.landmarks import EARS, HIPS, LEFT_LIMBS, RIGHT_LIMBS, SHOULDERS
+
 Shape = Literal["dot", "ring", "cross", "square"]
 Range = tuple[float, float]
 
@@ -38,6 +41,7 @@ _SHAPES = {
     "square": "m-4-4h8v8h-8z",
 }
 _LEFT, _RIGHT, _TOP, _BOTTOM = 46, 14, 30, 50
+_HEIGHT = 240
 
 
 class Chart:
@@ -185,3 +189,42 @@ def _ticks(limits: Range, most: int) -> list[float]:
     step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= rough * 0.999)
     first, last = math.ceil(limits[0] / step - 1e-9), math.floor(limits[1] / step + 1e-9)
     return [round(n * step, 10) for n in range(first, last + 1)]
+
+
+def animate(
+    description: str, points: Floats, duration_s: float, extra: Floats | None = None
+) -> str:
+    """Loop over (n, 33, 2) points, whose y points down. `extra` is a fixed polyline, dashed."""
+    everything = np.vstack([points.reshape(-1, 2), *([] if extra is None else [extra])])
+    low, span = (
+        np.nanmin(everything, axis=0),
+        np.nanmax(everything, axis=0) - np.nanmin(everything, axis=0),
+    )
+    scale = 0.8 * _HEIGHT / max(span[1], 1e-6)
+    width = max(span[0] * scale + 60, 340)
+    shift = [(width - span[0] * scale) / 2, 0.14 * _HEIGHT]
+    points = (points - low) * scale + shift
+    head = points[:, EARS].mean(axis=1, keepdims=True)
+    if not np.isfinite(head).all():
+        head = points[:, SHOULDERS].mean(axis=1, keepdims=True) - [0, 0.1 * _HEIGHT]
+
+    def moving(style: str, thickness: int, *lines: Floats) -> str:
+        paths = ["".join(_path(line[n]) for line in lines) for n in range(len(points))]
+        return (
+            f'<path class="figure {style}" stroke-width="{thickness}" stroke-linejoin="round" '
+            f'd="{paths[0]}"><animate attributeName="d" dur="{duration_s:.2f}s" '
+            f'repeatCount="indefinite" values="{";".join(paths)}"/></path>'
+        )
+
+    parts = [
+        moving("second", 7, points[:, LEFT_LIMBS]),
+        moving("", 7, points[:, RIGHT_LIMBS], points[:, SHOULDERS], points[:, HIPS]),
+        moving("", 27, np.concatenate([head, head + 1], axis=1)),
+    ]
+    if extra is not None:
+        parts.insert(0, f'<path class="rule" d="{_path((extra - low) * scale + shift)}"/>')
+    return wrap_svg(description, (round(width), _HEIGHT), parts)
+
+
+def _path(line: Floats) -> str:
+    return "M" + "L".join(f"{x:.0f} {y:.0f}" for x, y in line if x == x)

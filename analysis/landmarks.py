@@ -52,7 +52,7 @@ class Joint(IntEnum):
 # Every per-side array is ordered left, right.
 LEFT, RIGHT = 0, 1
 SIDES = ("left", "right")
-_EARS = [Joint.LEFT_EAR, Joint.RIGHT_EAR]
+EARS = [Joint.LEFT_EAR, Joint.RIGHT_EAR]
 SHOULDERS = [Joint.LEFT_SHOULDER, Joint.RIGHT_SHOULDER]
 ELBOWS = [Joint.LEFT_ELBOW, Joint.RIGHT_ELBOW]
 WRISTS = [Joint.LEFT_WRIST, Joint.RIGHT_WRIST]
@@ -62,6 +62,10 @@ ANKLES = [Joint.LEFT_ANKLE, Joint.RIGHT_ANKLE]
 HEELS = [Joint.LEFT_HEEL, Joint.RIGHT_HEEL]
 TOES = [Joint.LEFT_FOOT_INDEX, Joint.RIGHT_FOOT_INDEX]
 LEG_PAIRS = [HIPS, KNEES, ANKLES, HEELS, TOES]
+LEFT_LIMBS, RIGHT_LIMBS = (
+    [int(pair[side]) for pair in (WRISTS, ELBOWS, SHOULDERS, HIPS, KNEES, ANKLES, TOES)]
+    for side in (0, 1)
+)
 
 NOMINAL_SIZE = (1000, 1000)  # For landmarks that come as shares of a picture of unknown shape.
 
@@ -84,7 +88,9 @@ class PoseFrame:
     frame_size: tuple[int, int]
     had_rival: bool = False
     on_floor: bool = False
-    _instead: tuple["PoseFrame", ...] = ()  # For earlier frames, which followed the wrong figure.
+    corrections: tuple[
+        "PoseFrame", ...
+    ] = ()  # For earlier frames, which followed the wrong figure.
 
     @classmethod
     def empty(cls, time_s: float, frame_size: tuple[int, int]) -> Self:
@@ -125,7 +131,7 @@ class PoseSeries:
 
     @classmethod
     def from_frames(cls, frames: Sequence[PoseFrame]) -> Self:
-        corrected = {one.time_s: one for frame in frames for one in frame._instead}
+        corrected = {one.time_s: one for frame in frames for one in frame.corrections}
         frames = [corrected.get(frame.time_s, frame) for frame in frames]
         return cls(
             np.array([frame.time_s for frame in frames], np.float64),
@@ -197,7 +203,7 @@ class PoseSeries:
         """
         return self._archive(np.savez_compressed)
 
-    def _as_stored(self) -> Self:
+    def as_stored(self) -> Self:
         """Rounded as `to_bytes` rounds it."""
         return self.from_bytes(self._archive(np.savez))
 

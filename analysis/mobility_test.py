@@ -6,19 +6,21 @@ To add a test: write a subpackage with a subclass of `MobilityTest`, add it to
 
 import dataclasses
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from analysis._spoken import Say, twice
 from analysis.arrays import Floats
 from analysis.charts import Chart
 from analysis.landmarks import PoseSeries
-from analysis.participant import Participant
-from analysis.pose._files import read_pose
-from analysis.pose._second_looks import Doubt
-from analysis.pose.readiness import _check_seated, check_still, check_view
-from analysis.result import Progress, Result
+from analysis.messages import Words, join
+from analysis.messages.feedback import Variant
+from analysis.messages.speech import Say, Tell, twice
+from analysis.pose.framing import check_seated, check_still, check_view
+from analysis.pose.second_looks import Doubt
+from analysis.pose.tracking import read_pose
+from analysis.posture import may_be_seated
+from analysis.result import Participant, Progress, Result
 from analysis.simulator.scene import Scene
 from analysis.simulator.view import View
 
@@ -37,26 +39,26 @@ class Live:
 
     count: int | None = None
     knees: tuple[float | None, float | None] = (None, None)
-    tip: str | None = None
+    tip: Words | None = None
     finished: bool = False
     offer: str | None = None  # In a practice, for somebody whose tries do not get there.
-    _doubts: tuple[Doubt, ...] = dataclasses.field(default=(), compare=False)
+    doubts: tuple[Doubt, ...] = dataclasses.field(default=(), compare=False)
 
 
 @dataclasses.dataclass(frozen=True)
-class _Practice:
+class Practice:
     """A few tries before a test.
 
     `judge` is given the landmarks and the time that the practice began. It answers with the
     movements so far, the words for the latest, and whether those were good enough.
     """
 
-    invitation: str
+    invitation: Words
     judge: Callable[[PoseSeries, float], Live]
     moves_a_try: int
-    briefing: str  # For the rest that follows.
-    praise: str  # In a verdict that needs no change.
-    do_your_best: str  # For somebody whose tries never get there.
+    briefing: Say  # For the rest that follows.
+    praise: Say  # In a verdict that needs no change.
+    do_your_best: Say  # For somebody whose tries never get there.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -69,7 +71,7 @@ class Rehearsal:
     truth: dict[str, float]
     loop_s: tuple[float, float]  # A stretch that shows the movement, and can repeat.
     guide_m: Floats | None = None  # A line to draw with it, such as the mark or the chair.
-    _practice: Scene | None = None  # Acted out when the device asks for one.
+    practice: Scene | None = None  # Acted out when the device asks for one.
 
 
 class MobilityTest(ABC, Generic[R]):
@@ -78,27 +80,27 @@ class MobilityTest(ABC, Generic[R]):
     key: str
     title: str
     result_type: type[R]
-    settings_type: type[Any]  # A dataclass with defaults. Each `settings` below is one of these.
+    settings_type: type[Any] = NoSettings  # A dataclass with defaults, as each `settings` below.
     unit: str
     limit_s: float
-    instructions: str  # Spoken before the test.
+    instructions: Words  # Spoken before the test.
     decimals: int = 0
     higher_is_better: bool = True
     uses_mark: bool = False
     in_place: bool = True
     starts_seated: bool = False
-    calls: tuple[tuple[float, str], ...] = ()  # Spoken at these times after "go".
-    measures: tuple[tuple[str, str], ...] = ()  # The history's other charts: key and title.
+    calls: tuple[tuple[float, Words], ...] = ()  # Spoken at these times after "go".
+    measures: tuple[tuple[str, str, str], ...] = ()  # The history's charts: key, title and unit.
     method: int = 1  # Raised by any change that scores the same landmarks differently.
-    _alike_since: tuple[tuple[str, int], ...] = ()  # A source, and the last method to change it.
-    _score_field: str | None = None  # Of the result. With it, a clinic's score can be typed in.
-    _score_limits = (0.0, 400.0)
-    _template: str | None = None  # In `webui/templates/tests`, if it is not named by the key.
-    _counts: str | None = None  # What the live count is of, if not of the unit.
-    _clinical_name: str | None = None
-    _ucum = "1"  # The unit, for FHIR.
-    _loinc: str | None = None  # Only a published code.
-    _variant_loinc: str | None = None
+    alike_since: tuple[tuple[str, int], ...] = ()  # A source, and the last method to change it.
+    score_field: str | None = None  # Of the result. With it, a clinic's score can be typed in.
+    score_limits = (0.0, 400.0)
+    template: str | None = None  # In `webui/templates/tests`, if it is not named by the key.
+    counts: str | None = None  # What the live count is of, if not of the unit.
+    clinical_name: str | None = None
+    ucum = "1"  # The unit, for FHIR.
+    loinc: str | None = None  # Only a published code.
+    variant_loinc: str | None = None
 
     @abstractmethod
     def score(
@@ -116,35 +118,35 @@ class MobilityTest(ABC, Generic[R]):
     # Giving the test
 
     @property
-    def _stands_in_place(self) -> bool:
+    def stands_in_place(self) -> bool:
         return self.in_place and not self.starts_seated
 
     @property
-    def _stays_at_a_chair(self) -> bool:
+    def stays_at_a_chair(self) -> bool:
         return self.in_place and self.starts_seated
 
     @property
-    def _page(self) -> str:
-        return f"tests/{self._template or self.key}.html"
+    def page(self) -> str:
+        return f"tests/{self.template or self.key}.html"
 
-    def check_position(self, recent: PoseSeries) -> str | None:
+    def check_position(self, recent: PoseSeries) -> Words | None:
         """What the person must change before the test can start, or None."""
         if self.starts_seated:
-            return _check_seated(recent)
+            return check_seated(recent, may_be_seated, Say.SIT_BACK)
         return check_view(recent) or check_still(recent)
 
-    def _suggest(self, recent: PoseSeries) -> list[str]:
+    def suggest(self, recent: PoseSeries) -> list[Words]:
         """For somebody who could start: what would make the score surer."""
         return []
 
-    def reminder(self, last: R) -> str | None:
+    def reminder(self, last: R) -> Words | None:
         """What the last result showed that should be put right before the next test."""
         return None
 
-    def _practice(self, settings: Any, briefly: bool) -> _Practice | None:
+    def practice(self, settings: Any, briefly: bool) -> Practice | None:
         return None
 
-    def _went_well(self, result: R) -> bool:
+    def went_well(self, result: R) -> bool:
         """Whether the person showed that they know the test."""
         return result.status == "complete" and self.range_reason(result) is None
 
@@ -152,7 +154,7 @@ class MobilityTest(ABC, Generic[R]):
         """Without a `finished` from here, the test runs for `limit_s`."""
         return Live()
 
-    def _watcher(self, go_s: float, settings: Any) -> Callable[[PoseSeries], Live]:
+    def watcher(self, go_s: float, settings: Any) -> Callable[[PoseSeries], Live]:
         """`watch` for one test, which may remember what it has seen."""
         return lambda pose: self.watch(pose, go_s, settings)
 
@@ -160,11 +162,7 @@ class MobilityTest(ABC, Generic[R]):
         """What the device says after a test that it could score."""
         score = self.headline(result)
         assert score is not None
-        return f"{twice(f'{self.format(score)} {self.unit}.')} {Say.REST_AFTER}"
-
-    def _phrases(self) -> Iterable[str]:
-        """Its own sentences, for the voice to render ahead."""
-        return (self.instructions, *(words for _, words in self.calls))
+        return join(twice(Tell.AMOUNT(amount=self.format(score), unit=self.unit)), Say.REST_AFTER)
 
     # Making results
 
@@ -173,7 +171,7 @@ class MobilityTest(ABC, Generic[R]):
     ) -> tuple[R, PoseSeries | None]:
         """From a video or a landmark CSV."""
         pose, source = read_pose(
-            path, progress, in_place=self._stands_in_place, at_a_chair=self._stays_at_a_chair
+            path, progress, in_place=self.stands_in_place, at_a_chair=self.stays_at_a_chair
         )
         return self.score(pose, None, settings, who, source), pose
 
@@ -183,6 +181,12 @@ class MobilityTest(ABC, Generic[R]):
     def for_participant(self, result: R, who: Participant, settings: Any) -> R:
         """The same measurements, with the norms and words for another person."""
         return result
+
+    def cut_short(self, result: R, reason: str, who: Participant, settings: Any) -> R:
+        """By trouble. The count until then may stand, but never as a full score."""
+        if result.status != "partial":
+            return self.unscorable(reason, result.source, settings)
+        return self.for_participant(dataclasses.replace(result, reason=reason), who, settings)
 
     def as_shown(self, result: R) -> R:
         """A stored result, less any claim that an earlier release should not have made."""
@@ -196,23 +200,18 @@ class MobilityTest(ABC, Generic[R]):
         """For a test that `uses_mark`: a result that has no landmarks, counted again."""
         return result
 
-    def _typed_in(self, score: float, source: str, settings: Any) -> R:
-        assert self._score_field
-        fields: dict[str, Any] = {self._score_field: round(score, self.decimals or None)}
+    def typed_in(self, score: float, source: str, settings: Any) -> R:
+        assert self.score_field
+        fields: dict[str, Any] = {self.score_field: round(score, self.decimals or None)}
         blank = self.unscorable("", source, settings)
         return dataclasses.replace(blank, status="complete", reason=None, **fields)
-
-    def settings_used(self, settings: Any) -> dict[str, Any]:
-        """What is stored with a result, so that it can be scored again in the same way."""
-        own = self.uses_mark or type(settings) is getattr(self, "settings_type", None)
-        return dataclasses.asdict(settings) if own else {}
 
     # Reading results
 
     def headline(self, result: R) -> float | None:
         """The one number that is the score."""
-        assert self._score_field, "a test needs either this or a `headline` of its own"
-        return getattr(result, self._score_field)
+        assert self.score_field, "a test needs either this or a `headline` of its own"
+        return getattr(result, self.score_field)
 
     def score_range(self, result: R) -> tuple[float, float] | None:
         """The lowest and the highest that the score could be."""
@@ -223,8 +222,7 @@ class MobilityTest(ABC, Generic[R]):
         """For a wide range: its cause, and what to change."""
         return None
 
-    def _variant(self, result: R) -> str | None:
-        """A few words for a way of doing the test that changes it. Each has a trend of its own."""
+    def variant(self, result: R) -> Variant | None:
         return None
 
     def are_alike(self, one: Measures, other: Measures) -> bool:

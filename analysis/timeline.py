@@ -74,16 +74,16 @@ def resample(times_s: Floats, values: Floats, new_times_s: Floats) -> Floats:
     return result.T.reshape(len(new_times_s), *values.shape[1:])
 
 
-def _typical(lengths: Sequence[int] | Indices) -> float:
+def typical(lengths: Sequence[int] | Indices) -> float:
     """A median in which each moment votes, so that many brief glitches count for little."""
     ordered = np.sort([0, *lengths])
     return float(ordered[np.searchsorted(np.cumsum(ordered), 0.4 * ordered.sum())])
 
 
-def _typical_width(curve: Floats) -> float:
+def typical_width(curve: Floats) -> float:
     """Of the peaks at half their usual height, in samples."""
     runs = true_runs(curve > np.percentile(curve, 95) / 2)
-    return _typical([stop - start for start, stop in runs])
+    return typical([stop - start for start, stop in runs])
 
 
 def _between(times_s: Floats, start_s: float, end_s: float) -> slice:

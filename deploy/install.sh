@@ -92,7 +92,7 @@ build_release() {
         echo "The clear voice could not be fetched, so espeak-ng will speak. Run this again later."
     as_service "$release/bin/stepwell" doctor --settings-only
     as_service "$release/bin/python" -c '
-from device.doctor import check_pose
+from device.system.doctor import check_pose
 check = check_pose()
 print(f"{check.part}: {check.finding}")
 raise SystemExit(check.verdict == "fault" and "frames a second" not in check.finding)'

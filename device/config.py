@@ -3,12 +3,13 @@
 import dataclasses
 import difflib
 import math
-import os
 from pathlib import Path
 from typing import Any
 
+from platformdirs.unix import Unix
+
 from analysis.errors import BadInput
-from analysis.recordings.toml_file import read_toml
+from analysis.recordings.files import read_toml
 from analysis.step_test.settings import FeedbackSettings
 
 NO_PIN = -1
@@ -56,7 +57,7 @@ class Config:
 
 
 def default_data_folder() -> Path:
-    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share") / "stepwell"
+    return Unix("stepwell").user_data_path  # On a Mac too, where results may already be stored.
 
 
 def read_config(path: Path | None) -> Config:

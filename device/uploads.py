@@ -13,12 +13,12 @@ from typing import Any
 
 from analysis.errors import BadInput, StepwellError
 from analysis.mobility_test import MobilityTest
-from analysis.recordings._dates import recorded_at
+from analysis.recordings.dates import recorded_at
 from analysis.recordings.files import MB
-from device import clock
 from device.appliance import Appliance
+from device.store.entries import Scored
 from device.store.people import Person, participant
-from device.store.results import Scored
+from device.system import clock
 
 log = logging.getLogger(__name__)
 

@@ -11,19 +11,22 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from analysis._spoken import Say
 from analysis.errors import BadInput, StepwellError
+from analysis.messages.speech import Say
 from analysis.pose.workers import PoseWorkers
-from device import _log, _reviews, control, doctor, systemd
-from device._upkeep import Upkeep
 from device.appliance import Appliance
 from device.config import CameraConfig, Config
 from device.hardware.camera import AttachedCamera, Camera
 from device.hardware.panel import NoPanel, Panel, open_panel
 from device.hardware.played_camera import FileCamera
 from device.hardware.voice import Voice
-from device.network import base_url
+from device.history import reviews
 from device.store import Store
+from device.store.database import STORE_ERRORS
+from device.system import control, doctor
+from device.system.log import kept_in
+from device.system.network import base_url
+from device.upkeep import Upkeep
 from device.uploads import Uploads
 from webui.app import create_app
 from webui.context import Device
@@ -69,7 +72,7 @@ def serve(
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
     with contextlib.ExitStack() as stack:
-        stack.enter_context(_log.kept_in(store.folder))
+        stack.enter_context(kept_in(store.folder))
         panel, problem = (None, None) if store.is_demo else _panel_or_problem(config)
         if panel:
             stack.callback(panel.close)
@@ -89,22 +92,22 @@ def serve(
             stack.callback(upkeep.wifi.close)
             upkeep.greet()
         if problem:
-            appliance._bulletin.tell(Say.NO_PINS)
+            appliance.idle.tell(Say.NO_PINS)
         if isinstance(camera, AttachedCamera):
-            threading.Thread(target=camera._warm_up, daemon=True).start()
+            threading.Thread(target=camera.warm_up, daemon=True).start()
         address = base_url(config.web.host, server.port)
         with contextlib.suppress(sqlite3.OperationalError):  # A full disk must not stop the start.
             store.database.remember("listening", [config.web.host, server.port])
         stack.enter_context(control.listening(store.folder, appliance.press, hold))
         stack.enter_context(server.running())
-        stack.enter_context(_reviews.reviewing(appliance))
+        stack.enter_context(reviews.reviewing(store, lambda: appliance.is_using_camera))
         threading.Thread(target=_back_up, args=(appliance, stop), daemon=True).start()
-        systemd.notify("READY=1")
+        control.notify("READY=1")
         ready(address)
         while not stop.wait(HEARTBEAT_S):
             if appliance.healthy and server.alive:
-                systemd.notify("WATCHDOG=1")
-        systemd.notify("STOPPING=1")
+                control.notify("WATCHDOG=1")
+        control.notify("STOPPING=1")
 
 
 def _panel_or_problem(config: Config) -> tuple[Panel | None, str | None]:
@@ -123,7 +126,7 @@ def _back_up(appliance: Appliance, stop: threading.Event) -> None:
         try:
             if not appliance.busy:
                 appliance.store.backups.make_daily()
-        except (StepwellError, OSError, sqlite3.Error) as error:
+        except STORE_ERRORS as error:
             log.error("The daily backup failed: %s", error)
             with contextlib.suppress(StepwellError, sqlite3.Error):
                 appliance.store.database.add_notice("The daily backup failed. Is the card full?")

@@ -1,7 +1,7 @@
 """Results as a few lines for a terminal."""
 
 from analysis.agreement import Agreement
-from analysis.step_test.own_mark import is_below_mark
+from analysis.step_test.feedback import is_below_mark
 from analysis.step_test.result import StepResult, is_wide
 
 

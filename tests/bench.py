@@ -4,9 +4,9 @@ import dataclasses
 import threading
 
 from analysis.recordings.video import Frame
-from analysis.simulator._mishaps import Sequel, Stance
 from analysis.simulator.drawing import Outfit, Painter
 from analysis.simulator.march import MarchScript
+from analysis.simulator.mishaps import Sequel, Stance
 from device.appliance import Appliance
 from device.hardware.voice import SilentVoice
 from tests.support import SIDE, wait_for

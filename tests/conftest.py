@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from stepwell._process import tune
+from device.session.machine import ASKED, TIME_LIMITS_S
+from stepwell.cli import tune
 
 tune()
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -32,7 +33,7 @@ def pose_workers(request, shared_pose):
 @pytest.fixture
 def without_practice(monkeypatch):
     """For a test of what comes later. It spares 12 s of pictures."""
-    monkeypatch.setattr("analysis.step_test.guide.StepTest._practice", lambda *_, **__: None)
+    monkeypatch.setattr("analysis.step_test.guide.StepTest.practice", lambda *_, **__: None)
 
 
 @pytest.fixture
@@ -55,10 +56,10 @@ def machine(monkeypatch):
         system_bus.running(Path(folder)) as (bus, machine),
     ):
         monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", bus)
-        monkeypatch.setattr("device._wifi.manager.POLL_S", 0.01)
+        monkeypatch.setattr("device.system.wifi.manager.POLL_S", 0.01)
         monkeypatch.setattr(os, "sync", machine.flush)
         monkeypatch.setattr(
-            "device.network.home_addresses", lambda: ["192.168.1.23"] * bool(machine.on)
+            "device.system.network.home_addresses", lambda: ["192.168.1.23"] * bool(machine.on)
         )
         for name, seconds in (
             ("LOOK_EVERY_S", 0.05),
@@ -66,7 +67,7 @@ def machine(monkeypatch):
             ("RETRY_EVERY_S", 0.1),
             ("OFFLINE_FOR_S", 0),
         ):
-            monkeypatch.setattr(f"device._wifi.keeper.{name}", seconds)
+            monkeypatch.setattr(f"device.system.wifi.keeper.{name}", seconds)
         yield machine
 
 
@@ -81,3 +82,10 @@ def stepwell(capfd):
         return status, json.loads(out) if "--json" in arguments and out else out, err
 
     return run
+
+
+@pytest.fixture
+def nobody_answers(monkeypatch):
+
+    for state in ASKED:
+        monkeypatch.setitem(TIME_LIMITS_S, state, 0)

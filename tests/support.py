@@ -14,10 +14,10 @@ from analysis.pose.workers import PoseWorkers
 from analysis.simulator.flaws import Flaws
 from analysis.simulator.march import MarchScript
 from analysis.simulator.view import View
-from analysis.step_test._filming import read_march
+from analysis.step_test.files import read_march
 from analysis.step_test.score import score_step_test
 from analysis.step_test.settings import StepSettings
-from device.store.results import Scored
+from device.store.entries import Scored
 
 ROOT = Path(__file__).parents[1]
 RECORDINGS = ROOT.parent / "shared" / "data"

@@ -4,9 +4,9 @@ import contextlib
 import re
 import shutil
 
-from device import doctor
-from device._upkeep import Upkeep
 from device.config import Config
+from device.system import doctor
+from device.upkeep import Upkeep
 from device.uploads import Uploads
 from tests.bench import Bench
 from webui.app import create_app
@@ -62,3 +62,14 @@ def chromium():
         browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
         yield browser
         browser.close()
+
+
+def change(phone, store, result_id, **fields):
+    """Send the form that changes a result, with its other fields as the page shows them."""
+    entry = store.results.get(result_id)
+    shown = {
+        "person": entry.person_id or 0,
+        "day": entry.taken_at.astimezone().date(),
+        "excluded": "yes" if entry.excluded else "no",
+    }
+    return phone.submit(f"/results/{result_id}/change", **shown | fields)

@@ -2,7 +2,6 @@
 
 import logging
 import secrets
-from datetime import datetime
 from typing import Any
 
 from flask import Flask, g, jsonify, render_template, request
@@ -11,49 +10,40 @@ from werkzeug.exceptions import HTTPException
 
 from analysis import VERSION
 from analysis.catalogue import TESTS
-from analysis.falls.scoring import FELL, VANISHED
+from analysis.falls.detector import TROUBLE
+from analysis.messages.history import Advice
+from analysis.messages.reasons import Reason
 from analysis.recordings.files import MB
 from analysis.step_test.settings import STANDARD_MARK_THIGHS
-from device._bus import BusError
+from device.history import words
+from device.store.entries import EFFORTS, STOP_REASONS
 from device.store.people import button_test
-from device.store.results import EFFORTS, STOP_REASONS
+from device.system.bus import BusError
 from device.uploads import MAX_UPLOAD_BYTES
-from webui import _alerts, _words
+from webui.charts import score_chart
 from webui.context import Device, device, store
-from webui.pages import (
-    _entries,
-    _machine,
-    _restoring,
-    _voice,
-    _wifi,
-    access,
-    api,
-    care,
-    history,
-    people,
-    results,
-    tests,
-    uploads,
-)
+from webui.pages import access, api, data, entries, history, machine, people, results, tests, wifi
 from webui.security import protect
 
 log = logging.getLogger(__name__)
 
-_AREAS = (
-    access,
-    api,
-    care,
-    history,
-    people,
-    results,
-    tests,
-    uploads,
-    _entries,
-    _restoring,
-    _voice,
-    _wifi,
-    _machine,
-)
+_AREAS = (access, api, data, entries, history, machine, people, results, tests, wifi)
+_FOR_TEMPLATES: dict[str, Any] = {
+    "TESTS": TESTS,
+    "VERSION": VERSION,
+    "EFFORTS": EFFORTS,
+    "STOP_REASONS": STOP_REASONS,
+    "STANDARD_MARK": STANDARD_MARK_THIGHS,
+    "TROUBLE": TROUBLE,
+    "Advice": Advice,
+    "Reason": Reason,
+    "button_test": button_test,
+    "comparison": words.comparison,
+    "direction": words.direction,
+    "score_chart": score_chart,
+    "unit_for": words.unit,
+    "counted": lambda count, thing: f"{count} {thing}{'s' * (count != 1)}",
+}
 _ERRORS = {
     403: ("That page was out of date", "Go back, reload the page, and try again."),
     404: ("There is nothing here", "It may have been deleted."),
@@ -77,22 +67,8 @@ def create_app(device: Device) -> Flask:
     protect(app)
     for area in _AREAS:
         app.register_blueprint(area.pages)
-    app.jinja_env.globals.update(TESTS=TESTS, VERSION=VERSION)
-    app.jinja_env.globals.update(
-        EFFORTS=EFFORTS,
-        STOP_REASONS=STOP_REASONS,
-        FELL=FELL,
-        VANISHED=VANISHED,
-        STANDARD_MARK=STANDARD_MARK_THIGHS,
-    )
-    app.add_template_global(_alerts.was_stopped)
-    app.add_template_test(_alerts.was_stopped, "stopped")
-    app.add_template_global(button_test)
-    app.add_template_global(_words.counted)
-    app.add_template_global(_words.direction)
-    app.add_template_global(_words.unit, "unit_for")
-    app.add_template_filter(day)
-    app.add_template_filter(day_and_time)
+    app.jinja_env.globals.update(_FOR_TEMPLATES)
+    app.jinja_env.filters.update(day=words.day, day_and_time=words.day_and_time)
     app.context_processor(_household)
     app.context_processor(_machine_state)
     app.register_error_handler(HTTPException, _show_error)
@@ -100,23 +76,15 @@ def create_app(device: Device) -> Flask:
     return app
 
 
-def day(moment: datetime) -> str:
-    return _words.day(moment)
-
-
-def day_and_time(moment: datetime) -> str:
-    return f"{day(moment)}, {moment.astimezone():%H:%M}"
-
-
 def _household() -> dict[str, Any]:
     if not g.get("phone"):
         return {}
-    notice = device().appliance._alarm.notice()
+    notice = device().appliance.alarm.notice()
     return {"current": store().people.current(), "is_demo": store().is_demo, "notice": notice}
 
 
 def _machine_state() -> dict[str, bool]:
-    upkeep = device()._upkeep
+    upkeep = device().upkeep
     outcome = upkeep.wifi.outcome if upkeep else None
     return {"manages_machine": bool(upkeep), "just_joined": bool(outcome and not outcome.problem)}
 

@@ -8,15 +8,16 @@ from flask import abort, current_app
 
 from analysis.catalogue import TESTS
 from analysis.mobility_test import MobilityTest
-from device._upkeep import Upkeep
 from device.appliance import Appliance
 from device.config import Config
-from device.doctor import Check
 from device.store import Store
+from device.store.entries import Entry
 from device.store.people import Person
-from device.store.results import Entry
+from device.system.doctor import Check
+from device.upkeep import Upkeep
 from device.uploads import Uploads
 
+BUSY = "A test is under way. Try again when it has finished."
 GUEST_ID = 0  # In URLs and forms.
 _LARGEST_ID = 2**62
 
@@ -27,7 +28,7 @@ class Device:
     uploads: Uploads
     config: Config
     check_button: Callable[[], Check]
-    _upkeep: Upkeep | None = None  # Only an installed device looks after its machine.
+    upkeep: Upkeep | None = None  # Only an installed device looks after its machine.
 
 
 def device() -> Device:
@@ -38,8 +39,8 @@ def store() -> Store:
     return device().appliance.store
 
 
-def _upkeep() -> Upkeep:
-    return device()._upkeep or abort(409)
+def installed() -> Upkeep:
+    return device().upkeep or abort(409)
 
 
 def find_test(key: str | None) -> MobilityTest[Any]:

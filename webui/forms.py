@@ -7,9 +7,13 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
+from flask import render_template
+from flask.typing import ResponseReturnValue
+
 from analysis.mobility_test import MobilityTest
 from analysis.step_test.settings import MARK_RANGE_THIGHS, STANDARD_MARK_THIGHS
-from device import clock
+from device.history.standing import Period
+from device.system import clock
 
 NOTE_LETTERS = 2000
 
@@ -18,6 +22,9 @@ class Form:
     def __init__(self, values: Mapping[str, object]) -> None:
         self.values = {name: "" if value is None else str(value) for name, value in values.items()}
         self.errors: dict[str, str] = {}
+
+    def page(self, template: str, **context: Any) -> ResponseReturnValue:
+        return render_template(template, form=self, **context), 400 if self.errors else 200
 
     def text(
         self, name: str, longest: int, required: str | None = None, *, lines: bool = False
@@ -58,8 +65,14 @@ class Form:
             self.errors[name] = "Check the year: give all four digits, from 2000 on."
         return None if name in self.errors else day
 
+    def period(self) -> Period:
+        first, last = self.day("from"), self.day("to")
+        if first and last and last < first:
+            self.errors["to"] = "The last day is before the first."
+        return Period() if self.errors else Period(first, last)
+
     def score(self, test: MobilityTest[Any]) -> float | None:
-        low, high = test._score_limits
+        low, high = test.score_limits
         typed = self.values.get("score", "").strip().replace(",", ".")
         found = re.fullmatch(r"(\d{1,3}(?:\.\d{1,2})?) ?[a-z]*", typed)
         score = float(found[1]) if found else math.nan
@@ -79,7 +92,7 @@ class Form:
         percent = self.whole("mark", low, high, advice, required)
         return percent / 100 if percent else None
 
-    def _height_m(self) -> float | None:
+    def height_m(self) -> float | None:
         """In centimetres, metres, or feet and inches."""
         typed, metres = self.values.get("height", "").strip().lower().replace(",", "."), math.nan
         if found := re.fullmatch(r"([12])(?:\.|\s*m\s*)(\d\d?)\s*c?m?", typed):

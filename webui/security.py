@@ -13,16 +13,16 @@ from flask import Flask, Response, abort, g, jsonify, redirect, render_template,
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
-from device._wifi.profiles import SET_UP_ADDRESS
-from device.network import base_url, own_names
 from device.store import Store
-from device.store.space import MIN_FREE_BYTES, free_bytes
+from device.system.disk import MIN_FREE_BYTES, free_bytes
+from device.system.network import base_url, own_names
+from device.system.wifi.profiles import SET_UP_ADDRESS
 from device.uploads import MAX_UPLOAD_BYTES
 from webui.context import device, store
 
 OPEN_ENDPOINTS = {"static", "api.healthz", "access.connect", "access.accept_invite"}
 _PORTAL_ENDPOINTS = {"wifi.join", "wifi.hotspot", "wifi.trying", "wifi.progress", "wifi.cancel"}
-UPLOAD_ENDPOINTS = {"uploads.send", "care.restore"}
+UPLOAD_ENDPOINTS = {"entries.upload", "data.restore"}
 MAX_FORM_BYTES = 64_000
 COOKIE_LIFE_S = 400 * 24 * 3600  # The most that browsers allow. Each visit renews it.
 HEADERS = {
@@ -84,7 +84,7 @@ def sign_in(phone_name: str) -> None:
 
 
 def _admit() -> ResponseReturnValue | None:
-    if (upkeep := device()._upkeep) and (set_up := upkeep.wifi.set_up):
+    if (upkeep := device().upkeep) and (set_up := upkeep.wifi.set_up):
         return _admit_to_portal(set_up.secret, upkeep.port)
     if not _is_own_host(request.headers.get("Host", "")):
         message = "Unknown host name. Use the device's address, or add this name to [web] names."

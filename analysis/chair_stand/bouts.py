@@ -8,13 +8,7 @@ from statistics import median
 
 from analysis.chair_stand.result import THIRTY_SECONDS, ChairResult, Rise
 from analysis.chair_stand.settings import FIVE, TEST_S
-
-_PRACTISED = "What came before a long rest was taken for a practice, and left out."
-_SEVERAL = "The recording holds {} trials. This is the first."
-_RESTED = "A long rest follows the first stand, and is part of the score."
-_ONLY_FIVE = (
-    "Five stands are followed by a long rest. If this was the five-times test, score it so."
-)
+from analysis.messages.reasons import Note
 
 _LONG_REST_S, _LONG_REST_TIMES = 2.5, 3  # It must also be so many times the person's usual.
 _PRACTICE_STANDS, _STEADY_STANDS = 2, 4
@@ -52,7 +46,7 @@ def find_test(rises: Sequence[Rise], five: bool, saw: Callable[[float, float], b
     span = Span()
     if first:
         start_s = max(_down_s(bouts[first - 1][-1]), bouts[first][0].leaves_s - 3 * _SEATED_S)
-        span = Span(start_s, warnings=(_PRACTISED,))
+        span = Span(start_s, warnings=(Note.PRACTICE_LEFT_OUT(),))
     own, *later = stands[first:] or [0]
     whole_s = bouts[first][-1].top_s - bouts[first][0].leaves_s if bouts else 0.0
     if five or whole_s > TEST_S - _OVERRUN_S:
@@ -64,18 +58,18 @@ def find_test(rises: Sequence[Rise], five: bool, saw: Callable[[float, float], b
     end_s = _down_s(bouts[first][-1]) + _SEATED_S
     if not five and own != FIVE:  # The thirty seconds may end in a rest.
         end_s = max(end_s, bouts[first][0].leaves_s + TEST_S)
-    return Span(span.start_s, end_s, (*span.warnings, _SEVERAL.format(others + 1)))
+    return Span(span.start_s, end_s, (*span.warnings, Note.SEVERAL_TRIALS(trials=others + 1)))
 
 
 def of_the_rests(result: ChairResult) -> Iterator[str]:
     """What may still be amiss."""
     rises = result.rises or ()
     if len(rises) > 2 and len(_bouts(rises)[0]) == 1:
-        yield _RESTED
+        yield Note.LONG_REST()
     if result.test == THIRTY_SECONDS and len(result.stood) == FIVE and result.duration_s:
         idle_s = result.duration_s - max(rise.top_s for rise in rises)
         if idle_s > _STOPPED_S:
-            yield _ONLY_FIVE
+            yield Note.ONLY_FIVE()
 
 
 def _bouts(rises: Sequence[Rise]) -> list[list[Rise]]:

@@ -1,16 +1,17 @@
-"""A chair test from a video or a landmark CSV, with its outputs."""
+"""A chair test from a video or a landmark CSV, with its outputs and its chart."""
 
 from pathlib import Path
 
-from analysis.chair_stand._plots import rises_chart
+from analysis.chair_stand.motion import follow
 from analysis.chair_stand.result import ChairResult, Rise
+from analysis.chair_stand.rises import own_upright
 from analysis.chair_stand.score import score_chair_stand
 from analysis.chair_stand.settings import DEFAULT_SETTINGS, ChairSettings
+from analysis.charts import Chart
 from analysis.landmarks import PoseSeries
-from analysis.participant import GUEST, Participant
-from analysis.pose._files import read_pose
-from analysis.recordings._outputs import write_json, write_records
-from analysis.result import Progress
+from analysis.pose.tracking import read_pose
+from analysis.recordings.tables import write_json, write_records
+from analysis.result import GUEST, Participant, Progress
 
 
 def score_file(
@@ -33,3 +34,26 @@ def write_outputs(result: ChairResult, pose: PoseSeries, folder: Path, stem: str
         write_records(folder / f"{stem}_rises.csv", Rise, result.rises)
         chart = rises_chart(result, pose, size=(1400, 360))
         (folder / f"{stem}_rises.svg").write_text(chart.svg(standalone=True), encoding="utf-8")
+
+
+def rises_chart(result: ChairResult, pose: PoseSeries, size: tuple[int, int] = (340, 250)) -> Chart:
+    """The trace of a scored test, with a dot over each stand and a cross over each other rise."""
+    assert result.clock_start_s is not None and result.duration_s and result.rises is not None
+    motion = follow(pose.select(pose.times_s <= result.clock_start_s + result.duration_s + 2))
+    times_s, percent = (
+        motion.times_s - result.clock_start_s,
+        100 * motion.lift / own_upright(motion),
+    )
+    percent[~motion.timeline.seen] = float("nan")
+    shown = (times_s >= 0) & (times_s <= result.duration_s)
+    chart = Chart(
+        f"{result.stands} full stands in {len(result.rises)} rises.",
+        (0, result.duration_s),
+        (-10, 130),
+        ("Seconds", "How far up, %"),
+        size,
+    )
+    chart.line(times_s[shown][::3], percent[shown][::3])
+    chart.marks([one.top_s for one in result.stood], [118] * len(result.stood))
+    chart.marks([one.top_s for one in result.missed], [118] * len(result.missed), "cross", "second")
+    return chart

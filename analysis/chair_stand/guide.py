@@ -1,36 +1,37 @@
-"""The two chair tests as the device gives them."""
+"""The two chair tests as the device gives them, with its advice and its practice stand."""
 
 import dataclasses
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from analysis import _spoken
-from analysis._spoken import Say
-from analysis.chair_stand import _coaching, _summary, norms
-from analysis.chair_stand._coaching import Words
-from analysis.chair_stand._plots import rises_chart
+from analysis.chair_stand import norms
+from analysis.chair_stand.files import rises_chart
+from analysis.chair_stand.motion import FACING_THIGH_SHANKS, thigh_across
 from analysis.chair_stand.result import FIVE_TIMES, THIRTY_SECONDS, ChairResult, is_wide
 from analysis.chair_stand.score import score_chair_stand
 from analysis.chair_stand.settings import (
-    DEFAULT_SETTINGS,
     FIVE,
     FIVE_LIMIT_S,
     TEST_S,
     ChairSettings,
 )
 from analysis.charts import Chart
-from analysis.landmarks import PoseSeries
-from analysis.mobility_test import Live, MobilityTest, Rehearsal, _Practice
-from analysis.participant import Participant
-from analysis.simulator._chair_stands import ChairStands, at_a_pace
+from analysis.landmarks import HIPS, SHOULDERS, Joint, PoseSeries
+from analysis.messages import Words, join
+from analysis.messages.feedback import Title, Variant
+from analysis.messages.speech import Say, Tell, twice
+from analysis.mobility_test import Live, MobilityTest, Practice, Rehearsal
+from analysis.pose.framing import check_seated
+from analysis.posture import look_seated
+from analysis.result import Participant
+from analysis.simulator.chair_stands import ChairStands, at_a_pace
 from analysis.simulator.view import View
 
-_WITH_HANDS = "With the hands"
 _SEATED_FOR_S = 0.8  # After the fifth stand, before "stop".
-_MOST_STANDS = 35  # Whose sentence is rendered ahead.
+_RISES_TRUNKS = 0.9  # The head, from sitting to standing.
+_TURN_BELOW = 1.5 * FACING_THIGH_SHANKS
 
 
 class _ChairTest(MobilityTest[ChairResult]):
@@ -38,50 +39,57 @@ class _ChairTest(MobilityTest[ChairResult]):
     settings_type = ChairSettings
     method = 2
     starts_seated = True
-    instructions = Words.INSTRUCTIONS
+    instructions = Say.CHAIR_STAND
     measures = (
-        ("rise_s", "Standing up, seconds"),
-        ("sit_s", "Sitting down, seconds"),
-        ("lean_deg", "Leaning forward, degrees"),
-        ("power_w_per_kg", "Leg power, watts a kilogram"),
+        ("rise_s", "Standing up", "seconds"),
+        ("sit_s", "Sitting down", "seconds"),
+        ("lean_deg", "Leaning forward", "degrees"),
+        ("power_w_per_kg", "Leg power", "watts a kilogram"),
     )
-    _template = "chair_stand"
-    _counts = "stands"
-    _briefing: str
+    template = "chair_stand"
+    counts = "stands"
+    _briefing: Say
 
     def score(
-        self, pose: PoseSeries, go_s: float | None, settings: Any, who: Participant, source: str
+        self,
+        pose: PoseSeries,
+        go_s: float | None,
+        settings: ChairSettings,
+        who: Participant,
+        source: str,
     ) -> ChairResult:
         five = self.key == FIVE_TIMES
-        return score_chair_stand(pose, _own(settings), who, five=five, go_s=go_s, source=source)
+        return score_chair_stand(pose, settings, who, five=five, go_s=go_s, source=source)
 
-    def for_participant(self, result: ChairResult, who: Participant, settings: Any) -> ChairResult:
-        return _summary.for_participant(result, who, _own(settings))
+    def for_participant(
+        self, result: ChairResult, who: Participant, settings: ChairSettings
+    ) -> ChairResult:
+        return norms.for_participant(result, who, settings)
 
-    def check_position(self, recent: PoseSeries) -> str | None:
-        return _coaching.check_position(recent)
+    def check_position(self, recent: PoseSeries) -> Say | None:
+        return check_seated(recent, look_seated, Say.SIT_DOWN)
 
-    def _suggest(self, recent: PoseSeries) -> list[str]:
-        return list(_coaching.suggest(recent))
+    def suggest(self, recent: PoseSeries) -> list[Words]:
+        return list(suggest(recent))
 
-    def _practice(self, settings: Any, briefly: bool) -> _Practice:
-        return _Practice(
-            Words.PRACTISE_BRIEFLY if briefly else Words.PRACTISE,
-            partial(_coaching.judge_practice, settings=_own(settings)),
+    def practice(self, settings: ChairSettings, briefly: bool) -> Practice:
+        return Practice(
+            Say.PRACTISE_A_STAND_BRIEFLY if briefly else Say.PRACTISE_A_STAND,
+            partial(judge_practice, settings=settings),
             moves_a_try=1,
             briefing=self._briefing,
-            praise=Words.FULL_STAND,
-            do_your_best=Words.DO_YOUR_BEST,
+            praise=Say.FULL_STAND,
+            do_your_best=Say.DO_WHAT_YOU_CAN,
         )
 
-    def watch(self, pose: PoseSeries, go_s: float, settings: Any) -> Live:
+    def watch(self, pose: PoseSeries, go_s: float, settings: ChairSettings) -> Live:
         result = self.score(pose, go_s, settings, Participant(), "camera")
         end_s = go_s + self.limit_s
         if result.clock_start_s is not None and result.to_fifth_sit_s:
             end_s = result.clock_start_s + result.to_fifth_sit_s + _SEATED_FOR_S
         return Live(result.stands, finished=bool(pose.times_s[-1] > end_s))
 
-    def _watcher(self, go_s: float, settings: Any) -> Callable[[PoseSeries], Live]:
+    def watcher(self, go_s: float, settings: ChairSettings) -> Callable[[PoseSeries], Live]:
         """The count stays on the page while the scorer cannot tell."""
         last = Live()
 
@@ -94,13 +102,8 @@ class _ChairTest(MobilityTest[ChairResult]):
         return watch
 
     def spoken(self, result: ChairResult) -> str:
-        why = [result.range_reason] if result.range_reason else []
         then = Say.REST_IF_UNWELL if result.status == "partial" else Say.REST_AFTER
-        return " ".join([_spoken.twice(_score_in_words(result)), result.summary or "", *why, then])
-
-    def _phrases(self) -> Iterator[str]:
-        yield from Words
-        yield from (_spoken.done("stand", count, count) for count in range(_MOST_STANDS + 1))
+        return join(twice(_score_in_words(result)), result.summary, result.range_reason, then)
 
     def score_range(self, result: ChairResult) -> tuple[float, float] | None:
         return result.score_range
@@ -111,15 +114,20 @@ class _ChairTest(MobilityTest[ChairResult]):
     def is_wide(self, low: float, high: float) -> bool:
         return is_wide(low, high)
 
-    def _variant(self, result: ChairResult) -> str | None:
-        return _WITH_HANDS if result.hands == "pushed" else None
+    def variant(self, result: ChairResult) -> Variant | None:
+        return Variant.WITH_THE_HANDS if result.hands == "pushed" else None
 
     def span_s(self, result: ChairResult) -> tuple[float, float] | None:
         start_s, duration_s = result.clock_start_s, result.duration_s
         return None if start_s is None or duration_s is None else (start_s, start_s + duration_s)
 
     def measure(self, result: ChairResult) -> dict[str, float | None]:
-        names = [*dict(self.measures), "slowing_percent", "stands", "to_fifth_stand_s"]
+        names = [
+            *(key for key, *_ in self.measures),
+            "slowing_percent",
+            "stands",
+            "to_fifth_stand_s",
+        ]
         return {name: getattr(result, name) for name in names}
 
     def charts(self, result: ChairResult, pose: PoseSeries | None) -> dict[str, list[Chart]]:
@@ -139,7 +147,7 @@ class _ChairTest(MobilityTest[ChairResult]):
             truth,
             loop_s=(attempts[1].leans_s, attempts[2].leans_s),
             guide_m=np.array([[0, -0.5, 0.9], [0, -0.5, seat_m], [0, -0.1, seat_m], [0, -0.1, 0]]),
-            _practice=dataclasses.replace(
+            practice=dataclasses.replace(
                 scene, attempts=at_a_pace(10, from_s=0.5)[:1], lasts_s=4.5
             ),
         )
@@ -147,16 +155,16 @@ class _ChairTest(MobilityTest[ChairResult]):
 
 class ChairStand(_ChairTest):
     key = THIRTY_SECONDS
-    title = "Chair Stand"
+    title = Title.CHAIR_STAND()
     unit = "stands"
     limit_s = TEST_S
-    _briefing = Words.ON_GO_THIRTY
-    _score_field = "stands"
-    _score_limits = (0.0, 60.0)
-    _clinical_name = "30-Second Chair Stand"
-    _ucum = "{#}/(30.s)"
-    _loinc = "66247-8"
-    _variant_loinc = "93125-3"
+    _briefing = Say.ON_GO_THIRTY
+    score_field = "stands"
+    score_limits = (0.0, 60.0)
+    clinical_name = "30-Second Chair Stand"
+    ucum = "{#}/(30.s)"
+    loinc = "66247-8"
+    variant_loinc = "93125-3"
 
     def peer_band(self, who: Participant) -> tuple[float, float] | None:
         found = norms.thirty_second_norms(who)
@@ -171,32 +179,55 @@ class ChairStand(_ChairTest):
 
 class FiveStands(_ChairTest):
     key = FIVE_TIMES
-    title = "Five Stands"
+    title = Title.FIVE_STANDS()
     unit = "seconds"
     decimals = 1
     higher_is_better = False
     limit_s = FIVE_LIMIT_S
-    _briefing = Words.ON_GO_FIVE
-    _score_field = "to_fifth_sit_s"
-    _score_limits = (3.0, 120.0)
-    _clinical_name = "Five Times Sit-to-Stand"
-    _ucum = "s"
+    _briefing = Say.ON_GO_FIVE
+    score_field = "to_fifth_sit_s"
+    score_limits = (3.0, 120.0)
+    clinical_name = "Five Times Sit-to-Stand"
+    ucum = "s"
 
     def detectable_change(self, usual: float) -> float:
         return max(norms.DETECTABLE_S, norms.DETECTABLE_SHARE * usual)
 
 
-def _own(settings: Any) -> ChairSettings:
-    """A program written for release 1.0.0 hands every test the step test's settings."""
-    return settings if isinstance(settings, ChairSettings) else DEFAULT_SETTINGS
-
-
 def _score_in_words(result: ChairResult) -> str:
-    assert result.stands is not None
-    ends = result.score_range if result.range_reason else None
-    if result.to_fifth_sit_s is None:
-        low, high = ends or (result.stands, result.stands)
-        return _spoken.done("stand", round(low), round(high))
-    if ends:
-        return "You took between {:.1f} and {:.1f} seconds.".format(*ends)
-    return _spoken.seconds_taken(result.to_fifth_sit_s)
+    low, high = result.score_range if result.range_reason and result.score_range else (None, None)
+    if result.to_fifth_sit_s:
+        if low is None:
+            return Tell.SECONDS(seconds=result.to_fifth_sit_s)
+        return Tell.SECONDS_BETWEEN(low=low, high=high)
+    if low is None:
+        return Tell.STANDS(count=result.stands)
+    return Tell.STANDS_BETWEEN(low=low, high=high)
+
+
+def suggest(recent: PoseSeries) -> Iterator[Say]:
+    """A seated person can be in full view, and stand up out of it."""
+    points = recent.points[look_seated(recent.points), :, :2]
+    if len(points) == 0:
+        return
+    trunk_px = np.linalg.norm(points[:, SHOULDERS] - points[:, HIPS], axis=2).mean()
+    if np.median(points[:, Joint.NOSE, 1]) < _RISES_TRUNKS * trunk_px:
+        yield Say.HEADROOM
+    if abs(thigh_across(points)) < _TURN_BELOW:
+        yield Say.TURN_THE_CHAIR
+
+
+def judge_practice(pose: PoseSeries, since_s: float, settings: ChairSettings) -> Live:
+    """One stand is enough, for each takes from the test. The verdict waits until they sit."""
+    rises = score_chair_stand(pose, settings, go_s=since_s).rises or ()
+    if not rises or not look_seated(pose.points[-3:]).all():
+        return Live(len(rises))
+    best = max(rises, key=lambda rise: rise.height)
+    if best.outcome == "unfinished" or (best.outcome == "counted" and best.seated_s is None):
+        return Live(len(rises))
+    counted = best.outcome == "counted"
+    hands = None if best.hands == "crossed" else Say.WITH_HANDS
+    if best.hands is None:
+        hands = Say.HANDS_UNSEEN if counted else None
+    tip = join(Say.FULL_STAND if counted else Say.ALL_THE_WAY, hands)
+    return Live(len(rises), tip=tip, finished=True)

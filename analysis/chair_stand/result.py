@@ -3,19 +3,13 @@
 import dataclasses
 from typing import Literal
 
-from analysis.chair_stand.norms import ChairNorms
+from analysis.messages.feedback import Remark
 from analysis.result import Result
 
 THIRTY_SECONDS, FIVE_TIMES = "chair_stand", "5xsts"  # The two tests' keys.
 
 Outcome = Literal["counted", "half_rise", "bounce", "unfinished"]
 Hands = Literal["crossed", "free", "pushed"]
-
-_WHY_NOT_COUNTED: dict[Outcome, str] = {
-    "half_rise": "Did not come all the way up",
-    "bounce": "Came up again without sitting down",
-    "unfinished": "Not far enough up when the test ended",
-}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -39,7 +33,18 @@ class Rise:
 
     @property
     def why_not_counted(self) -> str | None:
-        return _WHY_NOT_COUNTED.get(self.outcome)
+        return None if self.outcome == "counted" else Remark[self.outcome.upper()]()
+
+
+@dataclasses.dataclass(frozen=True)
+class ChairNorms:
+    """Thirty seconds have the middle two, and five stands the last two."""
+
+    age_band: tuple[int, int]
+    usual_range: tuple[int, int] | None = None
+    independence_standard: int | None = None
+    average_up_to_s: float | None = None
+    compared_with: str = "stands"  # The result's field.
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

@@ -6,16 +6,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from analysis.chair_stand import _posture, bouts
-from analysis.chair_stand._range import HIDDEN
-from analysis.chair_stand._summary import for_participant
-from analysis.chair_stand._trial import Trial
+from analysis.chair_stand import bouts, technique
+from analysis.chair_stand.norms import for_participant
 from analysis.chair_stand.result import FIVE_TIMES, THIRTY_SECONDS, ChairResult
 from analysis.chair_stand.settings import DEFAULT_SETTINGS, ChairSettings
-from analysis.errors import Unscorable, describe_damage
-from analysis.falls.scoring import score_until_a_fall
+from analysis.chair_stand.trial import Trial
+from analysis.errors import Unscorable
+from analysis.falls.detector import score_until_a_fall
 from analysis.landmarks import PoseSeries
-from analysis.participant import GUEST, Participant
+from analysis.messages import codes_in
+from analysis.messages.reasons import Reason, describe_damage
+from analysis.result import GUEST, Participant
 
 
 def score_chair_stand(
@@ -43,8 +44,8 @@ def score_chair_stand(
                 trial = Trial(part.select(inside), None, settings)
             result = _describe(trial.five_times(blank) if five else trial.thirty_seconds(blank))
         except Unscorable as error:
-            return dataclasses.replace(blank, reason=damage or str(error))
-        if damage and result.range_reason == HIDDEN:
+            return dataclasses.replace(blank, reason=damage or error.reason)
+        if damage and Reason.STANDS_HIDDEN in codes_in(result.range_reason):
             result = dataclasses.replace(result, range_reason=damage)
         rests = bouts.of_the_rests(result) if go_s is None else ()
         return dataclasses.replace(result, warnings=(*result.warnings, *found.warnings, *rests))
@@ -66,7 +67,7 @@ def _describe(result: ChairResult) -> ChairResult:
     slowing = cycles_s[-third:].mean() / cycles_s[:third].mean() if len(cycles_s) >= 4 else None
     return dataclasses.replace(
         result,
-        hands=_posture.hands_overall([stand.hands for stand in stands]),
+        hands=technique.hands_overall([stand.hands for stand in stands]),
         rise_s=usual(stand.rise_s for stand in stands),
         sit_s=usual(stand.sit_s for stand in stands),
         lean_deg=usual(stand.lean_deg for stand in stands),

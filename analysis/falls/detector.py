@@ -1,15 +1,22 @@
-"""Deciding that somebody fell: they were up, went down to the floor, and stayed there."""
+"""Deciding that somebody fell: they were up, went to the floor and stayed. It ends their test."""
 
+import dataclasses
 import math
+from collections.abc import Callable
+from typing import TypeVar
 
 from analysis.arrays import Floats
-from analysis.falls.posture import Posture, PostureTracker
+from analysis.falls.posture_tracker import Posture, PostureTracker
 from analysis.landmarks import PoseSeries
+from analysis.messages.reasons import Note, Reason
+from analysis.result import Result
 
 STAYS_S = 2.3  # A squat or a burpee is over sooner.
 _FALLS_FOR_S = 2.2  # At most. After that, a frame that looks like falling shows them propped up.
 _MISREAD_S = 0.3  # The model can put somebody who lies back on their feet for this long.
 _FOUND_AGAIN_S = 1.5  # It can lose somebody who gets up quickly for this long.
+R = TypeVar("R", bound=Result)
+TROUBLE = (Reason.FELL, Reason.VANISHED)  # The reasons for which the device stops a test itself.
 
 
 class FallDetector:
@@ -67,3 +74,19 @@ def find_fall(pose: PoseSeries, since_s: float = -math.inf) -> float | None:
         if began_s is not None and began_s > since_s:
             return began_s
     return None
+
+
+def score_until_a_fall(
+    pose: PoseSeries, start_s: float | None, score: Callable[[PoseSeries], R]
+) -> R:
+    """A fall ends a test, and says nothing about the camera. A whole test beside it stands."""
+    fall_s = find_fall(pose, -math.inf if start_s is None else start_s)
+    if fall_s is None:
+        return score(pose)
+    result = score(pose.select(pose.times_s <= fall_s))
+    if result.status == "complete":
+        return dataclasses.replace(result, fall_s=fall_s).warned(Note.FELL_AFTER())
+    later = score(pose.select(pose.times_s > fall_s)) if start_s is None else result
+    if later.status == "complete":
+        return dataclasses.replace(later, fall_s=fall_s).warned(Note.FELL_BEFORE())
+    return dataclasses.replace(result, fall_s=fall_s, reason=Reason.FELL())

@@ -12,7 +12,7 @@ import cv2
 import numpy as np
 
 from analysis.arrays import Floats, Image, Mask
-from analysis.falls.posture import Posture, PostureTracker, Support
+from analysis.falls.posture_tracker import Posture, PostureTracker, Support
 from analysis.landmarks import HIPS, SHOULDERS, PoseFrame
 from analysis.recordings.video import Frame
 

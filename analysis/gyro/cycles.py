@@ -9,7 +9,7 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.signal import find_peaks
 
 from analysis.arrays import Floats, Mask
-from analysis.gyro.filtering import adaptive_low_pass, low_pass, parabolic_peak
+from analysis.gyro.thigh import adaptive_low_pass, low_pass, parabolic_peak
 from analysis.timeline import GRID_HZ
 
 MIN_LIFT_DEG = 15.0  # Shifting the weight moves a thigh by less.

@@ -12,9 +12,8 @@ import numpy as np
 
 from analysis.arrays import Floats, Indices
 from analysis.errors import BadInput
-from analysis.gyro.filtering import low_pass, parabolic_peak
-from analysis.recordings.files import MB, check_file
-from analysis.recordings.tables import decode_text
+from analysis.gyro.thigh import low_pass, parabolic_peak
+from analysis.recordings.files import MB, check_file, decode_text
 from analysis.timeline import GRID_HZ
 
 FORMAT = "stepwell-velocity-model-1"

@@ -1,26 +1,20 @@
-"""Whether each frame shows a person well enough to measure, and if not, what to change."""
+"""Whether the camera sees a person well enough to measure, and what to change before a test."""
 
+from collections.abc import Callable
 from enum import IntEnum
 
 import numpy as np
 
 from analysis.arrays import Floats, Indices, Mask
 from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
-from analysis.pose._superseded import (
-    CLEAR_VISIBILITY as CLEAR_VISIBILITY,
-    FACING_HIP_WIDTH_THIGHS as FACING_HIP_WIDTH_THIGHS,
-    MIN_KNEE_VISIBILITY as MIN_KNEE_VISIBILITY,
-    hidden_knee as hidden_knee,
-    is_facing as is_facing,
-    knee_often_unclear as knee_often_unclear,
-)
+from analysis.messages.speech import Say
 
-SEATED_THIGH_SHANKS = 0.55  # By height in the picture: less on a chair, even a high one.
-_THIGH_SHANKS_FROM_ABOVE = 0.85  # Real people who stand show 0.95 or more.
 MIN_LEG_SHARE = 0.08  # Of the picture's height, from hip to ankle.
 BACK_TURNED_TRUNKS = 0.35  # Shoulders this far apart, the wrong way round, are seen from behind.
-_SEATED_SLOPE = 1.3  # Of a thigh in the picture, at most, from a camera that is high and crooked.
 _HIDDEN_VISIBILITY = 0.3  # For the clearest knee or ankle. Under a skirt, the feet are enough.
+STEADY_S = 1.0
+SWAY_TRUNKS = 0.25  # Generous: an unsteady person must be able to start too.
+_WALKING_TRUNKS = 0.5  # Of the hips' travel in a second.
 
 
 class Framing(IntEnum):
@@ -36,43 +30,20 @@ class Framing(IntEnum):
     NOBODY = 7
     DAMAGED = 8
 
-    @property
-    def cause(self) -> str:
-        return _WORDS[self][0]
 
-    @property
-    def advice(self) -> str:
-        return _WORDS[self][1]
-
-
-_WORDS = {
-    Framing.GOOD: ("the whole body was in view", "That is just right."),
-    Framing.TOO_SMALL: ("the person was too far away", "Come closer to the camera."),
-    Framing.BACK_TURNED: (
-        "the person's back was to the camera",
-        "Turn so that the camera sees your front or side.",
-    ),
-    Framing.NOT_UPRIGHT: (
-        "the person was hidden, or not upright in the picture",
-        "Stand up in clear view, and check that the camera is the right way up.",
-    ),
-    Framing.LEGS_HIDDEN: (
-        "something hid the legs",
-        "Move anything that hides your knees and feet from the camera.",
-    ),
-    Framing.AT_EDGE: (
-        "the person was at the edge of the picture",
-        "Move to the middle of the picture.",
-    ),
-    Framing.FEET_CUT: (
-        "the legs or feet were out of the picture",
-        "Step back until the camera can see your feet.",
-    ),
-    Framing.NOBODY: (
-        "nobody was seen",
-        "Stand alone in good light, where the camera sees you from head to feet.",
-    ),
-    Framing.DAMAGED: ("the file was damaged", "Copy it from the camera again."),
+_INSTRUCTIONS = {
+    Framing.TOO_SMALL: Say.NEARER,
+    Framing.BACK_TURNED: Say.TURN_SIDE_ON,
+    Framing.NOT_UPRIGHT: Say.UPRIGHT,
+    Framing.LEGS_HIDDEN: Say.LEGS_HIDDEN,
+    Framing.AT_EDGE: Say.TO_THE_MIDDLE,
+    Framing.FEET_CUT: Say.FURTHER,
+    Framing.NOBODY: Say.COME_INTO_VIEW,
+}
+_RECALLS = {
+    Framing.AT_EDGE: Say.LEAVING_VIEW,
+    Framing.FEET_CUT: Say.FURTHER,
+    Framing.NOBODY: Say.OUT_OF_VIEW,
 }
 
 
@@ -96,7 +67,7 @@ def judge_framing(pose: PoseSeries) -> Indices:
     )
     faults = {
         Framing.DAMAGED: pose.is_damaged,
-        **_out_of_view(pose),
+        **out_of_view(pose),
         Framing.LEGS_HIDDEN: faint | (short_legs & (hips - shoulders > MIN_LEG_SHARE * height)),
         Framing.NOT_UPRIGHT: (hips - shoulders < 0.2 * (ankle - hips))
         | (ankle <= hips)
@@ -107,7 +78,7 @@ def judge_framing(pose: PoseSeries) -> Indices:
     return np.select(list(faults.values()), list(faults), Framing.GOOD)
 
 
-def _out_of_view(pose: PoseSeries) -> dict[Framing, Mask]:
+def out_of_view(pose: PoseSeries) -> dict[Framing, Mask]:
     """The frames with each of the faults that come before all others."""
     (width, height), x, y = pose.frame_size, pose.points[..., 0], pose.points[..., 1]
     return {
@@ -123,18 +94,53 @@ def main_fault(framing: Indices) -> Framing:
     return Framing(int(np.bincount(faults).argmax())) if len(faults) else Framing.NOBODY
 
 
-def may_be_seated(points: Floats) -> Mask:
-    """For each frame. From above and in front, much of a seated thigh shows."""
-    return _look_seated(points, _THIGH_SHANKS_FROM_ABOVE)
+def check_view(recent: PoseSeries, *, seated: bool = False) -> Say | None:
+    """What to change so that the camera sees the whole body, or None."""
+    framing = judge_framing(recent)
+    if seated:
+        # Seated legs look short, and a chair may face away, along the walk.
+        framing[np.isin(framing, [Framing.TOO_SMALL, Framing.BACK_TURNED])] = Framing.GOOD
+    if len(recent) == 0 or (framing != Framing.GOOD).mean() > 0.3:
+        return _INSTRUCTIONS[main_fault(framing)]
+    if np.median(recent.points[framing == Framing.GOOD, Joint.NOSE, 1]) < 0:
+        return Say.FURTHER_FOR_HEAD
+    return None
 
 
-def _look_seated(points: Floats, thigh_shanks: float = SEATED_THIGH_SHANKS) -> Mask:
-    """For each frame of (n, 33, k): whether even the straighter thigh is far from upright.
+def check_seated(
+    recent: PoseSeries, seated: Callable[[Floats], Mask], otherwise: Say
+) -> Say | None:
+    if check_view(recent, seated=True):
+        return Say.SIT_IN_VIEW
+    return check_still(recent) if seated(recent.points).mean() > 0.5 else otherwise
 
-    That holds for short legs on a high seat, too. From the front, it goes by the shank.
-    """
-    hips, knees, ankles = (points[:, pair, :2] for pair in (HIPS, KNEES, ANKLES))
-    across, down = np.moveaxis(knees - hips.mean(axis=1, keepdims=True), 2, 0)
-    shank = ankles[..., 1].max(axis=1) - knees[..., 1].max(axis=1)
-    level = np.maximum(_SEATED_SLOPE * abs(across).min(axis=1), thigh_shanks * shank)
-    return (down.max(axis=1) < level) & (shank > 0)
+
+def recall(recent: PoseSeries) -> Say | None:
+    """The words for somebody who was in place, and whose feet are now out of view."""
+    faults = out_of_view(recent)
+    astray = np.any(list(faults.values()), axis=0)
+    if len(recent) and np.count_nonzero(astray) <= len(recent) / 2:
+        return None
+    return _RECALLS[main_fault(judge_framing(recent)[astray])]
+
+
+def could_do(recent: PoseSeries) -> bool:
+    """The least that a test needs: somebody upright, with feet in view, who keeps their place."""
+    if recall(recent) or (judge_framing(recent) == Framing.NOT_UPRIGHT).mean() > 0.5:
+        return False
+    body, seen_s = recent.points[recent.seen, :, :2], np.ptp(recent.times_s[recent.seen])
+    travel = np.ptp(body[:, HIPS].mean(axis=1), axis=0).max()
+    return bool(seen_s > STEADY_S / 2 and travel < _WALKING_TRUNKS * seen_s * _trunk_px(body))
+
+
+def _trunk_px(body: Floats) -> float:
+    return float(np.median(np.linalg.norm(body[:, SHOULDERS] - body[:, HIPS], axis=2)))
+
+
+def check_still(recent: PoseSeries) -> Say | None:
+    body = recent.points[recent.seen, :, :2]
+    if len(body) < 3 or np.ptp(recent.times_s) < 0.8 * STEADY_S:
+        return Say.KEEP_STILL
+    middles = np.stack([body[:, pair].mean(axis=1) for pair in (SHOULDERS, HIPS, KNEES, ANKLES)])
+    sway = np.ptp(np.percentile(middles, [10, 90], axis=1), axis=0)
+    return Say.KEEP_STILL if sway.max() > SWAY_TRUNKS * _trunk_px(body) else None

@@ -2,7 +2,7 @@
 
 MediaPipe's own pose graph picks whom to follow, smooths with a lag, and computes a segmentation
 mask that nobody reads. So its two networks run here in two small graphs with no memory, and
-`analysis.pose.following` decides where to look.
+`analysis.pose.person_tracker` decides where to look.
 """
 
 import importlib.util
@@ -10,14 +10,15 @@ import os
 import struct
 import sys
 import tempfile
+from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from platformdirs import user_cache_path
 
-from analysis._cache import cache_folder
 from analysis.arrays import Floats, Image
-from analysis.pose._leg_heat import FIRST_ROW, HEAT_CELLS, place_legs
+from analysis.pose.heat_maps import FIRST_ROW, HEAT_CELLS, place_legs
 
 DETECTOR_SIZE_PX = 224
 LANDMARKER_SIZE_PX = 256
@@ -104,15 +105,12 @@ class PoseModel:
         ends = [[(p.x, p.y) for p in one.location_data.relative_keypoints[:2]] for one in people]
         return np.array(ends).reshape(-1, 2, 2)
 
-    def landmarks(self, picture: Image) -> tuple[float, Floats]:
-        """How sure it is that a person fills the picture, and (35, 4) x, y, z and visibility.
+    def landmarks(self, picture: Image) -> tuple[float, Floats, Floats]:
+        """How sure it is that a person fills the picture, their landmarks, and their legs.
 
-        The two rows after the 33 landmarks are the two points that `detect` gives.
+        The landmarks are (35, 4): x, y, z and visibility, with the two points of `detect` last.
+        The legs are the same rows again, as the heat maps place them.
         """
-        return self._landmarks_and_legs(picture)[:2]
-
-    def _landmarks_and_legs(self, picture: Image) -> tuple[float, Floats, Floats]:
-        """The same, and the legs' rows again as the heat maps place them."""
         from mediapipe.python import packet_getter
 
         packets = self._landmarker.run(picture)
@@ -178,7 +176,7 @@ def _without_mask(stock: Path) -> Path:
     serves.
     """
     try:
-        folder = cache_folder()
+        folder = user_cache_path("stepwell")
         cut = folder / f"{stock.stem}-{stock.stat().st_size}-no-mask.tflite"
         if not cut.exists():
             folder.mkdir(parents=True, exist_ok=True)
@@ -211,3 +209,17 @@ def _cut_mask_branch(network: bytes) -> bytes:
     builder = flatbuffers.Builder(len(network))
     builder.Finish(model.Pack(builder), b"TFL3")
     return bytes(builder.Output())
+
+
+def serve(connection: Connection) -> None:
+    model = PoseModel()
+    try:
+        while True:
+            method, picture = connection.recv()
+            connection.send(getattr(model, method)(picture))
+    except (EOFError, ConnectionError):
+        return
+
+
+if __name__ == "__main__":
+    serve(Connection(int(sys.argv[1])))

@@ -11,14 +11,14 @@ import numpy as np
 
 from analysis.arrays import Floats, Image
 from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, Joint
-from analysis.pose._leg_heat import LEGS
+from analysis.pose.heat_maps import LEGS
 from analysis.pose.mediapipe_model import DETECTOR_SIZE_PX, LANDMARKER_SIZE_PX
 from analysis.pose.workers import PoseWorker
 
 MIN_PRESENCE = 0.5  # MediaPipe's default.
 REGION_MARGIN = 1.25  # The landmark network was trained with this much room round a person.
 MAX_PEOPLE = 3
-_LAB_WEIGHTS = np.array([0.5, 1, 1], np.float32)  # Lightness counts half, since shadows move.
+LAB_WEIGHTS = np.array([0.5, 1, 1], np.float32)  # Lightness counts half, since shadows move.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -116,17 +116,17 @@ def _detect(worker: PoseWorker, picture: Image, search: Search) -> list[Region]:
 
 
 def _sight(worker: PoseWorker, picture: Image, region: Region) -> list[Sighting]:
-    return _sight_in(worker, _cut_out(picture, region), region, picture.shape[1::-1])
+    return sight_in(worker, cut_out(picture, region), region, picture.shape[1::-1])
 
 
-def _cut_out(picture: Image, region: Region) -> Image:
+def cut_out(picture: Image, region: Region) -> Image:
     return region.crop(picture, LANDMARKER_SIZE_PX, cv2.BORDER_REPLICATE)
 
 
-def _sight_in(
+def sight_in(
     worker: PoseWorker, crop: Image, region: Region, frame_size: tuple[int, ...]
 ) -> list[Sighting]:
-    presence, rows, legs = worker._landmarks_and_legs(crop)
+    presence, rows, legs = worker.landmarks(crop)
     if presence < MIN_PRESENCE:
         return []
     ankles = _project(rows[ANKLES, :2], region)

@@ -1,17 +1,19 @@
-"""Pictures in, one person's landmarks out."""
+"""Pictures or a file in, one person's landmarks out."""
 
 import dataclasses
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
+from analysis.errors import BadInput
 from analysis.landmarks import PoseFrame, PoseSeries
-from analysis.pose import _base_pass
-from analysis.pose._base_pass import BasePass
+from analysis.pose.base_pass import BasePass
 from analysis.pose.workers import PoseWorkers
-from analysis.recordings.video import Frame, Video
+from analysis.recordings.files import check_file, looks_like_text
+from analysis.recordings.landmark_csv import is_landmark_header, read_landmarks
+from analysis.recordings.tables import has_header
+from analysis.recordings.video import MAX_VIDEO_BYTES, Frame, Video
 from analysis.result import Progress
 
-FRAMES_IN_FLIGHT = _base_pass.FRAMES_IN_FLIGHT
 POSE_RATE_HZ = 20.0  # For somebody who walks about. A march needs fewer: see `_reader`.
 
 
@@ -50,10 +52,10 @@ def track_video(
         poses = track_person(frames, workers, in_place=in_place, at_a_chair=at_a_chair)
         return PoseSeries.from_frames(list(poses))
 
-    return _read_file(path, every_frame, max_rate_hz, progress)
+    return read_file(path, every_frame, max_rate_hz, progress)
 
 
-def _read_file(
+def read_file(
     path: Path,
     read: Callable[[Iterable[Frame], PoseWorkers], PoseSeries],
     max_rate_hz: float | None,
@@ -63,3 +65,18 @@ def _read_file(
     with PoseWorkers() as workers:
         pose = read(video.frames(progress, max_rate_hz=max_rate_hz), workers)
     return dataclasses.replace(pose.with_damage(video.damaged_s), warnings=video.warnings)
+
+
+def read_pose(
+    path: Path, progress: Progress | None, *, in_place: bool, at_a_chair: bool
+) -> tuple[PoseSeries, str]:
+    """The landmarks, and their source as a result names it."""
+    check_file(path, MAX_VIDEO_BYTES)
+    if has_header(path, is_landmark_header):
+        return read_landmarks(path), "landmarks"
+    if looks_like_text(path):
+        raise BadInput(
+            f"{path} is text, not a video, and has no header row with landmarks such as "
+            "right_knee_y. This test needs a video or a landmark CSV."
+        )
+    return track_video(path, progress, in_place=in_place, at_a_chair=at_a_chair), "video"

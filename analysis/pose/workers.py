@@ -40,7 +40,7 @@ class _Meter:
     """Holds the runs of all workers to a rate, and times them."""
 
     def __init__(self, max_rate_hz: float) -> None:
-        self.max_rate_hz = max_rate_hz
+        self._max_rate_hz = max_rate_hz
         self._took_s: deque[float] = deque(maxlen=15)
         self._lock, self._next_s = threading.Lock(), 0.0
 
@@ -48,7 +48,7 @@ class _Meter:
     def one_run(self) -> Iterator[None]:
         with self._lock:
             turn_s = max(self._next_s, time.monotonic())
-            self._next_s = turn_s + 1 / self.max_rate_hz
+            self._next_s = turn_s + 1 / self._max_rate_hz
         if (early_s := turn_s - time.monotonic()) > 0:
             time.sleep(early_s)
         yield
@@ -65,14 +65,14 @@ class PoseWorker:
     """One process, with the methods of `PoseModel`."""
 
     _pool: "PoseWorkers | None" = None
-    _runs = 0
+    runs = 0
 
     def __init__(self) -> None:
         self._connection, theirs = Pipe()
         # MediaPipe chatters on standard error; only its last line is ever of use.
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self._process = subprocess.Popen(
-            [sys.executable, "-m", "analysis.pose.worker", str(theirs.fileno())],
+            [sys.executable, "-m", "analysis.pose.mediapipe_model", str(theirs.fileno())],
             pass_fds=[theirs.fileno()],
             stdin=subprocess.DEVNULL,
             stdout=self._log,
@@ -86,14 +86,11 @@ class PoseWorker:
     def detect(self, picture: Image) -> Floats:
         return self._run("detect", picture)
 
-    def landmarks(self, picture: Image) -> tuple[float, Floats]:
+    def landmarks(self, picture: Image) -> tuple[float, Floats, Floats]:
         return self._run("landmarks", picture)
 
-    def _landmarks_and_legs(self, picture: Image) -> tuple[float, Floats, Floats]:
-        return self._run("_landmarks_and_legs", picture)
-
     def _run(self, method: str, picture: Image) -> Any:
-        self._runs += 1
+        self.runs += 1
         return self._pool._ask(self, method, picture) if self._pool else self._ask(method, picture)
 
     def _ask(self, method: str, picture: Image) -> Any:
@@ -129,7 +126,7 @@ class PoseWorkers:
         start_worker: Callable[[], PoseWorker] = PoseWorker,
         max_rate_hz: float = math.inf,
     ) -> None:
-        self._meter = _Meter(max_rate_hz)
+        self.max_rate_hz, self._meter = max_rate_hz, _Meter(max_rate_hz)
         self.count = count or min(MAX_WORKERS, _usable_cores())
         self._workers = [start_worker() for _ in range(self.count)]
         self._locks = {worker: threading.Lock() for worker in self._workers}
@@ -149,9 +146,9 @@ class PoseWorkers:
         with self._locks[worker], self._meter.one_run():
             return worker._ask(method, picture)
 
-    def _measured_rate_hz(self) -> float:
+    def measured_rate_hz(self) -> float:
         """How many runs a second they can make, going by the latest."""
-        return min(self._meter.max_rate_hz, self.count / max(self._meter.usual_run_s(), 1e-6))
+        return min(self.max_rate_hz, self.count / max(self._meter.usual_run_s(), 1e-6))
 
     def _run(self, job: Callable[..., T], arguments: tuple[Any, ...]) -> T:
         worker = self._idle.get()

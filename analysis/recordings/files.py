@@ -1,10 +1,15 @@
-"""The checks that every file gets before it is read."""
+"""What every reader of a file needs: the checks before it is read, its text, and TOML."""
 
+import tomllib
 from pathlib import Path
+from typing import Any
+
+from charset_normalizer import from_bytes
 
 from analysis.errors import BadInput
 
 MB = 1_000_000
+_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 
 
 def check_file(path: Path, max_bytes: int) -> None:
@@ -30,3 +35,19 @@ def looks_like_text(path: Path) -> bool:
         head = file.read(4096)
     control = sum(byte < 9 or 13 < byte < 26 for byte in head.replace(b"\0", b""))
     return control <= 2 and b"\0\0\0\0" not in head
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    check_file(path, MB)
+    # Text pasted from a web page brings no-break spaces, which nobody can see to fix.
+    text = decode_text(path.read_bytes()).replace("\u00a0", " ")
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise BadInput(f"{path} is not valid TOML: {error}.") from error
+
+
+def decode_text(data: bytes) -> str:
+    """Text with plain newlines. Only names could differ between code pages; numbers cannot."""
+    text = str(from_bytes(data, threshold=1, cp_isolation=_ENCODINGS).best() or "")
+    return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")

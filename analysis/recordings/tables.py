@@ -4,21 +4,23 @@ It copes with any usual encoding, separator and decimal mark, letter case, stray
 rows, comments, empty rows and repeated headers. What stays ambiguous is refused with its line.
 """
 
-import codecs
 import csv
 import dataclasses
 import io
+import json
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import compress, islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from analysis.arrays import Floats
 from analysis.errors import BadInput
-from analysis.recordings.files import MB, check_file
+from analysis.recordings.files import MB, check_file, decode_text
+from analysis.result import Result, to_json
 
 MAX_TABLE_BYTES = 300 * MB
 HEADER_WITHIN_LINES = 40
@@ -26,17 +28,11 @@ HEADER_WITHIN_LINES = 40
 IsHeader = Callable[[list[str]], bool]
 """Given a row's cells as `column_key` spells them, says whether it is the header."""
 
-_MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "–", "—"}
+MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "–", "—"}
 _SEPARATORS = (",", ";", "\t", "|", " ")
 # A spreadsheet that expects another separator starts a cell after it, or after a line's end,
 # whatever the quotes say. Some read full-width and small signs as the plain ones.
 _FORMULA = re.compile(r"""(?:^|(?<=[;\t\r\n|]))(?=[\s"\ufeff\u200b]*[-=+@－＝＋＠﹣﹦﹢﹫])""")
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def column_key(name: str) -> str:
@@ -91,7 +87,7 @@ class Table:
             )
 
     def _number(self, text: str, column: str, line: int) -> float:
-        if text.casefold() in _MISSING:
+        if text.casefold() in MISSING:
             return np.nan
         try:
             return float(text.lstrip("'").replace(",", ".").replace("\u2212", "-"))
@@ -117,13 +113,13 @@ def parse_table(data: bytes, name: str, is_header: IsHeader, wanted: str) -> Tab
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise BadInput(f"{name} is a spreadsheet or an archive. Save the table as CSV.")
     text = decode_text(data)
-    header = _find_header(text, is_header)
+    header = find_header(text, is_header)
     if header is None:
         raise BadInput(f"{name} has no header row with {wanted}.")
     skipped, separator, headings = header
     rows, line_numbers = [], []
     try:
-        for line, row in _rows(text, separator, skipped + 1):
+        for line, row in split_rows(text, separator, skipped + 1):
             if not "".join(row).strip() or row == headings or row[0].startswith("# "):
                 continue
             if "".join(row[len(headings) :]).strip():
@@ -142,19 +138,7 @@ def parse_table(data: bytes, name: str, is_header: IsHeader, wanted: str) -> Tab
 
 def has_header(path: Path, is_header: IsHeader) -> bool:
     with path.open("rb") as file:
-        return _find_header(decode_text(file.read(256_000)), is_header) is not None
-
-
-def decode_text(data: bytes) -> str:
-    """Text with plain newlines. Only names could differ between code pages; numbers cannot."""
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
-    if encoding is None and data[:400].count(0) > min(len(data), 400) / 4:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding or "utf-8", "replace" if encoding else "strict")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")
-    return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
+        return find_header(decode_text(file.read(256_000)), is_header) is not None
 
 
 def write_table(path: Path, headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
@@ -177,19 +161,29 @@ def _cell(value: object) -> object:
     return value
 
 
-def _find_header(text: str, is_header: IsHeader) -> tuple[int, str, list[str]] | None:
+def find_header(text: str, is_header: IsHeader) -> tuple[int, str, list[str]] | None:
     """How many lines precede the header, the separator, and the headings."""
     for skipped, line in enumerate(text[:256_000].split("\n")[:HEADER_WITHIN_LINES]):
         # The commonest separator first, since a heading may hold another, as in "Time (s)".
         for separator in sorted(_SEPARATORS, key=lambda mark: (mark == " ", -line.count(mark))):
-            _, cells = next(_rows(line[:100_000].replace("\0", ""), separator, 0), (0, []))
+            _, cells = next(split_rows(line[:100_000].replace("\0", ""), separator, 0), (0, []))
             if cells and is_header([column_key(cell) for cell in cells]):
                 return skipped, separator, cells
     return None
 
 
-def _rows(text: str, separator: str, skip: int) -> Iterator[tuple[int, list[str]]]:
+def split_rows(text: str, separator: str, skip: int) -> Iterator[tuple[int, list[str]]]:
     lines = islice(io.StringIO(text), skip, None)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     for row in reader:
         yield skip + reader.line_num, row
+
+
+def write_json(path: Path, result: Result) -> None:
+    path.write_text(json.dumps(to_json(result), indent=2))
+
+
+def write_records(path: Path, kind: type[Any], records: Iterable[Any]) -> None:
+    """A table with a column for each field of the dataclass `kind`."""
+    headings = [field.name for field in dataclasses.fields(kind)]
+    write_table(path, headings, [dataclasses.astuple(record) for record in records])

@@ -11,9 +11,9 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.errors import BadInput
 from analysis.landmarks import ANKLES, HIPS, KNEES, LEG_PAIRS, SHOULDERS, Joint
+from analysis.recordings.files import read_toml
 from analysis.recordings.landmark_csv import POINT_COLUMNS, is_landmark_header
 from analysis.recordings.tables import Table, read_table
-from analysis.recordings.toml_file import read_toml
 from analysis.recordings.video import MAX_DURATION_S
 
 REQUIRED_JOINTS = SHOULDERS + [joint for pair in LEG_PAIRS for joint in pair]

@@ -17,8 +17,9 @@ from av.sidedata.sidedata import SideDataContainer
 from av.video.reformatter import VideoReformatter
 
 from analysis.arrays import Floats, Image, true_runs
-from analysis.errors import BadInput, describe_damage
-from analysis.recordings._container import Contents, read_contents
+from analysis.errors import BadInput
+from analysis.messages.reasons import describe_damage
+from analysis.recordings.container import Contents, read_contents
 from analysis.recordings.files import MB, check_file, looks_like_text
 from analysis.result import Progress
 from analysis.timeline import BRIDGE_S
@@ -67,15 +68,14 @@ class Video:
 
     path: Path
     duration_s: float
-    frame_count: int
-    _contents: Contents | None = dataclasses.field(default=None, repr=False, compare=False)
+    _contents: Contents = dataclasses.field(repr=False, compare=False)
     # Where pictures did not decode. It is known once `frames` has ended.
     damaged_s: list[tuple[float, float]] = dataclasses.field(default_factory=list, compare=False)
 
     @classmethod
     def open(cls, path: Path) -> Self:
         check_file(path, MAX_VIDEO_BYTES)
-        with _opened(path) as container:
+        with open_container(path) as container:
             contents = read_contents(container)
             stream = _main_stream(path, container, contents)
             if max(stream.width, stream.height) > MAX_SIDE_PX:
@@ -89,13 +89,13 @@ class Video:
             raise BadInput(f"{path} holds no moving pictures.")
         duration_s = float(np.ptp(contents.taken_s))
         _check_length(path, duration_s)
-        return cls(path, duration_s, len(contents.taken_s), contents)
+        return cls(path, duration_s, contents)
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What any result from this file should say about it."""
         own = (describe_damage(self.damaged_s),) if self.damaged_s else ()
-        return (*(self._contents.warnings if self._contents else ()), *own)
+        return (*self._contents.warnings, *own)
 
     def frames(
         self,
@@ -104,12 +104,10 @@ class Video:
         max_rate_hz: float | None = None,
     ) -> Iterator[Frame]:
         """The frames, timed from the first. One whose time does not move forward is dropped."""
-        contents = self._contents or Video.open(self.path)._contents
-        assert contents
-        thinner, first_s = Thinner(max_rate_hz), None
+        contents, thinner, first_s = self._contents, Thinner(max_rate_hz), None
         slowed_by_s = contents.shown_s - contents.taken_s
         slowed, decoded_s = slowed_by_s.any(), []
-        with _opened(self.path) as container:
+        with open_container(self.path) as container:
             stream = _main_stream(self.path, container, contents)
             # Threads would cost a small picture more time than they save.
             small = stream.width * stream.height <= _SMALL_PX
@@ -191,7 +189,7 @@ def write_video(path: Path, frames: Iterable[Frame], crf: int = 20) -> None:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[av.container.InputContainer]:
+def open_container(path: Path) -> Iterator[av.container.InputContainer]:
     options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "file"}
     try:
         container = av.open(str(path.resolve()), options=options, metadata_errors="ignore")

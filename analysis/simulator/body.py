@@ -11,11 +11,14 @@ from analysis.landmarks import (
     HEELS,
     HIPS,
     KNEES,
+    LEFT,
+    RIGHT,
     SHOULDERS,
     TOES,
     WRISTS,
     Joint,
 )
+from analysis.timeline import resample
 
 UP = np.array([0.0, 0.0, 1.0])
 OUTWARD = np.array([-1.0, 1.0])[:, None]  # Along the figure's right, for its left and right side.
@@ -34,7 +37,7 @@ _FACE = {
     Joint.MOUTH_LEFT: (-0.015, 0.05, 0.088),
     Joint.MOUTH_RIGHT: (0.015, 0.05, 0.088),
 }
-_FINGERS = {Joint.LEFT_PINKY: 0.045, Joint.LEFT_INDEX: 0.05, Joint.LEFT_THUMB: 0.03}
+FINGERS = {Joint.LEFT_PINKY: 0.045, Joint.LEFT_INDEX: 0.05, Joint.LEFT_THUMB: 0.03}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -126,7 +129,7 @@ class Body:
             if grip is not None:
                 points[:, WRISTS[side]] = grip
                 points[:, ELBOWS[side]] = (points[:, SHOULDERS[side]] + grip) / 2 - 0.06 * level
-        for joint, length in _FINGERS.items():
+        for joint, length in FINGERS.items():
             points[:, [joint, joint + 1]] = points[:, WRISTS] + length * size * forearm
 
 
@@ -146,3 +149,27 @@ def _tip_forward(forward: Floats, angle: Floats) -> tuple[Floats, Floats]:
 def ease(share: Floats) -> Floats:
     """A smooth rise from 0 to 1 as `share` goes from 0 to 1."""
     return (1 - np.cos(np.pi * np.clip(share, 0, 1))) / 2
+
+
+def stepping_ankles(
+    times_s: Floats, strikes_s: Floats, places: Floats, swings_s: Floats, clearance_m: float
+) -> Floats:
+    """(n, 2, 3) for feet that land in turn, the right first, after swings of the given lengths.
+
+    `places` holds where the left and right ankle begin, then where each strike lands.
+    """
+    ankles = np.empty((len(times_s), 2, 3))
+    for side, own in ((LEFT, slice(1, None, 2)), (RIGHT, slice(0, None, 2))):
+        stops = np.vstack([places[side], places[2:][own]])
+        lands_s, lasts_s = strikes_s[own], swings_s[own]
+        swing = np.searchsorted(lands_s, times_s).clip(0, len(lands_s) - 1)
+        share = (1 - (lands_s[swing] - times_s) / lasts_s[swing]).clip(0, 1)
+        ankles[:, side] = resample(np.arange(len(stops), dtype=float), stops, swing + ease(share))
+        ankles[:, side] += np.outer(clearance_m * np.sin(np.pi * share) ** 2, UP)
+    return ankles
+
+
+def counter_swing(ankles: Floats, forward: Floats) -> Floats:
+    """Each arm goes forward with the opposite foot."""
+    lead_m = ((ankles[:, RIGHT] - ankles[:, LEFT]) * forward).sum(axis=1)
+    return 0.5 * np.column_stack([lead_m, -lead_m])

@@ -8,12 +8,12 @@ import cv2
 import numpy as np
 
 from analysis.arrays import Floats, Image
-from analysis.landmarks import _EARS, HIPS, KNEES, LEFT, RIGHT, SHOULDERS, Joint
+from analysis.landmarks import EARS, HIPS, KNEES, LEFT, RIGHT, SHOULDERS, Joint
 from analysis.simulator.view import View
 
 Colour = tuple[int, int, int]
 _Part = tuple[float, Callable[[Image], None]]  # Its depth, and the function that draws it.
-_Capsule = tuple[Floats, Floats, tuple[float, float], Colour]  # Its ends and radii, in metres.
+Capsule = tuple[Floats, Floats, tuple[float, float], Colour]  # Its ends and radii, in metres.
 _SUBPIXEL_BITS = 4
 _SHADE_WIDTHS, _SHADE_BRIGHTNESS = np.array([1.0, 0.8, 0.5]), (0.72, 0.9, 1.05)  # Edge to middle.
 _WOOD = (120, 78, 44)
@@ -44,7 +44,7 @@ class Painter:
         self._view = view
         self._room = _paint_room(view)
         rods = np.empty((0, 2, 3)) if furniture is None else furniture
-        self._furniture = self._placed([(a, b, (0.018, 0.018), _WOOD) for a, b in rods])
+        self._furniture = self.placed([(a, b, (0.018, 0.018), _WOOD) for a, b in rods])
 
     def paint(self, figures: Sequence[tuple[Floats, Outfit]]) -> Image:
         """An RGB picture of figures, each given as (33, 3) landmarks in metres."""
@@ -55,8 +55,8 @@ class Painter:
         return picture
 
     def _parts(self, points: Floats, outfit: Outfit) -> list[_Part]:
-        parts = self._placed(_capsules(points, outfit))
-        head_depth = self._view.project(points[_EARS].mean(axis=0))[2]
+        parts = self.placed(_capsules(points, outfit))
+        head_depth = self._view.project(points[EARS].mean(axis=0))[2]
         parts.append((head_depth - 0.1, partial(self._draw_head, points=points, outfit=outfit)))
         if outfit.skirt:
             legs = self._view.project(points[Joint.LEFT_HIP :])[:, 2]
@@ -65,7 +65,7 @@ class Painter:
             parts.append((nearest - 1e-3, partial(_draw_cloth, points=cloth, colour=outfit.skirt)))
         return parts
 
-    def _placed(self, capsules: list[_Capsule]) -> list[_Part]:
+    def placed(self, capsules: list[Capsule]) -> list[_Part]:
         if not capsules:
             return []
         starts_m, ends_m, radii_m, colours = zip(*capsules, strict=True)
@@ -78,7 +78,7 @@ class Painter:
         ]
 
     def _draw_head(self, picture: Image, points: Floats, outfit: Outfit) -> None:
-        middle = points[_EARS].mean(axis=0)
+        middle = points[EARS].mean(axis=0)
         ahead, up = points[Joint.NOSE] - middle, np.array([0, 0, 0.025])
         centre, hair, chin = self._view.project(
             np.array(
@@ -104,11 +104,11 @@ class Painter:
         _draw_capsule(picture, mouth, np.full(2, 0.007 * scale), (160, 70, 70))
 
 
-def _capsules(points: Floats, outfit: Outfit) -> list[_Capsule]:
+def _capsules(points: Floats, outfit: Outfit) -> list[Capsule]:
     neck, pelvis = points[SHOULDERS].mean(axis=0), points[HIPS].mean(axis=0)
     drop = 0.14 * (pelvis - neck)
     capsules = [
-        (neck, points[_EARS].mean(axis=0), (0.05, 0.045), outfit.skin),
+        (neck, points[EARS].mean(axis=0), (0.05, 0.045), outfit.skin),
         (neck + drop, pelvis - drop, (0.115, 0.115), outfit.shirt),
     ]
     for side in (LEFT, RIGHT):

@@ -29,10 +29,10 @@ class Flaws:
         lingering = gaussian_filter1d(random.normal(size=pose.points.shape), 3, axis=0)
         noise = 0.8 * random.normal(size=pose.points.shape) + 0.6 * lingering / lingering.std()
         points, visibility = pose.points + scale * noise, pose.visibility.copy()
-        swapped = np.flatnonzero(_within(pose, self.swaps_s))[:, None]
+        swapped = np.flatnonzero(within(pose, self.swaps_s))[:, None]
         for pair in LEG_PAIRS:
             points[swapped, pair] = points[swapped, pair[::-1]]
-        lost = _within(pose, self.gaps_s) | (random.random(len(pose)) < self.dropped_share)
+        lost = within(pose, self.gaps_s) | (random.random(len(pose)) < self.dropped_share)
         points[lost], visibility[lost] = np.nan, 0
         return dataclasses.replace(pose, points=points, visibility=visibility)
 
@@ -44,7 +44,7 @@ def random_spans(
     return tuple(zip(starts, starts + random.uniform(*length_s, count), strict=True))
 
 
-def _within(pose: PoseSeries, spans: tuple[Span, ...]) -> Mask:
+def within(pose: PoseSeries, spans: tuple[Span, ...]) -> Mask:
     inside = np.zeros(len(pose), bool)
     for start, end in spans:
         inside |= (pose.times_s >= start) & (pose.times_s < end)

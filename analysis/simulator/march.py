@@ -60,7 +60,7 @@ class March(Scene):
     def furniture(self) -> Floats:
         if self.chair_side is None:
             return super().furniture
-        return _chair(self._grip(self.chair_side), OUTWARD[self.chair_side, 0])
+        return support_chair(self._grip(self.chair_side), OUTWARD[self.chair_side, 0])
 
     def _grip(self, side: int) -> Floats:
         return np.array([0.34 * OUTWARD[side, 0], 0.2, _CHAIR_BACK_M + 0.03])
@@ -185,7 +185,7 @@ class MarchScript:
             time_s, side = time_s + beat_s, 1 - side
 
 
-def _chair(grip: Floats, outward: float) -> Floats:
+def support_chair(grip: Floats, outward: float) -> Floats:
     """A chair beside the figure, with its back under the hand and its seat facing away."""
 
     def corner(out: int, along: int, height_m: float) -> list[float]:

@@ -10,10 +10,9 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.landmarks import Joint
 from analysis.recordings.video import Frame
-from analysis.simulator.body import OUTWARD, Body, Posture
+from analysis.simulator.body import OUTWARD, Body, Posture, counter_swing, stepping_ankles
 from analysis.simulator.scene import Scene
 from analysis.simulator.view import View
-from analysis.simulator.walking import counter_swing, stepping_ankles
 
 # The paper's four conditions, as belt speeds in m/s spread evenly over the trial.
 CONDITIONS = {"walk": (1.21,), "jog": (2.01,), "run": (2.68,), "vary": (1.21, 2.68, 1.21)}

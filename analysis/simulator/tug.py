@@ -6,13 +6,27 @@ from functools import cached_property
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.simulator.body import OUTWARD, Body, Posture, ease, heading_axes
+from analysis.simulator.body import (
+    OUTWARD,
+    Body,
+    Posture,
+    counter_swing,
+    ease,
+    heading_axes,
+    stepping_ankles,
+)
 from analysis.simulator.scene import Scene
 from analysis.simulator.view import View
-from analysis.simulator.walking import counter_swing, stepping_ankles
 
 WALK_M = 3.0
-_SHARES = {"stand": 0.14, "out": 0.27, "turn": 0.12, "back": 0.27, "spin": 0.08, "sit": 0.12}
+LEG_HEIGHT_SHARES = {
+    "stand": 0.14,
+    "out": 0.27,
+    "turn": 0.12,
+    "back": 0.27,
+    "spin": 0.08,
+    "sit": 0.12,
+}
 _SETTLING = 1.37  # The hips sink on, by about 6 cm, after they touch the seat.
 
 
@@ -39,7 +53,7 @@ class UpAndGo(Scene):
     @cached_property
     def spans_s(self) -> dict[str, tuple[float, float]]:
         spans, start_s = {}, self.seated_s
-        for name, share in _SHARES.items():
+        for name, share in LEG_HEIGHT_SHARES.items():
             start_s += self.pause_s * (name == "turn")
             spans[name] = (start_s, start_s + share * (self.total_s - self.pause_s))
             start_s = spans[name][1]

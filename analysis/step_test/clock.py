@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from analysis.errors import BadInput
-from analysis.step_test._range import usual_beat_s
+from analysis.messages.reasons import Note
 from analysis.step_test.result import Lift, Period
 from analysis.step_test.settings import TEST_S, StepSettings
+from analysis.step_test.uncertainty import usual_beat_s
 
 STARTING_LIFT_THIGHS = 0.3
 BOUT_PAUSE_S = 2.5
@@ -27,7 +28,7 @@ class Clock:
     def timed(self, lifts: Iterable[Lift]) -> list[Lift]:
         """The lifts that peak while the clock runs, with their times counted from its start."""
         if self.start_s == 0:
-            return self._within(lifts)
+            return self.within(lifts)
         return [
             dataclasses.replace(
                 lift,
@@ -35,10 +36,10 @@ class Clock:
                 peak_s=lift.peak_s - self.start_s,
                 end_s=lift.end_s - self.start_s,
             )
-            for lift in self._within(lifts)
+            for lift in self.within(lifts)
         ]
 
-    def _within(self, lifts: Iterable[Lift]) -> list[Lift]:
+    def within(self, lifts: Iterable[Lift]) -> list[Lift]:
         return [lift for lift in lifts if 0 <= lift.peak_s - self.start_s <= self.duration_s]
 
     def periods(self, spans_s: Iterable[tuple[float, float]]) -> tuple[Period, ...]:
@@ -91,8 +92,5 @@ def practice_warning(lifts: Sequence[Lift], clock: Clock, last_s: float) -> list
     overran = lifts and min(lifts[-1].peak_s, last_s) > clock.start_s + TEST_S + 2
     for before, after in pairwise(inside):
         if overran and after.start_s - before.end_s > BOUT_PAUSE_S:
-            return [
-                "The first lifts may have been practice. If so, score again from "
-                f"{after.start_s:.1f} s (--start)."
-            ]
+            return [Note.PERHAPS_PRACTICE(start_s=after.start_s)]
     return []

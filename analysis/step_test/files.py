@@ -1,25 +1,29 @@
 """Scoring a step test from whatever a user brings, told apart by content and never by name."""
 
+from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 from analysis.errors import BadInput
 from analysis.gyro.model import VelocityModel
 from analysis.landmarks import PoseSeries
-from analysis.participant import GUEST, Participant
-from analysis.recordings._outputs import write_json, write_records
+from analysis.pose.reader import KEPT_RATE_HZ, Reader
+from analysis.pose.tracking import read_file
+from analysis.pose.workers import PoseWorkers
 from analysis.recordings.files import check_file, looks_like_text
-from analysis.recordings.gyro_csv import is_sensor_header
-from analysis.recordings.gyro_export import is_zip, read_gyro
+from analysis.recordings.gyro import is_sensor_header, is_zip, read_gyro
 from analysis.recordings.landmark_csv import is_landmark_header, read_landmarks
-from analysis.recordings.tables import has_header
-from analysis.recordings.video import MAX_VIDEO_BYTES
-from analysis.result import Progress
-from analysis.step_test._filming import read_video
+from analysis.recordings.tables import has_header, write_json, write_records
+from analysis.recordings.video import MAX_VIDEO_BYTES, Frame
+from analysis.result import GUEST, Participant, Progress
 from analysis.step_test.gyroscope import score_gyro
+from analysis.step_test.live import LiveCount
 from analysis.step_test.plots import knee_traces
 from analysis.step_test.result import Lift, StepResult
 from analysis.step_test.score import score_step_test
 from analysis.step_test.settings import DEFAULT_SETTINGS, TEST_S, StepSettings
+
+_REVIEW_EVERY_S = 3.0  # Nobody is watching the count.
 
 
 def score_file(
@@ -66,3 +70,22 @@ def write_outputs(result: StepResult, pose: PoseSeries | None, folder: Path, ste
         span_s = min(TEST_S, (result.duration_s or 0) + 1)
         chart = knee_traces(result, pose, span_s, size=(1400, 360))[0]
         (folder / f"{stem}_knees.svg").write_text(chart.svg(standalone=True), encoding="utf-8")
+
+
+def read_march(
+    frames: Iterable[Frame],
+    workers: PoseWorkers,
+    settings: StepSettings = DEFAULT_SETTINGS,
+    max_rate_hz: float | None = None,
+) -> PoseSeries:
+    """With `max_rate_hz`, the landmarks that a machine so slow would have had time for."""
+    count = LiveCount(0.0, settings)
+    with Reader(workers, max_rate_hz=max_rate_hz) as reader:
+        reader.go(lambda pose: count(pose).doubts, _REVIEW_EVERY_S)
+        for frame in frames:
+            reader.offer(frame)
+        return reader.finish()
+
+
+def read_video(path: Path, settings: StepSettings, progress: Progress | None = None) -> PoseSeries:
+    return read_file(path, partial(read_march, settings=settings), KEPT_RATE_HZ, progress)

@@ -7,19 +7,20 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis import _spoken
-from analysis._spoken import Say
 from analysis.charts import Chart
-from analysis.falls.scoring import FELL, VANISHED
+from analysis.falls.detector import TROUBLE
 from analysis.landmarks import RIGHT, PoseSeries
-from analysis.mobility_test import Live, MobilityTest, Rehearsal, _Practice
-from analysis.participant import GUEST, Participant
-from analysis.pose.readiness import check_still, check_view, thigh_over_shank
-from analysis.result import Progress
+from analysis.messages import Words, join
+from analysis.messages.feedback import Title, about
+from analysis.messages.speech import Say, Tell, the_mark, twice
+from analysis.mobility_test import Live, MobilityTest, Practice, Rehearsal
+from analysis.pose.framing import check_still, check_view
+from analysis.posture import STANDING_THIGH_SHANKS, look_upright
+from analysis.result import GUEST, Participant, Progress
 from analysis.simulator.march import March, MarchScript
 from analysis.simulator.view import View
-from analysis.step_test import _live, _setting, _trust, files, own_mark, plots
-from analysis.step_test._practice import TRY_LIFTS, judge_practice
+from analysis.step_test import coaching, feedback, files, live, plots, uncertainty
+from analysis.step_test.coaching import TRY_LIFTS, judge_practice
 from analysis.step_test.gyroscope import recount
 from analysis.step_test.norms import look_up_norms
 from analysis.step_test.result import StepResult, is_wide
@@ -27,47 +28,45 @@ from analysis.step_test.score import score_step_test, unscorable
 from analysis.step_test.settings import DEFAULT_SETTINGS, TEST_S, StepSettings, matches_the_tape
 from analysis.step_test.summary import for_participant
 
-DETECTABLE_STEPS = _trust.DETECTABLE_STEPS
-TIP_AFTER_LIFTS = _live.TIP_AFTER_LIFTS
 TRACE_SPAN_S = 20.0
 _WELL_COUNTED_SHARE = 0.8
 
 
 class StepTest(MobilityTest[StepResult]):
     key = "2mst"
-    title = "Step Test"
+    title = Title.STEP_TEST()
     result_type = StepResult
     settings_type = StepSettings
     unit = "steps"
     uses_mark = True
     method = 5
-    _alike_since = (("gyroscope", 2),)
+    alike_since = (("gyroscope", 2),)
     limit_s = TEST_S
     instructions = Say.STEP_TEST
     calls = ((60.0, Say.ONE_MINUTE_LEFT), (90.0, Say.THIRTY_SECONDS_LEFT))
     measures = (
-        ("cadence_per_min", "Pace, steps a minute"),
-        ("knee_height_percent", "Knee height, % of thigh"),
-        ("right_less_left_percent", "Left–right balance, Knee difference, %; 0 is even"),
-        ("rests", "Rests"),
+        ("cadence_per_min", "Pace", "steps a minute"),
+        ("knee_height_percent", "Knee height", "% of thigh"),
+        ("right_less_left_percent", "Left–right balance", "Knee difference, %; 0 is even"),
+        ("rests", "Rests", "How many"),
     )
-    _score_field = "steps"
-    _clinical_name = "2-Minute Step Test"
-    _ucum = "{steps}"
+    score_field = "steps"
+    clinical_name = "2-Minute Step Test"
+    ucum = "{steps}"
 
-    def check_position(self, recent: PoseSeries) -> str | None:
+    def check_position(self, recent: PoseSeries) -> Say | None:
         if advice := check_view(recent):
             return advice
-        if thigh_over_shank(recent) < _trust.STANDING_THIGH_SHANKS[0]:
+        if look_upright(recent.points[recent.seen], STANDING_THIGH_SHANKS).mean() < 0.5:
             return Say.STAND_UP
         return check_still(recent)
 
-    def _suggest(self, recent: PoseSeries) -> list[str]:
-        return list(_setting.suggest(recent))
+    def suggest(self, recent: PoseSeries) -> list[Words]:
+        return list(coaching.suggest(recent))
 
-    def _practice(self, settings: StepSettings, briefly: bool) -> _Practice:
-        in_full = f"{Say.PRACTISE} {_spoken.the_mark(settings.target_thighs)}"
-        return _Practice(
+    def practice(self, settings: StepSettings, briefly: bool) -> Practice:
+        in_full = join(Say.PRACTISE, the_mark(settings.target_thighs))
+        return Practice(
             Say.PRACTISE_BRIEFLY if briefly else in_full,
             partial(judge_practice, settings=settings),
             TRY_LIFTS,
@@ -76,18 +75,16 @@ class StepTest(MobilityTest[StepResult]):
             do_your_best=Say.DO_YOUR_BEST,
         )
 
-    def _went_well(self, result: StepResult) -> bool:
+    def went_well(self, result: StepResult) -> bool:
         lifts = result.lifts or ()
         counted = sum(lift.outcome == "counted" for lift in lifts)
-        return super()._went_well(result) and counted > _WELL_COUNTED_SHARE * len(lifts)
+        return super().went_well(result) and counted > _WELL_COUNTED_SHARE * len(lifts)
 
     def watch(self, pose: PoseSeries, go_s: float, settings: StepSettings) -> Live:
-        live = self._watcher(go_s, settings)(pose)
-        unseen = check_view(pose.select(pose.times_s > pose.times_s[-1] - 1.5))
-        return dataclasses.replace(live, tip=unseen or live.tip)
+        return self.watcher(go_s, settings)(pose)
 
-    def _watcher(self, go_s: float, settings: StepSettings) -> Callable[[PoseSeries], Live]:
-        return _live.LiveCount(go_s, settings)
+    def watcher(self, go_s: float, settings: StepSettings) -> Callable[[PoseSeries], Live]:
+        return live.LiveCount(go_s, settings)
 
     def score(
         self,
@@ -123,12 +120,12 @@ class StepTest(MobilityTest[StepResult]):
 
     def leads_with_lifts(self, result: StepResult) -> bool:
         """Below the mark, what each leg did comes before the score."""
-        return own_mark.is_below_mark(result) and result.reason not in (FELL, VANISHED)
+        return feedback.is_below_mark(result) and result.reason_code not in TROUBLE
 
     def as_shown(self, result: StepResult) -> StepResult:
         """Earlier releases gave norms at any mark from 0.50, and did not lead with the lifts."""
         stale = bool(result.norms) and not matches_the_tape(result.target_thighs)
-        if stale or (result.feedback and own_mark.is_below_mark(result) and not _counted(result)):
+        if stale or (result.feedback and feedback.is_below_mark(result) and not _counted(result)):
             shown = for_participant(result, GUEST, DEFAULT_SETTINGS)
             return dataclasses.replace(shown, norms=None if stale else result.norms)
         return result
@@ -140,18 +137,20 @@ class StepTest(MobilityTest[StepResult]):
         return recount(result, settings)
 
     def spoken(self, result: StepResult) -> str:
-        assert result.feedback and result.steps is not None and result.steps_range
-        score = _spoken.done("step", result.steps, result.steps)
-        why = result.feedback.to_try[:1] if not result.steps else ()
-        if result.range_reason:
-            score, why = _spoken.done("step", *result.steps_range), (result.range_reason,)
+        assert result.feedback and result.steps_range
+        summary, (low, high) = result.feedback.summary, result.steps_range
         then = Say.REST_IF_UNWELL if result.status == "partial" else Say.COOL_DOWN
+
+        def score(exact: Tell, between: Tell) -> str:
+            return between(low=low, high=high) if result.range_reason else exact(count=result.steps)
+
         if self.leads_with_lifts(result):
-            offer = [_spoken.own_mark(result.own_mark_thighs)] if result.own_mark_thighs else []
-            ends = result.steps_range if result.range_reason else (result.steps, result.steps)
-            score = _spoken.done("step", *ends, opening="Your score is")
-            return " ".join([result.feedback.summary, Say.ONLY_AT_THE_MARK, score, *offer, then])
-        return " ".join([_spoken.twice(score), result.feedback.summary, *why, then])
+            offer = result.own_mark_thighs and Tell.OWN_MARK(height=about(result.own_mark_thighs))
+            told = score(Tell.SCORE, Tell.SCORE_BETWEEN)
+            return join(summary, Say.ONLY_AT_THE_MARK, told, offer or None, then)
+        tips = () if result.steps else result.feedback.to_try[:1]
+        why = [result.range_reason] if result.range_reason else tips
+        return join(twice(score(Tell.STEPS, Tell.STEPS_BETWEEN)), summary, *why, then)
 
     def span_s(self, result: StepResult) -> tuple[float, float] | None:
         if result.clock_start_s is None or result.duration_s is None:
@@ -163,7 +162,7 @@ class StepTest(MobilityTest[StepResult]):
         return norms.usual_range if norms and not norms.estimated else None
 
     def detectable_change(self, usual: float) -> float:
-        return DETECTABLE_STEPS
+        return uncertainty.DETECTABLE_STEPS
 
     def rehearse(self, seed: int) -> Rehearsal:
         pace = np.random.default_rng(seed).uniform(72, 90)
@@ -177,7 +176,7 @@ class StepTest(MobilityTest[StepResult]):
             truth={"simulated_steps": march.true_steps()},
             loop_s=(rights[1].peak_s, rights[2].peak_s),
             guide_m=np.array([[0, -0.4, mark_m], [0, 0.8, mark_m]]),
-            _practice=_practice_march(),
+            practice=_practice_march(),
         )
 
     def measure(self, result: StepResult) -> dict[str, float | None]:
@@ -196,7 +195,7 @@ class StepTest(MobilityTest[StepResult]):
         # A phone's width has room for about twenty lifts.
         quick = len(result.lifts or ()) / max(result.duration_s or 0, 1) > 1
         return {
-            "lifts": [plots._lift_heights(result)] if result.lifts else [],
+            "lifts": [plots.lift_heights(result)] if result.lifts else [],
             "knees": plots.knee_traces(result, pose, TRACE_SPAN_S / 2 if quick else TRACE_SPAN_S),
             "segments": [plots.segment_bars(result)],
             "velocity": [velocity] if velocity else [],

@@ -12,12 +12,12 @@ import numpy as np
 
 from analysis.errors import Unscorable
 from analysis.gyro.cycles import Cycle, find_cycles
-from analysis.gyro.filtering import resample_evenly
 from analysis.gyro.model import VelocityModel, describe_peaks
-from analysis.gyro.thigh import remove_bias, to_thigh_axes
-from analysis.participant import GUEST, Participant
-from analysis.recordings.gyro_csv import GyroRecording
-from analysis.step_test import _trust
+from analysis.gyro.thigh import remove_bias, resample_evenly, to_thigh_axes
+from analysis.messages.reasons import Note, Reason
+from analysis.recordings.gyro import GyroRecording
+from analysis.result import GUEST, Participant
+from analysis.step_test import uncertainty
 from analysis.step_test.clock import Clock, practice_warning, set_clock
 from analysis.step_test.result import Lift, Outcome, Step, StepResult
 from analysis.step_test.settings import DEFAULT_SETTINGS, StepSettings
@@ -31,9 +31,6 @@ MIN_STILL_S = 1.5
 # thighs it read 6° and 7° above markers, which is as far as this takes the range at the mark.
 _GAIN_SD = 0.06
 _UNSTEADY_SD_THIGHS = 0.15  # Six times that of a phone held still on the thigh.
-ONE_LEG = (
-    "Only one leg was seen, taken to be the right. The other knee and the feet were not checked."
-)
 
 
 def score_gyro(
@@ -60,19 +57,17 @@ def score_gyro(
         lifts = clock.timed(every_lift)
         _require_steady(lifts)
         steps = [Step(lift.peak_s) for lift in lifts if lift.outcome == "counted"]
-        evidence = _trust.Evidence(lifts, clock.duration_s, unseen, _trust.PHONE_GAPS)
-        allowed = _trust.judge(evidence, len(steps), settings.target_thighs)
+        evidence = uncertainty.Evidence(lifts, clock.duration_s, unseen, uncertainty.PHONE_GAPS)
+        allowed = uncertainty.judge(evidence, len(steps), settings.target_thighs)
     except Unscorable as error:
-        return dataclasses.replace(blank, reason=str(error))
-    warnings = [ONE_LEG, *recording.warnings]
+        return dataclasses.replace(blank, reason=error.reason)
+    warnings = [Note.ONE_LEG(), *recording.warnings]
     if start_s is None:
         warnings += practice_warning(every_lift, clock, recorded_s[1])
     if placing:
-        warnings.append(
-            "A first movement, before a pause, was taken for putting the phone in place."
-        )
+        warnings.append(Note.PHONE_PLACED())
     if model:
-        warnings.append("Peak velocities are a trained model's estimates.")
+        warnings.append(Note.TRAINED_MODEL())
     counts = dataclasses.replace(
         blank,
         steps_low=allowed.low,
@@ -95,10 +90,10 @@ def recount(result: StepResult, settings: StepSettings) -> StepResult:
             lift if lift.outcome == "unseen" else dataclasses.replace(lift, outcome=outcome)
         )
     steps = sum(lift.outcome == "counted" for lift in lifts)
-    evidence = _trust.Evidence(
-        lifts, result.duration_s or 0, result.unseen or (), _trust.PHONE_GAPS
+    evidence = uncertainty.Evidence(
+        lifts, result.duration_s or 0, result.unseen or (), uncertainty.PHONE_GAPS
     )
-    allowed = _trust.judge(evidence, steps, mark_thighs)
+    allowed = uncertainty.judge(evidence, steps, mark_thighs)
     return dataclasses.replace(
         result, steps=steps, steps_low=allowed.low, steps_high=allowed.high, right_knee_count=steps
     )
@@ -112,13 +107,10 @@ def _unpaused_stretch(recording: GyroRecording, start_s: float | None) -> GyroRe
     first_s, last_s = max(chosen or stretches, key=lambda one: one[1] - one[0])
     inside = (times_s >= first_s) & (times_s < last_s)
     if last_s - first_s < MIN_LENGTH_S or inside.sum() < 10:
-        raise Unscorable("The recording is too short to score.")
+        raise Unscorable(Reason.TOO_SHORT)
     warnings = recording.warnings
     if recording.pauses_s:
-        warnings += (
-            f"The recording was paused, so only the unbroken stretch from {first_s:.0f} to "
-            f"{last_s:.0f} s was scored. Let it run for the whole test.",
-        )
+        warnings += (Note.PAUSED(from_s=first_s, to_s=last_s),)
     return GyroRecording(times_s[inside], recording.rates_deg_s[inside], (), warnings)
 
 
@@ -132,9 +124,7 @@ def _find_lifts(
     cycles = find_cycles(rates)
     if len(cycles) < 2:
         # A camera can see that somebody stood still. A phone may just have lain on the table.
-        raise Unscorable(
-            "The phone felt no marching. Hold it flat against the front of your thigh as you march."
-        )
+        raise Unscorable(Reason.PHONE_STILL)
     if model:
         estimates = model.predict(describe_peaks(rates, np.array([c.fastest for c in cycles])))
         cycles = [
@@ -146,10 +136,7 @@ def _find_lifts(
 
 def _require_steady(lifts: list[Lift]) -> None:
     if lifts and np.median([lift.own_sd_thighs for lift in lifts]) > _UNSTEADY_SD_THIGHS:
-        raise Unscorable(
-            "The phone moved too unevenly to measure the lifts. Hold it flat against the front of "
-            "your thigh as you march."
-        )
+        raise Unscorable(Reason.PHONE_UNSTEADY)
 
 
 def _placing_movements(lifts: list[Lift], last_s: float) -> int:

@@ -8,7 +8,7 @@ rows are Strack's straight-line extrapolations, and are marked as estimates.
 import dataclasses
 from statistics import NormalDist
 
-from analysis.participant import Participant, Sex
+from analysis.result import Participant, Sex
 
 BAND_YEARS = 5
 

@@ -5,7 +5,7 @@ import numpy as np
 from analysis.charts import Chart, Range, padded
 from analysis.errors import Unscorable
 from analysis.landmarks import LEFT, RIGHT, PoseSeries
-from analysis.step_test.movement import follow_movement
+from analysis.step_test.lifts.movement import follow_movement
 from analysis.step_test.result import Lift, StepResult
 from analysis.step_test.settings import SEGMENT_S, TEST_S
 
@@ -25,7 +25,7 @@ def knee_traces(
     return charts
 
 
-def _lift_heights(result: StepResult) -> Chart:
+def lift_heights(result: StepResult) -> Chart:
     """The whole test at a glance: the top of each lift, and no trace."""
     span = 0.0, result.duration_s or TEST_S
     crowded = len(result.lifts or ()) > 50

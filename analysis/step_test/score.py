@@ -4,19 +4,20 @@ import dataclasses
 from itertools import pairwise
 
 from analysis.errors import Unscorable
-from analysis.falls.scoring import FELL, score_until_a_fall
+from analysis.falls.detector import score_until_a_fall
 from analysis.landmarks import SIDES, PoseSeries
-from analysis.participant import GUEST, Participant
-from analysis.step_test import _trust
+from analysis.messages.reasons import Reason
+from analysis.result import GUEST, Participant
+from analysis.step_test import uncertainty
 from analysis.step_test.clock import set_clock
-from analysis.step_test.doubts import (
-    _gather_evidence,
+from analysis.step_test.evidence import (
     clock_warnings,
     find_warnings,
+    gather_evidence,
     is_running,
     recorded_span,
 )
-from analysis.step_test.movement import follow_movement
+from analysis.step_test.lifts.movement import follow_movement
 from analysis.step_test.other_tests import name_another_test
 from analysis.step_test.result import Lift, Step, StepResult
 from analysis.step_test.settings import DEFAULT_SETTINGS, StepSettings
@@ -37,11 +38,11 @@ def score_step_test(
         result = _score(part, settings, who, start_s, source)
         on_file = source != "camera" and not result.steps
         if other := on_file and name_another_test(part, len(result.lifts or ())):
-            return unscorable(other, source, settings, pose.warnings)
+            return unscorable(other(), source, settings, pose.warnings)
         return result
 
     result = score_until_a_fall(pose, start_s, score)
-    return for_participant(result, who, settings) if result.reason == FELL else result
+    return for_participant(result, who, settings) if result.reason_code is Reason.FELL else result
 
 
 def unscorable(
@@ -64,11 +65,11 @@ def _score(
         recorded_s = recorded_span(movement, start_s, settings)
         clock = set_clock(movement.lifts, recorded_s, movement.timeline.gaps_s, start_s, settings)
         lifts, steps = pair_lifts(clock.timed(movement.lifts))
-        _trust.require_the_marcher(pose, lifts)
-        evidence = _gather_evidence(movement, clock)
-        allowed = _trust.judge(evidence, len(steps), settings.target_thighs)
+        uncertainty.require_the_marcher(pose, lifts)
+        evidence = gather_evidence(movement, clock)
+        allowed = uncertainty.judge(evidence, len(steps), settings.target_thighs)
     except Unscorable as error:
-        return unscorable(str(error), source, settings, pose.warnings)
+        return unscorable(error.reason, source, settings, pose.warnings)
     running = is_running(movement, clock, len(lifts), settings)
     warnings = find_warnings(movement, lifts, running)
     if start_s is None:
@@ -96,7 +97,7 @@ def _score(
 def pair_lifts(lifts: list[Lift]) -> tuple[list[Lift], list[Step]]:
     """A step is a proper right lift whose next proper lift is a left one."""
     judged, steps = list(lifts), []
-    for pair in _pairs(lifts):
+    for pair in find_pairs(lifts):
         right, left = (lifts[index] for index in pair)
         arms = {right.with_arm, left.with_arm} - {None}
         steps.append(Step(right.peak_s, coordinated=arms == {True}))
@@ -105,7 +106,7 @@ def pair_lifts(lifts: list[Lift]) -> tuple[list[Lift], list[Step]]:
     return judged, steps
 
 
-def _pairs(lifts: list[Lift]) -> list[tuple[int, int]]:
+def find_pairs(lifts: list[Lift]) -> list[tuple[int, int]]:
     proper = [index for index, lift in enumerate(lifts) if lift.outcome == "unpaired"]
     return [
         (a, b) for a, b in pairwise(proper) if (lifts[a].side, lifts[b].side) == ("right", "left")

@@ -1,22 +1,41 @@
 """From timed lifts and steps to a whole result. The camera and the gyroscope both end here."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from analysis.landmarks import SIDES
-from analysis.participant import Participant
-from analysis.step_test import own_mark
+from analysis.messages.feedback import Remark, Term
+from analysis.messages.reasons import Note, Reason
+from analysis.result import Participant
+from analysis.step_test import feedback
 from analysis.step_test.clock import Clock
 from analysis.step_test.feedback import give_feedback
 from analysis.step_test.norms import look_up_norms
-from analysis.step_test.pace import Thigh, measure_pace
-from analysis.step_test.result import Lift, Period, Step, StepResult
-from analysis.step_test.segments import measure_consistency, split_into_segments, summarise_knee
-from analysis.step_test.settings import STANDARD_MARK_THIGHS, StepSettings, matches_the_tape
+from analysis.step_test.pace import Thigh, cycle_durations, measure_pace
+from analysis.step_test.result import (
+    Consistency,
+    KneeSummary,
+    Lift,
+    Period,
+    Segment,
+    Spread,
+    Step,
+    StepResult,
+)
+from analysis.step_test.settings import (
+    SEGMENT_S,
+    STANDARD_MARK_THIGHS,
+    TEST_S,
+    FeedbackSettings,
+    StepSettings,
+    matches_the_tape,
+)
 
 NEAR_MARK_SHARE = 0.1  # Of the lifts; with more, a tester might well count differently.
+SEGMENTS = round(TEST_S / SEGMENT_S)
+_ORDINALS = (Term.FIRST, Term.SECOND, Term.THIRD, Term.LAST)
 
 
 def summarise(
@@ -36,7 +55,7 @@ def summarise(
     result = dataclasses.replace(
         counts,
         status="complete" if clock.complete else "partial",
-        reason=None if clock.complete else "The recording is shorter than the two-minute test.",
+        reason=None if clock.complete else Reason.UNDER_TWO_MINUTES(),
         steps=len(steps),
         lifts_near_mark=sum(_is_near_mark(lift, settings) for lift in lifts),
         clock_start_s=clock.start_s,
@@ -59,7 +78,7 @@ def for_participant(result: StepResult, who: Participant, settings: StepSettings
         return result
     comparable = result.status == "complete" and matches_the_tape(result.target_thighs)
     norms = look_up_norms(result.steps, who, result.steps_range) if comparable else None
-    result = dataclasses.replace(result, norms=norms, own_mark_thighs=own_mark.offer(result))
+    result = dataclasses.replace(result, norms=norms, own_mark_thighs=feedback.offer(result))
     return dataclasses.replace(result, feedback=give_feedback(result, settings.feedback))
 
 
@@ -89,22 +108,95 @@ def _find_breaks(
     return tuple(breaks)
 
 
-def _doubts(result: StepResult) -> list[str]:
-    doubts = []
+def _doubts(result: StepResult) -> Iterator[str]:
     if result.unseen:
-        seconds = sum(period.end_s - period.start_s for period in result.unseen)
-        doubts.append(
-            f"The legs could not be followed for {seconds:.1f} s in all. Steps in that time are "
-            "not counted, but the score's range allows for them."
-        )
+        yield Note.LEGS_LOST(lost_s=sum(period.end_s - period.start_s for period in result.unseen))
     if (result.lifts_near_mark or 0) > max(2, NEAR_MARK_SHARE * len(result.lifts or ())):
-        doubts.append(
-            f"{result.lifts_near_mark} lifts were too close to the mark to be sure of. "
-            "A tester might count them differently."
-        )
+        yield Note.NEAR_MARK(lifts=result.lifts_near_mark)
     if not matches_the_tape(result.target_thighs):
-        way = "lower" if result.target_thighs < STANDARD_MARK_THIGHS else "higher"
-        doubts.append(
-            f"The knee mark was set {way} than usual, so this is not compared with other people."
+        yield Note.LOW_MARK() if result.target_thighs < STANDARD_MARK_THIGHS else Note.HIGH_MARK()
+
+
+def split_into_segments(
+    steps: Sequence[Step], lifts: Sequence[Lift], duration_s: float, arms_seen: bool
+) -> tuple[Segment, ...]:
+    """Steps are paired first and then sorted by time, so Strack's border buffer is not needed."""
+    segments = []
+    for number in range(SEGMENTS):
+        own_steps = [step for step in steps if _segment_of(step.time_s) == number]
+        own_lifts = [lift for lift in lifts if _segment_of(lift.peak_s) == number]
+        coordinated = sum(bool(step.coordinated) for step in own_steps)
+        start_s = number * SEGMENT_S
+        segments.append(
+            Segment(
+                start_s=start_s,
+                end_s=start_s + SEGMENT_S,
+                recorded_s=min(max(duration_s - start_s, 0.0), SEGMENT_S),
+                steps=len(own_steps),
+                coordinated_steps=coordinated if arms_seen else None,
+                coordination_ratio=coordinated / len(own_steps)
+                if arms_seen and own_steps
+                else None,
+                left=summarise_knee(own_lifts, "left"),
+                right=summarise_knee(own_lifts, "right"),
+            )
         )
-    return doubts
+    return tuple(segments)
+
+
+def summarise_knee(lifts: Sequence[Lift], side: str) -> KneeSummary | None:
+    own = [lift for lift in lifts if lift.side == side and lift.outcome != "unseen"]
+    if not own:
+        return None
+    heights = np.array([lift.height_thighs for lift in own])
+    cycles_s = cycle_durations(np.array([lift.peak_s for lift in own]))
+    return KneeSummary(
+        height_thighs=float(heights.mean()),
+        height_sd_thighs=float(heights.std(ddof=1)) if len(heights) > 1 else None,
+        time_between_peaks_s=float(cycles_s.mean()) if len(cycles_s) else None,
+        time_between_peaks_sd_s=float(cycles_s.std(ddof=1)) if len(cycles_s) > 1 else None,
+        lifts=sum(lift.side == side for lift in lifts),
+    )
+
+
+def measure_consistency(segments: Sequence[Segment], settings: FeedbackSettings) -> Consistency:
+    steps = _spread([segment.steps for segment in segments])
+    assert steps is not None
+    coordinated = _spread([segment.coordinated_steps for segment in segments])
+    allowed = max(settings.segment_steps_off_mean, settings.segment_share_off_mean * steps.mean)
+    uneven = [n for n, one in enumerate(segments) if abs(one.steps - steps.mean) > allowed]
+    correlation = None
+    if coordinated and coordinated.sd and steps.sd:
+        correlation = float(np.mean(np.multiply(steps.z_scores, coordinated.z_scores)))
+    knees = [segment.right or segment.left for segment in segments]
+    return Consistency(
+        steps=steps,
+        coordinated_steps=coordinated,
+        left_height_thighs=_spread([s.left.height_thighs if s.left else None for s in segments]),
+        right_height_thighs=_spread([s.right.height_thighs if s.right else None for s in segments]),
+        time_between_peaks_s=_spread([k.time_between_peaks_s if k else None for k in knees]),
+        steps_coordination_correlation=correlation,
+        uneven_segments=tuple(number + 1 for number in uneven),
+        summary=_summary(uneven, steps),
+    )
+
+
+def _segment_of(time_s: float) -> int:
+    return min(int(time_s // SEGMENT_S), SEGMENTS - 1)
+
+
+def _spread(values: Sequence[float | None]) -> Spread | None:
+    if None in values:
+        return None
+    array = np.array(values, float)
+    sd = float(array.std())  # Of the four themselves, as Strack has it.
+    z_scores = (array - array.mean()) / sd if sd > 1e-9 else np.zeros(len(array))
+    return Spread(float(array.mean()), sd, tuple(z_scores.tolist()))
+
+
+def _summary(uneven: list[int], steps: Spread) -> str:
+    if not uneven:
+        return Remark.EVEN_HALF_MINUTES()
+    furthest = max(uneven, key=lambda number: abs(steps.z_scores[number]))
+    compared = Remark.MORE_STEPS if steps.z_scores[furthest] > 0 else Remark.FEWER_STEPS
+    return compared(which=_ORDINALS[furthest])

@@ -1,11 +1,13 @@
-"""The files of one treadmill count."""
+"""The files of one treadmill count, and the picture from which its markers are read."""
 
 from pathlib import Path
 
+import cv2
+
 from analysis.charts import Chart, padded, wrap_svg
 from analysis.landmarks import LEFT, RIGHT, SIDES
-from analysis.recordings._outputs import write_json
-from analysis.recordings.tables import write_table
+from analysis.recordings.tables import write_json, write_table
+from analysis.recordings.video import Video
 from analysis.treadmill.score import Count
 
 _SIZE = (1400, 300)
@@ -44,3 +46,23 @@ def write_outputs(count: Count, folder: Path, stem: str) -> None:
         "Heel strikes and cadence", (_SIZE[0], 2 * _SIZE[1]), panels, standalone=True
     )
     (folder / f"{stem}_treadmill.svg").write_text(picture, encoding="utf-8")
+
+
+def write_grid(video: Video, path: Path) -> None:
+    """Write a PNG."""
+    picture = cv2.cvtColor(next(video.frames(max_side_px=None)).image, cv2.COLOR_RGB2BGR)
+    height, width = picture.shape[:2]
+    step = 50 * max(1, round(max(width, height) / 1000))
+    lined = picture.copy()
+    lined[::step], lined[:, ::step] = 255, 255
+    lined[1::step], lined[:, 1::step] = 0, 0  # One of the two lines shows on any background.
+    picture = cv2.addWeighted(picture, 0.5, lined, 0.5, 0)
+    labels = [(x, (x + 3, step // 3)) for x in range(step, width, step)]
+    labels += [(y, (3, y - 3)) for y in range(step, height, step)]
+    for value, place in labels:
+        for colour, thickness in (((0, 0, 0), 3), ((255, 255, 255), 1)):
+            font = cv2.FONT_HERSHEY_SIMPLEX
+            cv2.putText(
+                picture, str(value), place, font, step / 120, colour, thickness, cv2.LINE_AA
+            )
+    path.write_bytes(cv2.imencode(".png", picture)[1].tobytes())

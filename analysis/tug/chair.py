@@ -4,10 +4,10 @@ import dataclasses
 
 import numpy as np
 
-from analysis import _rest
 from analysis.arrays import Floats, true_runs
 from analysis.errors import Unscorable
-from analysis.pose.framing import SEATED_THIGH_SHANKS
+from analysis.messages.reasons import Reason
+from analysis.posture import REST_S, SEATED_THIGH_SHANKS, last_rest
 from analysis.timeline import GRID_HZ
 from analysis.tug.course import SMOOTHING_S, Course
 
@@ -15,9 +15,6 @@ STANDING = 0.75
 MIN_SEATED_S = 0.25
 MIN_STANDING_S = 2.0
 SAME_CHAIR_M = 1.0
-REST_TRUNKS_PER_S = _rest.REST_TRUNKS_PER_S
-REST_S = _rest.REST_S
-NEW_POSTURE_S = _rest.NEW_POSTURE_S
 FIRST_MOVE_TRUNKS = 0.1  # About 5 cm.
 _DIP_TRUNKS = 0.06
 _USUAL_WALK_S = 9.0
@@ -46,9 +43,7 @@ def find_outings(course: Course) -> list[Outing]:
         if stop - start >= MIN_SEATED_S * GRID_HZ and course.timeline.seen[start:stop].any()
     ]
     if not seats:
-        raise Unscorable(
-            "Nobody was seen sitting on a chair. Begin seated, with the chair and legs in view."
-        )
+        raise Unscorable(Reason.NO_SEAT_SEEN)
     outings, (seated_from, leaves) = [], seats[0]
     for start, stop in seats[1:]:
         here, chair = (np.median(course.place_m[a:b], axis=0) for a, b in ((start, stop), seats[0]))
@@ -61,17 +56,14 @@ def find_outings(course: Course) -> list[Outing]:
     if outings:
         return outings
     if _stood_up(course.upright[leaves:]):
-        raise Unscorable(
-            "The person stood up but was not seen to sit down on the same chair. Keep recording "
-            "until they are seated again."
-        )
-    raise Unscorable("The person was not seen to stand up from the chair and walk.")
+        raise Unscorable(Reason.DID_NOT_SIT)
+    raise Unscorable(Reason.DID_NOT_STAND)
 
 
 def first_movement(course: Course, outing: Outing) -> int:
     """When the shoulders leave their last rest before the rise."""
     shoulders = course.shoulders[outing.seated_from : outing.leaves + 1]
-    onset = _rest.last_rest(shoulders)
+    onset = last_rest(shoulders)
     # A slow bow can pass for rest, and from the front it hardly shows. So whoever is slow is
     # measured from longer before.
     slowness = max((outing.returns - outing.leaves) / GRID_HZ / _USUAL_WALK_S, 1)
@@ -81,7 +73,7 @@ def first_movement(course: Course, outing: Outing) -> int:
         rest = np.median(shoulders[start : max(onset, 1)][: round(REST_S * GRID_HZ)], axis=0)
         onset = start + _onset(shoulders[start:] - rest)
     moment = outing.seated_from + onset
-    _require_seen(course, moment, "began to rise")
+    _require_seen(course, moment, Reason.RISE_HIDDEN)
     return moment
 
 
@@ -119,8 +111,8 @@ def sit_down(course: Course, outing: Outing) -> tuple[int, int]:
         contact = min(contact, first + _bottoms_out(course.shoulder_height[start + first : last]))
     contact += start
     if len(course.upright) - contact < SETTLE_S * GRID_HZ:
-        raise Unscorable("The recording ends before the person is seated. Record a little longer.")
-    _require_seen(course, contact, "sat down", _NEARLY_SEATED_S)
+        raise Unscorable(Reason.ENDS_BEFORE_SEATED)
+    _require_seen(course, contact, Reason.SIT_HIDDEN, _NEARLY_SEATED_S)
     settling = course.hip_height[contact : contact + round(2 * SETTLE_S * GRID_HZ)]
     return contact, contact + int(settling.argmin())
 
@@ -154,11 +146,9 @@ def _onset(moved: Floats) -> int:
     return min(began + round(SMOOTHING_S * GRID_HZ), near) if began > 0 else 0
 
 
-def _require_seen(course: Course, moment: int, what: str, seen_until_s: float = -0.1) -> None:
+def _require_seen(course: Course, moment: int, hidden: Reason, seen_until_s: float = -0.1) -> None:
     """A gap spoils it unless it begins `seen_until_s` before the moment, or later."""
     time_s = course.times_s[moment]
     for start_s, end_s in course.timeline.gaps_s:
         if start_s + seen_until_s < time_s < end_s + 0.1 and end_s - start_s > MAX_HIDDEN_S:
-            raise Unscorable(
-                f"The person was hidden just as they {what}. Keep the view of the chair clear."
-            )
+            raise Unscorable(hidden)

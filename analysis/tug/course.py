@@ -7,6 +7,7 @@ import numpy as np
 from analysis.arrays import Floats, Mask
 from analysis.errors import Unscorable
 from analysis.landmarks import HIPS, SHOULDERS, middles
+from analysis.messages.reasons import Reason
 from analysis.timeline import Timeline
 
 SMOOTHING_S = 0.08
@@ -57,8 +58,5 @@ def course_from_3d(timeline: Timeline, points: Floats) -> Course:
 
 def timeline_of(times_s: Floats) -> Timeline:
     if len(times_s) < MIN_FRAMES or np.median(np.diff(times_s)) > 1.01 / MIN_RATE_HZ:
-        raise Unscorable(
-            "Nobody was seen clearly for long enough. Place the camera so that it sees the chair "
-            "and the whole person, in good light."
-        )
+        raise Unscorable(Reason.NOT_SEEN)
     return Timeline(times_s)

@@ -6,16 +6,15 @@ from pathlib import Path
 import numpy as np
 
 from analysis.errors import BadInput
-from analysis.pose._files import read_pose
+from analysis.pose.tracking import read_pose
 from analysis.recordings.files import check_file, looks_like_text
 from analysis.recordings.landmark_csv import is_of_one_camera
 from analysis.recordings.trial_3d import TrialConfig, read_config, read_trial
 from analysis.recordings.video import MAX_VIDEO_BYTES
 from analysis.result import Progress
-from analysis.tug.report import render_report
+from analysis.tug.outputs import render_report, write_tables
 from analysis.tug.result import TugResult
 from analysis.tug.score import on_grid, participant_of, score_tug_3d, score_tug_video
-from analysis.tug.tables import write_tables
 
 TRIAL_SUFFIXES = (".csv", ".tsv", ".mp4", ".mov", ".m4v", ".webm", ".mkv", ".avi")
 

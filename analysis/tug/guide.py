@@ -1,14 +1,13 @@
 """The Timed Up and Go as the device gives it."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from analysis import _spoken
-from analysis._spoken import Say
 from analysis.landmarks import PoseSeries
+from analysis.messages import join
+from analysis.messages.feedback import Title, Variant
+from analysis.messages.speech import Say, Tell, twice
 from analysis.mobility_test import Live, Measures, MobilityTest, NoSettings, Rehearsal
-from analysis.participant import Participant
+from analysis.result import Participant
 from analysis.simulator.tug import UpAndGo, tug_view
 from analysis.tug.length import Length
 from analysis.tug.norms import look_up_norms
@@ -20,17 +19,12 @@ SEATED_FOR_S = 1.5
 # in Parkinson's disease; the larger is the cautious choice.
 DETECTABLE_S, DETECTABLE_SHARE = 1.1, 0.3
 _COURSE = ("course_m", "course_low", "course_high")
-_LINE_TOO_NEAR, _LINE_TOO_FAR = (
-    f"Last time, the walk seemed {how} than 3 metres. Please measure from the chair to the line."
-    for how in ("shorter", "longer")
-)
 
 
 class TimedUpAndGo(MobilityTest[TugResult]):
     key = "tug"
-    title = "Up and Go"
+    title = Title.UP_AND_GO()
     result_type = TugResult
-    settings_type = NoSettings
     unit = "seconds"
     decimals = 1
     higher_is_better = False
@@ -39,12 +33,12 @@ class TimedUpAndGo(MobilityTest[TugResult]):
     method = 3
     limit_s = 120.0
     instructions = Say.UP_AND_GO
-    measures = (("stand_s", "Standing up, seconds"), ("turn_s", "Turning, seconds"))
-    _score_field = "total_s"
-    _score_limits = (3.0, 300.0)
-    _clinical_name = "Timed Up and Go"
-    _ucum = "s"
-    _loinc = "89423-8"
+    measures = (("stand_s", "Standing up", "seconds"), ("turn_s", "Turning", "seconds"))
+    score_field = "total_s"
+    score_limits = (3.0, 300.0)
+    clinical_name = "Timed Up and Go"
+    ucum = "s"
+    loinc = "89423-8"
 
     def watch(self, pose: PoseSeries, go_s: float, settings: NoSettings) -> Live:
         contact_s = time_the_walk(pose).seat_contact_s
@@ -66,9 +60,7 @@ class TimedUpAndGo(MobilityTest[TugResult]):
         return for_participant(result, who)
 
     def spoken(self, result: TugResult) -> str:
-        assert result.total_s is not None
-        score = _spoken.twice(_spoken.seconds_taken(result.total_s))
-        return f"{score} {result.summary} {Say.REST_AFTER}"
+        return join(twice(Tell.SECONDS(seconds=result.total_s)), result.summary, Say.REST_AFTER)
 
     def span_s(self, result: TugResult) -> tuple[float, float] | None:
         return (result.phases.stand.start_s, result.phases.sit.end_s) if result.phases else None
@@ -106,15 +98,12 @@ class TimedUpAndGo(MobilityTest[TugResult]):
         known = [[m for name in _COURSE if (m := own.get(name))] for own in (one, other)]
         return not all(known) or Length(*known[0]).is_like(Length(*known[1]))
 
-    def reminder(self, last: TugResult) -> str | None:
+    def reminder(self, last: TugResult) -> Say | None:
         if last.length is None or last.length.is_standard:
             return None
-        return _LINE_TOO_NEAR if last.length.is_short else _LINE_TOO_FAR
+        return Say.LINE_TOO_NEAR if last.length.is_short else Say.LINE_TOO_FAR
 
-    def _variant(self, result: TugResult) -> str | None:
+    def variant(self, result: TugResult) -> Variant | None:
         if result.length is None or result.length.is_standard:
             return None
-        return "On a short course" if result.length.is_short else "On a long course"
-
-    def _phrases(self) -> Iterator[str]:
-        yield from (self.instructions, _LINE_TOO_NEAR, _LINE_TOO_FAR)
+        return Variant.ON_A_SHORT_COURSE if result.length.is_short else Variant.ON_A_LONG_COURSE

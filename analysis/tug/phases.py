@@ -11,6 +11,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from analysis.arrays import Floats, true_runs
 from analysis.errors import Unscorable
+from analysis.messages.reasons import Note, Reason
 from analysis.recordings.trial_3d import Spatial
 from analysis.timeline import GRID_HZ
 from analysis.tug.chair import (
@@ -47,12 +48,10 @@ class Division:
 def find_phases(course: Course, spatial: Spatial, go_s: float | None) -> Division:
     outings = [one for one in find_outings(course) if _is_a_walk(course, one)]
     if not outings:
-        raise Unscorable(
-            "The person stood up and sat down without walking away and back. The walk is 3 metres."
-        )
+        raise Unscorable(Reason.DID_NOT_WALK)
     outing, warnings = outings[0], []
     if len(outings) > 1:
-        warnings.append(f"The recording holds {len(outings)} trials. This is the first.")
+        warnings.append(Note.SEVERAL_TRIALS(trials=len(outings)))
     along_m, edge_m = _progress(course, outing, spatial)
     away = outing.leaves + np.flatnonzero(along_m[outing.leaves : outing.returns] > edge_m)
     upright, back = upright_again(course, outing), int(away[-1])
@@ -66,14 +65,11 @@ def find_phases(course: Course, spatial: Spatial, go_s: float | None) -> Divisio
     turn_start, turn_end, direction = _find_turn(course, along_m, sets_off, back)
     if along_m[turn_start : turn_end + 1].max() < far_m - spatial.y_tol:
         raise Unscorable(
-            f"The person turned back at {along_m[away].max():.2f} m, short of y_turn "
-            f"({far_m:g} ± {spatial.y_tol:g} m)."
+            Reason.TURNED_SHORT(turn_m=along_m[away].max(), y_turn=far_m, y_tol=spatial.y_tol)
         )
     rough = direction is None
     if rough:
-        warnings.append(
-            "The turn was not seen clearly, so its time is rough. The total is not affected."
-        )
+        warnings.append(Note.ROUGH_TURN())
     stops = _walk_ends(along_m, sets_off, turn_start)
     moves = first_movement(course, outing)
     contact, seated = sit_down(course, outing)
@@ -83,10 +79,10 @@ def find_phases(course: Course, spatial: Spatial, go_s: float | None) -> Divisio
 
     stand = phase(moves, upright)
     if go_s is None and moves == 0:
-        warnings.append("The person was moving as the recording began, so the total may be short.")
+        warnings.append(Note.ALREADY_MOVING())
     if go_s is not None:
         if stand.end_s < go_s + 0.3 or course.times_s[outing.leaves] < go_s:
-            raise Unscorable("The person rose before “go”. Wait for the signal, then stand up.")
+            raise Unscorable(Reason.ROSE_BEFORE_GO)
         stand = dataclasses.replace(stand, start_s=go_s)
     phases = Phases(
         stand,
@@ -121,10 +117,7 @@ def _progress(course: Course, outing: Outing, spatial: Spatial) -> tuple[Floats,
         seated_m > edge_m + spatial.y_chair_tol
         or y_m[outing.leaves : outing.returns].max() < edge_m + 1
     ):
-        raise Unscorable(
-            f"The chair is at y = {seated_m:.2f} m and the walk reaches {y_m.max():.2f} m, which "
-            f"does not fit y_chair = {edge_m:g} m. Correct [spatial], or leave it out."
-        )
+        raise Unscorable(Reason.CHAIR_MISPLACED(seat_m=seated_m, far_m=y_m.max(), y_chair=edge_m))
     return y_m, float(edge_m if seated_m < edge_m else edge_m + spatial.y_chair_tol)
 
 

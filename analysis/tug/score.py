@@ -6,25 +6,26 @@ import re
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.errors import Unscorable, describe_damage
-from analysis.falls.scoring import score_until_a_fall
+from analysis.errors import Unscorable
+from analysis.falls.detector import score_until_a_fall
 from analysis.landmarks import HIPS, PoseSeries
-from analysis.participant import GUEST, Participant
+from analysis.messages.reasons import Note, describe_damage
 from analysis.recordings.trial_3d import REQUIRED_JOINTS, Spatial, Trial3D, TrialConfig
+from analysis.result import GUEST, Participant
 from analysis.timeline import Timeline
 from analysis.tug import gait
 from analysis.tug.course import Course, course_from_3d, timeline_of
 from analysis.tug.kinematics import (
     JOINT_ANGLES,
+    code_phases,
     deviation_from_straight,
     extrapolated_centre,
     measure_angles,
 )
-from analysis.tug.norms import describe_other_course, describe_time, look_up_norms
+from analysis.tug.norms import look_up_norms, summarise
 from analysis.tug.one_camera import course_from_camera
 from analysis.tug.phases import find_phases
 from analysis.tug.result import Phases, TugResult
-from analysis.tug.vector_coding import code_phases
 
 SMOOTHING_3D_S = 0.03  # About a 5 Hz low-pass, as is usual for gait.
 
@@ -44,7 +45,7 @@ def time_the_walk(
     try:
         result = _time(blank, course_from_camera(pose, who), Spatial(), go_s)
     except Unscorable as error:
-        reason = describe_damage(pose.damaged_s) if pose.damaged_s else str(error)
+        reason = describe_damage(pose.damaged_s) if pose.damaged_s else error.reason
         return dataclasses.replace(blank, reason=reason)
     # With no steps to count, the chair's zone need not be left out, and the parts can add up.
     phases, replace = result.phases, dataclasses.replace
@@ -63,13 +64,12 @@ def score_tug_3d(trial: Trial3D, config: TrialConfig) -> TugResult:
         timeline, points = on_grid(trial)
         result = _time(blank, course_from_3d(timeline, points), config.spatial, None)
     except Unscorable as error:
-        return dataclasses.replace(blank, reason=str(error))
+        return dataclasses.replace(blank, reason=error.reason)
     phases = result.phases
     assert phases is not None
     result = _with_gait(result, phases, timeline, points)
     if phases.pause:
-        warning = "The trial held a pause, unlike the standard 3 m test, so no norms are given."
-        return dataclasses.replace(result, warnings=(*result.warnings, warning))
+        return dataclasses.replace(result, warnings=(*result.warnings, Note.HELD_A_PAUSE()))
     return for_participant(result, participant_of(config))
 
 
@@ -87,11 +87,11 @@ def participant_of(config: TrialConfig) -> Participant:
 def for_participant(result: TugResult, who: Participant) -> TugResult:
     if result.total_s is None:
         return result
-    if result.length and not result.length.is_standard:
-        summary = describe_other_course(result.total_s, result.length.is_short)
-        return dataclasses.replace(result, norms=None, summary=summary)
-    norms = look_up_norms(result.total_s, who.age)
-    return dataclasses.replace(result, norms=norms, summary=describe_time(result.total_s, norms))
+    length = result.length
+    norms = None if length and not length.is_standard else look_up_norms(result.total_s, who.age)
+    return dataclasses.replace(
+        result, norms=norms, summary=summarise(result.total_s, norms, length)
+    )
 
 
 def on_grid(trial: Trial3D) -> tuple[Timeline, Floats]:
@@ -131,10 +131,9 @@ def _with_gait(result: TugResult, phases: Phases, timeline: Timeline, points: Fl
     angles, xcom = measure_angles(points), extrapolated_centre(points)
     pelvis = points[:, HIPS, :2].mean(axis=1)
     walked_m = sum(np.linalg.norm(pelvis[one][-1] - pelvis[one][0]) for one in (first, second))
-    gaps = ("Landmarks are missing during the walk, so its steps are not all counted.",)
     return dataclasses.replace(
         result,
-        warnings=result.warnings + (gaps if None in counts else ()),
+        warnings=result.warnings + (Note.GAIT_GAPS(),) * (None in counts),
         steps_first_gait=counts[0],
         steps_second_gait=counts[1],
         cadence_steps_per_min=gait.cadence(steps),

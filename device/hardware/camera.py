@@ -2,28 +2,38 @@
 
 import contextlib
 import logging
+import re
 import socket
 import struct
 import subprocess
 import sys
 import tempfile
+import threading
+from collections import deque
+from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
 from analysis.errors import StepwellError
 from analysis.mobility_test import MobilityTest
-from analysis.recordings.video import Frame, turn_upright
+from analysis.recordings.video import Frame, Thinner, turn_upright
 from device.config import CameraConfig
-from device.hardware import _sources, camera_process
+from device.hardware import camera_process
+from device.hardware.panel import is_pi
 
 log = logging.getLogger(__name__)
 
+DARK_LEVEL = 40.0  # Mean brightness, of 255.
 SYSTEM_PYTHON = "/usr/bin/python3"
 # Importing picamera2 from a memory card is reported at 15 s, and pose loads at the same time.
 FIRST_FRAME_S = 35.0
 NEXT_FRAME_S = 2.5
 _LOGGED_LINES = 15
+WEBCAMS = Path("/dev/v4l/by-id")
+VIDEO_PARTS = Path("/sys/class/video4linux")
+RATE_HZ = 5.0
+_KEPT_FRAMES = 30
 
 
 class CameraFailed(StepwellError):
@@ -43,7 +53,7 @@ class Stream(Protocol):
 
 
 @runtime_checkable
-class _Actor(Protocol):
+class Actor(Protocol):
     """A stream whose simulated person does as they are asked."""
 
     def practise(self) -> None: ...
@@ -64,13 +74,13 @@ class AttachedCamera:
         self._source, self._config, self._python = source, config, python
 
     def open(self, test: MobilityTest[Any]) -> Stream:
-        source = _sources.resolve(self._source)
+        source = resolve(self._source)
         arguments = [source, str(self._config.distance_m)]
         return _ProcessStream(self._command(source), arguments, self._config.rotation)
 
-    def _warm_up(self) -> None:
+    def warm_up(self) -> None:
         """Read picamera2 from the card now, so that the first test need not wait for that."""
-        if _sources.resolve(self._source) == "pi":
+        if resolve(self._source) == "pi":
             with contextlib.suppress(OSError, subprocess.TimeoutExpired):
                 subprocess.run(self._command("pi"), capture_output=True, timeout=120)
 
@@ -148,3 +158,67 @@ class _ProcessStream:
         # libcamera explains a stall nowhere else.
         log.warning("%s Its last output:\n%s", words, "\n".join(lines[-_LOGGED_LINES:]))
         return CameraFailed(words)
+
+
+def resolve(source: str) -> str:
+    """Gives "pi", or the N of /dev/videoN.
+
+    On a Pi the low numbers can be the ribbon camera's raw receiver, or a codec. So there a number
+    that is no webcam's means the first webcam.
+    """
+    if source == "pi" or not is_pi():
+        return "0" if source == "auto" else source
+    webcams = _webcams()
+    if source == "auto":
+        return webcams[0] if webcams and not _has_ribbon_camera() else "pi"
+    return source if source in webcams or not webcams else webcams[0]
+
+
+def _webcams() -> list[str]:
+    nodes = [link.resolve().name for link in sorted(WEBCAMS.glob("*-video-index0"))]
+    return [found[1] for node in nodes if (found := re.fullmatch(r"video(\d+)", node))]
+
+
+def _has_ribbon_camera() -> bool:
+    """Its sensor is the one kind of video part that hangs on an I2C bus."""
+    buses = VIDEO_PARTS.glob("v4l-subdev*/device")
+    return any((bus / "subsystem").resolve().name == "i2c" for bus in buses)
+
+
+class QueuedStream:
+    """A few frames a second, oldest first. A camera that fails just ends."""
+
+    def __init__(self, stream: Stream) -> None:
+        self._stream, self._is_over = stream, False
+        self._frames: deque[Frame] = deque(maxlen=_KEPT_FRAMES)
+        self._changed = threading.Condition()
+        self._thread = threading.Thread(target=self._film, name="filming", daemon=True)
+        self._thread.start()
+
+    def read(self) -> Frame | None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._frames or self._is_over)
+            return self._frames.popleft() if self._frames else None
+
+    def go(self) -> None:
+        pass
+
+    def close(self) -> None:
+        self._is_over = True
+        self._thread.join()
+        self._stream.close()
+
+    def _film(self) -> None:
+        thinner = Thinner(RATE_HZ)
+        try:
+            while not self._is_over and (frame := self._stream.read()):
+                if thinner.keeps(frame.time_s):
+                    with self._changed:
+                        self._frames.append(frame)
+                        self._changed.notify()
+        except CameraFailed:
+            pass
+        finally:
+            with self._changed:
+                self._is_over = True
+                self._changed.notify()

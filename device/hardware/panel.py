@@ -75,7 +75,7 @@ class Panel:
 
         self._own_factory: Any = None
         try:
-            self._button = wire(
+            self.button = wire(
                 Button, pins.button, bounce_time=BOUNCE_S, hold_time=HOLD_S, hold_repeat=True
             )
             self._light = wire(LED, pins.light)
@@ -88,7 +88,7 @@ class Panel:
 
     @property
     def is_pressed(self) -> bool:
-        return bool(self._button and self._button.is_pressed)
+        return bool(self.button and self.button.is_pressed)
 
     def connect(
         self,
@@ -112,8 +112,8 @@ class Panel:
                 elif holds == _HOLDS_IN_A_LONG_ONE and held_long:
                     held_long()
 
-        if self._button:
-            self._button.when_pressed, self._button.when_held = press, hold
+        if self.button:
+            self.button.when_pressed, self.button.when_held = press, hold
 
     def show(self, cue: Cue) -> None:
         pattern: Pattern = cue.value
@@ -129,7 +129,7 @@ class Panel:
     def close(self) -> None:
         self._tunes.put(None)
         self._player.join()
-        for part in filter(None, (self._button, self._light, self._buzzer)):
+        for part in filter(None, (self.button, self._light, self._buzzer)):
             part.close()
         if self._own_factory:
             self._own_factory.close()

@@ -13,7 +13,7 @@ import numpy as np
 
 from analysis.errors import BadInput
 from analysis.mobility_test import MobilityTest, Rehearsal
-from analysis.pose._reader import wanted_rate_hz
+from analysis.pose.reader import wanted_rate_hz
 from analysis.recordings.video import Frame, Video
 from analysis.simulator.drawing import Outfit, Painter
 from device.hardware.camera import CameraFailed, Stream
@@ -28,7 +28,7 @@ class FileCamera:
         self._video, self.real_time, self._play_from = Video.open(path), real_time, play_from
 
     def open(self, test: MobilityTest[Any]) -> Stream:
-        rate_hz = wanted_rate_hz(test._stands_in_place)
+        rate_hz = wanted_rate_hz(test.stands_in_place)
         playback = _Playback(self._frames(rate_hz), rate_hz, self.real_time, bool(self._play_from))
         if self._play_from == "press":
             playback.go()
@@ -51,7 +51,7 @@ class SimulatedCamera:
 
     def open(self, test: MobilityTest[Any]) -> Stream:
         self.rehearsal = test.rehearse(next(self._seeds))
-        rate_hz = wanted_rate_hz(test._stands_in_place)
+        rate_hz = wanted_rate_hz(test.stands_in_place)
         return _Performer(self.rehearsal, rate_hz, self.real_time)
 
 
@@ -101,8 +101,8 @@ class _Playback:
 class _Performer(_Playback):
     def __init__(self, rehearsal: Rehearsal, rate_hz: float, real_time: bool) -> None:
         super().__init__(_perform(rehearsal, rate_hz), rate_hz, real_time)
-        scene = rehearsal._practice
-        self._practice = scene.frames(rehearsal.view, rate_hz) if scene else iter(())
+        scene = rehearsal.practice
+        self.practice = scene.frames(rehearsal.view, rate_hz) if scene else iter(())
 
     def practise(self) -> None:
-        self._prelude = self._practice
+        self._prelude = self.practice

@@ -1,19 +1,32 @@
-"""Speech. Saying something never makes the caller wait."""
+"""The device's voice: sentences played one after another. Saying never makes the caller wait."""
 
 import contextlib
 import queue
 import shutil
 import subprocess
+import tempfile
 import threading
+from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Protocol
 
+from platformdirs import user_cache_path
+
 from device.config import VoiceConfig
-from device.hardware import _sound
-from device.hardware._engines import Diction
-from device.hardware._speech import Speech
+from device.hardware.phrases import Diction, Effort, Phrases, sentences
+from device.hardware.sound import (
+    Clip,
+    Sound,
+    Speaker,
+    VoiceFailed,
+    choose_speaker,
+    start_player,
+    turn_up,
+)
 
 LONGEST_SPEECH_S = 40.0
-SOUND_CARDS = _sound.SOUND_CARDS
+_FIRST_BYTES = 4096  # Enough for aplay to read the header, and too few to fill the pipe.
+_SPARE_S = 5.0  # Beyond a sentence's length, before the player counts as stuck.
 
 
 class Voice(Protocol):
@@ -36,69 +49,125 @@ class SilentVoice:
         self.said = [*self.said[-99:], words]
 
 
-class EspeakVoice:
-    """For a machine without aplay. espeak-ng then plays its own sound."""
+class Speech:
+    """A `Voice` that also knows when its words begin to sound."""
 
-    def __init__(self, config: VoiceConfig) -> None:
-        self._config = config
+    def __init__(self, config: VoiceConfig, sound: Sound, folder: Path | None = None) -> None:
+        self.phrases = Phrases(
+            Diction.of(config, sound.speed), folder or user_cache_path("stepwell") / "phrases"
+        )
+        self.problem: str | None = None  # Why the last sentence could not be played.
+        self._config, self._sound = config, sound
         self._waiting: queue.Queue[tuple[int, str]] = queue.Queue()
         self._lock = threading.Lock()
-        self._interruptions = 0
-        self._speaking: subprocess.Popen[bytes] | None = None
+        self._interruptions = self._sounding = 0
+        self._player: subprocess.Popen[bytes] | None = None
+        self._turned_up: Speaker | None = None
         threading.Thread(target=self._speak_for_ever, name="voice", daemon=True).start()
+
+    @classmethod
+    @contextlib.contextmanager
+    def for_a_moment(cls, config: VoiceConfig, sound: Sound) -> Iterator["Speech"]:
+        """It keeps nothing that it says, and leaves the service's phrases alone."""
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            speech = cls(config, sound, Path(folder))
+            try:
+                yield speech
+            finally:
+                speech.phrases.allow(Effort.NONE)
 
     @property
     def busy(self) -> bool:
         return self._waiting.unfinished_tasks > 0
 
+    @property
+    def is_heard(self) -> bool:
+        """Whether the words that last interrupted have begun to sound, or never will."""
+        return self._sounding == self._interruptions or not self.busy
+
     def say(self, words: str, *, interrupt: bool = False) -> None:
         with self._lock:
             if interrupt:
                 self._interruptions += 1
-                if self._speaking:
-                    self._speaking.kill()
-            self._waiting.put((self._interruptions, words))
+                if self._player:
+                    self._player.kill()
+            self.phrases.need(sentences(words))
+            for sentence in sentences(words):
+                self._waiting.put((self._interruptions, sentence))
+
+    def wait(self) -> None:
+        self._waiting.join()
+
+    def prepare(self, sound: Sound, phrases: Iterable[str]) -> None:
+        self._sound = sound
+        self.phrases.stock(Diction.of(self._config, sound.speed), phrases)
+
+    def record(self, words: str) -> bytes:
+        """As a WAV file."""
+        self.phrases.need(sentences(words))
+        clips = [self.phrases.fetch(sentence) for sentence in sentences(words)]
+        return Clip.joined(clips).wav(self._sound.volume_db)
 
     def _speak_for_ever(self) -> None:
         while True:
-            with contextlib.suppress(OSError):
+            try:
                 self._speak(*self._waiting.get())
+            except (OSError, VoiceFailed) as error:
+                self.problem = str(error)
             self._waiting.task_done()
 
-    def _speak(self, interruptions: int, words: str) -> None:
+    def _ready_speaker(self) -> Speaker | None:
+        speaker = choose_speaker(self._sound.speaker)
+        if speaker and speaker != self._turned_up:
+            turn_up(speaker)
+            self._turned_up = speaker
+        return speaker
+
+    def _speak(self, turn: int, sentence: str) -> None:
+        def overtaken() -> bool:
+            return turn != self._interruptions
+
+        if overtaken():
+            return
+        clip = self.phrases.fetch(sentence, overtaken)
+        wav, speaker = clip.wav(self._sound.volume_db), self._ready_speaker()
         with self._lock:
-            if interruptions != self._interruptions:
+            if overtaken():
                 return
-            silenced = subprocess.DEVNULL
-            self._speaking = process = subprocess.Popen(
-                espeak_command(self._config),
-                stdin=subprocess.PIPE,
-                stdout=silenced,
-                stderr=silenced,
-            )
-        try:
-            process.communicate(f"{words}\n".encode(), LONGEST_SPEECH_S)
-        except subprocess.TimeoutExpired:
-            process.kill()
-            process.wait()
+            self._player = player = start_player(["aplay", "-"], speaker)
+        stuck = threading.Timer(len(clip.samples) / clip.rate_hz + _SPARE_S, player.kill)
+        stuck.daemon = True
+        stuck.start()
+        assert player.stdin and player.stderr
+        with contextlib.suppress(BrokenPipeError):
+            player.stdin.write(wav[:_FIRST_BYTES])
+        complaint = player.stderr.readline()  # aplay prints a line once the speaker is open.
+        self._sounding = turn
+        complaint += player.communicate(wav[_FIRST_BYTES:])[1]
+        stuck.cancel()
+        last_words = complaint.decode(errors="replace").strip().rpartition("\n")[2]
+        failed = player.returncode and not overtaken()
+        self.problem = f"No speaker answered ({last_words})." if failed else None
 
 
-def espeak_command(config: VoiceConfig) -> list[str]:
-    """The words go to standard input, so that no name can be taken for an option."""
-    # ALSA's default is the first card, HDMI or the headphone socket, with or without a speaker.
-    usb = [
-        card for card in sorted(SOUND_CARDS.glob("card*/usbid")) if any(card.parent.glob("pcm*p"))
-    ]
-    prefer = []
-    if usb and not _sound.alsa_has_a_choice():
-        prefer = ["env", f"ALSA_CARD={usb[0].parent.name.removeprefix('card')}"]
-    voice = Diction.of(config).espeak_voice
-    return [*prefer, "espeak-ng", "-v", voice, "-s", str(config.words_per_minute), "--stdin"]
+class EspeakVoice(Speech):
+    """For a machine without aplay. espeak-ng then plays its own sound."""
+
+    def _speak(self, turn: int, sentence: str) -> None:
+        command = Diction.of(self._config, self._sound.speed).espeak_command
+        with self._lock:
+            if turn != self._interruptions:
+                return
+            self._player = start_player(command, choose_speaker(self._sound.speaker))
+        self._sounding = turn
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._player.communicate(f"{sentence}\n".encode(), LONGEST_SPEECH_S)
+        self._player.kill()
 
 
 def make_voice(config: VoiceConfig) -> Voice:
     has_espeak = config.enabled and shutil.which("espeak-ng")
     has_piper = config.enabled and Diction.of(config).piper_model
     if (has_espeak or has_piper) and shutil.which("aplay"):
-        return Speech(config, _sound.Sound())
-    return EspeakVoice(config) if has_espeak else SilentVoice()
+        return Speech(config, Sound())
+    return EspeakVoice(config, Sound()) if has_espeak else SilentVoice()

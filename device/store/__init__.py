@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Self
 
 from analysis.errors import BadInput
-from device.store import _contents
+from device.store import contents
 from device.store.backups import Backups
 from device.store.database import Database
 from device.store.events import Events
 from device.store.people import People
 from device.store.phones import Phones
 from device.store.results import Results
-from device.store.space import make_room
+from device.system.disk import make_room
 
 
 class Store:
@@ -55,8 +55,8 @@ class Store:
         """Their results go too, and so do the backups that hold them."""
         results = self._named_rows("results", "person_id", person_id)
         for person in self.database.query("SELECT * FROM people WHERE id = ?", [person_id]):
-            self.backups._restores.erase(
-                partial(_contents.erase_person, person=person, results=results)
+            self.backups.restores.erase(
+                partial(contents.erase_person, person=person, results=results)
             )
         self.people.delete(person_id)
         self.database.erase_deleted()
@@ -65,17 +65,17 @@ class Store:
     def delete_result(self, result_id: int) -> None:
         """Also from the copies that restores have set aside."""
         for row in self._named_rows("results", "id", result_id):
-            self.backups._restores.erase(partial(_contents.erase_result, row=row))
+            self.backups.restores.erase(partial(contents.erase_result, row=row))
         self.results.delete(result_id)
 
     def delete_event(self, event_id: int) -> None:
         for row in self._named_rows("events", "id", event_id):
-            self.backups._restores.erase(partial(_contents.erase_event, row=row))
+            self.backups.restores.erase(partial(contents.erase_event, row=row))
         self.events.delete(event_id)
 
-    def _named_rows(self, table: str, column: str, value: int) -> list[_contents.Row]:
+    def _named_rows(self, table: str, column: str, value: int) -> list[contents.Row]:
         with self.database.lock:
-            return _contents.rows(self.database._open_db(), table, f"{column} = ?", [value])
+            return contents.rows(self.database.open_db(), table, f"{column} = ?", [value])
 
     def close(self) -> None:
         self.database.close()

@@ -1,7 +1,8 @@
-"""The connection to the SQLite file: durable, migrated, and shared between threads."""
+"""The SQLite file: durable, migrated, shared between threads, and copied whole."""
 
 import fcntl
 import json
+import os
 import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
@@ -16,6 +17,7 @@ from device.store.migrations import migrations
 
 FILE_NAME = "stepwell.db"
 BUSY_TIMEOUT_S = 30.0
+STORE_ERRORS = (OSError, sqlite3.Error, StepwellError)  # Of a full, damaged or closed store.
 
 
 class Damaged(StepwellError):
@@ -50,7 +52,7 @@ class Database:
     def transaction(self) -> Iterator[sqlite_utils.Database]:
         """All or nothing, and on disk when the block ends. Transactions may nest."""
         with self.lock:
-            db = self._open_db()
+            db = self.open_db()
             if db.conn.in_transaction:
                 yield db
                 return
@@ -61,7 +63,7 @@ class Database:
 
     def query(self, sql: str, parameters: Sequence[object] = ()) -> list[dict[str, Any]]:
         with self.lock:
-            return list(self._open_db().query(sql, parameters))
+            return list(self.open_db().query(sql, parameters))
 
     def recall(self, key: str) -> Any:
         rows = self.query("SELECT value FROM memory WHERE key = ?", [key])
@@ -86,9 +88,9 @@ class Database:
     def overwrite_from(self, source: sqlite3.Connection) -> None:
         """Replace everything, in one transaction."""
         with self.lock:
-            source.backup(self._open_db().conn)
+            source.backup(self.open_db().conn)
 
-    def _open_db(self) -> sqlite_utils.Database:
+    def open_db(self) -> sqlite_utils.Database:
         if self._db is None:
             raise StepwellError("The database is closed.")
         return self._db
@@ -98,7 +100,7 @@ def open_file(path: Path) -> sqlite_utils.Database:
     """Open any Stepwell database, and bring it up to date."""
     connection = sqlite3.connect(path, BUSY_TIMEOUT_S, check_same_thread=False)
     try:
-        with _damage_named(path):
+        with damage_named(path):
             for pragma in (
                 "journal_mode=WAL",
                 "synchronous=FULL",
@@ -129,12 +131,12 @@ def verify(path: Path) -> None:
 def reading(path: Path) -> Iterator[sqlite3.Connection]:
     """Read-only, so that a missing file is an error and never becomes an empty database."""
     address = f"{path.resolve().as_uri()}?mode=ro"
-    with _damage_named(path), closing(sqlite3.connect(address, BUSY_TIMEOUT_S, uri=True)) as file:
+    with damage_named(path), closing(sqlite3.connect(address, BUSY_TIMEOUT_S, uri=True)) as file:
         yield file
 
 
 @contextmanager
-def _damage_named(path: Path) -> Iterator[None]:
+def damage_named(path: Path) -> Iterator[None]:
     """Tell damage from a full disk or a lock, for which replacing the file would be wrong."""
     try:
         yield
@@ -149,3 +151,21 @@ def _damage_named(path: Path) -> Iterator[None]:
 
 def _damaged(path: Path) -> Damaged:
     return Damaged(f"{path} is damaged. Starting the service restores the last good backup.")
+
+
+def copy_whole(source: Path, path: Path) -> None:
+    for leftover in ("", "-journal", "-wal", "-shm"):
+        Path(f"{path}{leftover}").unlink(missing_ok=True)
+    path.touch(mode=0o600)
+    with reading(source) as connection:
+        connection.execute("VACUUM INTO ?", [str(path)])
+    verify(path)
+    flush(path)
+
+
+def flush(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

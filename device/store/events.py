@@ -2,8 +2,8 @@
 
 import dataclasses
 from datetime import date
-from typing import Any
 
+from analysis.result import from_json
 from device.store.database import Database
 
 KINDS = {
@@ -38,7 +38,10 @@ class Events:
 
     def all(self) -> list[Event]:
         """Oldest first."""
-        return list(map(_as_event, self._database.query("SELECT * FROM events ORDER BY day, id")))
+        return [
+            from_json(row, Event)
+            for row in self._database.query("SELECT * FROM events ORDER BY day, id")
+        ]
 
     def of(self, person_id: int | None) -> list[Event]:
         return [event for event in self.all() if event.person_id == person_id]
@@ -55,9 +58,3 @@ class Events:
         with self._database.transaction() as db:
             db.execute("DELETE FROM events WHERE id = ?", [event_id])
         self._database.erase_deleted()
-
-
-def _as_event(row: dict[str, Any]) -> Event:
-    return Event(
-        row["person_id"], date.fromisoformat(row["day"]), row["kind"], row["note"], row["id"]
-    )

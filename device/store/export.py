@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from analysis.recordings.tables import format_table
+from analysis.result import to_json
 from device.store import Store
+from device.store.entries import Entry
 from device.store.events import Event
 from device.store.people import Person
-from device.store.results import Entry
 
 _COLUMNS = [
     *("id", "taken_at", "date_doubtful", "person", "test", "source", "status", "score", "unit"),
@@ -76,6 +77,10 @@ def _records(store: Store, entries: Sequence[Entry]) -> Iterator[dict[str, Any]]
         stored = store.results.stored_json(entry)
         fields = dataclasses.asdict(entry)
         del fields["review"], fields["placed_s"]
+        fields |= {
+            "reason_code": to_json(entry.reason_code),
+            "variant": entry.variant and entry.variant(),
+        }
         yield (
             fields
             | {"taken_at": entry.taken_at.isoformat(), "person": names.get(entry.person_id)}

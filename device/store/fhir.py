@@ -9,11 +9,11 @@ import uuid
 from collections.abc import Sequence
 from typing import Any
 
-from device import clock
 from device.store import Store
+from device.store.entries import EFFORTS, STOP_REASONS, Entry
 from device.store.events import Event
 from device.store.people import Person
-from device.store.results import EFFORTS, STOP_REASONS, Entry
+from device.system import clock
 
 _Json = dict[str, Any]
 
@@ -36,7 +36,7 @@ def as_fhir(store: Store, entries: Sequence[Entry], events: Sequence[Event] = ()
                 entry,
                 people.get(entry.person_id),
                 originals.get(entry.original_id or 0),
-                store.results._warnings(entry),
+                store.results.warnings(entry),
             )
             for entry in entries
         ),
@@ -80,11 +80,11 @@ def _observation(
     entry: Entry, person: Person | None, original: Entry | None, warnings: list[str]
 ) -> _Json:
     test, subject = entry.kind, _subject(person)
-    name = test._clinical_name or test.title
+    name = test.clinical_name or test.title
     code = _code(test.key, name)
     if entry.variant:  # No record system may chart it with the standard test.
-        code = _code(f"{test.key}-variant", f"{name}, {entry.variant.lower()}")
-    if loinc := test._variant_loinc if entry.variant else test._loinc:
+        code = _code(f"{test.key}-variant", f"{name}, {entry.variant().lower()}")
+    if loinc := test.variant_loinc if entry.variant else test.loinc:
         code["coding"].insert(0, {"system": "http://loinc.org", "code": loinc})
     remarks = [
         *(entry.note, entry.reason, entry.range_reason, *warnings),
@@ -172,7 +172,7 @@ def _quantity(entry: Entry, score: float | None) -> _Json:
         "value": value,
         "unit": test.unit,
         "system": "http://unitsofmeasure.org",
-        "code": test._ucum,
+        "code": test.ucum,
     }
 
 

@@ -1,5 +1,6 @@
 """The schema's history. A released migration is never edited: add the next one."""
 
+import json
 import math
 from datetime import datetime
 
@@ -144,3 +145,32 @@ def _the_mark_of_the_tape(db: Database) -> None:
             SELECT coalesce(original_id, id) FROM results WHERE mark_thighs = 0.55
         )""")
     db.execute("UPDATE people SET mark_thighs = 0.55 WHERE mark_thighs = 0.5")
+
+
+@migrations(name="008_codes_beside_words")
+def _codes_beside_words(db: Database) -> None:
+    """A result keeps its text. The sentences that decide something get their codes."""
+    codes = {
+        "The person seems to have fallen, so": "reason.fell",
+        "The person went out of view and stayed away": "reason.vanished",
+        "The test was stopped before there was enough": "reason.stopped",
+        "The person seems to have fallen before": "note.fell_before",
+        "The person seems to have fallen after": "note.fell_after",
+        "The device asked whether they were all right, and somebody": "note.answered",
+        "The device asked whether they were all right, and nobody": "note.unanswered",
+    }
+    db.execute("UPDATE results SET variant = lower(replace(variant, ' ', '_'))")
+    chosen = "SELECT id FROM results WHERE status != 'complete' OR fell_beside"
+    for row in list(
+        db.query(f"SELECT result_id, result FROM details WHERE result_id IN ({chosen})")
+    ):
+        result = json.loads(row["result"])
+        result["messages"] = {
+            text: {"code": code}
+            for text in filter(None, [result["reason"], *result["warnings"]])
+            for opening, code in codes.items()
+            if text.startswith(opening)
+        }
+        code = result["messages"].get(result["reason"], {"code": "reason.other"})["code"]
+        result["reason_code"] = result["reason"] and code.removeprefix("reason.")
+        db.table("details").update(row["result_id"], {"result": json.dumps(result)})

@@ -7,7 +7,7 @@ from typing import Any
 
 from analysis.catalogue import BUTTON_TEST, TESTS
 from analysis.mobility_test import MobilityTest
-from analysis.participant import GUEST, Participant, Sex
+from analysis.result import GUEST, Participant, Sex, from_json
 from analysis.step_test.settings import STANDARD_MARK_THIGHS
 from device.store.database import Database
 
@@ -43,9 +43,8 @@ class People:
 
     def all(self) -> list[Person]:
         rows = self._database.query("SELECT * FROM people ORDER BY id")
-        for row in rows:
-            row["safety_concerns"] = tuple(json.loads(row["safety_concerns"]))
-        return [Person(**row) for row in rows]
+        concerns = "safety_concerns"
+        return [from_json(row | {concerns: json.loads(row[concerns])}, Person) for row in rows]
 
     def get(self, person_id: int | None) -> Person | None:
         return next((person for person in self.all() if person.id == person_id), None)

@@ -6,8 +6,9 @@ import secrets
 import time
 from datetime import datetime
 
-from device import clock
+from analysis.result import from_json
 from device.store.database import Database
+from device.system import clock
 
 INVITE_LIFE_S = 15 * 60
 _AGAIN_WITHIN_S = 5 * 60
@@ -74,7 +75,7 @@ class Phones:
         rows = self._database.query(
             f"SELECT * FROM phones WHERE {condition} ORDER BY id", parameters
         )
-        return [Phone(r["id"], r["name"], datetime.fromisoformat(r["connected_at"])) for r in rows]
+        return [from_json(row, Phone) for row in rows]
 
 
 def _hash(token: str) -> str:

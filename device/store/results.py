@@ -5,136 +5,31 @@ import json
 import math
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any, Literal
-
-import cattrs
+from typing import Any
 
 from analysis import VERSION
 from analysis.catalogue import TESTS
-from analysis.falls.scoring import FELL, FELL_AFTER, FELL_BEFORE
 from analysis.landmarks import PoseSeries
+from analysis.messages import Words, codes_in
+from analysis.messages.reasons import Note
 from analysis.mobility_test import MobilityTest
-from analysis.result import Result, Status, to_json
-from device import clock
-from device.store._readings import Reading
+from analysis.result import Result, from_json, to_json
 from device.store.database import Database
-
-CLINIC = "clinic"  # The source of a score that was typed in.
-EFFORTS = {1: "Very easy", 2: "Easy", 3: "Somewhat hard", 4: "Hard", 5: "Very hard"}
-STOP_REASONS = {
-    "pain": "Pain",
-    "dizziness": "Dizziness",
-    "breath": "Shortness of breath",
-    "balance": "Poor balance",
-    "interrupted": "Interrupted",
-}
+from device.store.entries import CLINIC, Details, Entry, Reading, Scored
+from device.system import clock
 
 # A rescored result keeps its original's place.
 _NEWEST_FIRST = "ORDER BY placed_s DESC, coalesce(original_id, id) DESC, id DESC"
 _IN_TREND = f"status = 'complete' AND NOT excluded AND source != '{CLINIC}'"
 _COMPARED_MARK = "coalesce(review_mark_thighs, mark_thighs)"
-_FAILURE = (
-    "SELECT json_extract(result, '$.reason') FROM details "
-    "WHERE result_id = id AND status != 'complete'"
+_OF_FAILURE = (
+    "(SELECT json_extract(result, '$.{0}') FROM details "
+    "WHERE result_id = id AND status != 'complete') AS {0}"
 )
 _REVIEW = (
-    "SELECT json_array(method, score, score_low, score_high, json(measures)) FROM reviews "
-    "WHERE result_id = id"
+    "(SELECT json_object('method', method, 'score', score, 'score_low', score_low, 'score_high', "
+    "score_high, 'measures', json(measures)) FROM reviews WHERE result_id = id) AS review"
 )
-
-
-@dataclasses.dataclass(frozen=True)
-class Entry:
-    """A result as a history lists it.
-
-    Histories run by `placed_s`. That is the date of the test, but a test with a doubtful date is
-    placed no earlier than those stored before it, since a Pi's clock can only be behind.
-    """
-
-    id: int
-    person_id: int | None
-    original_id: int | None  # The result that this one is a rescoring of.
-    test: str
-    source: str
-    status: Status
-    score: float | None
-    mark_thighs: float | None
-    taken_at: datetime
-    date_doubtful: bool
-    simulated: bool
-    excluded: bool
-    effort: int | None
-    tester_count: int | None
-    note: str
-    software_version: str
-    measures: dict[str, float | None]
-    score_low: float | None = None
-    score_high: float | None = None
-    range_reason: str | None = None
-    method: int = 1
-    review: Reading | None = None  # By a later method, once that has been tried.
-    dated_by: Literal["clock", "recording", "hand", "upload"] = "clock"
-    placed_s: float = 0.0
-    stopped_for: str | None = None  # The answer to why it was stopped early.
-    reason: str | None = None  # Why it is not a full test.
-    fell_beside: bool = False  # Just before the test, or just after it.
-    variant: str | None = None  # A way of doing it that makes it another test.
-    review_mark_thighs: float | None = None  # The mark of its review, where that is not its own.
-
-    @property
-    def kind(self) -> MobilityTest[Any]:
-        return TESTS[self.test]
-
-    @property
-    def reading(self) -> Reading:
-        return Reading(self.method, self.score, self.score_low, self.score_high, self.measures)
-
-    @property
-    def compared_mark(self) -> float | None:
-        """The mark of the trend that it belongs to."""
-        return self.review_mark_thighs or self.mark_thighs
-
-    @property
-    def is_standard(self) -> bool:
-        """Whether it is the test that the norms are for."""
-        mark = self.compared_mark
-        return not self.variant and (mark is None or self.kind.is_standard_mark(mark))
-
-    @property
-    def in_trend(self) -> bool:
-        return self.status == "complete" and not (self.excluded or self.at_clinic)
-
-    @property
-    def fell(self) -> bool:
-        return self.reason == FELL or self.fell_beside
-
-    @property
-    def at_clinic(self) -> bool:
-        return self.source == CLINIC
-
-    def is_like(self, other: "Entry") -> bool:
-        same_sensor = (self.source == "gyroscope") == (other.source == "gyroscope")
-        same_test = (self.compared_mark, self.variant) == (other.compared_mark, other.variant)
-        measures = ((one.review and one.review.measures) or one.measures for one in (self, other))
-        return same_sensor and same_test and self.kind.are_alike(*measures)
-
-
-@dataclasses.dataclass(frozen=True)
-class Details:
-    result: Any
-    settings: dict[str, Any]
-    go_s: float | None
-    has_landmarks: bool
-
-
-@dataclasses.dataclass(frozen=True)
-class Scored:
-    """A result on its way into the store."""
-
-    result: Result
-    settings: Any  # The test's own.
-    pose: PoseSeries | None = None
-    go_s: float | None = None
 
 
 class Results:
@@ -168,7 +63,7 @@ class Results:
             row |= columns
             row.setdefault("placed_s", self._place(taken_at, bool(row["date_doubtful"])))
             result_id = db.table("results").insert(row).last_rowid
-            settings, result = test.settings_used(scored.settings), to_json(scored.result)
+            settings, result = dataclasses.asdict(scored.settings), to_json(scored.result)
             db.execute(
                 "INSERT INTO details VALUES (?, ?, ?, ?, ?)",
                 [result_id, scored.go_s, json.dumps(settings), json.dumps(result), landmarks],
@@ -206,11 +101,6 @@ class Results:
             [person_id, *filter(None, [test]), before_s, limit, skip],
         )
 
-    def comparable(self, entry: Entry, limit: int) -> list[tuple[datetime, float]]:
-        """The dates and stored scores of `leading_up_to`, whichever method gave them."""
-        earlier = self.leading_up_to(entry, limit)
-        return [(one.taken_at, one.score) for one in earlier if one.score is not None]
-
     def leading_up_to(self, entry: Entry, limit: int) -> list[Entry]:
         """The results of the trend that are like `entry` and come before it, oldest first."""
         newest_first = self._entries(
@@ -220,12 +110,12 @@ class Results:
             f"{_NEWEST_FIRST} LIMIT ?",
             [
                 *(entry.person_id, entry.test, entry.placed_s, entry.original_id or entry.id),
-                *(entry.compared_mark, entry.variant, entry.source == "gyroscope", limit),
+                *(entry.compared_mark, to_json(entry.variant), entry.source == "gyroscope", limit),
             ],
         )
         return list(filter(entry.is_like, reversed(newest_first)))
 
-    def reminder(self, person_id: int | None, test: MobilityTest[Any]) -> str | None:
+    def reminder(self, person_id: int | None, test: MobilityTest[Any]) -> Words | None:
         """What their last full test showed that should be put right before the next."""
         chosen = f"person_id IS ? AND test = ? AND {_IN_TREND} {_NEWEST_FIRST} LIMIT 1"
         last = self._entries(chosen, [person_id, test.key])
@@ -250,7 +140,7 @@ class Results:
 
     def details(self, entry: Entry) -> Details:
         row = self.stored_json(entry)
-        result = entry.kind.as_shown(cattrs.structure(row["result"], entry.kind.result_type))
+        result = entry.kind.as_shown(from_json(row["result"], entry.kind.result_type))
         return Details(result, row["settings"], row["go_s"], bool(row["has_landmarks"]))
 
     def stored_json(self, entry: Entry) -> dict[str, Any]:
@@ -287,25 +177,25 @@ class Results:
             db.execute("DELETE FROM results WHERE ? IN (id, original_id)", [result_id])
         self._database.erase_deleted()
 
-    def _replace(self, result_id: int, scored: Scored) -> None:
+    def replace(self, result_id: int, scored: Scored) -> None:
         with self._database.transaction() as db:
             if self.get(result_id):
                 self.update(result_id, scored.result, **_outcome(scored.result))
                 landmarks = scored.pose.to_bytes() if scored.pose else None
                 db.table("details").update(result_id, {"landmarks": landmarks})
 
-    def _on_camera(self, person_id: int | None, test: str | None, limit: int) -> list[Entry]:
+    def on_camera(self, person_id: int | None, test: str | None, limit: int) -> list[Entry]:
         """The latest that were taken with the device itself."""
         chosen = "person_id IS ? AND test = coalesce(?, test) AND source = 'camera'"
         return self._entries(
             f"{chosen} AND original_id IS NULL ORDER BY id DESC LIMIT ?", [person_id, test, limit]
         )
 
-    def _at_clinic(self, person_id: int | None, test: str) -> list[Entry]:
+    def clinic_scores(self, person_id: int | None, test: str) -> list[Entry]:
         chosen = f"person_id IS ? AND test = ? AND source = ? AND NOT excluded {_NEWEST_FIRST}"
         return self._entries(chosen, [person_id, test, CLINIC])
 
-    def _warnings(self, entry: Entry) -> list[str]:
+    def warnings(self, entry: Entry) -> list[str]:
         """Without reading the rest of the result, which a long report has no time for."""
         sql = "SELECT json_extract(result, '$.warnings') AS list FROM details WHERE result_id = ?"
         return json.loads(self._database.query(sql, [entry.id])[0]["list"])
@@ -315,12 +205,9 @@ class Results:
         return max(taken_at.timestamp(), self._database.query(sql)[0]["last_s"] if doubtful else 0)
 
     def _entries(self, condition: str, parameters: Sequence[object] = ()) -> list[Entry]:
-        rows = self._database.query(
-            f"SELECT *, ({_REVIEW}) AS review, ({_FAILURE}) AS reason FROM results "
-            f"WHERE {condition}",
-            parameters,
-        )
-        return list(map(_as_entry, rows))
+        columns = ", ".join(["*", _REVIEW, *map(_OF_FAILURE.format, ("reason", "reason_code"))])
+        rows = self._database.query(f"SELECT {columns} FROM results WHERE {condition}", parameters)
+        return list(map(Entry.of, rows))
 
 
 def _outcome(result: Result) -> dict[str, Any]:
@@ -330,20 +217,9 @@ def _outcome(result: Result) -> dict[str, Any]:
         **dataclasses.asdict(Reading.of(test, result)),
         "range_reason": test.range_reason(result),
         "fell_beside": _fell_beside(result),
-        "variant": test._variant(result),
+        "variant": to_json(test.variant(result)),
     }
 
 
 def _fell_beside(result: Result) -> bool:
-    return FELL_BEFORE in result.warnings or FELL_AFTER in result.warnings
-
-
-def _as_entry(row: dict[str, Any]) -> Entry:
-    row = {name: value for name, value in row.items() if name in Entry.__dataclass_fields__}
-    row |= {
-        name: bool(row[name]) for name in ("date_doubtful", "simulated", "excluded", "fell_beside")
-    }
-    row["taken_at"] = datetime.fromisoformat(row["taken_at"])
-    row["measures"] = json.loads(row["measures"])
-    row["review"] = row.get("review") and Reading(*json.loads(row["review"]))
-    return Entry(**row)
+    return not {Note.FELL_BEFORE, Note.FELL_AFTER}.isdisjoint(codes_in(*result.warnings))

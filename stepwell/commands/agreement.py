@@ -3,7 +3,7 @@ from pathlib import Path
 
 import click
 
-from analysis.agreement_table import bland_altman, compare, read_counts
+from analysis.agreement import bland_altman, compare, read_counts
 from stepwell.output import PATH, json_option, show
 from stepwell.wording import describe_agreement
 

@@ -3,11 +3,11 @@ from pathlib import Path
 import click
 
 from analysis.gyro.model import VelocityModel
-from analysis.participant import Participant
+from analysis.result import Participant
 from analysis.step_test.files import score_file, write_outputs
 from analysis.step_test.result import StepResult
 from analysis.step_test.settings import STANDARD_MARK_THIGHS, StepSettings
-from stepwell._recordings import (
+from stepwell.options import (
     age_option,
     as_sex,
     paths_argument,

@@ -5,8 +5,8 @@ import click
 from analysis.chair_stand.files import score_file, write_outputs
 from analysis.chair_stand.result import ChairResult
 from analysis.chair_stand.settings import ChairSettings
-from analysis.participant import Participant
-from stepwell._recordings import (
+from analysis.result import Participant
+from stepwell.options import (
     age_option,
     as_sex,
     paths_argument,

@@ -1,4 +1,3 @@
-import math
 import socket
 from functools import partial
 from pathlib import Path
@@ -10,10 +9,10 @@ from analysis.errors import BadInput, StepwellError
 from analysis.pose.workers import PoseWorkers
 from device.appliance import Appliance
 from device.config import WebConfig, default_data_folder
-from device.demo import add_demo_history, add_demo_person
 from device.hardware.panel import NoPanel
 from device.hardware.played_camera import SimulatedCamera
 from device.hardware.voice import SilentVoice, make_voice
+from device.history.demo import add_demo_history, add_demo_person
 from device.store import Store
 from stepwell import options
 from stepwell.output import PATH, SCORED, UNSCORABLE, json_option, print_json, progress_bar, show
@@ -36,7 +35,7 @@ def command(
     host: str | None,
     port: int | None,
     data: Path | None,
-    max_pose_fps: float = math.inf,
+    max_pose_fps: float,
 ) -> int:
     """Run the whole device with a simulated person and an on-screen button."""
     if as_json and not once:

@@ -3,10 +3,10 @@ from pathlib import Path
 import click
 
 from analysis.errors import StepwellError
-from device import control, doctor
-from device._announcer import sound_in
 from device.config import Config
 from device.hardware.panel import open_panel
+from device.session.announcer import sound_in
+from device.system import control, doctor
 from stepwell import options
 from stepwell.output import SCORED, UNSCORABLE, json_option, print_json
 from stepwell.service import make_camera

@@ -18,12 +18,7 @@ from stepwell.options import data_option
 @click.option("--person", metavar="NAME", help="Only this person's, by name or number.")
 @data_option
 def command(
-    as_json: bool,
-    as_csv: bool,
-    data: Path,
-    fhir: bool = False,
-    notes: bool = False,
-    person: str | None = None,
+    as_json: bool, as_csv: bool, data: Path, fhir: bool, notes: bool, person: str | None
 ) -> None:
     """Print the stored results, oldest first."""
     if as_json + as_csv + fhir + notes != 1:

@@ -3,11 +3,11 @@ from pathlib import Path
 import click
 import segno
 
-from device import control
 from device.config import WebConfig
-from device.network import base_url
 from device.store import Store
 from device.store.phones import INVITE_LIFE_S
+from device.system import control
+from device.system.network import base_url
 from stepwell.options import data_option
 
 

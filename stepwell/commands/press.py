@@ -2,14 +2,14 @@ from pathlib import Path
 
 import click
 
-from device import control
+from device.system import control
 from stepwell.options import data_option
 
 
 @click.command()
 @data_option
 @click.option("--hold", is_flag=True, help="Hold it down, as for connecting a phone.")
-def command(data: Path, hold: bool = False) -> None:
+def command(data: Path, hold: bool) -> None:
     """Press the running service's button."""
     control.press(data, hold=hold)
     click.echo("Held." if hold else "Pressed.")

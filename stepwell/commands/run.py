@@ -1,4 +1,3 @@
-import math
 from pathlib import Path
 from typing import Literal
 
@@ -32,9 +31,9 @@ def command(
     port: int | None,
     config: Path | None,
     data: Path,
-    max_pose_fps: float = math.inf,
-    play_from: Literal["go", "press"] | None = None,
-    manage_system: bool = False,
+    max_pose_fps: float,
+    play_from: Literal["go", "press"] | None,
+    manage_system: bool,
 ) -> None:
     """Run the service: the button, the camera and the phone pages."""
     settings = options.configure(config, camera, host, port)

@@ -5,9 +5,9 @@ from pathlib import Path
 import click
 
 from analysis.errors import BadInput, StepwellError
-from device._announcer import sound_in
-from device.hardware._phrases import sentences
-from device.hardware._speech import Speech
+from device.hardware.phrases import sentences
+from device.hardware.voice import Speech
+from device.session.announcer import sound_in
 from stepwell import options
 from stepwell.output import PATH
 

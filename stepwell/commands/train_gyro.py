@@ -2,8 +2,7 @@ from pathlib import Path
 
 import click
 
-from analysis.gyro.paired import read_person
-from analysis.gyro.training import Comparison, compare_on_held_out_people, train
+from analysis.gyro.training import Comparison, compare_on_held_out_people, read_person, train
 from stepwell.output import PATH, json_option, progress_bar, show
 from stepwell.wording import describe_agreement
 

@@ -7,9 +7,8 @@ import click
 from analysis.errors import BadInput
 from analysis.pose.tracking import track_video
 from analysis.recordings.video import Video
-from analysis.treadmill.grid import write_grid
 from analysis.treadmill.markers import DEFAULT_THRESHOLD, MarkerSetup, track_markers
-from analysis.treadmill.outputs import write_outputs
+from analysis.treadmill.outputs import write_grid, write_outputs
 from analysis.treadmill.score import (
     RUNNING_POSE_RATE_HZ,
     TreadmillResult,

@@ -3,8 +3,8 @@ from pathlib import Path
 import click
 
 from analysis.errors import StepwellError
-from analysis.validation.studies import NEED_RECORDINGS, SELF_CONTAINED, as_markdown, replace_table
 from stepwell.output import PATH, complain, json_option, print_json, progress_bar
+from stepwell.validation.studies import NEED_RECORDINGS, SELF_CONTAINED, as_markdown, replace_table
 
 _STUDIES = [*NEED_RECORDINGS, *SELF_CONTAINED]
 

@@ -9,25 +9,24 @@ import pytest
 from analysis.agreement import measure_agreement
 from analysis.chair_stand import files as chair_files
 from analysis.chair_stand.score import score_chair_stand
-from analysis.gyro import filtering
+from analysis.gyro import thigh
 from analysis.gyro.training import compare_on_held_out_people
 from analysis.pose.workers import PoseWorkers
 from analysis.step_test.files import score_file
-from analysis.validation import (
-    _altered_clips,
-    _chair_cohort,
-    _chair_tables,
-    _older_cohort,
+from stepwell.validation import (
+    chair_cohort,
+    chair_tables,
     gyro_cohort,
     real_recordings,
     step_cohort,
-    strack_timings,
 )
-from analysis.validation.treadmill_cohort import marker_trial
-from analysis.validation.tug_cohort import tug_trial
+from stepwell.validation.treadmill_cohort import marker_trial
+from stepwell.validation.tug_cohort import tug_trial
+from tests.analysis.gyro import soft_tissue
+from tests.analysis.step_test import altered_clips, cohorts, strack_timings
 from tests.support import RECORDINGS, real, slow, slow_if_named
 
-LABELS = real_recordings._labels(RECORDINGS) if (RECORDINGS / "expected.json").exists() else {}
+LABELS = real_recordings.read_labels(RECORDINGS) if (RECORDINGS / "expected.json").exists() else {}
 MORE_OF_A_KIND = ("looped", "near_mark_skirt", "near_mark_half", "near_mark_rolled", "tug_office")
 
 
@@ -70,13 +69,13 @@ def test_real_running_is_flagged(name):
 def test_an_altered_clip_keeps_its_counts(clip, alteration, counts):
     """`stepwell validate` alters every clip in every way."""
     with PoseWorkers() as workers:
-        result = _altered_clips.score(real(f"video/{clip}"), alteration, workers)
+        result = altered_clips.score(real(f"video/{clip}"), alteration, workers)
     assert (result.right_knee_count, result.left_knee_count) == counts
 
 
 @pytest.mark.parametrize("number", [0, slow(1), slow(2)])
 def test_a_drawn_older_marcher_through_the_pose_model(number):
-    cohort = map(_older_cohort.older_marcher, range(2300, 2320))
+    cohort = map(step_cohort.older_marcher, range(2300, 2320))
     marcher = [one for one in cohort if not one.behind_chair][number]
     with PoseWorkers() as workers:
         trial = marcher.trial(workers)
@@ -88,14 +87,14 @@ def test_a_drawn_older_marcher_through_the_pose_model(number):
 def test_a_faint_leg_that_the_model_overshoots_is_brought_down():
     """Taken as seen, four of these lifts read 0.7 to 1.1 thighs too high."""
     with PoseWorkers() as workers:
-        errors = _older_cohort.older_marcher(160).trial(workers).height_errors()
+        errors = step_cohort.older_marcher(160).trial(workers).height_errors()
     assert np.abs(errors).max() < 0.4
 
 
 @pytest.mark.slow
 def test_a_chair_taken_for_a_leg_is_no_lift():
     with PoseWorkers() as workers:
-        trial = _older_cohort.older_marcher(1065).trial(workers)
+        trial = step_cohort.older_marcher(1065).trial(workers)
     assert trial.in_range
     assert max(lift.height_thighs for lift in trial.result.lifts) < 1
 
@@ -113,7 +112,7 @@ def test_a_chair_taken_for_a_leg_is_no_lift():
 )
 def test_the_range_allows_for_a_leg_that_the_model_loses(seed):
     with PoseWorkers() as workers:
-        assert _older_cohort.older_marcher(seed).trial(workers).in_range
+        assert step_cohort.older_marcher(seed).trial(workers).in_range
 
 
 @pytest.mark.slow
@@ -121,7 +120,7 @@ def test_lifts_under_a_gown_do_not_read_low_when_half_turned():
     """One person's mean error has an SD of 0.04, so it takes several to show a bias of 0.03."""
     people = (
         one
-        for one in map(_older_cohort.older_marcher, range(100, 200))
+        for one in map(step_cohort.older_marcher, range(100, 200))
         if one.outfit.skirt and one.outfit.hem_thighs > 1.2 and not one.behind_chair
         if 30 < abs(one.view.angle_deg) < 65
     )
@@ -133,7 +132,7 @@ def test_lifts_under_a_gown_do_not_read_low_when_half_turned():
 @pytest.mark.parametrize("seed", [63, slow(144), slow(205), slow(1030), slow(1050)])
 def test_legs_behind_a_chair_are_counted(seed):
     with PoseWorkers() as workers:
-        trial = _older_cohort.older_marcher(seed).trial(workers)
+        trial = step_cohort.older_marcher(seed).trial(workers)
     assert trial.in_range
     assert abs(trial.error) <= 1
     assert trial.result.clock_start_s > trial.march.lifts[0].start_s - 1
@@ -143,7 +142,7 @@ def test_legs_behind_a_chair_are_counted(seed):
 def test_a_chair_that_hides_only_the_lifted_leg_is_painted_out():
     """Standing, these legs are clear. With the chair left in, the error is 0.17 thighs."""
     with PoseWorkers() as workers:
-        errors = _older_cohort.older_marcher(1879).trial(workers).height_errors()
+        errors = step_cohort.older_marcher(1879).trial(workers).height_errors()
     assert np.sqrt(np.mean(np.square(errors))) < 0.05
 
 
@@ -151,14 +150,14 @@ def test_a_chair_that_hides_only_the_lifted_leg_is_painted_out():
 @pytest.mark.parametrize("seed", [205, 1030, 1050])
 def test_legs_lost_behind_a_chair_that_stays_are_refused_as_hidden(seed, monkeypatch):
     """They are neither a wrong score nor too far away."""
-    monkeypatch.setattr("analysis.pose._furniture.Furniture.find", lambda *_: None)
+    monkeypatch.setattr("analysis.pose.furniture.Furniture.find", lambda *_: None)
     with PoseWorkers() as workers:
-        result = _older_cohort.older_marcher(seed).trial(workers).result
+        result = step_cohort.older_marcher(seed).trial(workers).result
     assert result.status == "unscorable"
     assert "hid" in result.reason
 
 
-CHAIR_LABELS = _chair_tables.labels(RECORDINGS) if LABELS else {}
+CHAIR_LABELS = chair_tables.labels(RECORDINGS) if LABELS else {}
 
 
 @pytest.mark.parametrize(
@@ -170,8 +169,8 @@ CHAIR_LABELS = _chair_tables.labels(RECORDINGS) if LABELS else {}
 )
 def test_real_chair_stands(name):
     path, label = real(name), CHAIR_LABELS[name]
-    times = [key for key in _chair_tables.TIMES if key in label]
-    result = _chair_tables.score_recording(path, five=bool(times))
+    times = [key for key in chair_tables.TIMES if key in label]
+    result = chair_tables.score_recording(path, five=bool(times))
     assert result.stands == label["stands"]
     assert result.hands != "pushed"
     assert [getattr(result, key) for key in times] == pytest.approx(
@@ -195,7 +194,7 @@ def test_real_movements_that_are_no_chair_stand(name, cause):
 @pytest.mark.parametrize("seed", [51, 71, 129, *range(2000, 2004)])
 def test_a_drawn_older_riser_through_the_pose_model(seed):
     """The first three: bounces in a gown, bent knees in a crooked room, and no knees to be seen."""
-    riser = _chair_cohort.older_riser(seed)
+    riser = chair_cohort.older_riser(seed)
     with PoseWorkers() as workers:
         result = score_chair_stand(riser.film(workers), go_s=riser.scene.go_s)
     truth = len(riser.scene.true_stands(riser.scene.go_s + 30))
@@ -210,7 +209,7 @@ def test_real_gyroscope_cycles():
 
 @pytest.mark.parametrize("count", [60, slow(200)])
 def test_simulated_step_tests(count):
-    trials = [step_cohort.landmark_trial(seed) for seed in range(count)]
+    trials = [cohorts.landmark_trial(seed) for seed in range(count)]
     errors = np.array([trial.error for trial in trials])
     truth = np.array([trial.truth for trial in trials], float)
     assert np.mean(np.abs(errors) <= 1) >= 0.95
@@ -235,13 +234,13 @@ def test_simulated_phones():
 
 
 def test_the_filters_line_is_the_fitted_one():
-    line = (filtering.CUTOFF_AT_REST_HZ, filtering.CUTOFF_PER_HZ)
-    assert gyro_cohort.fit_cutoff_line() == pytest.approx(line, abs=0.1)
+    line = (thigh.CUTOFF_AT_REST_HZ, thigh.CUTOFF_PER_HZ)
+    assert soft_tissue.fit_cutoff_line() == pytest.approx(line, abs=0.1)
 
 
 @pytest.mark.slow
 def test_the_trained_model_has_narrower_limits_on_unseen_people():
-    found = compare_on_held_out_people([gyro_cohort.soft_tissue_person(seed) for seed in range(30)])
+    found = compare_on_held_out_people([soft_tissue.soft_tissue_person(seed) for seed in range(30)])
     assert np.ptp(found.trained.limits_of_agreement) < np.ptp(found.analytical.limits_of_agreement)
 
 

@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from analysis.agreement import friedman, icc_2_1, measure_agreement
-from analysis.agreement_table import compare, read_counts
+from analysis.agreement import compare, friedman, icc_2_1, measure_agreement, read_counts
 from analysis.errors import BadInput
 from tests.support import SAVED_AS, as_saved
 

@@ -3,8 +3,8 @@ import pytest
 
 from analysis.catalogue import BUTTON_TEST, TESTS
 from analysis.falls.detector import find_fall
-from analysis.falls.scoring import FELL, FELL_AFTER, FELL_BEFORE
 from analysis.landmarks import ANKLES, HEELS, HIPS, KNEES, TOES
+from analysis.messages.reasons import Note, Reason
 from analysis.pose.framing import Framing, judge_framing
 from analysis.pose.tracking import track_video
 from analysis.simulator.march import MarchScript
@@ -21,7 +21,7 @@ WIDE = View(70, frame_size=(1280, 640))
 
 def test_the_drawn_fall_keeps_its_steps_and_blames_no_camera():
     result, pose = score_file(real("drawn/falls_mid_test.mp4"))
-    assert (result.status, result.steps_range, result.reason) == ("partial", (4, 4), FELL)
+    assert (result.status, result.steps_range, result.reason) == ("partial", (4, 4), Reason.FELL())
     assert (result.warnings, result.feedback.went_well) == ((), ())
     assert "tell a doctor" in BUTTON_TEST.spoken(result)
     assert Framing.TOO_SMALL not in judge_framing(pose)
@@ -33,28 +33,36 @@ def test_a_fall_late_in_a_test_is_never_a_full_score(lost):
     if lost:
         pose.points[pose.times_s > MARCH.go_s + 112.75] = np.nan
     result = score_step_test(pose, start_s=MARCH.go_s)
-    assert (result.status, result.steps, result.reason, result.norms) == ("partial", 56, FELL, None)
+    assert (result.status, result.steps, result.reason, result.norms) == (
+        "partial",
+        56,
+        Reason.FELL(),
+        None,
+    )
 
 
 def test_a_fall_after_the_test_keeps_the_score_and_is_told():
     result = score_step_test(toppled(filmed(MARCH, WIDE, 8), MARCH.go_s + 130))
-    assert (result.status, result.steps, result.warnings[0]) == ("complete", 60, FELL_AFTER)
+    assert (result.status, result.steps, result.warnings[0]) == ("complete", 60, Note.FELL_AFTER())
 
 
 def test_a_whole_test_after_getting_up_keeps_its_score():
     pose = filmed(MarchScript(60, (0.75, 0.75), timing_spread=0, standing_s=12).perform(), WIDE, 8)
     pose.points[pose.times_s < 8] = toppled(pose, 2).points[pose.times_s < 8]
     result = score_step_test(pose)
-    assert (result.status, result.steps, result.warnings[0]) == ("complete", 60, FELL_BEFORE)
+    assert (result.status, result.steps, result.warnings[0]) == ("complete", 60, Note.FELL_BEFORE())
 
 
 def test_a_fall_before_any_step_or_in_the_up_and_go_is_the_reason():
-    assert score_step_test(toppled(filmed(MARCH, WIDE, 8), 1)).reason == FELL
+    assert score_step_test(toppled(filmed(MARCH, WIDE, 8), 1)).reason == Reason.FELL()
     pose = UpAndGo(14.0).pose(tug_view(90), 10)
     standing = pose.select(pose.times_s < 9)
     standing.points[standing.times_s > 5] = standing.points[standing.times_s <= 5][-1]
     fallen = toppled(standing.select(standing.times_s > 3.5), 5)
-    assert (score_tug_video(fallen).status, score_tug_video(fallen).reason) == ("unscorable", FELL)
+    assert (score_tug_video(fallen).status, score_tug_video(fallen).reason) == (
+        "unscorable",
+        Reason.FELL(),
+    )
 
 
 @pytest.mark.parametrize("angle_deg", [0, 45, 90])

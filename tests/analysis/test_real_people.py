@@ -5,11 +5,11 @@ import pytest
 
 from analysis.catalogue import TESTS, settings_of
 from analysis.chair_stand import files as chair_files
-from analysis.participant import GUEST
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.landmark_csv import read_landmarks
+from analysis.result import GUEST
 from analysis.step_test import files as step_files
-from analysis.validation import real_people
+from stepwell.validation import real_people
 from tests.support import RECORDINGS, real, slow, slow_if_named
 
 FALLS = real_people.labels(RECORDINGS / "falls") if (RECORDINGS / "falls").exists() else {}

@@ -3,8 +3,8 @@ import pytest
 
 from analysis.catalogue import TESTS
 from analysis.errors import BadInput
-from analysis.trend import assess, change_from_usual, sustained_decline
-from analysis.validation._histories import HABITS, UNTUNED_SEEDS
+from analysis.trend import assess, change_from_usual
+from stepwell.validation.histories import HABITS, UNTUNED_SEEDS
 
 
 @pytest.mark.parametrize(
@@ -23,20 +23,6 @@ def test_a_change_is_real_only_beyond_the_detectable_one(test, score, earlier, v
 
 def test_one_earlier_score_is_no_usual():
     assert change_from_usual(TESTS["2mst"], 40, [90]) is None
-
-
-@pytest.mark.parametrize(
-    ("test", "scores", "level"),
-    [
-        ("2mst", [90, 88, 92, 60, 62, 61], 90),
-        ("2mst", [90, 88, 92, 60, 85, 61], None),
-        ("2mst", [80, 80, 130, 80, 80, 78, 79, 80], None),
-        ("2mst", list(range(100, 60, -2)), 96),
-        ("tug", [9, 9, 9, 13, 14, 13], 9),
-    ],
-)
-def test_sustained_decline(test, scores, level):
-    assert sustained_decline(TESTS[test], scores) == level
 
 
 @pytest.mark.parametrize(
@@ -62,23 +48,6 @@ def test_a_change_must_hold_over_both_ranges(test, latest, earlier, verdict, uns
         earlier_ranges=[earlier[1:]] * 3,
     )
     assert (change.usual, change.verdict, change.unsure) == (earlier[0], verdict, unsure)
-
-
-@pytest.mark.parametrize(
-    ("test", "earlier", "latest", "level"),
-    [
-        ("2mst", (90, 85, 99), (60, 50, 63), 90),
-        ("2mst", (90, 81, 90), (60, 60, 60), None),
-        ("2mst", (90, 90, 90), (60, 60, 69), None),
-        ("tug", (9, 8, 9), (13, 12, 15), 9),
-        ("tug", (9, 9, 10.5), (13, 13, 13), None),
-        ("tug", (9, 9, 9), (13, 11, 13), None),
-    ],
-)
-def test_a_decline_must_hold_over_every_range(test, earlier, latest, level):
-    run = [earlier] * 3 + [latest] * 3
-    scores, ranges = [one[0] for one in run], [one[1:] for one in run]
-    assert sustained_decline(TESTS[test], scores, ranges=ranges) == level
 
 
 def weekly(test, scores, **options):

@@ -44,7 +44,7 @@ END
 import sys, wave
 from pathlib import Path
 sys.executable = "$WORK/python"
-from device.hardware._engines import Piper
+from device.hardware.phrases import Piper
 
 piper = Piper(Path(".venv/voice/en_US-john-medium.onnx").resolve(), 145, Path("$WORK/speech"))
 with wave.open(str(piper.render("That is high enough."))) as said:

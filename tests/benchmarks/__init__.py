@@ -1,5 +1,5 @@
 """The device runs inside this process, which is therefore set up as the service's own is."""
 
-from stepwell._process import tune
+from stepwell.cli import tune
 
 tune()

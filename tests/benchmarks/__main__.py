@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from analysis.validation.studies import as_markdown, replace_table
+from stepwell.validation.studies import as_markdown, replace_table
 from tests.benchmarks import appliance, files, pages
 from tests.support import ROOT
 

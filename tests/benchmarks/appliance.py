@@ -15,9 +15,9 @@ from analysis.pose.workers import PoseWorker, PoseWorkers
 from analysis.recordings.video import Frame, Video, write_video
 from analysis.simulator.tug import UpAndGo, tug_view
 from device.hardware.played_camera import FileCamera
-from device.status import State
+from device.session.camera_feed import FRESH_S
+from device.session.events import Stage
 from device.store import Store
-from device.watch import FRESH_S
 from tests.bench import Bench
 from tests.benchmarks.measuring import (
     LOOPED_STEPS,
@@ -71,10 +71,10 @@ def timed_test(folder, path, test=BUTTON_TEST, **workers):
     ):
         appliance, counted_s, fell_behind = bench.appliance, [], False
         appliance.start(test)
-        wait_for(lambda: appliance.status.state == State.TESTING)
+        wait_for(lambda: appliance.status.state == Stage.TESTING)
         # The time of this thread, which only watches, is left out.
         go_s, cpu_s = time.monotonic(), time.process_time() - time.thread_time()
-        while (status := appliance.status).state == State.TESTING:
+        while (status := appliance.status).state == Stage.TESTING:
             if (status.count or 0) > len(counted_s):
                 counted_s += [time.monotonic() - go_s] * (status.count - len(counted_s))
             fell_behind |= status.behind

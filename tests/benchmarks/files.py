@@ -13,7 +13,7 @@ from analysis.simulator.march import MarchScript
 from analysis.simulator.phone import Phone
 from analysis.simulator.treadmill import CONDITIONS, TreadmillRun, treadmill_view
 from analysis.step_test.files import score_file
-from analysis.validation.treadmill_cohort import marker_setup
+from stepwell.validation.treadmill_cohort import marker_setup
 from tests.benchmarks.measuring import (
     LOOPED_STEPS,
     STEPWELL,

@@ -11,9 +11,9 @@ from datetime import timedelta
 
 import psutil
 
-from device import clock
 from device.store import Store
 from device.store.people import Person
+from device.system import clock
 from tests.benchmarks.measuring import STEPWELL, Row, best_of, march_video, run
 from tests.support import scored_march, wait_for
 from tests.website import Site

@@ -5,17 +5,19 @@ import numpy as np
 import pytest
 
 from analysis import VERSION
-from analysis._spoken import Say
 from analysis.catalogue import BUTTON_TEST, TESTS
+from analysis.messages.speech import Say
 from analysis.recordings.video import Frame
 from analysis.simulator.march import MarchScript
 from analysis.simulator.tug import UpAndGo, tug_view
-from device import appliance, clock, corrections, run
 from device.hardware.camera import CameraFailed
 from device.hardware.panel import Cue
 from device.hardware.played_camera import FileCamera
-from device.status import State
+from device.history import corrections
+from device.session import activity, machine, preparation
+from device.session.events import SetUpWanted, Signal, Stage
 from device.store.people import Person
+from device.system import clock
 from tests.bench import Bench
 from tests.support import real, wait_for
 
@@ -42,9 +44,9 @@ def test_a_whole_test_from_a_real_video(store):
     assert [one.words for one in result.said] == [opening, *calls]
     assert [one.time_s for one in result.said[-4:]] == pytest.approx([0, 60, 90, 120], abs=0.15)
     assert calls == [
-        *[Say.TURN_SIDE_ON] * 2,
+        *[Say.TURN_SIDE_ON()] * 2,
         "First we practise. March and lift each knee a little more than halfway up to your hip.",
-        Say.ON_GO_MARCH,
+        Say.ON_GO_MARCH(),
         "Ready.",
         "3",
         "2",
@@ -73,8 +75,8 @@ def test_a_whole_test_from_a_real_video(store):
         ("drawn/near_mark_skirt_side.mp4", 6, set()),
         ("drawn/below_mark_skirt_side.mp4", 0, set()),
         ("drawn/near_mark_half_turned.mp4", 6, set()),
-        ("drawn/near_mark_front.mp4", 6, {Say.TURN_SIDE_ON}),
-        ("drawn/near_mark_rolled_side.mp4", 6, {Say.CAMERA_CROOKED}),
+        ("drawn/near_mark_front.mp4", 6, {Say.TURN_SIDE_ON()}),
+        ("drawn/near_mark_rolled_side.mp4", 6, {Say.CAMERA_CROOKED()}),
     ],
 )
 def test_an_older_marcher_is_let_start_and_scored(store, without_practice, name, steps, advice):
@@ -95,7 +97,7 @@ def test_with_nobody_set_up_it_is_a_guests_and_the_camera_goes_off(bench):
 
 
 def test_a_second_press_stops_early(bench, monkeypatch):
-    monkeypatch.setattr(appliance, "SAME_PRESS_S", 0)
+    monkeypatch.setattr(machine, "SAME_PRESS_S", 0)
     bench.camera.scene = MarchScript(knee_thighs=(0.85, 0.85), standing_s=0.2).perform()
     bench.hold_at(4.9)
     bench.appliance.press()
@@ -111,11 +113,11 @@ def test_a_second_press_stops_early(bench, monkeypatch):
 def test_a_press_before_go_cancels_and_stores_nothing(bench):
     bench.hold_at(None)
     bench.appliance.press()
-    bench.appliance.stop()
+    bench.appliance.send(Signal.STOP)
     bench.resume()
     assert bench.finish() == (None, None)
     assert (bench.store.results.all(), bench.store.database.recall("running")) == ([], None)
-    assert bench.appliance.status.state == State.IDLE
+    assert bench.appliance.status.state == Stage.IDLE
 
 
 def test_it_waits_for_the_whole_body_and_says_what_to_change(bench):
@@ -128,12 +130,12 @@ def test_it_waits_for_the_whole_body_and_says_what_to_change(bench):
     went_at, bench.camera.hook = [], cropped_at_first
     bench.appliance.press()
     bench.finish()
-    assert bench.voice.said[1] == Say.FURTHER
-    assert went_at[0] > 16 + len(run.COUNTDOWN)
+    assert bench.voice.said[1] == Say.FURTHER()
+    assert went_at[0] > 16 + len(activity.COUNTDOWN)
 
 
 def test_a_dark_room_ends_in_a_reason(bench, monkeypatch):
-    monkeypatch.setattr(run, "POSITION_LIMIT_S", 3)
+    monkeypatch.setattr(preparation, "POSITION_LIMIT_S", 3)
     bench.camera.hook = lambda frame, _: Frame(frame.time_s, np.zeros_like(frame.image))
     bench.appliance.press()
     entry, result = bench.finish()
@@ -150,7 +152,7 @@ def test_low_knees_get_a_tip_sparingly(bench):
 
 
 def test_a_voice_that_never_finishes_does_not_stop_the_test(bench, monkeypatch):
-    monkeypatch.setattr("device._guide.LISTEN_LIMIT_S", 2)
+    monkeypatch.setattr("device.session.guide.LISTEN_LIMIT_S", 2)
     bench.voice.busy = True
     bench.appliance.press()
     assert bench.finish()[1].steps == 4
@@ -204,7 +206,7 @@ def test_a_full_disk_is_announced_before_the_test(bench, monkeypatch):
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=1000))
     bench.appliance.press()
     bench.finish()
-    assert (bench.voice.said, bench.camera.opened) == ([appliance.DISK_FULL], 0)
+    assert (bench.voice.said, bench.camera.opened) == ([Say.DISK_FULL()], 0)
 
 
 def test_the_up_and_go_ends_by_itself(bench):
@@ -220,9 +222,19 @@ def test_the_up_and_go_ends_by_itself(bench):
 
 
 def test_set_up_runs_the_camera_only_while_asked(bench, monkeypatch):
-    monkeypatch.setattr(appliance, "SET_UP_LAPSES_S", 1.0)
-    wait_for(lambda: bench.appliance.keep_setting_up(BUTTON_TEST) or bench.appliance.status.ready)
+    monkeypatch.setitem(machine.TIME_LIMITS_S, machine.State.SET_UP, 1.0)
+    wait_for(lambda: bench.appliance.send(SetUpWanted(BUTTON_TEST)) or bench.appliance.status.ready)
     assert bench.appliance.picture().startswith(b"\xff\xd8")
-    wait_for(lambda: bench.appliance.status.state == State.IDLE)
+    assert bench.appliance.is_using_camera
+    wait_for(lambda: bench.appliance.status.state == Stage.IDLE)
     assert (bench.camera.on, bench.appliance.picture()) == (False, None)
     assert (bench.cues[0], bench.cues[-1]) == (Cue.SET_UP, Cue.IDLE)
+
+
+def test_a_session_gives_its_activities_in_turn(bench, monkeypatch):
+    monkeypatch.setattr(BUTTON_TEST, "limit_s", 3.0)
+    monkeypatch.setattr("analysis.step_test.clock.TEST_S", 3.0)
+    monkeypatch.setattr("device.session.activity._WATCHES_OVER_S", 1)
+    bench.appliance.start(BUTTON_TEST, BUTTON_TEST)
+    bench.finish()
+    assert [entry.status for entry in bench.store.results.all()] == ["complete"] * 2

@@ -5,13 +5,13 @@ import dataclasses
 import numpy as np
 import pytest
 
-from analysis._spoken import Say
 from analysis.catalogue import TESTS
-from analysis.chair_stand._coaching import Words
-from analysis.falls.scoring import FELL
-from analysis.simulator._chair_stands import Attempt, ChairStands, at_a_pace
+from analysis.messages.reasons import Reason
+from analysis.messages.speech import Say
+from analysis.simulator.chair_stands import Attempt, ChairStands, at_a_pace
 from analysis.simulator.view import View
 from device.hardware.played_camera import SimulatedCamera
+from device.session import machine
 from device.store.people import Person
 from tests.bench import Bench
 from tests.support import slow
@@ -19,7 +19,7 @@ from tests.support import slow
 
 @pytest.fixture(autouse=True)
 def no_vigil_afterwards(monkeypatch):
-    monkeypatch.setattr("device.run._WATCHES_OVER_S", 0)
+    monkeypatch.setattr("device.session.activity._WATCHES_OVER_S", 0)
 
 
 def choose(store, key):
@@ -37,8 +37,8 @@ def test_the_button_gives_the_chosen_test_from_the_practice_to_the_score(store, 
     said = [one.words for one in result.said]
     assert said[0].startswith(f"{TESTS[key].title} for Test person.")
     assert said[1:] == [
-        *(Words.PRACTISE, Words.FULL_STAND, Say.REST, TESTS[key]._briefing),
-        *(Say.READY, Say.THREE, Say.TWO, Say.ONE, Say.GO, Say.STOP),
+        *(Say.PRACTISE_A_STAND(), Say.FULL_STAND(), Say.REST(), TESTS[key]._briefing()),
+        *(Say.READY(), Say.THREE(), Say.TWO(), Say.ONE(), Say.GO(), Say.STOP()),
     ]
     assert (entry.test, result.status, result.hands) == (key, "complete", "crossed")
     assert result.stands == truth["simulated_stands"]
@@ -66,9 +66,10 @@ class Toppling(ChairStands):
 @pytest.fixture
 def act(store, monkeypatch):
     def play(scene, limit_s):
-        monkeypatch.setattr(TESTS["chair_stand"], "_practice", lambda *_, **__: None)
+        monkeypatch.setattr(TESTS["chair_stand"], "practice", lambda *_, **__: None)
         monkeypatch.setattr(TESTS["chair_stand"], "limit_s", limit_s)
-        monkeypatch.setattr("device._attempt._ANSWER_S", 0)
+        for state in machine.ASKED:
+            monkeypatch.setitem(machine.TIME_LIMITS_S, state, 0)
         choose(store, "chair_stand")
         with Bench(store) as bench:
             bench.camera.scene = scene
@@ -81,8 +82,8 @@ def act(store, monkeypatch):
 
 def test_a_fall_after_a_stand_stops_the_test_and_asks(act):
     result = act(Toppling(at_a_pace(11, from_s=0.2)[:2], lasts_s=14), 30)
-    assert (result.status, result.stands, result.reason) == ("partial", 2, FELL)
-    assert Say.ALL_RIGHT in [one.words for one in result.said]
+    assert (result.status, result.stands, result.reason) == ("partial", 2, Reason.FELL())
+    assert Say.ALL_RIGHT() in [one.words for one in result.said]
 
 
 def test_dropping_onto_the_seat_and_staying_bowed_is_no_fall(act):

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from device import doctor
+from device.system import doctor
 from tests.bench import ScriptedCamera
 
 

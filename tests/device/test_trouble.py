@@ -3,29 +3,23 @@ from functools import partial
 import numpy as np
 import pytest
 
-from analysis._spoken import Say
 from analysis.catalogue import BUTTON_TEST, TESTS
-from analysis.falls.scoring import FELL, FELL_AFTER, VANISHED
+from analysis.messages.reasons import Note, Reason
+from analysis.messages.speech import Say
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.video import Frame
-from analysis.simulator._mishaps import Sequel, Stance, Travelling
 from analysis.simulator.drawing import Outfit, Painter
+from analysis.simulator.mishaps import Sequel, Stance, Travelling
 from analysis.simulator.tug import UpAndGo, tug_view
-from analysis.validation import _falls
-from device import _alarm, _attempt, corrections
-from device._trouble import ANSWERED, UNANSWERED
 from device.hardware.panel import Cue
 from device.hardware.played_camera import FileCamera
-from device.status import State
+from device.history import corrections
+from device.session.events import Stage
+from stepwell.validation import falls
 from tests.bench import Bench, falling
 from tests.support import real, short_march, slow, wait_for
 
 NOT_IN_REAL_CLIPS = ("A slow slump", "Partly out of the picture", "A helper passes")
-
-
-@pytest.fixture
-def nobody_answers(monkeypatch):
-    monkeypatch.setattr(_attempt, "_ANSWER_S", 0)
 
 
 def test_the_drawn_fall_on_a_pi_4_ends_in_a_notice_that_outlives_a_restart(
@@ -35,30 +29,38 @@ def test_the_drawn_fall_on_a_pi_4_ends_in_a_notice_that_outlives_a_restart(
     with Bench(store, camera, start_workers=partial(PoseWorkers, max_rate_hz=8)) as bench:
         bench.appliance.press()
         entry, result = bench.finish()
-    assert (result.status, result.steps, result.reason) == ("partial", 4, FELL)
-    assert (result.said[-1].words, result.warnings) == (Say.ALL_RIGHT, (UNANSWERED,))
+    assert (result.status, result.steps, result.reason) == ("partial", 4, Reason.FELL())
+    assert (result.said[-1].words, result.warnings) == (Say.ALL_RIGHT(), (Note.UNANSWERED(),))
     assert 8.5 < result.said[-1].time_s < 8.5 + 5
     assert result.fall_s == pytest.approx(8.5, abs=0.7)
-    assert bench.voice.said[-3:] == [Say.ALL_RIGHT, Say.ALL_RIGHT, Say.CALL_FOR_HELP]
+    assert bench.voice.said[-3:] == [Say.ALL_RIGHT(), Say.ALL_RIGHT(), Say.CALL_FOR_HELP()]
     assert {Cue.CHECKING, Cue.NOTICE, Cue.ALARM} < set(bench.cues)
 
     again = store.results.details(store.results.get(corrections.rescore(store, entry, 0.6))).result
-    assert (again.reason, again.warnings, again.said) == (FELL, result.warnings, result.said)
+    assert (again.reason, again.warnings, again.said) == (
+        Reason.FELL(),
+        result.warnings,
+        result.said,
+    )
     assert again.fall_s == result.fall_s
     with Bench(store) as restarted:
-        assert "may have fallen at the Step Test" in restarted.appliance._alarm.notice()
+        assert "may have fallen at the Step Test" in restarted.appliance.alarm.notice()
         assert (restarted.cues, restarted.voice.said) == ([Cue.NOTICE], [])
 
 
 def test_a_press_means_all_right(bench):
     bench.camera.scene, bench.camera.view = falling()
     bench.appliance.press()
-    wait_for(lambda: bench.appliance.status.state == State.CHECKING)
+    wait_for(lambda: bench.appliance.status.state == Stage.CHECKING)
     bench.appliance.press()
     _, result = bench.finish()
-    assert (result.status, result.reason, result.warnings) == ("partial", FELL, (ANSWERED,))
-    assert (bench.voice.said[-1], bench.camera.on) == (Say.GLAD, False)
-    assert (bench.appliance._alarm.notice(), bench.store.database.recall("concerns")) == (None, [])
+    assert (result.status, result.reason, result.warnings) == (
+        "partial",
+        Reason.FELL(),
+        (Note.ANSWERED(),),
+    )
+    assert (bench.voice.said[-1], bench.camera.on) == (Say.GLAD(), False)
+    assert (bench.appliance.alarm.notice(), bench.store.database.recall("concerns")) == (None, [])
 
 
 def test_being_switched_off_is_no_answer(bench):
@@ -67,20 +69,7 @@ def test_being_switched_off_is_no_answer(bench):
     wait_for(lambda: bench.store.database.recall("concerns"))  # As a power cut would find it.
     bench.appliance.close()
     assert len(bench.store.database.recall("concerns")) == 1
-    assert bench.finish()[1].warnings == (UNANSWERED,)
-
-
-@pytest.mark.parametrize("pressed", [False, True])
-def test_the_calling_ends_by_itself_or_at_a_press_and_the_notice_stays(bench, monkeypatch, pressed):
-    monkeypatch.setattr(_alarm, "CALLS_FOR_S", 60 if pressed else 0.5)
-    alarm = bench.appliance._alarm
-    alarm.sound(alarm.expect(None, "2mst", True))
-    if pressed:
-        bench.appliance.press()
-    wait_for(lambda: not alarm.is_calling)
-    assert bench.voice.said == [Say.CALL_FOR_HELP, *[Say.ALARM_OFF] * pressed]
-    assert (bench.appliance.busy, alarm.is_flashing) == (False, not pressed)
-    assert alarm.notice().startswith("Somebody may have fallen")
+    assert bench.finish()[1].warnings == (Note.UNANSWERED(),)
 
 
 @pytest.mark.parametrize(("limit_s", "after"), [(2.5, True), (6.0, False)])
@@ -89,11 +78,14 @@ def test_a_fall_that_is_found_after_stop(bench, monkeypatch, nobody_answers, lim
     monkeypatch.setattr(BUTTON_TEST, "limit_s", limit_s)
     bench.camera.scene, bench.camera.view = falling()
     bench.appliance.press()
-    wait_for(bench.appliance._alarm.notice)
+    wait_for(bench.appliance.alarm.notice)
     entry, result = bench.finish()
     assert (entry.fell, len(bench.store.results.all())) == (True, 1)
-    assert (FELL_AFTER in result.warnings, result.reason == FELL) == (after, not after)
-    assert bench.voice.said.index(Say.STOP) < bench.voice.said.index(Say.ALL_RIGHT)
+    assert (Note.FELL_AFTER() in result.warnings, result.reason == Reason.FELL()) == (
+        after,
+        not after,
+    )
+    assert bench.voice.said.index(Say.STOP()) < bench.voice.said.index(Say.ALL_RIGHT())
 
 
 def test_walking_off_is_told_at_once_and_staying_away_stops_the_clock(bench, nobody_answers):
@@ -102,10 +94,13 @@ def test_walking_off_is_told_at_once_and_staying_away_stops_the_clock(bench, nob
     _, result = bench.finish()
     told = next(one for one in result.said if one.time_s > 0)
     asked = result.said[-1]
-    assert (told.words in (Say.OUT_OF_VIEW, Say.LEAVING_VIEW), asked.words) == (True, Say.ALL_RIGHT)
+    assert (told.words in (Say.OUT_OF_VIEW(), Say.LEAVING_VIEW()), asked.words) == (
+        True,
+        Say.ALL_RIGHT(),
+    )
     assert told.time_s < result.duration_s + 1.5 < asked.time_s < result.duration_s + 5
-    assert (result.status, result.reason, result.norms) == ("partial", VANISHED, None)
-    assert "went out of view" in bench.appliance._alarm.notice()
+    assert (result.status, result.reason, result.norms) == ("partial", Reason.VANISHED(), None)
+    assert "went out of view" in bench.appliance.alarm.notice()
 
 
 def test_walking_off_to_cool_down_is_no_trouble(bench, monkeypatch):
@@ -113,7 +108,7 @@ def test_walking_off_to_cool_down_is_no_trouble(bench, monkeypatch):
     bench.camera.scene = Travelling(short_march(9, standing_s=0.2), leaves_s=3.5)
     bench.appliance.press()
     wait_for(lambda: Cue.WATCHING in bench.cues and not bench.camera.on)
-    assert (Say.ALL_RIGHT in bench.voice.said, bench.cues[-1]) == (False, Cue.IDLE)
+    assert (Say.ALL_RIGHT() in bench.voice.said, bench.cues[-1]) == (False, Cue.IDLE)
 
 
 def test_coming_back_into_view_loses_no_test(bench):
@@ -122,7 +117,7 @@ def test_coming_back_into_view_loses_no_test(bench):
     bench.camera.hook = lambda x, gone_s: Frame(x.time_s, empty) if 3 < (gone_s or 0) < 6 else x
     bench.appliance.press()
     _, result = bench.finish()
-    assert [one.words for one in result.said if one.time_s > 0] == [Say.OUT_OF_VIEW, Say.STOP]
+    assert [one.words for one in result.said if one.time_s > 0] == [Say.OUT_OF_VIEW(), Say.STOP()]
     assert result.duration_s > 11
     assert result.steps_low <= 7 <= result.steps_high
 
@@ -139,7 +134,7 @@ def test_a_fall_in_the_up_and_go_leaves_no_time(bench, nobody_answers):
     bench.camera.scene, bench.camera.view = Trips(12.0, seated_s=0.5), tug_view(75)
     bench.appliance.start(TESTS["tug"])
     _, result = bench.finish()
-    assert (result.status, result.total_s, result.reason) == ("unscorable", None, FELL)
+    assert (result.status, result.total_s, result.reason) == ("unscorable", None, Reason.FELL())
     assert result.fall_s == pytest.approx(3.5, abs=0.7)
 
 
@@ -149,19 +144,23 @@ def test_a_fall_before_go_is_stored_too(bench, nobody_answers):
     bench.camera.hook = lambda frame, _: Frame(frame.time_s, next(frames).image)
     bench.appliance.press()
     _, result = bench.finish()
-    assert (result.status, result.reason, Say.GO in bench.voice.said) == ("unscorable", FELL, False)
+    assert (result.status, result.reason, Say.GO() in bench.voice.said) == (
+        "unscorable",
+        Reason.FELL(),
+        False,
+    )
     assert result.fall_s < 0
 
 
 @pytest.mark.parametrize("seed", [0, *map(slow, range(1, 4))])
 @pytest.mark.parametrize(
-    "kind", [x if x in NOT_IN_REAL_CLIPS else slow(x) for x in _falls.FALLS + _falls.HARMLESS]
+    "kind", [x if x in NOT_IN_REAL_CLIPS else slow(x) for x in falls.FALLS + falls.HARMLESS]
 )
 def test_each_kind_of_fall_is_caught_and_nothing_else_is(kind, seed):
-    episode = _falls.episode(kind, seed)
+    episode = falls.episode(kind, seed)
     with PoseWorkers() as workers:
         found = episode.watch(workers)
-    if kind in _falls.FALLS:
+    if kind in falls.FALLS:
         assert (found[0].fell, found[1] - episode.falls_s < 5.05) == (True, True)
     else:
         assert found is None
@@ -173,7 +172,7 @@ def test_somebody_who_is_already_lying_is_asked_and_not_tested(bench, nobody_ans
     lying = Painter(bench.camera.view).paint([(scene.points(np.array([9.0]))[0], Outfit())])
     bench.camera.hook = lambda frame, _: Frame(frame.time_s, lying)
     bench.appliance.press()
-    assert (bench.finish()[1].reason, bench.voice.said[1]) == (FELL, Say.ALL_RIGHT)
+    assert (bench.finish()[1].reason, bench.voice.said[1]) == (Reason.FELL(), Say.ALL_RIGHT())
 
 
 @pytest.mark.parametrize(
@@ -192,5 +191,5 @@ def test_a_vanishing_is_asked_after(bench, monkeypatch, nobody_answers, leaves):
     monkeypatch.setattr(BUTTON_TEST, "limit_s", 7.0 if leaves == "just before stop" else 120.0)
     bench.camera.hook = hook
     bench.appliance.press()
-    wait_for(bench.appliance._alarm.notice)
-    assert bench.finish()[1].reason == VANISHED
+    wait_for(bench.appliance.alarm.notice)
+    assert bench.finish()[1].reason == Reason.VANISHED()

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pytest
 
-from analysis._spoken import Say
-from device import control
+from analysis.messages.speech import Say
 from device.config import CameraConfig, Config, WebConfig
 from device.hardware.camera import AttachedCamera
 from device.hardware.voice import SilentVoice
+from device.system import control
 from stepwell.service import serve
 from tests.bench import ScriptedCamera
 from tests.support import wait_for
@@ -44,7 +44,7 @@ def test_a_pi_without_pins_says_so_for_as_long_as_that_lasts(serving, store, mon
         return browser.open(f"{address}/invite/{store.phones.invite()}").read().decode()
 
     def without_pins(address, voice):
-        wait_for(lambda: voice.said == [Say.NO_PINS])
+        wait_for(lambda: voice.said == [Say.NO_PINS()])
         assert "buzzer are not working" in start_page(address)
 
     def laptop(address, voice):
@@ -59,7 +59,7 @@ def test_a_pi_without_pins_says_so_for_as_long_as_that_lasts(serving, store, mon
 
 def test_an_installed_device_greets_and_a_hold_reaches_its_wifi(serving, store, machine, stepwell):
     def visit(address, voice):
-        wait_for(lambda: Say.READY_FOR_USE in "".join(voice.said))
+        wait_for(lambda: Say.READY_FOR_USE() in "".join(voice.said))
         assert control.is_running(store.folder)
         assert stepwell("press", "--hold", "--data", store.folder)[0] == 0
         wait_for(lambda: machine.on == b"Stepwell set-up")

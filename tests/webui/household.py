@@ -7,12 +7,13 @@ from functools import cache
 import numpy as np
 
 from analysis.catalogue import BUTTON_TEST, TESTS
-from analysis.participant import GUEST
+from analysis.result import GUEST
 from analysis.step_test.settings import StepSettings
-from device import clock, corrections
+from device.history import corrections
+from device.store.entries import Scored
 from device.store.events import Event
 from device.store.people import Person
-from device.store.results import Scored
+from device.system import clock
 from tests.device.store.samples import ranged
 from tests.support import scored_march
 

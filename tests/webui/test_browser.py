@@ -10,11 +10,11 @@ from playwright.sync_api import expect
 from analysis.catalogue import BUTTON_TEST
 from analysis.recordings.video import write_video
 from analysis.step_test.settings import StepSettings
-from device import watch
-from device._reviews import review_next
-from device.demo import add_demo_history
+from device.history.demo import add_demo_history
+from device.history.reviews import review_next
+from device.session import camera_feed
 from device.store import Store
-from device.store.results import Scored
+from device.store.entries import Scored
 from tests.device.store.samples import ranged
 from tests.support import SIDE, short_march, slow
 from tests.website import Site
@@ -52,8 +52,8 @@ def test_from_a_new_device_to_an_export(
         audit(page)
 
         # The camera will freeze, so the count must be of its last frame and not of an earlier one.
-        monkeypatch.setattr(watch, "LIVE_EVERY_S", 0)
-        monkeypatch.setattr(watch, "LIVE_SHARE", math.inf)
+        monkeypatch.setattr(camera_feed, "LIVE_EVERY_S", 0)
+        monkeypatch.setattr("analysis.pose.reader.REVIEW_SHARE", math.inf)
         site.camera.scene = short_march(30, standing_s=0.2)
         site.hold_at(8.0)
         tap(page, "Start the Step Test")

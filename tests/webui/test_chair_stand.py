@@ -9,10 +9,10 @@ from functools import cache
 import pytest
 
 from analysis.catalogue import TESTS, settings_of
-from analysis.participant import GUEST
 from analysis.recordings.landmark_csv import write_landmarks
-from analysis.simulator._chair_stands import ChairStands
-from device.store.results import Scored
+from analysis.result import GUEST
+from analysis.simulator.chair_stands import ChairStands
+from device.store.entries import Scored
 from tests.analysis.chair_stand.test_chair_stand import GO_S, filmed, stands
 from tests.support import wait_for
 from tests.webui import household

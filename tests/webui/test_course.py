@@ -3,11 +3,11 @@
 from functools import cache
 
 from analysis.catalogue import TESTS, settings_of
-from analysis.participant import Participant
+from analysis.result import Participant
 from analysis.simulator.tug import UpAndGo, tug_view
-from device import clock
+from device.store.entries import Scored
 from device.store.people import Person
-from device.store.results import Scored
+from device.system import clock
 from tests.support import filmed
 
 TUG, WOMAN = TESTS["tug"], Participant(82, "female", 1.68)
@@ -44,10 +44,10 @@ def test_a_wrong_course_is_told_before_the_next_test_until_it_is_put_right(store
     add(store, walked(11.5, 1.8))
     reminder = TUG.reminder(walked(11.5, 1.8).result)
     for url in ("/tests/tug", "/tests/tug/set-up"):
-        assert reminder in phone.get(url).text
+        assert str(reminder) in phone.get(url).text
     site.camera.hook = lambda frame, _: None if site.voice.said else frame
     site.appliance.start(TUG)
     site.finish()
-    assert reminder in site.voice.said[0]
+    assert str(reminder) in site.voice.said[0]
     store.results.add(walked(15.8, 3.0), 1)
-    assert reminder not in phone.get("/tests/tug").text
+    assert str(reminder) not in phone.get("/tests/tug").text

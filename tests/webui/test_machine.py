@@ -7,14 +7,15 @@ import zoneinfo
 
 import pytest
 
-from device import _log, clock
 from device.store.people import Person
+from device.system import clock
+from device.system.log import kept_in
 
 
 @pytest.fixture
 def unsynchronised(tmp_path, monkeypatch, machine):
     monkeypatch.setattr(clock, "TIMESYNC", tmp_path)
-    monkeypatch.setattr(clock, "_SET_FROM_PHONE", tmp_path / "set")
+    monkeypatch.setattr(clock, "SET_FROM_PHONE", tmp_path / "set")
     machine.when_started = lambda unit: (tmp_path / "set").touch()
 
 
@@ -61,10 +62,10 @@ def test_the_log_outlives_a_restart_and_holds_nothing_personal(site, phone):
 
     site.store.people.save(Person("Zoë O'Neill"))
     log = logging.getLogger("device.test")
-    with _log.kept_in(site.store.folder):
+    with kept_in(site.store.folder):
         log.warning("Piper could not say 'Step Test for Zoë O'Neill' in /home/zoe/voice")
         log.error("Exception on /invite/s3cret [GET] from 192.168.1.9 at dc:a6:32:01:02:03")
-    with _log.kept_in(site.store.folder):
+    with kept_in(site.store.folder):
         (thread := threading.Thread(target=fail)).start()
         thread.join()
     text = phone.get("/device/log").text

@@ -9,16 +9,16 @@ import numpy as np
 import pytest
 
 from analysis.catalogue import BUTTON_TEST
-from analysis.participant import Participant
+from analysis.result import Participant
 from analysis.simulator.march import MarchScript
 from analysis.simulator.phone import Phone
 from analysis.step_test.gyroscope import score_gyro
 from analysis.step_test.score import score_step_test
 from analysis.step_test.settings import StepSettings
-from device import corrections
+from device.history import corrections
 from device.store import Store, export
+from device.store.entries import Scored
 from device.store.people import Person
-from device.store.results import Scored
 from tests.device.store.samples import review_all, write_format1
 from tests.support import filmed, real, scored_march
 from tests.website import Site

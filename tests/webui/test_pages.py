@@ -8,10 +8,11 @@ from analysis.recordings.landmark_csv import write_landmarks
 from analysis.recordings.tables import format_table
 from analysis.simulator.phone import Phone
 from analysis.step_test.settings import StepSettings
-from device import clock
+from device.store.entries import Scored
 from device.store.people import Person
-from device.store.results import Scored
+from device.system import clock
 from tests.support import scored_march, short_march, wait_for
+from tests.website import change
 
 
 @pytest.fixture
@@ -98,7 +99,7 @@ def test_no_longer_finishing_is_never_shown_as_stable(store, phone, person):
 
 def test_another_mark_does_not_hide_a_decline(store, phone, person):
     add(store, person, [80, 80, 80, 50, 50, 50])
-    phone.submit("/results/6/rescore", mark="40")
+    change(phone, store, 6, mark="40")
     add(store, person, [80], mark=0.6)
     assert "talk this over with a doctor" in phone.get("/").text
 
@@ -107,7 +108,7 @@ def test_the_report_shows_notes_unfinished_tests_and_whose_estimate_it_is(store,
     person = store.people.save(Person("Old", clock.now().year - 101, "female"))
     add(store, person, [80])
     add(store, person, [80], marching_s=30)
-    phone.submit("/results/1/move", person=person.id)
+    change(phone, store, 1, person=person.id)
     phone.submit("/results/2", note="Dizzy after.")
     page = " ".join(phone.get("/report/1").text.split())
     for words in ("Dizzy after.", "Not a full test", "49 (both extrapolated estimates"):
@@ -129,12 +130,12 @@ def test_an_old_recording_stays_out_of_the_trend(site, phone, person, tmp_path):
 
 def test_a_caregivers_changes(store, phone, person):
     add(store, person, [80])
-    assert "Left out" in phone.submit("/results/1/exclude", excluded="yes").text
-    assert phone.submit("/results/1/rescore", mark="5").status_code == 400
-    assert phone.submit("/results/1/rescore", mark="90%").request.path == "/results/2"
-    assert "Step Test for a guest" in phone.submit("/results/1/move", person=0).text
+    assert "Left out" in change(phone, store, 1, excluded="yes").text
+    assert change(phone, store, 1, mark="5").status_code == 400
+    assert change(phone, store, 1, mark="90%").request.path == "/results/2"
+    assert "Step Test for a guest" in change(phone, store, 1, person=0).text
     assert [(e.score, e.person_id) for e in store.results.all()] == [(80, None), (0, None)]
-    phone.submit("/results/1/exclude", excluded="no")
+    change(phone, store, 1, excluded="no")
     assert not any(entry.excluded for entry in store.results.all())
     add(store, person, [80])
     phone.submit("/results/1/delete")
@@ -153,7 +154,7 @@ def test_own_counts_export_in_the_form_that_agreement_reads(
 ):
     add(store, person, [80, 70, 50, 80])
     for result_id, count in ((1, 81), (2, 70), (3, 52)):
-        phone.submit(f"/results/{result_id}/count", tester_count=count)
+        change(phone, store, result_id, tester_count=count)
     (tmp_path / "c.csv").write_bytes(phone.get("/data/counts.csv").data)
     _, found, _ = stepwell(
         "agreement",

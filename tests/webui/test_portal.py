@@ -5,7 +5,7 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-from device import clock
+from device.system import clock
 from tests.support import slow, wait_for
 from tests.system_bus import Router
 from tests.webui.browsing import SCREENS, audit, tap, visit
@@ -20,7 +20,7 @@ def test_from_the_portal_to_a_connected_phone(
     browser, installed, machine, screen, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(clock, "TIMESYNC", tmp_path)
-    monkeypatch.setattr(clock, "_SET_FROM_PHONE", tmp_path / "set")
+    monkeypatch.setattr(clock, "SET_FROM_PHONE", tmp_path / "set")
     machine.when_started = lambda unit: (tmp_path / "set").touch()
     machine.routers = [HOME, Router(b"W" * 32, lock=None, strength=10)]
     wait_for(lambda: installed.upkeep.wifi.is_stranded)

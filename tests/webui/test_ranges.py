@@ -7,9 +7,11 @@ from datetime import timedelta
 import pytest
 
 from analysis.catalogue import BUTTON_TEST
-from device import clock
-from device._reviews import review_next
+from device.history.reviews import review_next
+from device.history.trends import find_trends, measure_series
+from device.history.words import day
 from device.store.people import Person
+from device.system import clock
 from tests.device.store.samples import (
     REASON,
     now_refused,
@@ -18,8 +20,6 @@ from tests.device.store.samples import (
     without_landmarks,
     write_format1,
 )
-from webui.app import day
-from webui.trends import find_trends, measure_charts
 
 HISTORY, WARNING = "/history/1/2mst", "talk this over with a doctor"
 
@@ -193,16 +193,13 @@ def test_the_other_charts_keep_to_one_method(store, upgrade):
     store.results.update(1, measures={"knee_height_percent": 33})
     store.results.add(ranged(80), 1)
 
-    def charts():
+    def heights():
         (trend,) = find_trends(store, store.people.get(1), BUTTON_TEST)
-        return dict(measure_charts(store, trend))
+        return [value for _, value in measure_series(store, trend.latest, "knee_height_percent")]
 
-    assert charts() == {}
+    assert len(heights()) == 1
     review_all(store)
-    first, last = re.search(
-        r"from (\S+) on .*? to (\S+) on", charts()["Knee height"].svg()
-    ).groups()
-    assert float(first) == pytest.approx(float(last), abs=1)
+    assert heights() == pytest.approx([heights()[-1]] * 3, abs=1)
 
 
 def test_the_upload_page_asks_for_normal_speed(read):

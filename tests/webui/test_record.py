@@ -5,13 +5,14 @@ import re
 import pytest
 
 from analysis.catalogue import TESTS
+from analysis.messages.reasons import Reason
 from analysis.step_test.settings import StepSettings
-from device import corrections
-from device.run import STOPPED
+from device.history import corrections
+from device.store.entries import Scored
 from device.store.events import Event
-from device.store.results import Scored
 from tests.device.store.samples import ranged
 from tests.support import scored_march
+from tests.website import change
 from tests.webui.household import add, ago, slide, two_people, weekly
 
 WARNING = "talk this over with a doctor"
@@ -65,7 +66,7 @@ def test_a_bad_date_saves_nothing(store, phone, day):
 def test_a_note_follows_a_rescoring_both_ways_and_none_is_overwritten(store, phone):
     add(store, 1, ranged(70), days=1)
     phone.submit("/results/1", note="First line.\r\nSecond line.", effort=4)
-    phone.submit("/results/1/rescore", mark="40")
+    change(phone, store, 1, mark="40")
     assert (store.results.get(2).note, store.results.get(2).effort) == (
         "First line.\nSecond line.",
         4,
@@ -78,7 +79,9 @@ def test_a_note_follows_a_rescoring_both_ways_and_none_is_overwritten(store, pho
 
 
 def test_a_stopped_up_and_go_is_asked_about_and_an_interruption_is_no_warning(store, phone):
-    stopped = Scored(TESTS["tug"].unscorable(STOPPED, "camera", StepSettings()), StepSettings())
+    stopped = Scored(
+        TESTS["tug"].unscorable(Reason.STOPPED(), "camera", StepSettings()), StepSettings()
+    )
     weekly(store, 2, [stopped] * 2)
     assert "Why did the test end early?" in phone.get("/results/1").text
     assert "last 2 tests were stopped early" in phone.get("/").text

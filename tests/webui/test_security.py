@@ -7,7 +7,7 @@ import time
 import pytest
 from flask import url_for
 
-from device import pairing
+from device.session import idle
 from device.store import phones
 from device.store.people import Person
 from tests.support import scored_march
@@ -122,7 +122,7 @@ def test_the_pairing_window_lets_in_one_phone_for_a_minute(site, monkeypatch):
     assert connect() == 401
     site.appliance.hold()
     assert [connect(), connect()] == [200, 401]
-    monkeypatch.setattr(pairing, "WINDOW_S", 0)
+    monkeypatch.setattr(idle, "WINDOW_S", 0)
     site.appliance.hold()
     assert connect() == 401
 

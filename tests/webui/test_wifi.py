@@ -7,10 +7,10 @@ import time
 
 import pytest
 
-from analysis._spoken import Say
-from device._wifi import keeper, manager
+from analysis.messages.speech import Say
 from device.hardware.panel import Cue
 from device.store.people import Person
+from device.system.wifi import keeper, manager
 from tests.support import scored_march, wait_for
 from tests.system_bus import SECURITY, WIRELESS, Refusal, Router
 from tests.website import Site
@@ -79,12 +79,12 @@ def test_first_set_up(portal, machine, installed, caplog):
     ]
     page = portal.open().page()
     assert re.findall(r"<span>(Far|Next door)", page) == ["Next door", "Far"]
-    heard(installed, f"{Say.JOIN_SET_UP} My address is 1 0, dot, 4 2, dot, 0, dot, 1.")
-    assert (installed.cues[-1], installed.appliance.pairing.is_open) == (Cue.HOTSPOT, False)
+    heard(installed, f"{Say.JOIN_SET_UP()} My address is 1 0, dot, 4 2, dot, 0, dot, 1.")
+    assert (installed.cues[-1], installed.appliance.idle.pairing.is_open) == (Cue.HOTSPOT, False)
 
     assert portal.join(ssid=NEXT.ssid.hex(), password=SECRET) is None
     assert (machine.on, machine.saved) == (NEXT.ssid, [NEXT.ssid])
-    heard(installed, f"{Say.JOINED} My address is 1 9 2, dot, 1 6 8, dot, 1, dot, 2 3.")
+    heard(installed, f"{Say.JOINED()} My address is 1 9 2, dot, 1 6 8, dot, 1, dot, 2 3.")
     assert Cue.IDLE in installed.cues[-2:]
     assert "It worked" in portal.page()
     assert portal.client.get("/wifi/join").status_code == 401
@@ -107,7 +107,7 @@ def test_a_failure_is_explained_and_loses_nothing(portal, machine, router, field
     assert (machine.on, machine.saved) == (SET_UP, [HOME.ssid])
     assert problem in portal.page()
     assert fields.get("password", SECRET) not in portal.page()
-    heard(portal.site, f"{problem} {Say.JOIN_AGAIN}")
+    heard(portal.site, f"{problem} {Say.JOIN_AGAIN()}")
 
     machine.routers.append(NEXT)
     assert portal.join(name="Next door", password=SECRET) is None
@@ -177,14 +177,14 @@ def test_only_a_hold_after_two_minutes_without_any_network_opens_it(
     def hold_opens_pairing(words):
         installed.upkeep.hold()
         heard(installed, words)
-        return installed.appliance.pairing.claim() and not wifi.set_up
+        return installed.appliance.idle.pairing.claim() and not wifi.set_up
 
     wifi = installed.upkeep.wifi
     assert hold_opens_pairing("My address is 1 9 2")
     monkeypatch.setattr(keeper, "OFFLINE_FOR_S", 120)
     machine.routers = []
     wait_for(lambda: not wifi.link.is_online)
-    assert hold_opens_pairing(Say.NO_NETWORK)
+    assert hold_opens_pairing(Say.NO_NETWORK())
     wifi._online_s -= 120
     assert wifi.is_stranded
     machine.cable = True
@@ -214,7 +214,7 @@ def test_a_long_hold_leaves_a_network_on_which_no_phone_gets_through(at_home, po
     portal.site.upkeep.hold()
     portal.site.upkeep.hold_long()
     wait_for(lambda: machine.on == SET_UP)
-    assert not portal.site.appliance.pairing.is_open
+    assert not portal.site.appliance.idle.pairing.is_open
     assert portal.join(ssid=NEXT.ssid.hex(), password=SECRET) is None
     machine.cut_power()
     assert machine.saved == [HOME.ssid, NEXT.ssid]
@@ -283,7 +283,7 @@ def test_the_hotspot_serves_nothing_personal(portal, installed, machine):
     machine.save(Router(b"Private Wi-Fi", SECRET))
     link = f"/invite/{installed.store.phones.invite()}"
     portal.open()
-    installed.appliance.pairing.open()
+    installed.appliance.idle.pairing.open()
     answered = set()
     for rule, method, url in [*routes(installed.app), ("an invitation", "GET", link)]:
         answer = phone.open(url, method=method, data={"csrf": phone.csrf})
@@ -326,8 +326,8 @@ def test_a_hold_calls_off_the_test_that_it_started(portal):
     portal.open()
     portal.site.resume()
     assert portal.site.finish() == (None, None)
-    heard(portal.site, Say.JOIN_SET_UP)
-    assert Say.CANCELLED not in portal.site.voice.said
+    heard(portal.site, Say.JOIN_SET_UP())
+    assert Say.CANCELLED() not in portal.site.voice.said
 
 
 def test_a_connected_phone_adds_and_forgets_networks(at_home, installed, machine):
@@ -364,8 +364,8 @@ def test_a_kept_hotspot_is_secured_serves_the_pages_and_can_be_left(portal, inst
     assert "its own hotspot" in installed.phone().get("/wifi").text
 
     installed.upkeep.hold()
-    heard(installed, Say.HOLD_LONG)
-    assert installed.appliance.pairing.is_open
+    heard(installed, Say.HOLD_LONG())
+    assert installed.appliance.idle.pairing.is_open
     assert "for later" not in installed.phone().get("/wifi/join").text
     machine.routers = [NEXT]
     machine.save(NEXT)
@@ -381,7 +381,7 @@ def test_a_kept_hotspot_is_secured_serves_the_pages_and_can_be_left(portal, inst
 
 def test_it_says_once_that_it_is_ready_and_its_address_when_asked(installed, machine):
     installed.upkeep.greet()
-    heard(installed, Say.READY_FOR_USE)
+    heard(installed, Say.READY_FOR_USE())
     machine.routers = [HOME]
     machine.save(HOME)
     wait_for(lambda: machine.on)
@@ -389,7 +389,7 @@ def test_it_says_once_that_it_is_ready_and_its_address_when_asked(installed, mac
     heard(installed, "My address is 1 9 2")
     installed.store.phones.remove(1)
     installed.upkeep.greet()
-    assert installed.appliance._bulletin._news is None
+    assert not installed.appliance.idle._news
     assert len(installed.voice.said) == 2
 
 
@@ -405,10 +405,10 @@ def test_a_network_that_cannot_be_saved_is_left_again(at_home, installed, machin
 
 def test_without_networkmanager_a_hold_still_connects_a_phone(machine, store, monkeypatch):
     monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", f"unix:path={store.folder}/no-bus")
-    monkeypatch.setattr("device.network.home_addresses", lambda: ["192.168.1.23"])
+    monkeypatch.setattr("device.system.network.home_addresses", lambda: ["192.168.1.23"])
     with Site(store, manage_system=True) as site:
         site.upkeep.hold()
-        assert site.appliance.pairing.is_open
+        assert site.appliance.idle.pairing.is_open
         assert "message bus is not running" in site.phone().get("/wifi").text
 
 
@@ -419,7 +419,7 @@ def test_news_waits_for_a_test_to_end(without_practice, installed):
     installed.upkeep.say_address()
     installed.resume()
     assert installed.finish()[1].steps == 4
-    heard(installed, Say.NO_NETWORK)
+    heard(installed, Say.NO_NETWORK())
     assert any("You did" in words for words in installed.voice.said[:-1])
 
 

@@ -14,8 +14,8 @@ from flask import (
 )
 from flask.typing import ResponseReturnValue
 
-from device.network import base_url
 from device.store.phones import INVITE_LIFE_S
+from device.system.network import base_url
 from webui.context import device, store
 from webui.security import sign_in
 
@@ -38,7 +38,7 @@ def connect() -> ResponseReturnValue:
     if request.method != "POST":
         return render_template("connect.html")
     _limit_attempts()
-    if device().appliance.pairing.claim():
+    if device().appliance.idle.pairing.claim():
         return _welcome()
     return _refuse("The device is not waiting for a phone. Hold its button for 5 seconds first.")
 

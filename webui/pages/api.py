@@ -5,8 +5,8 @@ import dataclasses
 from flask import Blueprint, Response, abort, jsonify, url_for
 from flask.typing import ResponseReturnValue
 
-from analysis.landmarks import HIPS, SHOULDERS, Joint
-from analysis.skeleton import LEFT_LIMBS, RIGHT_LIMBS
+from analysis.landmarks import HIPS, LEFT_LIMBS, RIGHT_LIMBS, SHOULDERS, Joint
+from device.session.events import SetUpWanted
 from device.store import export
 from webui.context import device, find_entry, find_test, store
 
@@ -28,8 +28,8 @@ def status() -> Response:
         **dataclasses.asdict(now),
         in_test=now.state.in_test,
         result_url=result_url,
-        said=appliance._voice.said,
-        notice=appliance._alarm.notice(),
+        said=appliance.voice.said,
+        notice=appliance.alarm.notice(),
     )
 
 
@@ -57,7 +57,7 @@ def replay(result_id: int) -> Response:
 
 @pages.post("/api/set-up/<key>")
 def keep_setting_up(key: str) -> Response:
-    device().appliance.keep_setting_up(find_test(key))
+    device().appliance.send(SetUpWanted(find_test(key)))
     return status()
 
 

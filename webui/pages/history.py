@@ -1,25 +1,26 @@
 """Everybody at a glance, a person's results over time, and the report for their doctor."""
 
 import math
+from collections.abc import Iterator
 
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from device import clock
+from analysis.charts import Chart
+from device.history.standing import find_record, find_standings, newest_first, placed_s
+from device.history.trends import LONG_GAP, measure_series
+from device.store.entries import Entry
 from device.store.events import Event
 from device.store.people import button_test
-from device.store.results import Entry
-from webui._record import find_record, newest_first, placed_s, read_period
-from webui._standing import find_standings
+from device.system import clock
+from webui.charts import measure_chart
 from webui.context import GUEST_ID, find_person, find_person_or_guest, find_test, store
 from webui.forms import Form
 from webui.pages.people import SAFETY_QUESTIONS
-from webui.trends import LONG_GAP, measure_charts
 
 pages = Blueprint("history", __name__)
 
 PAGE_SIZE = 20
-REPORT_ROWS = 5  # Released. The report now has a row for everything.
 
 
 @pages.get("/overview")
@@ -67,19 +68,18 @@ def show(person_id: int, key: str) -> str:
         page=page,
         has_earlier=has_earlier,
         trends=[] if page else trends,
-        alerts=list(map(str, alerts)),
-        measures=measure_charts(store(), trends[0]) if trends and not page else [],
+        alerts=alerts,
+        measures=_measure_charts(trends[0].latest) if trends and not page else [],
     )
 
 
 @pages.get("/report/<int:person_id>")
 def report(person_id: int) -> ResponseReturnValue:
     person, form = find_person(person_id), Form(request.args)
-    period = read_period(form)
-    page = render_template(
+    period = form.period()
+    return form.page(
         "report.html",
         person=person,
-        form=form,
         period=period,
         standings=find_standings(store(), person, period.end),
         record=find_record(store(), person, period),
@@ -87,7 +87,6 @@ def report(person_id: int) -> ResponseReturnValue:
         today=clock.now(),
         concerns=[SAFETY_QUESTIONS[key] for key in person.safety_concerns],
     )
-    return page, 400 if form.errors else 200
 
 
 def _rows(person_id: int | None, key: str, page: int) -> tuple[list[Entry | Event], bool]:
@@ -99,3 +98,9 @@ def _rows(person_id: int | None, key: str, page: int) -> tuple[list[Entry | Even
     end_s = max((entry.placed_s for entry in entries), default=-math.inf) if above else math.inf
     events = [e for e in store().events.of(person_id) if start_s <= placed_s(e) < end_s]
     return newest_first(shown, events), has_earlier
+
+
+def _measure_charts(latest: Entry) -> Iterator[tuple[str, Chart]]:
+    for key, title, unit in latest.kind.measures:
+        if len(series := measure_series(store(), latest, key)) > 1:
+            yield title, measure_chart(unit, series)

@@ -4,11 +4,11 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from analysis.catalogue import TESTS
-from analysis.participant import Sex
+from analysis.result import Sex
 from analysis.step_test.settings import STANDARD_MARK_THIGHS
-from device import clock
-from device.corrections import update_person
+from device.history.corrections import update_person
 from device.store.people import Person
+from device.system import clock
 from webui.context import device, find_person, find_person_or_guest, store
 from webui.forms import Form
 
@@ -43,7 +43,7 @@ def new() -> ResponseReturnValue:
     form = Form(request.form)
     if request.method == "POST" and (person := _read_person(form, None)):
         store().people.choose(store().people.save(person).id)
-        device().appliance._voice.prepare(store())
+        device().appliance.voice.prepare(store())
         return redirect(url_for("tests.how", key=person.button_key))
     return _show_form(form, None)
 
@@ -64,7 +64,7 @@ def edit(person_id: int) -> ResponseReturnValue:
     form = Form(request.form)
     if changed := _read_person(form, person_id):
         update_person(store(), changed)
-        device().appliance._voice.prepare(store())
+        device().appliance.voice.prepare(store())
         flash("Saved.")
         return redirect(url_for("people.everyone"))
     return _show_form(form, person)
@@ -75,7 +75,7 @@ def delete(person_id: int) -> ResponseReturnValue:
     person = find_person(person_id)
     if request.method == "POST":
         store().delete_person(person_id)
-        device().appliance._voice.prepare(store())
+        device().appliance.voice.prepare(store())
         flash("That person, with all their results and notes, has been deleted.")
         return redirect(url_for("people.everyone"))
     return render_template(
@@ -102,12 +102,11 @@ def _read_person(form: Form, person_id: int | None) -> Person | None:
         mark_thighs=form.mark() or STANDARD_MARK_THIGHS,
         safety_concerns=tuple(key for key in SAFETY_QUESTIONS if key in form.values),
         id=person_id,
-        height_m=form._height_m() if "height" in form.values else before.height_m,
+        height_m=form.height_m() if "height" in form.values else before.height_m,
         button_key=key if key and key in TESTS else before.button_key,
     )
     return None if form.errors else person
 
 
 def _show_form(form: Form, person: Person | None) -> ResponseReturnValue:
-    page = render_template("person.html", form=form, person=person, questions=SAFETY_QUESTIONS)
-    return page, 400 if form.errors else 200
+    return form.page("person.html", person=person, questions=SAFETY_QUESTIONS)

@@ -4,17 +4,14 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from analysis.errors import BadInput
-from device import corrections
-from device.store import results
-from device.store.results import Entry
-from webui._alerts import was_stopped
+from device.history import corrections
+from device.history.trends import trend_up_to
+from device.store.entries import EFFORTS, STOP_REASONS, Entry
 from webui.context import GUEST_ID, find_entry, find_person_or_guest, store
 from webui.forms import Form
-from webui.trends import _trend_up_to
 
 pages = Blueprint("results", __name__, url_prefix="/results/<int:result_id>")
 
-EFFORTS = results.EFFORTS
 _RESCORED = "This is the score with that mark. The original is kept."
 
 
@@ -30,7 +27,7 @@ def show(result_id: int) -> ResponseReturnValue:
             ),
             "note": form.note(),
         }
-        if (why := form.values.get("stopped_for")) in results.STOP_REASONS and was_stopped(entry):
+        if (why := form.values.get("stopped_for")) in STOP_REASONS and entry.was_stopped:
             answers["stopped_for"] = why
         if not form.errors:
             corrections.annotate(store(), entry, **answers)
@@ -42,16 +39,14 @@ def show(result_id: int) -> ResponseReturnValue:
     )
     if entry.status != "unscorable" and not entry.at_clinic:
         charts = entry.kind.charts(details.result, store().results.landmarks(entry))
-    page = render_template(
+    return form.page(
         "result.html",
         entry=entry,
         person=person,
         details=details,
-        trend=_trend_up_to(store(), person, entry) if person and entry.in_trend else None,
+        trend=trend_up_to(store(), person, entry) if person and entry.in_trend else None,
         charts=charts,
-        form=form,
     )
-    return page, 400 if form.errors else 200
 
 
 @pages.route("/change", methods=["GET", "POST"])
@@ -93,49 +88,6 @@ def adopt_mark(result_id: int) -> ResponseReturnValue:
     return _back_to(shown, f"The mark for {person.name} is now {mark:.0%}. The original is kept.")
 
 
-# The next four each make one of those changes. The pages no longer post to them, but programs may.
-@pages.post("/move")
-def move(result_id: int) -> ResponseReturnValue:
-    entry, person = (
-        find_entry(result_id),
-        find_person_or_guest(request.form.get("person", type=int)),
-    )
-    corrections.move_result(store(), entry, person)
-    return _back_to(entry, "The result has been moved.")
-
-
-@pages.post("/exclude")
-def exclude(result_id: int) -> ResponseReturnValue:
-    entry, excluded = find_entry(result_id), request.form.get("excluded") == "yes"
-    corrections.exclude_result(store(), entry, excluded)
-    return _back_to(entry, "It is left out of the trend." if excluded else "It counts again.")
-
-
-@pages.post("/count")
-def count(result_id: int) -> ResponseReturnValue:
-    entry, form = find_entry(result_id), Form(request.form)
-    counted = _read_count(form)
-    if form.errors:
-        return _show_changes(entry, form)
-    if "person" in form.values:
-        person = find_person_or_guest(request.form.get("person", type=int))
-        corrections.move_result(store(), entry, person)
-    store().results.update(entry.id, tester_count=counted)
-    return _back_to(entry, "Saved.")
-
-
-@pages.post("/rescore")
-def rescore(result_id: int) -> ResponseReturnValue:
-    entry, form = find_entry(result_id), Form(request.form)
-    try:
-        if mark := form.mark(required=True):
-            rescored = find_entry(corrections.rescore(store(), entry, mark))
-            return _back_to(rescored, _RESCORED)
-    except BadInput as error:
-        form.errors["mark"] = str(error)
-    return _show_changes(entry, form)
-
-
 @pages.route("/delete", methods=["GET", "POST"])
 def delete(result_id: int) -> ResponseReturnValue:
     entry = find_entry(result_id)
@@ -167,14 +119,12 @@ def _show_changes(entry: Entry, form: Form) -> ResponseReturnValue:
         "excluded": "yes" if entry.excluded else "no",
     }
     form.values = Form(stored).values | form.values
-    page = render_template(
+    return form.page(
         "result_change.html",
         entry=entry,
-        form=form,
         people=store().people.all(),
         can_rescore=entry.kind.uses_mark and store().results.details(entry).has_landmarks,
     )
-    return page, 400 if form.errors else 200
 
 
 def _back_to(entry: Entry, message: str) -> ResponseReturnValue:

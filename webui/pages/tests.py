@@ -6,9 +6,11 @@ import numpy as np
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from analysis.skeleton import animate
-from device import clock
-from webui._standing import find_standings
+from analysis.charts import animate
+from analysis.messages import Words
+from device.history.standing import find_standings
+from device.session.events import Signal
+from device.system import clock
 from webui.context import device, find_test, store
 
 pages = Blueprint("tests", __name__)
@@ -41,9 +43,9 @@ def dismiss_notices() -> ResponseReturnValue:
     return redirect(url_for("tests.home"))
 
 
-@pages.post("/notice/clear", endpoint="clear_notice")
-def _clear_notice() -> ResponseReturnValue:
-    device().appliance._clear_notice()
+@pages.post("/notice/clear")
+def clear_notice() -> ResponseReturnValue:
+    device().appliance.clear_notice()
     return redirect(url_for("history.overview"))
 
 
@@ -70,7 +72,13 @@ def start() -> ResponseReturnValue:
 
 @pages.post("/stop")
 def stop() -> ResponseReturnValue:
-    device().appliance.stop()
+    device().appliance.send(Signal.STOP)
+    return redirect(url_for("tests.live"))
+
+
+@pages.post("/all-right")
+def all_right() -> ResponseReturnValue:
+    device().appliance.send(Signal.ALL_RIGHT)
     return redirect(url_for("tests.live"))
 
 
@@ -86,7 +94,7 @@ def live() -> ResponseReturnValue:
     return redirect(url_for("tests.home"))
 
 
-def _reminder(key: str) -> str | None:
+def _reminder(key: str) -> Words | None:
     person = store().people.current()
     return store().results.reminder(person.id if person else None, find_test(key))
 

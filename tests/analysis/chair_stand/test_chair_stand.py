@@ -5,20 +5,21 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analysis.chair_stand import _coaching
-from analysis.chair_stand._coaching import Words
+from analysis.catalogue import TESTS
+from analysis.chair_stand import guide
 from analysis.chair_stand.files import score_file
 from analysis.chair_stand.score import score_chair_stand
 from analysis.chair_stand.settings import DEFAULT_SETTINGS
-from analysis.falls.scoring import FELL
 from analysis.landmarks import ANKLES, ELBOWS, KNEES, WRISTS
-from analysis.participant import Participant
+from analysis.messages.reasons import Reason
+from analysis.messages.speech import Say
 from analysis.recordings.landmark_csv import write_landmarks
-from analysis.simulator._chair_stands import Attempt, ChairStands, at_a_pace
-from analysis.simulator._mishaps import Sequel, Stance, Travelling
+from analysis.result import Participant
 from analysis.simulator.body import Body
+from analysis.simulator.chair_stands import Attempt, ChairStands, at_a_pace
 from analysis.simulator.flaws import Flaws
 from analysis.simulator.march import MarchScript
+from analysis.simulator.mishaps import Sequel, Stance, Travelling
 from analysis.simulator.tug import UpAndGo, tug_view
 from analysis.simulator.view import View
 from tests.support import edited, short_march, toppled
@@ -363,7 +364,7 @@ def test_a_camera_in_the_hand_may_drift():
 
 def test_a_fall_ends_the_test():
     result = score_chair_stand(toppled(filmed(ChairStands(stands(4, n3={"ends_at": 1}))), 12.5))
-    assert (result.status, result.stands, result.reason) == ("partial", 4, FELL)
+    assert (result.status, result.stands, result.reason) == ("partial", 4, Reason.FELL())
 
 
 @pytest.mark.parametrize("frame_size", [(360, 640), (1140, 640)])
@@ -418,22 +419,22 @@ def test_any_scrap_of_a_recording_gives_a_result():
     ("view", "advice"),
     [
         (SIDE, []),
-        (replace(SIDE, angle_deg=10), [Words.TURN_THE_CHAIR]),
-        (replace(SIDE, distance_m=2.1, aim=(0, -0.1, 0.62)), [Words.HEADROOM]),
+        (replace(SIDE, angle_deg=10), [Say.TURN_THE_CHAIR()]),
+        (replace(SIDE, distance_m=2.1, aim=(0, -0.1, 0.62)), [Say.HEADROOM()]),
     ],
 )
 def test_what_would_spoil_the_test_is_found_while_they_sit(view, advice):
     seated = filmed(ChairStands((), lasts_s=1.3, body=Body(1.55), seat_m=0.48), view)
-    assert _coaching.check_position(seated) is None
-    assert list(_coaching.suggest(seated)) == advice
+    assert TESTS["chair_stand"].check_position(seated) is None
+    assert [one() for one in guide.suggest(seated)] == advice
 
 
 @pytest.mark.parametrize(
     ("height", "hands", "words"),
     [
-        (1, "crossed", Words.FULL_STAND),
-        (1, "on_thighs", f"{Words.FULL_STAND} {Words.WITH_HANDS}"),
-        (0.45, "crossed", Words.ALL_THE_WAY),
+        (1, "crossed", Say.FULL_STAND()),
+        (1, "on_thighs", f"{Say.FULL_STAND()} {Say.WITH_HANDS()}"),
+        (0.45, "crossed", Say.ALL_THE_WAY()),
     ],
 )
 def test_the_practice_is_judged_once_they_are_seated_again(height, hands, words):
@@ -441,4 +442,4 @@ def test_the_practice_is_judged_once_they_are_seated_again(height, hands, words)
     pose = filmed(ChairStands((attempt,), lasts_s=6, hands=hands))
     for until_s, tip in ((2.5, None), (3.4, None), (3.8, None), (5.5, words)):
         so_far = pose.select(pose.times_s < until_s)
-        assert _coaching.judge_practice(so_far, 1.0, DEFAULT_SETTINGS).tip == tip, until_s
+        assert guide.judge_practice(so_far, 1.0, DEFAULT_SETTINGS).tip == tip, until_s

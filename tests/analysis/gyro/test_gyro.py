@@ -13,17 +13,16 @@ from analysis.errors import BadInput
 from analysis.gyro.model import VelocityModel
 from analysis.gyro.training import export_trees, train
 from analysis.landmarks import RIGHT, Joint
-from analysis.participant import Participant
-from analysis.recordings import gyro_export
-from analysis.recordings.gyro_csv import GyroRecording
-from analysis.recordings.gyro_export import read_gyro
+from analysis.recordings import gyro
+from analysis.recordings.gyro import GyroRecording, read_gyro
 from analysis.recordings.tables import write_table
+from analysis.result import Participant
 from analysis.simulator.march import MarchScript, Swing
 from analysis.simulator.phone import Phone, SoftTissue, true_velocity
 from analysis.step_test.files import score_file
 from analysis.step_test.gyroscope import score_gyro
 from analysis.step_test.settings import StepSettings
-from analysis.validation.gyro_cohort import soft_tissue_person
+from tests.analysis.gyro.soft_tissue import soft_tissue_person
 from tests.support import SAVED_AS, as_saved, real, short_march
 
 MARCH = MarchScript(100, (0.85, 0.85), low_share=0.2, rests_s=((50, 58),)).perform()
@@ -313,7 +312,7 @@ def test_bad_zips(tmp_path, monkeypatch):
     path = tmp_path / "a.zip"
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("Gyroscope.csv", "0" * 3_000_000)
-    monkeypatch.setattr(gyro_export, "MAX_UNPACKED_BYTES", 2_000_000)
+    monkeypatch.setattr(gyro, "MAX_UNPACKED_BYTES", 2_000_000)
     with pytest.raises(BadInput, match="unpacks to 3 MB"):
         read_gyro(path)
     path.write_bytes(path.read_bytes()[:-30])

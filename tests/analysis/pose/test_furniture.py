@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 from analysis.landmarks import HIPS, LEFT, RIGHT, SHOULDERS, PoseFrame
-from analysis.pose._clearing import Clearing
-from analysis.pose._furniture import Furniture
-from analysis.pose._reader import KEPT_RATE_HZ
+from analysis.pose.furniture import Furniture, FurnitureMask
+from analysis.pose.reader import KEPT_RATE_HZ
 from analysis.pose.sighting import Region
 from analysis.recordings.video import Frame, Video
 from analysis.simulator.drawing import Outfit, Painter
@@ -67,16 +66,16 @@ def test_only_pixels_that_still_show_the_chair_are_painted():
 
 
 def test_brief_blurs_cost_few_trials_and_unclear_legs_ever_fewer():
-    pose, clearing, trials_s = short_march(1).pose(SIDE), Clearing(), []
+    pose, furniture_mask, trials_s = short_march(1).pose(SIDE), FurnitureMask(), []
     region = Region(np.zeros(2), np.array([0, -300]))
     for time_s in np.arange(0, 130, 0.125):
         blurred = time_s % 0.5 < 0.25
         visibility = np.full(33, 0.5 if blurred or time_s >= 10 else 0.95)
         one = PoseFrame(time_s, pose.points[0], visibility, (4, 4))
-        clearing.see(Frame(time_s, np.zeros((4, 4, 3), np.uint8)), one, region)
-        if clearing.next_trial():
+        furniture_mask.see(Frame(time_s, np.zeros((4, 4, 3), np.uint8)), one, region)
+        if furniture_mask.next_trial():
             trials_s.append(time_s)
-            clearing.settle(None, time_s)
+            furniture_mask.settle(None, time_s)
     assert sum(time_s < 10 for time_s in trials_s) == 2
     assert trials_s[2] < 10.5
     assert len(trials_s) < 15

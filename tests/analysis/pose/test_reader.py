@@ -8,15 +8,14 @@ import numpy as np
 import pytest
 
 from analysis.landmarks import PoseFrame
-from analysis.pose import _second_looks, workers as workers_module
-from analysis.pose._reader import AFTER_END_S, BASE_RATE_HZ, Reader
-from analysis.pose._second_looks import Doubt, SecondLooks
-from analysis.pose._trail import Trail
+from analysis.pose import second_looks, workers as workers_module
+from analysis.pose.reader import AFTER_END_S, BASE_RATE_HZ, LandmarkBuffer, Reader
+from analysis.pose.second_looks import Doubt, SecondLooks
 from analysis.pose.sighting import Region
 from analysis.pose.workers import PoseWorker, PoseWorkers
 from analysis.recordings.video import Frame
 from analysis.simulator.drawing import Outfit
-from analysis.step_test._filming import read_march
+from analysis.step_test.files import read_march
 from analysis.step_test.score import score_step_test
 from tests.support import SIDE, read_as_a_march, short_march, wait_for
 
@@ -54,7 +53,7 @@ def test_a_slow_machine_keeps_to_its_runs_and_leaves_no_gap(rate_hz, knee_thighs
     march = march_of(knee_thighs)
     with PoseWorkers() as workers:
         pose = read_march(march.frames(SIDE, 15), workers, max_rate_hz=rate_hz)
-        runs = sum(worker._runs for worker in workers._workers)
+        runs = sum(worker.runs for worker in workers._workers)
     assert len(pose) < runs <= rate_hz * (march.end_s + AFTER_END_S) + 1
     result = score_step_test(pose)
     assert (result.steps, result.unseen) == (3, ())
@@ -73,7 +72,9 @@ def test_in_a_hurry_every_frame_is_read_until_the_reader_stands_by():
     frames, read_s = list(march_of(0.95).frames(SIDE, 15))[:45], []
     with (
         PoseWorkers() as workers,
-        Reader(workers, tell=lambda x: read_s.append(x.frame.time_s)) as reader,
+        Reader(
+            workers, monitor=SimpleNamespace(see=lambda x, _: read_s.append(x.time_s))
+        ) as reader,
     ):
         for second, change in enumerate([reader.stand_by, reader.hurry, reader.stand_by]):
             change()
@@ -137,7 +138,7 @@ def test_kept_frames_are_bounded_and_the_worthiest_is_read_first():
     for tick in range(1, 250):
         looks.keep(Frame(tick / 2, BLANK + tick), region)
         looks.want([Doubt(tick / 2 - 0.1, tick / 2 + 0.1, 1.0 if tick == 7 else 0.3)])
-    assert len(looks._kept) <= _second_looks.MAX_WANTED + 2 * _second_looks.KEPT_S + 1
+    assert len(looks._kept) <= second_looks.MAX_WANTED + 2 * second_looks.KEPT_S + 1
     looks.read_next()
     assert asked == [7]
 
@@ -146,13 +147,13 @@ def test_the_trail_keeps_its_order_whenever_a_frame_comes():
     def frame(time_s, x=0.0, **more):
         return PoseFrame(time_s, np.full((33, 3), x), np.ones(33), (4, 4), **more)
 
-    trail = Trail()
+    trail = LandmarkBuffer()
     for time_s in (1.0, 2.0, 4.0, 3.0, 0.5, 5.0):
         trail.add(frame(time_s, x=time_s))
         series = trail.series()
         assert series.times_s.tolist() == series.points[:, 0, 0].tolist() == sorted(series.times_s)
     assert len(series) == 6
-    trail.add(frame(6.0, _instead=(frame(2.0), frame(4.0), frame(6.0))))
+    trail.add(frame(6.0, corrections=(frame(2.0), frame(4.0), frame(6.0))))
     trail.forget_before(1.0)
     assert trail.series().times_s.tolist() == [1, 2, 4, 6]
     assert trail.series().points[:, 0, 0].tolist() == [1, 0, 0, 0]

@@ -4,8 +4,8 @@ import av
 import pytest
 
 from analysis.catalogue import TESTS, settings_of
-from analysis.participant import GUEST
 from analysis.recordings.video import Video
+from analysis.result import GUEST
 from analysis.simulator.tug import UpAndGo, tug_view
 from analysis.step_test.files import score_file
 from analysis.step_test.score import score_step_test

@@ -5,7 +5,7 @@ import av
 import numpy as np
 import pytest
 
-from analysis.recordings._dates import recorded_at
+from analysis.recordings.dates import recorded_at
 from tests.support import SAVED_AS, as_saved, real
 
 NOON = datetime(2025, 6, 3, 12, 0, 7, tzinfo=UTC)

@@ -68,7 +68,7 @@ def assert_shows(path, numbers):
     assert [frame.image[24:, 32:].mean() for frame in frames] == pytest.approx(numbers, abs=2.5)
     assert [frame.time_s for frame in frames] == pytest.approx(TIMES_S[: len(numbers)], abs=0.002)
     assert clip.duration_s == pytest.approx(frames[-1].time_s, abs=0.002)
-    assert (clip.frame_count, clip.warnings) == (len(numbers), ())
+    assert clip.warnings == ()
 
 
 @pytest.mark.parametrize(("first", "stop"), [(70, 150), (0, 45), (70, 100)])
@@ -216,7 +216,7 @@ def test_a_cut_off_file_is_refused(tmp_path, kind):
         for frame in noise(range(150)):
             file.mux(stream.encode(av.VideoFrame.from_ndarray(frame.image, format="rgb24")))
         file.mux(stream.encode())
-    assert Video.open(path).frame_count == 150
+    assert len(list(Video.open(path).frames())) == 150
     path.write_bytes(path.read_bytes()[: path.stat().st_size * 2 // 3])
     with pytest.raises(BadInput, match="cut off"):
         Video.open(path)

@@ -9,7 +9,7 @@ from analysis.landmarks import PoseSeries
 from analysis.simulator.view import View
 from analysis.step_test.score import score_step_test
 from analysis.timeline import resample
-from analysis.validation.step_cohort import random_script
+from tests.analysis.step_test.cohorts import random_script
 from tests.support import filmed, slow
 
 

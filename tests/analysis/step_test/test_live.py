@@ -1,19 +1,18 @@
-from functools import partial
-
 import numpy as np
 import pytest
 
-from analysis._spoken import Say
 from analysis.catalogue import BUTTON_TEST
 from analysis.landmarks import LEFT
+from analysis.messages.speech import Say
+from analysis.pose.framing import recall
 from analysis.simulator.march import MarchScript
-from analysis.step_test import _live
+from analysis.step_test import live
 from analysis.step_test.settings import DEFAULT_SETTINGS
 from tests.support import filmed
 
 
 def live_counts(pose, go_s, every_s):
-    watch = BUTTON_TEST._watcher(go_s, DEFAULT_SETTINGS)
+    watch = BUTTON_TEST.watcher(go_s, DEFAULT_SETTINGS)
     ends_s = [*np.arange(go_s + 1, pose.times_s[-1], every_s), np.inf]
     return [watch(pose.select(pose.times_s < end_s)).count for end_s in ends_s]
 
@@ -21,12 +20,12 @@ def live_counts(pose, go_s, every_s):
 def watched(pose, go_s, monkeypatch):
     """The count after each second frame, and how often the scorer ran."""
 
-    def follow(*arguments, real=_live.follow_movement):
+    def follow(*arguments, real=live.follow_movement):
         runs.append(1)
         return real(*arguments)
 
-    runs, watch = [], _live.LiveCount(go_s, DEFAULT_SETTINGS)
-    monkeypatch.setattr(_live, "follow_movement", follow)
+    runs, watch = [], live.LiveCount(go_s, DEFAULT_SETTINGS)
+    monkeypatch.setattr(live, "follow_movement", follow)
     return [watch(pose.select(slice(end + 1))).count for end in range(0, len(pose), 2)], len(runs)
 
 
@@ -42,20 +41,20 @@ def test_the_live_count_ends_on_the_truth(pace, every_s):
 def test_the_end_is_told_once_the_last_lift_is_down_and_its_doubts_follow(pace):
     march = MarchScript(pace, (0.9, 0.9), marching_s=12).perform()
     pose, last = filmed(march, rate_hz=7.5), march.lifts[-3]
-    watch = _live.LiveCount(last.peak_s - 120, DEFAULT_SETTINGS)
+    watch = live.LiveCount(last.peak_s - 120, DEFAULT_SETTINGS)
     end = next(n for n in range(1, len(pose)) if watch(pose.select(slice(n + 1))).finished)
     assert last.peak_s + 0.1 < pose.times_s[end] < last.end_s + 0.15
-    doubts = watch(pose.select(slice(end + 1)))._doubts
+    doubts = watch(pose.select(slice(end + 1))).doubts
     assert max(doubt.worth_at(last.peak_s) for doubt in doubts) > 0.5
 
 
 def test_the_work_does_not_grow_with_the_test(monkeypatch):
-    def follow(pose, *more, real=_live.follow_movement):
+    def follow(pose, *more, real=live.follow_movement):
         spans_s.append(np.ptp(pose.times_s))
         return real(pose, *more)
 
     march, spans_s = MarchScript(60).perform(), []
-    monkeypatch.setattr(_live, "follow_movement", follow)
+    monkeypatch.setattr(live, "follow_movement", follow)
     live_counts(filmed(march, rate_hz=10), march.go_s, every_s=8)
     assert max(spans_s) < 40
 
@@ -81,10 +80,9 @@ def test_each_step_shows_soon_after_its_lift_for_few_runs_of_the_scorer(pace, mo
 def test_feet_out_of_the_picture_are_noticed_without_a_lift_to_prompt_it():
     march = MarchScript(60, marching_s=3, standing_s=5).perform()
     pose = filmed(march, rate_hz=8)
-    watch = partial(BUTTON_TEST.watch, go_s=0, settings=DEFAULT_SETTINGS)
     pose.points[pose.times_s > 2.2, :, 1] += 0.3 * pose.frame_size[1]
-    tips = [watch(pose.select(pose.times_s < end_s)).tip for end_s in np.arange(0.2, 3.9, 0.25)]
-    assert (tips[7], tips[-1]) == (None, Say.FURTHER)
+    tips = [recall(pose.select(abs(pose.times_s - middle_s) < 0.5)) for middle_s in (1.5, 3.2)]
+    assert tips == [None, Say.FURTHER]
 
 
 def test_an_even_march_well_clear_of_the_mark_is_scored_every_few_lifts(monkeypatch):

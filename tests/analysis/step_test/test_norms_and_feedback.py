@@ -1,6 +1,6 @@
 import pytest
 
-from analysis.participant import Participant
+from analysis.result import Participant
 from analysis.simulator.march import MarchScript
 from analysis.step_test.norms import look_up_norms
 from analysis.step_test.pace import classify_pacing

@@ -7,7 +7,7 @@ import pytest
 
 from analysis.catalogue import BUTTON_TEST
 from analysis.landmarks import LEG_PAIRS, SHOULDERS, Joint
-from analysis.participant import Participant
+from analysis.result import Participant
 from analysis.simulator.march import MarchScript
 from analysis.simulator.view import View
 from analysis.step_test.score import score_step_test

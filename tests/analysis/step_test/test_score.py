@@ -5,11 +5,11 @@ import pytest
 
 from analysis.errors import BadInput
 from analysis.landmarks import LEFT, RIGHT
-from analysis.participant import Participant
+from analysis.result import Participant
 from analysis.simulator.march import March, MarchScript, Swing
 from analysis.simulator.view import View
-from analysis.step_test.contact import find_ground_contact
-from analysis.step_test.movement import follow_movement
+from analysis.step_test.lifts.movement import follow_movement
+from analysis.step_test.lifts.stance import find_ground_contact
 from analysis.step_test.score import score_step_test
 from analysis.step_test.settings import StepSettings
 from tests.support import filmed, peak_times, short_march

@@ -11,7 +11,7 @@ from analysis.simulator.flaws import random_spans
 from analysis.simulator.treadmill import CONDITIONS, GREEN, TreadmillRun, treadmill_view
 from analysis.treadmill.markers import track_markers
 from analysis.treadmill.score import count_from_pose, count_with_markers
-from analysis.validation.treadmill_cohort import marker_setup
+from stepwell.validation.treadmill_cohort import marker_setup
 from tests.support import filmed, in_slow_motion, real, short_march, slow, tracked
 
 RUN, VIEW = TreadmillRun(CONDITIONS["jog"], length_s=10, seed=3), treadmill_view()

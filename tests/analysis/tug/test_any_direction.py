@@ -7,14 +7,15 @@ import pytest
 
 from analysis.catalogue import TESTS
 from analysis.landmarks import PoseSeries
-from analysis.participant import Participant
+from analysis.messages.speech import Say
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.landmark_csv import POINT_COLUMNS, read_landmarks, write_landmarks
 from analysis.recordings.tables import write_table
+from analysis.result import Participant
 from analysis.simulator.tug import UpAndGo, tug_view
 from analysis.simulator.view import View
 from analysis.tug.score import score_tug_video
-from analysis.validation._chair_cohort import film
+from stepwell.validation.chair_cohort import film
 from tests.support import filmed, real, slow
 
 WOMAN = Participant(82, "female", 1.68)
@@ -50,7 +51,7 @@ def test_a_course_that_is_plainly_not_3_m_gets_no_norms(view, course_m, word):
     assert result.course_low <= course_m <= result.course_high
     assert (result.status, result.norms) == ("complete", None)
     assert word in result.summary
-    assert word in TESTS["tug"].reminder(result)
+    assert word in TESTS["tug"].reminder(result)()
 
 
 def test_a_known_lens_narrows_the_range_and_is_stored():
@@ -95,4 +96,4 @@ def test_a_chair_may_face_away_from_the_camera_and_standing_is_no_start():
     pose = filmed(UpAndGo(30.0, pause_s=4), hallway(180), 8)
     seated, standing = (pose.select(abs(pose.times_s - at_s) < 0.7) for at_s in (0.7, 14.5))
     assert TESTS["tug"].check_position(seated) is None
-    assert "Sit back" in TESTS["tug"].check_position(standing)
+    assert TESTS["tug"].check_position(standing) is Say.SIT_BACK

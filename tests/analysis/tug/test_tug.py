@@ -8,23 +8,27 @@ import pytest
 
 from analysis.errors import BadInput
 from analysis.landmarks import HIPS
-from analysis.participant import Participant
-from analysis.pose._reader import Reader
+from analysis.pose.reader import Reader
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.landmark_csv import POINT_COLUMNS
 from analysis.recordings.tables import write_table
 from analysis.recordings.trial_3d import Spatial, Trial3D, TrialConfig, read_config
 from analysis.recordings.video import Frame, Video, write_video
+from analysis.result import Participant
 from analysis.simulator.drawing import Outfit, Painter
 from analysis.simulator.march import March
 from analysis.simulator.tug import UpAndGo, tug_view
 from analysis.step_test.settings import DEFAULT_SETTINGS
 from analysis.tug.files import analyse_trial, find_config
 from analysis.tug.guide import TimedUpAndGo
-from analysis.tug.kinematics import deviation_from_straight, extrapolated_centre, measure_angles
-from analysis.tug.norms import describe_time, look_up_norms
+from analysis.tug.kinematics import (
+    couple,
+    deviation_from_straight,
+    extrapolated_centre,
+    measure_angles,
+)
+from analysis.tug.norms import look_up_norms, summarise
 from analysis.tug.score import score_tug_3d, score_tug_video
-from analysis.tug.vector_coding import couple
 from tests.support import (
     SAVED_AS,
     as_saved,
@@ -331,8 +335,8 @@ def test_squats_are_no_up_and_go(stepwell):
 
 
 def test_careful_wording():
-    assert "about the average" in describe_time(9.5, look_up_norms(9.5, 75))
-    slow = describe_time(13, look_up_norms(13, 85))
+    assert "about the average" in summarise(9.5, look_up_norms(9.5, 75), None)
+    slow = summarise(13, look_up_norms(13, 85), None)
     assert "slower than the average" in slow
     assert "mentioning to a doctor" in slow
     assert "risk" not in slow

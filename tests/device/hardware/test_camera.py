@@ -95,7 +95,7 @@ def test_warming_up_loads_picamera2_and_leaves_the_camera_off(
     monkeypatch.setenv("SIMULATED_CAMERA", "imx708")
     monkeypatch.setenv("PYTHONPYCACHEPREFIX", str(tmp_path / "read"))
     monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
-    AttachedCamera(source, CameraConfig(), sys.executable)._warm_up()
+    AttachedCamera(source, CameraConfig(), sys.executable).warm_up()
     assert any(tmp_path.glob("read/**/picamera2/picamera2.*")) == loaded
     assert not (tmp_path / "report.json").exists()
 
@@ -123,9 +123,9 @@ def test_a_broken_library_is_told_from_a_missing_one(pi_camera, monkeypatch, mod
 def test_a_pi_finds_the_camera_that_is_plugged_in(
     tmp_path, monkeypatch, source, ribbon, webcams, opened
 ):
-    monkeypatch.setattr("device.hardware._sources.is_pi", lambda: True)
-    monkeypatch.setattr("device.hardware._sources.WEBCAMS", tmp_path)
-    monkeypatch.setattr("device.hardware._sources.VIDEO_PARTS", tmp_path)
+    monkeypatch.setattr("device.hardware.camera.is_pi", lambda: True)
+    monkeypatch.setattr("device.hardware.camera.WEBCAMS", tmp_path)
+    monkeypatch.setattr("device.hardware.camera.VIDEO_PARTS", tmp_path)
     monkeypatch.setattr("device.hardware.camera._ProcessStream", lambda _, given, __: given[0])
     camera = make_camera(CameraConfig(source))  # Before anything is plugged in.
     for number, name in enumerate(["pispbe", *["imx708_wide", "dw9807 10-000c"] * ribbon]):

@@ -45,16 +45,16 @@ def test_any_kind_of_press_starts_one_test(bench, pins, edges):
     button.drive_high()
     bench.resume()
     assert bench.finish()[1].steps == 4
-    assert (len(bench.store.results.all()), bench.appliance.pairing.is_open) == (1, False)
+    assert (len(bench.store.results.all()), bench.appliance.idle.pairing.is_open) == (1, False)
 
 
 def test_a_long_press_opens_pairing_and_destroys_nothing(bench, pins):
     pins.pin(17).drive_low()
-    wait_for(lambda: bench.appliance.pairing.is_open)
+    wait_for(lambda: bench.appliance.idle.pairing.is_open)
     bench.resume()
     assert bench.finish() == (None, None)
     wait_for(lambda: bench.cues[-1] == Cue.PAIRING)
-    assert [bench.appliance.pairing.claim() for _ in range(2)] == [True, False]
+    assert [bench.appliance.idle.pairing.claim() for _ in range(2)] == [True, False]
     wait_for(lambda: bench.cues[-1] == Cue.IDLE)
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 from analysis.errors import StepwellError
-from device import doctor
 from device.config import NO_PIN, PinConfig
 from device.hardware import panel as panel_module
 from device.hardware.panel import Cue, open_panel
+from device.system import doctor
 from tests.support import wait_for
 
 PI_4, PI_5 = 0xC03114, 0xD04170

@@ -7,14 +7,12 @@ import numpy as np
 import psutil
 import pytest
 
-from analysis import _spoken
-from analysis._spoken import Say
+from analysis.messages import speech
+from analysis.messages.speech import Say
 from device.config import VoiceConfig
-from device.hardware._engines import Diction
-from device.hardware._phrases import Effort, sentences
-from device.hardware._sound import Sound, find_speakers
-from device.hardware._speech import Speech
-from device.hardware.voice import make_voice
+from device.hardware.phrases import Diction, Effort, sentences
+from device.hardware.sound import Sound, find_speakers
+from device.hardware.voice import Speech, make_voice
 from tests.bench import Bench
 from tests.support import ROOT, wait_for
 
@@ -54,8 +52,8 @@ def stand_ins(tmp_path, monkeypatch):
     for card in ("card1", "card2"):
         (tmp_path / card / "usbbus").write_text("001/003\n")
     (tmp_path / "cards").write_text(CARDS)
-    monkeypatch.setattr("device.hardware._sound.SOUND_CARDS", tmp_path)
-    monkeypatch.setattr("device.hardware._sound.ALSA_SETTINGS", tmp_path / "asound.conf")
+    monkeypatch.setattr("device.hardware.sound.SOUND_CARDS", tmp_path)
+    monkeypatch.setattr("device.hardware.sound.ALSA_SETTINGS", tmp_path / "asound.conf")
     monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
     monkeypatch.setenv("PLAYED", str(tmp_path / "played"))
     monkeypatch.setenv("HELD", str(tmp_path / "held"))
@@ -65,7 +63,7 @@ def stand_ins(tmp_path, monkeypatch):
 @pytest.fixture
 def piper(monkeypatch):
     # Piper yields to all other work, so on a busy machine espeak-ng would stand in for it.
-    monkeypatch.setattr("device.hardware._phrases.LONGEST_WAIT_S", 300)
+    monkeypatch.setattr("device.hardware.phrases.LONGEST_WAIT_S", 300)
     if not PIPER.exists():
         pytest.skip("Piper's voice could not be fetched. `make test` tries to.")
     return VoiceConfig(voice=str(PIPER))
@@ -84,7 +82,7 @@ def pipers():
 
 def test_piper_makes_real_speech(stepwell, piper, tmp_path, monkeypatch):
     monkeypatch.setenv("STEPWELL_VOICE", piper.voice)
-    assert stepwell("say", Say.SAFETY, "-o", tmp_path / "said.wav") == (0, "", "")
+    assert stepwell("say", Say.SAFETY(), "-o", tmp_path / "said.wav") == (0, "", "")
     sound, rate_hz = samples((tmp_path / "said.wav").read_bytes())
     power = np.abs(np.fft.rfft(sound)) ** 2
     voiced = power[np.fft.rfftfreq(len(sound), 1 / rate_hz) < 4000].sum() / power.sum()
@@ -95,13 +93,13 @@ def test_piper_makes_real_speech(stepwell, piper, tmp_path, monkeypatch):
 def test_phrases_are_rendered_ahead_and_never_during_a_test(piper, tmp_path):
     folder = tmp_path / "phrases"
     speech = Speech(piper, Sound(), folder)
-    speech.prepare(Sound(), [Say.GO, "Step Test for Test person."])
+    speech.prepare(Sound(), [Say.GO(), "Step Test for Test person."])
     assert wait_for(pipers)[0].environ()["ORT_DISABLE_TELEMETRY"] == "1"
     wait_for(lambda: len(list(folder.glob("*.wav"))) == 2 and not pipers())
     speech.phrases.allow(Effort.NONE)
-    rates_hz = [samples(speech.record(words))[1] for words in (Say.GO, "Not prepared.")]
+    rates_hz = [samples(speech.record(words))[1] for words in (Say.GO(), "Not prepared.")]
     assert (rates_hz, pipers()) == ([22050, 8000], [])
-    speech.prepare(Sound(), [Say.GO])
+    speech.prepare(Sound(), [Say.GO()])
     assert len(list(folder.glob("*.wav"))) == 1  # The name is gone.
 
 
@@ -110,12 +108,12 @@ def test_espeak_stands_in_for_a_broken_voice(tmp_path, exists, cause):
     for name in ("own.onnx", "own.onnx.json") if exists else ():
         (tmp_path / name).write_text("<html>")
     speech = Speech(VoiceConfig(voice=str(tmp_path / "own.onnx")), Sound(), tmp_path / "phrases")
-    assert samples(speech.record(Say.GO))[1] == 8000
+    assert samples(speech.record(Say.GO()))[1] == 8000
     assert cause in speech.phrases.problem
 
 
 def test_the_installed_voice_is_used_unless_another_is_named(tmp_path, monkeypatch):
-    monkeypatch.setattr("device.hardware._engines.INSTALLED_VOICE", tmp_path / "cards")
+    monkeypatch.setattr("device.hardware.phrases.INSTALLED_VOICE", tmp_path / "cards")
     models = [
         Diction.of(VoiceConfig(voice=name)).piper_model for name in ("en", "en-us", "/a.onnx")
     ]
@@ -186,7 +184,7 @@ def test_an_urgent_word_cuts_in_and_is_heard_only_once_it_sounds(tmp_path):
     speech.say("Never. Reached.")
     wait_for(lambda: speech._player)
     first = speech._player
-    speech.say(Say.GO, interrupt=True)
+    speech.say(Say.GO(), interrupt=True)
     wait_for(lambda: speech._player is not first)
     assert not speech.is_heard
     (tmp_path / "held").unlink()
@@ -196,20 +194,20 @@ def test_an_urgent_word_cuts_in_and_is_heard_only_once_it_sounds(tmp_path):
 
 def test_the_clock_starts_when_go_is_heard(store, without_practice, monkeypatch):
     def hook(frame, since_go_s):
-        if since_go_s is None and Say.GO in bench.voice.said:
+        if since_go_s is None and Say.GO() in bench.voice.said:
             unheard_s.append(frame.time_s)
         return frame
 
     unheard_s = []
     monkeypatch.setattr(
-        "device._announcer.Announcer.is_heard", property(lambda _: len(unheard_s) > 6)
+        "device.session.announcer.Announcer.is_heard", property(lambda _: len(unheard_s) > 6)
     )
     with Bench(store) as bench:
         bench.camera.hook = hook
         bench.appliance.press()
         _, result = bench.finish()
     times_s = {one.words: one.time_s for one in result.said}
-    assert (times_s[Say.GO], times_s[Say.ONE], result.steps) == (
+    assert (times_s[Say.GO()], times_s[Say.ONE()], result.steps) == (
         0,
         pytest.approx(-1.7, abs=0.11),
         4,
@@ -226,5 +224,9 @@ def test_say_names_what_is_wrong(stepwell, tmp_path):
 
 
 def test_every_sentence_is_short():
-    phrases = _spoken.stock_phrases()
-    assert max(len(one.split()) for words in phrases for one in sentences(words)) <= 15
+    def longest(phrases):
+        return max(len(one.split()) for words in phrases for one in sentences(str(words)))
+
+    briefings = [Say.ON_GO_THIRTY, Say.ON_GO_FIVE]  # Each must hold the whole task.
+    assert longest(words for words in speech.stock_phrases() if words not in briefings) <= 15
+    assert longest(briefings) <= 17

@@ -1,7 +1,8 @@
 import os
 
 from device.config import VoiceConfig
-from device.hardware.voice import EspeakVoice, espeak_command
+from device.hardware.sound import Sound, Speaker
+from device.hardware.voice import EspeakVoice
 from tests.support import wait_for
 
 
@@ -13,7 +14,7 @@ def test_speech_never_blocks_and_an_urgent_word_cuts_in(tmp_path, monkeypatch):
     )
     program.chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
-    voice = EspeakVoice(VoiceConfig())
+    voice = EspeakVoice(VoiceConfig(), Sound(), tmp_path)
     voice.say("slow")
     voice.say("never reached")
     wait_for(said.exists)
@@ -23,11 +24,13 @@ def test_speech_never_blocks_and_an_urgent_word_cuts_in(tmp_path, monkeypatch):
     assert said.read_text().split("\n") == ["slow", "--Stop", ""]
 
 
-def test_a_usb_speaker_is_preferred_and_a_webcams_microphone_is_not(tmp_path, monkeypatch):
-    for name in ("card0/pcm0p", "card1/usbid", "card1/pcm0c", "card2/usbid", "card2/pcm0p"):
-        (tmp_path / name).mkdir(parents=True)
-    monkeypatch.setattr("device.hardware.voice.SOUND_CARDS", tmp_path)
-    monkeypatch.setattr("device.hardware._sound.ALSA_SETTINGS", tmp_path / "asound.conf")
-    assert espeak_command(VoiceConfig())[:3] == ["env", "ALSA_CARD=2", "espeak-ng"]
-    (tmp_path / "asound.conf").write_text("defaults.pcm.card 0")  # The owner's own choice.
-    assert espeak_command(VoiceConfig())[0] == "espeak-ng"
+def test_espeak_alone_plays_on_the_chosen_speaker(tmp_path, monkeypatch):
+    card, program = tmp_path / "card", tmp_path / "espeak-ng"
+    program.write_text(f'#!/bin/sh\necho "$ALSA_CARD" > {card}\n')
+    program.chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    monkeypatch.setattr("device.hardware.voice.choose_speaker", lambda _: Speaker("USB", "", "1"))
+    voice = EspeakVoice(VoiceConfig(), Sound(), tmp_path)
+    voice.say("Go!")
+    voice.wait()
+    assert card.read_text() == "USB\n"

@@ -8,12 +8,11 @@ from datetime import timedelta
 import sqlite_utils
 
 from analysis.catalogue import BUTTON_TEST, TESTS
-from analysis.participant import Participant
-from analysis.result import to_json
+from analysis.result import Participant, to_json
 from analysis.step_test.result import is_wide
-from device import clock
-from device._reviews import review_next
+from device.history.reviews import review_next
 from device.store.migrations import migrations
+from device.system import clock
 from tests.support import scored_march
 
 WHO = Participant(80, "female")  # Her usual range is 60 to 91, and her goal 78.
@@ -72,7 +71,7 @@ def write_format1(path, results, days_ago=1):
             stored = json.loads(json.dumps(to_json(result)), object_hook=_as_released)
             db["details"].insert(
                 {"result_id": number, "go_s": scored.go_s, "result": stored}
-                | {"settings": _at_half(test.settings_used(scored.settings))}
+                | {"settings": _at_half(dataclasses.asdict(scored.settings))}
                 | {"landmarks": scored.pose.to_bytes() if scored.pose else None}
             )
     return path

@@ -1,21 +1,23 @@
 """What an earlier release stored opens whole, and is scored again without being changed."""
 
+import contextlib
 import csv
 import dataclasses
 import io
 import json
 import shutil
-import types
+import sqlite3
 
 import pytest
 
 from analysis.catalogue import BUTTON_TEST, TESTS
-from analysis.participant import GUEST
+from analysis.messages import codes_in
+from analysis.messages.reasons import Note, Reason
+from analysis.result import GUEST
 from analysis.step_test.settings import StepSettings
-from device import _reviews, corrections
-from device.status import State, Status
+from device.history import corrections, reviews
 from device.store import Store, export
-from device.store.results import Scored
+from device.store.entries import Scored
 from tests.device.store.samples import (
     REASON,
     now_refused,
@@ -62,7 +64,7 @@ def test_each_older_full_test_is_reviewed_once_and_keeps_its_score(tmp_path):
     with upgraded(tmp_path, old) as store:
         store.results.add(ranged(50), 1)
         before = [store.results.stored_json(entry) for entry in store.results.all()]
-        assert [_reviews.review_next(store) for _ in range(4)] == [True, True, True, False]
+        assert [reviews.review_next(store) for _ in range(4)] == [True, True, True, False]
         assert [store.results.stored_json(entry) for entry in store.results.all()] == before
         assert [
             (one["score"], one["method"], one["review_method"], one["review_score"])
@@ -115,7 +117,7 @@ def test_a_review_is_dropped_if_its_result_goes_meanwhile(store, tmp_path, monke
         return score(*arguments)
 
     monkeypatch.setattr(BUTTON_TEST, "score", interrupted)
-    assert _reviews.review_next(store)
+    assert reviews.review_next(store)
     assert store.database.query("SELECT * FROM reviews") == []
 
 
@@ -135,24 +137,17 @@ def test_rescoring_moving_backing_up_and_deleting_a_reviewed_result(tmp_path):
         assert store.results.all() == entries
 
 
-@pytest.mark.parametrize(("busy", "state"), [(True, State.TESTING), (False, State.SET_UP)])
-def test_reviews_wait_while_the_camera_is_on(tmp_path, monkeypatch, busy, state):
-    looks = []
-
-    class Appliance(types.SimpleNamespace):
-        @property
-        def busy(self):
-            looks.append(self.testing)
-            return self.testing
-
-    monkeypatch.setattr(_reviews, "REST_S", 0.01)
-    with upgraded(tmp_path, [ranged(0)]) as store:
-        appliance = Appliance(store=store, testing=busy, status=Status(state))
-        with _reviews.reviewing(appliance):
-            wait_for(lambda: len(looks) > 3)
-            assert store.results.get(1).review is None
-            appliance.testing, appliance.status = False, Status()
-            assert wait_for(lambda: store.results.get(1).review).score == 80
+def test_reviews_wait_while_the_camera_is_on(tmp_path, monkeypatch):
+    looks, on = [], [True]
+    monkeypatch.setattr(reviews, "REST_S", 0.01)
+    with (
+        upgraded(tmp_path, [ranged(0)]) as store,
+        reviews.reviewing(store, lambda: looks.append(1) or bool(on)),
+    ):
+        wait_for(lambda: len(looks) > 3)
+        assert store.results.get(1).review is None
+        on.clear()
+        assert wait_for(lambda: store.results.get(1).review).score == 80
 
 
 def test_the_csv_gains_its_columns_at_the_end(tmp_path):
@@ -171,3 +166,21 @@ def test_the_csv_gains_its_columns_at_the_end(tmp_path):
         ["58", "66", "between 58 and 66", REASON, "5", "", ""],
         ["61", "63", "62", "", "5", "", ""],
     ]
+
+
+def test_a_released_fall_keeps_its_words_and_gains_its_code(tmp_path):
+    fell = "The person seems to have fallen, so the test ends there. If so, tell a doctor."
+    asked = "The device asked whether they were all right, and nobody answered."
+    shutil.copyfile(real("stored/format2.db"), tmp_path / "stepwell.db")
+    with contextlib.closing(sqlite3.connect(tmp_path / "stepwell.db")) as db, db:
+        db.execute("UPDATE results SET status = 'partial', variant = 'With the hands' WHERE id < 3")
+        change = "json_set(result, '$.status', 'partial', '$.reason', ?, '$.warnings', json(?))"
+        for row in ((fell, json.dumps([asked]), 1), ("Words of its day.", "[]", 2)):
+            db.execute(f"UPDATE details SET result = {change} WHERE result_id = ?", row)
+    with Store(tmp_path) as store:
+        first, second = map(store.results.get, (1, 2))
+        result = store.results.details(first).result
+    assert (first.reason, first.fell, str(first.variant)) == (fell, True, "With the hands")
+    assert (result.reason_code, result.warnings) == (Reason.FELL, (asked,))
+    assert codes_in(*result.warnings) == [Note.UNANSWERED]
+    assert (second.reason, second.reason_code) == ("Words of its day.", Reason.OTHER)

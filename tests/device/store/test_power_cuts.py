@@ -5,7 +5,7 @@ import random
 import subprocess
 import sys
 
-from device.appliance import INTERRUPTED
+from analysis.messages.reasons import Reason
 from device.store import Store
 from device.store.database import verify
 from tests.bench import Bench
@@ -13,8 +13,8 @@ from tests.support import ROOT
 
 
 def test_killed_at_any_moment(tmp_path):
-    """Every statement of the migrations and of the first two tests, and seeded points after."""
-    points = [*range(1, 110), *random.Random(0).sample(range(110, 210), 20)]
+    """Every statement up to the first backup, and seeded points after."""
+    points = [*range(1, 122), *random.Random(0).sample(range(122, 210), 8)]
     victim = [sys.executable, "-m", "tests.device.store.victim", tmp_path, *map(str, points)]
     subprocess.run(victim, cwd=ROOT, check=True)
 
@@ -34,7 +34,7 @@ def test_killed_at_any_moment(tmp_path):
             broken = [store.results.details(entry).result for entry in entries[len(confirmed) :]]
             was_testing = bool(steps) and steps[-1][0] == "testing"
             assert [(r.status, r.reason) for r in broken] == [
-                ("unscorable", INTERRUPTED)
+                ("unscorable", Reason.INTERRUPTED())
             ] * was_testing
             assert store.database.notices() == []
     assert {"CREATE TABLE results", "INSERT INTO details", "COMMIT"} <= killed_in

@@ -7,10 +7,11 @@ from datetime import timedelta
 import pytest
 
 from analysis.catalogue import BUTTON_TEST
-from device import clock, corrections
+from device.history import corrections
 from device.store import Store
 from device.store.events import Event
 from device.store.people import Person
+from device.system import clock
 from tests.device.store.samples import ranged, write_format1
 from tests.webui.household import add, ago, two_people
 
@@ -25,7 +26,7 @@ def restore(store, tmp_path):
 
 
 def undo(store, number=1):
-    restores = store.backups._restores
+    restores = store.backups.restores
     store.backups.restore(restores.staged(restores.stage_undo(number)))
 
 
@@ -46,7 +47,7 @@ def test_the_only_copy_outlives_more_restores_and_daily_backups(store, restore, 
     for day in range(10):
         monkeypatch.setattr(clock, "now", lambda day=day: today + timedelta(days=day))
         store.backups.make_daily()
-    assert [len(copy.losses) for copy in store.backups._restores.set_aside()] == [0, 1]
+    assert [len(copy.losses) for copy in store.backups.restores.set_aside()] == [0, 1]
     undo(store)
     assert scores(store) == [("Test mother", 70), ("Test father", 44)]
 
@@ -63,13 +64,13 @@ def test_undo_keeps_what_was_added_since(store, restore):
     original, rescored = store.results.all()[2:]
     assert (rescored.original_id, store.results.landmarks(rescored) is None) == (original.id, False)
     assert [event.person_id for event in store.events.all()] == [2]
-    assert not any(copy.losses for copy in store.backups._restores.set_aside())
+    assert not any(copy.losses for copy in store.backups.restores.set_aside())
 
 
 def test_another_households_backup_is_told_apart_whatever_its_ids(store, restore, tmp_path):
     before = store.results.all()
     store.backups.restore(write_format1(tmp_path / "other.db", [ranged(70), ranged(71)]))
-    (copy,) = store.backups._restores.set_aside()
+    (copy,) = store.backups.restores.set_aside()
     assert (len(copy.losses.results), len(copy.losses.people)) == (1, 2)
     undo(store)
     assert store.results.all() == before
@@ -86,7 +87,7 @@ def test_a_caregivers_edit_counts_as_a_loss(store, restore, edit):
         "mark": lambda: store.people.save(dataclasses.replace(person, mark_thighs=0.4)),
     }[edit]()
     restore()
-    assert len(store.backups._restores.set_aside()[0].losses) == 1
+    assert len(store.backups.restores.set_aside()[0].losses) == 1
 
 
 def test_deleting_one_person_erases_them_from_the_copies_and_keeps_the_others(store, restore):
@@ -116,7 +117,7 @@ def test_a_damaged_copy_stops_nothing(store, restore):
     next(store.folder.glob("backups/before-restores/*.db")).write_bytes(b"junk" * 2000)
     restore()
     store.delete_person(1)
-    assert [copy.number for copy in store.backups._restores.set_aside()] == [2]
+    assert [copy.number for copy in store.backups.restores.set_aside()] == [2]
 
 
 def test_an_upgrade_keeps_the_order_of_doubtful_dates_and_passes_notes_on(tmp_path):

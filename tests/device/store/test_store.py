@@ -6,10 +6,11 @@ import pytest
 
 from analysis.errors import BadInput, StepwellError
 from analysis.result import to_json
-from device import clock, corrections
-from device.store import Store, backups, space
+from device.history import corrections
+from device.store import Store, backups
 from device.store.database import Damaged
 from device.store.people import Person
+from device.system import clock, disk
 from tests.support import scored_march
 
 
@@ -73,9 +74,9 @@ def test_rescoring_keeps_the_original_and_trends_keep_marks_apart(store):
     )
     assert store.results.get(first.id) == first
     assert corrections.rescore(store, rescored, 0.55) == first.id
-    assert [score for _, score in store.results.comparable(last, 9)] == [80, 80]
+    assert [one.score for one in store.results.leading_up_to(last, 9)] == [80, 80]
     store.results.update(first.id, excluded=True)
-    assert len(store.results.comparable(last, 9)) == 1
+    assert len(store.results.leading_up_to(last, 9)) == 1
 
 
 def test_moving_a_result_or_correcting_a_person_changes_the_norms(store):
@@ -160,7 +161,7 @@ def test_a_full_card_is_given_room_to_start(store, monkeypatch):
     upload.write_bytes(b"x" * 999)
     Store(store.folder, repair=True).close()
     assert (upload.stat().st_size, (store.folder / "reserve").exists()) == (0, True)
-    monkeypatch.setattr(space, "free_bytes", lambda folder: 0)
+    monkeypatch.setattr(disk, "free_bytes", lambda folder: 0)
     Store(store.folder, repair=True).close()
     assert not (store.folder / "reserve").exists()
 

@@ -9,10 +9,10 @@ import sys
 from pathlib import Path
 
 from analysis.catalogue import BUTTON_TEST
-from device._attempt import Attempt
 from device.appliance import Appliance
 from device.hardware.panel import NoPanel
 from device.hardware.voice import SilentVoice
+from device.session.attempt import Attempt
 from device.store import Store
 from tests.support import scored_march
 

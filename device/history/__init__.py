@@ -1,0 +1,1 @@
+"""What a person's stored results show: comparisons, trends and warnings. And their corrections."""

@@ -1,0 +1,89 @@
+"""Comparing results that may have been scored by different methods.
+
+A result has a reading by the method of its day, and may have one by a later method, from its
+review. Readings are only ever compared within one method, and the newest method is preferred.
+"""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from itertools import dropwhile
+
+from analysis.trend import USUAL_OF, Assessment, Change, assess, change_from_usual
+from device.store.entries import Entry, Reading
+
+DAY_S = 86400
+
+
+def reading_by(entry: Entry, method: int) -> Reading | None:
+    if entry.method == method:
+        return entry.reading
+    review = entry.review
+    return review if review and review.method == method and review.score is not None else None
+
+
+def newest_method(entry: Entry) -> int:
+    return entry.review.method if entry.review and entry.review.score is not None else entry.method
+
+
+def find_change(entry: Entry, earlier: Sequence[Entry]) -> Change | None:
+    """`earlier` is oldest first."""
+    for method in dict.fromkeys([newest_method(entry), entry.method]):
+        scores, ranges = _run([*earlier[-USUAL_OF:], entry], method)
+        change = change_from_usual(
+            entry.kind, scores[-1], scores[:-1], score_range=ranges[-1], earlier_ranges=ranges[:-1]
+        )
+        if change:
+            return change
+    return None
+
+
+def find_direction(entries: Sequence[Entry], lapses_after: timedelta) -> Assessment:
+    """Its days count from 1970. `entries` are oldest first.
+
+    A decline that only an older method can see stands for a while after its last result, since
+    the results after that can neither confirm nor end it. Nor can an upload with no date of its
+    own end one, since it may be an old recording.
+    """
+    found = _by_any_method(entries, lapses_after)
+    dated = list(dropwhile(lambda entry: entry.dated_by == "upload", reversed(entries)))[::-1]
+    if found.direction != "worse" and 0 < len(dated) < len(entries):
+        lapsed = entries[-1].taken_at - dated[-1].taken_at >= lapses_after
+        if not lapsed and (then := _by_any_method(dated, lapses_after)).direction == "worse":
+            return then
+    return found
+
+
+def _by_any_method(entries: Sequence[Entry], lapses_after: timedelta) -> Assessment:
+    latest = entries[-1]
+    newest = newest_method(latest)
+    today = _assess(entries, newest)
+    older_methods = {entry.method for entry in entries if entry.method < newest}
+    for method in sorted(older_methods, reverse=True) if today.direction != "worse" else ():
+        older = [entry for entry in entries if reading_by(entry, method)]
+        lapsed = latest.taken_at - older[-1].taken_at >= lapses_after
+        if lapsed or _assess(older, newest).direction == "worse":  # It saw this, and its end.
+            continue
+        if (then := _assess(older, method)).direction == "worse":
+            return then
+    return today
+
+
+def _assess(entries: Sequence[Entry], method: int) -> Assessment:
+    days = [entry.placed_s / DAY_S for entry in entries if reading_by(entry, method)]
+    scores, ranges = _run(entries, method)
+    return assess(entries[-1].kind, days, scores, ranges=ranges)
+
+
+def _run(entries: Sequence[Entry], method: int) -> tuple[list[float], list[tuple[float, float]]]:
+    """The scores by this method, and their ranges.
+
+    A range is stretched over a later method's, so that a known misreading supports no claim.
+    """
+    scores, ranges = [], []
+    for entry in entries:
+        if (reading := reading_by(entry, method)) and reading.score is not None:
+            later = reading_by(entry, newest_method(entry)) or reading
+            ends = (*reading.ends, *later.ends)
+            scores.append(reading.score)
+            ranges.append((min(ends), max(ends)))
+    return scores, ranges

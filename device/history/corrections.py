@@ -1,0 +1,139 @@
+"""Changes that a caregiver makes to results after the test."""
+
+import dataclasses
+from datetime import date
+from typing import Any
+
+from analysis.catalogue import settings_of
+from analysis.errors import BadInput
+from analysis.falls.detector import TROUBLE
+from analysis.messages import codes_in
+from analysis.messages.reasons import Note
+from analysis.mobility_test import MobilityTest
+from analysis.result import to_json
+from device.store import Store
+from device.store.entries import CLINIC, Entry, Scored
+from device.store.people import Person, participant
+from device.system import clock
+
+_OF_THE_DAY = {Note.FELL_AFTER, Note.ANSWERED, Note.UNANSWERED}
+
+
+def move_result(store: Store, entry: Entry, person: Person | None) -> None:
+    """Give a result, with its rescorings, to somebody else, along with their norms."""
+    with store.database.transaction():
+        for one in store.results.scorings(entry):
+            _attribute(store, one, person)
+
+
+def exclude_result(store: Store, entry: Entry, excluded: bool) -> None:
+    """A test that went wrong did so whatever the mark, so its rescorings follow."""
+    with store.database.transaction():
+        for one in store.results.scorings(entry):
+            store.results.update(one.id, excluded=excluded)
+
+
+def annotate(store: Store, entry: Entry, **columns: object) -> None:
+    """The note, the effort and why it was stopped belong to the test, and so to each scoring."""
+    with store.database.transaction():
+        for one in store.results.scorings(entry):
+            store.results.update(one.id, None, **columns)
+
+
+def whole_note(store: Store, entry: Entry) -> str:
+    """Version 1.0.0 kept a note for each scoring of a test. None of them may be lost."""
+    return "\n".join(dict.fromkeys(one.note for one in store.results.scorings(entry) if one.note))
+
+
+def redate(store: Store, entry: Entry, day: date) -> None:
+    """The time of day is kept. The norms follow, since they go by the age in that year."""
+    taken_at = clock.on_day(day, entry.taken_at)
+    dated = {"taken_at": taken_at.isoformat(), "placed_s": taken_at.timestamp()}
+    with store.database.transaction():
+        annotate(store, entry, **dated, date_doubtful=False, dated_by="hand")
+        move_result(store, entry, store.people.get(entry.person_id))
+
+
+def add_clinic_score(
+    store: Store, person: Person, test: MobilityTest[Any], score: float, day: date, note: str = ""
+) -> int:
+    """A tester's score. It is shown with the others, but measured too differently for a trend."""
+    settings = settings_of(test)
+    return store.results.add(
+        Scored(test.typed_in(score, CLINIC, settings), settings),
+        person.id,
+        taken_at=clock.on_day(day),
+        date_doubtful=False,
+        dated_by="hand",
+        mark_thighs=None,
+        note=note,
+    )
+
+
+def update_person(store: Store, person: Person) -> None:
+    """A corrected birth year, sex or height also corrects what their earlier results mean."""
+    with store.database.transaction():
+        before, now = store.people.get(person.id), clock.now()
+        store.people.save(person)
+        if before and participant(before, now) != participant(person, now):
+            for entry in store.results.of(person.id):
+                _attribute(store, entry, person)
+        for entry in store.results.of(person.id):
+            if entry.review_mark_thighs and entry.mark_thighs == person.mark_thighs:
+                store.results.review_at_its_own_mark(entry)
+
+
+def adopt_mark(store: Store, entry: Entry, person: Person, mark_thighs: float) -> int:
+    """Give them this mark from now on. Gives the result that shows `entry` at it."""
+    with store.database.transaction():
+        update_person(store, dataclasses.replace(person, mark_thighs=mark_thighs))
+        has_landmarks = store.results.details(entry).has_landmarks
+        return rescore(store, entry, mark_thighs) if has_landmarks else entry.id
+
+
+def rescore(store: Store, entry: Entry, mark_thighs: float) -> int:
+    """Score the stored landmarks against another mark. The original stays as it is."""
+    for one in store.results.scorings(entry):
+        if one.mark_thighs == mark_thighs:
+            return one.id
+    details, pose = store.results.details(entry), store.results.landmarks(entry)
+    if pose is None or not entry.kind.uses_mark:
+        raise BadInput("This result has no stored movement to score against another mark.")
+    settings = settings_of(entry.kind, details.settings | {"target_thighs": mark_thighs})
+    who = participant(store.people.get(entry.person_id), entry.taken_at)
+    result = entry.kind.score(pose, details.go_s, settings, who, entry.source)
+    original = details.result  # What happened in the test is still so.
+    if original.reason_code in TROUBLE:
+        result = entry.kind.cut_short(result, original.reason, who, settings)
+    kept = [one for one in original.warnings if set(codes_in(one)) & _OF_THE_DAY]
+    result = dataclasses.replace(result.warned(*kept), said=original.said, fall_s=original.fall_s)
+    for one in store.results.scorings(entry):
+        if one.review_mark_thighs == mark_thighs:  # Or the test would be in that trend twice.
+            store.results.review_at_its_own_mark(one)
+    return store.results.add(
+        Scored(result, settings, pose, details.go_s),
+        entry.person_id,
+        taken_at=entry.taken_at,
+        date_doubtful=entry.date_doubtful,
+        dated_by=entry.dated_by,
+        placed_s=entry.placed_s,
+        excluded=entry.excluded,
+        note=whole_note(store, entry),
+        effort=entry.effort,
+        stopped_for=entry.stopped_for,
+        original_id=entry.original_id or entry.id,
+    )
+
+
+def _attribute(store: Store, entry: Entry, person: Person | None) -> None:
+    details = store.results.details(entry)
+    settings = settings_of(entry.kind, details.settings)
+    result = entry.kind.for_participant(
+        details.result, participant(person, entry.taken_at), settings
+    )
+    # A clinic's score has no lifts to give advice on.
+    judged = None if entry.at_clinic else result
+    columns: dict[str, object] = {"person_id": person.id if person else None}
+    if judged and entry.method == entry.kind.method:  # A measure may depend on the person.
+        columns["measures"] = to_json(entry.kind.measure(judged))
+    store.results.update(entry.id, judged, **columns)

@@ -1,0 +1,1 @@
+"""A session, from the press to the result. `machine.py` says what each event does in each state."""

@@ -1,0 +1,103 @@
+"""What each transition of `machine.py` does to the status, the voice, the light and the alarm."""
+
+import dataclasses
+from typing import Any
+
+from analysis.messages import Words, as_text
+from analysis.messages.speech import Say
+from analysis.mobility_test import MobilityTest
+from device.hardware.panel import Cue, Signals
+from device.session.alarm import Alarm
+from device.session.announcer import Announcer
+from device.session.events import (
+    Advanced,
+    Ended,
+    Event,
+    Incident,
+    SetUpWanted,
+    Stage,
+    Start,
+    Status,
+    TroubleSeen,
+)
+from device.session.idle import IdleMessages
+
+
+class Actions:
+    """Each is given the event that caused it. `activities` starts with the present one."""
+
+    _incident: Incident
+    _result: Status  # Held back while the question is open.
+
+    def __init__(
+        self, voice: Announcer, signals: Signals, alarm: Alarm, idle: IdleMessages
+    ) -> None:
+        self.status = Status()
+        self.activities: tuple[MobilityTest[Any], ...] = ()
+        self._voice, self._signals, self._alarm, self._idle = voice, signals, alarm, idle
+        self._farewell: Words = Say.CANCELLED
+
+    def begin(self, event: Start) -> None:
+        self._alarm.is_flashing = False
+        self.activities, self._farewell, test = event.activities, Say.CANCELLED, event.activities[0]
+        self.status = Status(Stage.POSITION, as_text(test.instructions), test.key)
+
+    def begin_the_next(self, _: Event) -> None:
+        self.begin(Start(self.activities[1:]))
+
+    def set_up(self, event: SetUpWanted) -> None:
+        self.activities = (event.test,)
+
+    def show(self, event: Advanced) -> None:
+        self.status = event.status
+
+    def cancel_quietly(self, _: Event) -> None:
+        """A hold begins with a press, which started a test that nobody wanted."""
+        self._farewell = ""
+
+    def call_off(self, _: Event) -> None:
+        self._voice.say(self._farewell, interrupt=True)
+        self._signals.show(Cue.IDLE)
+        self.status = Status()
+
+    def conclude(self, event: Ended) -> None:
+        self._voice.say(event.status.message, interrupt=event.cue is not Cue.RESULT)
+        self._signals.show(event.cue)
+        self.status = event.status
+
+    def rest(self, _: Event) -> None:
+        self._idle.rest()
+        self.status = Status()
+
+    def ask(self, event: TroubleSeen) -> None:
+        self._incident, self.status = event.incident, event.status
+        self.ask_again(event)
+
+    def ask_again(self, _: Event) -> None:
+        self._incident.ask()
+        self._signals.show(Cue.CHECKING)
+
+    def await_the_answer(self, event: Ended) -> None:
+        """It is stored as unanswered at once, in case the power goes before the answer."""
+        self._result = event.status
+        self._alarm.expect(self._incident.concern)
+        self._incident.record(answered=False)
+
+    def stand_down(self, event: Event) -> None:
+        result = event.status if isinstance(event, Ended) else self._result
+        self._incident.record(answered=True)
+        self._alarm.stand_down()
+        self.conclude(Ended(dataclasses.replace(result, message=Say.GLAD()), Cue.IDLE))
+
+    def sound_alarm(self, event: Event) -> None:
+        self._incident.record(answered=False)
+        self._alarm.sound()
+        self.status = dataclasses.replace(self._result, message=Say.CALL_FOR_HELP())
+
+    def keep_calling(self, _: Event) -> None:
+        self._alarm.keep_calling()
+
+    def hush(self, _: Event) -> None:
+        self._voice.say(Say.ALARM_OFF, interrupt=True)
+        self._alarm.is_flashing = False
+        self._idle.rest()

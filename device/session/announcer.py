@@ -1,0 +1,62 @@
+"""The device's side of its voice: what was last said, and what must be ready to say."""
+
+import contextlib
+import dataclasses
+from pathlib import Path
+
+from analysis.catalogue import TESTS
+from analysis.errors import StepwellError
+from analysis.messages import Words
+from analysis.messages.speech import stock_phrases, whose_test
+from device.hardware.phrases import Effort
+from device.hardware.sound import Sound
+from device.hardware.voice import Speech, Voice
+from device.store import Store
+
+
+def chosen_sound(store: Store) -> Sound:
+    return Sound(**store.database.recall("sound") or {})
+
+
+def sound_in(folder: Path) -> Sound:
+    """For a command beside the service. Speech must not depend on the data being there."""
+    with contextlib.suppress(StepwellError, OSError), Store.existing(folder) as store:
+        return chosen_sound(store)
+    return Sound()
+
+
+class Announcer:
+    """It speaks through any `Voice`. Only `Speech` needs preparing, or knows when it is heard."""
+
+    def __init__(self, voice: Voice) -> None:
+        self.said: str | None = None
+        self.speech = voice if isinstance(voice, Speech) else None
+        self._voice = voice
+
+    @property
+    def busy(self) -> bool:
+        return self._voice.busy
+
+    @property
+    def is_heard(self) -> bool:
+        return self.speech is None or self.speech.is_heard
+
+    def say(self, words: Words, *, interrupt: bool = False) -> None:
+        self.said = str(words) or self.said
+        self._voice.say(str(words), interrupt=interrupt)
+
+    def allow(self, effort: Effort) -> None:
+        if self.speech:
+            self.speech.phrases.allow(effort)
+
+    def choose(self, store: Store, sound: Sound) -> None:
+        store.database.remember("sound", dataclasses.asdict(sound))
+        self.prepare(store)
+
+    def prepare(self, store: Store) -> None:
+        """Call it again when the people change."""
+        if self.speech:
+            names = [None, *(person.name for person in store.people.all())]
+            titles = [test.title for test in TESTS.values()]
+            greetings = [whose_test(title, name) for title in titles for name in names]
+            self.speech.prepare(chosen_sound(store), map(str, [*greetings, *stock_phrases()]))

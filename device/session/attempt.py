@@ -1,0 +1,142 @@
+"""An activity's record in the store: whose it is, what came of it, and what happened afterwards."""
+
+import contextlib
+import logging
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from typing import Any
+
+from analysis.catalogue import TESTS
+from analysis.errors import StepwellError
+from analysis.messages import codes_in, join
+from analysis.messages.reasons import Note, Reason
+from analysis.messages.speech import FOR_A_HELPER, Say
+from analysis.mobility_test import MobilityTest
+from device.hardware.camera import CameraFailed
+from device.hardware.panel import Cue
+from device.session.activity import Activity, Taker
+from device.session.alarm import Concern
+from device.session.camera_feed import CameraFeed
+from device.session.events import Ended, Stage, TroubleSeen
+from device.session.guide import Cancelled
+from device.store import Store
+from device.store.database import STORE_ERRORS
+from device.store.entries import Scored
+from device.store.people import Person, participant
+from device.system import clock
+
+log = logging.getLogger(__name__)
+
+_GOOD_TESTS, _REMEMBERED_FOR = 2, timedelta(days=45)  # For the short version.
+
+
+def find_taker(
+    store: Store, person: Person | None, test: MobilityTest[Any], settings: Any
+) -> Taker:
+    results, person_id = store.results, person.id if person else None
+    latest = results.on_camera(person_id, test.key, _GOOD_TESTS) if person else []
+    is_practised = len(latest) == _GOOD_TESTS and all(
+        entry.in_trend
+        and entry.mark_thighs == (settings.target_thighs if test.uses_mark else None)
+        and clock.now() - entry.taken_at < _REMEMBERED_FOR
+        and test.went_well(results.details(entry).result)
+        for entry in latest
+    )
+    is_new = not (person and results.on_camera(person_id, None, 1))
+    name, who = person.name if person else None, participant(person, clock.now())
+    return Taker(name, who, settings, results.reminder(person_id, test), is_new, is_practised)
+
+
+class Attempt:
+    """It is also the session's `Incident`, once the activity has seen trouble."""
+
+    def __init__(self, store: Store, activity: Activity, person_id: int | None) -> None:
+        self.activity, self._store, self._person_id = activity, store, person_id
+        self._result_id = 0
+
+    def make(self, open_feed: Callable[[], CameraFeed]) -> Ended:
+        """Raises `Cancelled`, or one of `STORE_ERRORS`."""
+        store, test, began = self._store, self.activity.test, clock.now()
+        self.activity.announce()
+        doubtful = store.results.is_doubtful(began)
+        store.database.remember("running", [test.key, self._person_id, began.isoformat(), doubtful])
+        try:
+            scored = self._perform(open_feed)
+        except Cancelled:
+            store.database.remember("running", None)
+            raise
+        result = scored.result
+        with store.database.transaction():
+            result_id = store.results.add(
+                scored, self._person_id, taken_at=began, date_doubtful=doubtful
+            )
+            store.database.remember("running", None)
+            said = codes_in(*(one.words for one in result.said))
+            store.database.remember("for_a_helper", [x() for x in FOR_A_HELPER if x in said])
+        self._result_id, failed = result_id, result.status == "unscorable"
+        words = join(Say.SORRY, result.reason) if failed else test.spoken(result)
+        status = self.activity.status(Stage.RESULT, words, result_id=result_id)
+        return Ended(status, Cue.TROUBLE if failed else Cue.RESULT, result.status == "complete")
+
+    def watch_over(self, needed_elsewhere: Callable[[], bool]) -> None:
+        """Trouble that is found now ends the stored test, if it began before "stop"."""
+        activity = self.activity
+        activity.watch_over(needed_elsewhere)
+        if activity.trouble is None or activity.stopped_s is None:
+            return
+        self._alert()
+        if activity.trouble.since_s >= activity.stopped_s:
+            self._amend(Note.FELL_AFTER)
+        else:
+            with contextlib.suppress(*STORE_ERRORS):
+                self._store.results.replace(self._result_id, activity.score())
+
+    @property
+    def concern(self) -> Concern:
+        fell = bool(self.activity.trouble and self.activity.trouble.fell)
+        return Concern(self._person_id, self.activity.test.key, fell, clock.now().isoformat())
+
+    def ask(self) -> None:
+        assert self.activity.guide
+        self.activity.guide.say(Say.ALL_RIGHT)
+
+    def record(self, *, answered: bool) -> None:
+        self._amend(Note.ANSWERED if answered else Note.UNANSWERED)
+
+    def _alert(self) -> None:
+        self.activity.send(TroubleSeen(self, self.activity.status(Stage.CHECKING, Say.ALL_RIGHT)))
+
+    def _amend(self, note: Note) -> None:
+        with contextlib.suppress(*STORE_ERRORS), self._store.database.transaction():
+            results = self._store.results
+            entry = results.get(self._result_id)
+            for one in results.scorings(entry) if entry else ():
+                result = results.details(one).result.warned(note(), instead_of=[Note.UNANSWERED])
+                results.update(one.id, self.activity.with_events(result))
+
+    def _perform(self, open_feed: Callable[[], CameraFeed]) -> Scored:
+        try:
+            return self.activity.perform(open_feed(), self._alert)
+        except Cancelled:
+            raise
+        except CameraFailed as error:
+            return self.activity.unscorable(Reason.CAMERA_FAILED(problem=str(error)))
+        except StepwellError as error:
+            return self.activity.unscorable(getattr(error, "reason", str(error)))
+        except Exception:  # The person is owed an answer, and the next test a working device.
+            log.exception("A test failed")
+            return self.activity.unscorable(Reason.INTERNAL_ERROR)
+
+
+def record_interrupted(
+    store: Store, settings_for: Callable[[Person | None, MobilityTest[Any]], Any]
+) -> None:
+    with store.database.transaction():
+        if running := store.database.recall("running"):
+            key, person_id, began, doubtful = running
+            test = TESTS[key]
+            settings = settings_for(store.people.get(person_id), test)
+            scored = Scored(test.unscorable(Reason.INTERRUPTED(), "camera", settings), settings)
+            taken_at = datetime.fromisoformat(began)
+            store.results.add(scored, person_id, taken_at=taken_at, date_doubtful=doubtful)
+            store.database.remember("running", None)

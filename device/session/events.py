@@ -1,0 +1,114 @@
+"""What can happen to a session, and what the pages are shown of it."""
+
+import dataclasses
+from enum import Enum, StrEnum, auto
+from typing import Any, Protocol
+
+from analysis.mobility_test import MobilityTest
+from device.hardware.panel import Cue
+from device.session.alarm import Concern
+
+
+class Stage(StrEnum):
+    """As the pages see it, and as `state` in `/api/status`."""
+
+    IDLE = "idle"
+    SET_UP = "set_up"
+    POSITION = "position"
+    PRACTICE = "practice"
+    COUNTDOWN = "countdown"
+    TESTING = "testing"
+    SCORING = "scoring"
+    CHECKING = "checking"  # Whether the person is all right.
+    RESULT = "result"
+
+    @property
+    def in_test(self) -> bool:
+        return self not in (Stage.IDLE, Stage.SET_UP, Stage.RESULT)
+
+
+@dataclasses.dataclass(frozen=True)
+class Status:
+    state: Stage = Stage.IDLE
+    message: str = ""
+    test: str | None = None
+    person: str | None = None
+    ready: bool = False
+    advising: bool = False  # The message is a tip.
+    seconds_left: float | None = None
+    seconds_gone: float | None = None
+    count: int | None = None
+    knees: tuple[float | None, float | None] = (None, None)
+    behind: bool = False  # Pose has stalled, so the count is not of the present.
+    result_id: int | None = None
+
+
+class Incident(Protocol):
+    """A fall, or vanishing from view, which the device asks about."""
+
+    @property
+    def concern(self) -> Concern: ...
+
+    def ask(self) -> None: ...
+
+    def record(self, *, answered: bool) -> None: ...
+
+
+@dataclasses.dataclass(frozen=True)
+class Start:
+    """From a phone. The activities are given in turn, with a minute's rest between."""
+
+    activities: tuple[MobilityTest[Any], ...]
+
+
+class Press(Start):
+    """Of the button, with what it would start."""
+
+
+@dataclasses.dataclass(frozen=True)
+class SetUpWanted:
+    test: MobilityTest[Any]
+
+
+@dataclasses.dataclass(frozen=True)
+class Advanced:
+    status: Status
+
+
+class SetUpAdvanced(Advanced):
+    pass
+
+
+@dataclasses.dataclass(frozen=True)
+class Ended:
+    """An activity is over, and what came of it is stored."""
+
+    status: Status
+    cue: Cue
+    is_complete: bool = False
+
+
+@dataclasses.dataclass(frozen=True)
+class TroubleSeen:
+    incident: Incident
+    status: Status
+
+
+class Signal(Enum):
+    """The events that carry nothing."""
+
+    REPEATED_PRESS = auto()  # Too soon after the last: a bounce, a tremor, or doubt.
+    HOLD = auto()  # Of the button.
+    STOP = auto()  # On a phone.
+    ALL_RIGHT = auto()  # On a phone.
+    NOTICE_CLEARED = auto()  # On a phone.
+    CLOSING = auto()  # The service is shutting down.
+    WENT = auto()  # "Go" has been said.
+    CALLED_OFF = auto()  # An activity ended before "go", and leaves no result.
+    PART_ENDED = auto()  # An `Ended` with a full score, and another activity to come.
+    WATCH_ENDED = auto()  # The camera has watched over the minute after "stop".
+    TICK = auto()
+    TIME_UP = auto()  # A tick beyond the state's time limit.
+
+
+Event = Start | SetUpWanted | Advanced | Ended | TroubleSeen | Signal

@@ -1,0 +1,127 @@
+"""A session's life, as one table: what each event does in each state.
+
+An event that has no row for the present state does nothing. The machine has no thread, and reads
+time only from the clock that it is given. `Actions` is its edge to the voice, light and alarm.
+"""
+
+import math
+from collections.abc import Callable
+from enum import Enum, auto
+from typing import Any
+
+from device.session.actions import Actions
+from device.session.events import (
+    Advanced,
+    Ended,
+    Event,
+    Press,
+    SetUpAdvanced,
+    SetUpWanted,
+    Signal,
+    Start,
+    TroubleSeen,
+)
+
+
+class State(Enum):
+    IDLE = auto()
+    SET_UP = auto()  # A phone shows the camera's picture.
+    PREPARING = auto()  # Into position, the practice and the countdown.
+    CANCELLING = auto()  # Until the activity has noticed.
+    TESTING = auto()  # From "go" until the result is stored.
+    STOPPING = auto()  # The same, once it is to stop early.
+    RESTING = auto()  # Between two activities.
+    RESULT = auto()  # The camera watches over the minute after "stop".
+    ALERTED = auto()  # "Are you all right?" has been asked, and the result is being stored.
+    REASSURED = auto()  # The same, once it has been answered.
+    ASKING = auto()
+    ASKING_AGAIN = auto()
+    CALLING = auto()  # To the house, since nobody answered.
+
+
+S = State
+FREE = (S.IDLE, S.SET_UP, S.RESULT)
+RUNNING = (S.PREPARING, S.CANCELLING, S.TESTING, S.STOPPING)
+ASKED = (S.ASKING, S.ASKING_AGAIN)
+STOPS = (Press, Signal.STOP, Signal.CLOSING)
+# A phone's Stop is no answer: it may have been tapped before the question.
+ANSWERS = (Press, Signal.REPEATED_PRESS, Signal.ALL_RIGHT)
+
+# In these states, these events lead to this state (None stays), by this action.
+TRANSITIONS: list[tuple[tuple[State, ...], tuple[Any, ...], State | None, Any]] = [
+    # The button and the phones
+    (FREE, (Press, Start), S.PREPARING, Actions.begin),
+    (FREE, (SetUpWanted,), S.SET_UP, Actions.set_up),
+    ((S.PREPARING,), STOPS, S.CANCELLING, None),
+    ((S.PREPARING, S.CANCELLING), (Signal.HOLD,), S.CANCELLING, Actions.cancel_quietly),
+    ((S.TESTING,), STOPS, S.STOPPING, None),
+    ((S.RESTING,), STOPS, S.RESULT, None),
+    ((S.ALERTED,), ANSWERS, S.REASSURED, None),
+    (ASKED, ANSWERS, S.RESULT, Actions.stand_down),
+    (ASKED, (Signal.CLOSING,), S.CALLING, Actions.sound_alarm),
+    ((S.CALLING,), (Press, Signal.REPEATED_PRESS, Signal.NOTICE_CLEARED), S.RESULT, Actions.hush),
+    ((S.CALLING,), (Start,), S.PREPARING, Actions.begin),
+    # The activity and the camera
+    (RUNNING, (Advanced,), None, Actions.show),
+    ((S.SET_UP,), (SetUpAdvanced,), None, Actions.show),
+    ((S.PREPARING,), (Signal.WENT,), S.TESTING, None),
+    ((S.CANCELLING,), (Signal.WENT,), S.STOPPING, None),
+    (RUNNING, (Signal.CALLED_OFF,), S.IDLE, Actions.call_off),
+    (RUNNING, (Ended,), S.RESULT, Actions.conclude),
+    ((S.TESTING,), (Signal.PART_ENDED,), S.RESTING, Actions.conclude),
+    ((S.RESTING,), (Signal.WATCH_ENDED,), S.PREPARING, Actions.begin_the_next),
+    ((*FREE, *RUNNING, S.RESTING), (TroubleSeen,), S.ALERTED, Actions.ask),
+    ((S.ALERTED,), (Ended,), S.ASKING, Actions.await_the_answer),
+    ((S.REASSURED,), (Ended,), S.RESULT, Actions.stand_down),
+    # Time
+    ((S.SET_UP, S.RESULT, S.CALLING), (Signal.TIME_UP,), S.IDLE, Actions.rest),
+    ((S.ASKING,), (Signal.TIME_UP,), S.ASKING_AGAIN, Actions.ask_again),
+    ((S.ASKING_AGAIN,), (Signal.TIME_UP,), S.CALLING, Actions.sound_alarm),
+    ((S.CALLING,), (Signal.TICK,), None, Actions.keep_calling),
+]
+TIME_LIMITS_S = {
+    S.SET_UP: 6.0,  # After the phone last asked for it.
+    S.RESULT: 60.0,
+    S.ASKING: 15.0,  # Time to get up, and cross a room.
+    S.ASKING_AGAIN: 15.0,
+    S.CALLING: 300.0,
+}
+SAME_PRESS_S = 2.5
+
+
+class Session:
+    def __init__(self, actions: Actions, clock: Callable[[], float]) -> None:
+        self.state, self._actions, self._clock = S.IDLE, actions, clock
+        self._entered_s = self._pressed_s = -math.inf
+
+    @property
+    def is_busy(self) -> bool:
+        return self.state not in (*FREE, S.CALLING)
+
+    @property
+    def is_stopping(self) -> bool:
+        return self.state in (S.CANCELLING, S.STOPPING)
+
+    @property
+    def is_overdue(self) -> bool:
+        return self._clock() - self._entered_s > TIME_LIMITS_S.get(self.state, math.inf)
+
+    def handle(self, event: Event) -> None:
+        kind = self._kind(event)
+        for states, kinds, next_state, action in TRANSITIONS:
+            if self.state in states and kind in kinds:
+                if action:
+                    action(self._actions, event)
+                if next_state:
+                    self.state, self._entered_s = next_state, self._clock()
+                return
+
+    def _kind(self, event: Event) -> object:
+        if isinstance(event, Press):
+            since_s, self._pressed_s = self._clock() - self._pressed_s, self._clock()
+            return Press if since_s > SAME_PRESS_S else Signal.REPEATED_PRESS
+        if isinstance(event, Ended) and event.is_complete and self.state is S.TESTING:
+            return Signal.PART_ENDED if self._actions.activities[1:] else Ended
+        if event is Signal.TICK and self.is_overdue:
+            return Signal.TIME_UP
+        return event if isinstance(event, Signal) else type(event)

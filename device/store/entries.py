@@ -1,0 +1,155 @@
+"""A stored result as a history lists it, and what one scoring method made of it."""
+
+import dataclasses
+import json
+from datetime import datetime
+from typing import Any, Literal, Self
+
+from analysis.catalogue import TESTS
+from analysis.falls.detector import TROUBLE
+from analysis.landmarks import PoseSeries
+from analysis.messages.feedback import Variant
+from analysis.messages.history import Part, StoppedFor
+from analysis.messages.reasons import Reason
+from analysis.mobility_test import MobilityTest
+from analysis.result import Result, Status, from_json, to_json
+
+CLINIC = "clinic"  # The source of a score that was typed in.
+EFFORTS = {1: "Very easy", 2: "Easy", 3: "Somewhat hard", 4: "Hard", 5: "Very hard"}
+STOP_REASONS = {why.name.lower(): why() for why in StoppedFor}
+
+
+@dataclasses.dataclass(frozen=True)
+class Reading:
+    """Without a score, the method could make nothing of it. The first method gave no range."""
+
+    method: int
+    score: float | None = None
+    score_low: float | None = None
+    score_high: float | None = None
+    measures: dict[str, float | None] = dataclasses.field(default_factory=dict)
+
+    @classmethod
+    def of(cls, test: MobilityTest[Any], result: Result) -> Self:
+        low, high = test.score_range(result) or (None, None)
+        return cls(test.method, *to_json([test.headline(result), low, high, test.measure(result)]))
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        assert self.score is not None
+        if self.score_low is None or self.score_high is None:
+            return self.score, self.score
+        return self.score_low, self.score_high
+
+    def is_wide(self, test: MobilityTest[Any]) -> bool:
+        return self.score is not None and test.is_wide(*self.ends)
+
+    def words(self, test: MobilityTest[Any]) -> str | None:
+        """The score as people are told it, without its unit."""
+        if self.is_wide(test):
+            return Part.BETWEEN(low=test.format(self.ends[0]), high=test.format(self.ends[1]))
+        return None if self.score is None else test.format(self.score)
+
+
+@dataclasses.dataclass(frozen=True)
+class Entry:
+    """A result as a history lists it.
+
+    Histories run by `placed_s`. That is the date of the test, but a test with a doubtful date is
+    placed no earlier than those stored before it, since a Pi's clock can only be behind.
+    """
+
+    id: int
+    person_id: int | None
+    original_id: int | None  # The result that this one is a rescoring of.
+    test: str
+    source: str
+    status: Status
+    score: float | None
+    mark_thighs: float | None
+    taken_at: datetime
+    date_doubtful: bool
+    simulated: bool
+    excluded: bool
+    effort: int | None
+    tester_count: int | None
+    note: str
+    software_version: str
+    measures: dict[str, float | None]
+    score_low: float | None = None
+    score_high: float | None = None
+    range_reason: str | None = None
+    method: int = 1
+    review: Reading | None = None  # By a later method, once that has been tried.
+    dated_by: Literal["clock", "recording", "hand", "upload"] = "clock"
+    placed_s: float = 0.0
+    stopped_for: str | None = None  # The answer to why it was stopped early.
+    reason: str | None = None  # Why it is not a full test.
+    reason_code: Reason | None = None
+    fell_beside: bool = False  # Just before the test, or just after it.
+    variant: Variant | None = None
+    review_mark_thighs: float | None = None  # The mark of its review, where that is not its own.
+
+    @classmethod
+    def of(cls, row: dict[str, Any]) -> Self:
+        parsed = {name: json.loads(row.get(name) or "null") for name in ("measures", "review")}
+        return from_json(row | parsed, cls)
+
+    @property
+    def kind(self) -> MobilityTest[Any]:
+        return TESTS[self.test]
+
+    @property
+    def reading(self) -> Reading:
+        return Reading(self.method, self.score, self.score_low, self.score_high, self.measures)
+
+    @property
+    def compared_mark(self) -> float | None:
+        """The mark of the trend that it belongs to."""
+        return self.review_mark_thighs or self.mark_thighs
+
+    @property
+    def is_standard(self) -> bool:
+        """Whether it is the test that the norms are for."""
+        mark = self.compared_mark
+        return not self.variant and (mark is None or self.kind.is_standard_mark(mark))
+
+    @property
+    def in_trend(self) -> bool:
+        return self.status == "complete" and not (self.excluded or self.at_clinic)
+
+    @property
+    def fell(self) -> bool:
+        return self.reason_code is Reason.FELL or self.fell_beside
+
+    @property
+    def was_stopped(self) -> bool:
+        return self.status == "partial" or self.reason_code in (Reason.STOPPED, *TROUBLE)
+
+    @property
+    def at_clinic(self) -> bool:
+        return self.source == CLINIC
+
+    def is_like(self, other: "Entry") -> bool:
+        same_sensor = (self.source == "gyroscope") == (other.source == "gyroscope")
+        same_test = (self.compared_mark, self.variant) == (other.compared_mark, other.variant)
+        measures = ((one.review and one.review.measures) or one.measures for one in (self, other))
+        return same_sensor and same_test and self.kind.are_alike(*measures)
+
+
+@dataclasses.dataclass(frozen=True)
+class Details:
+    result: Any
+    settings: dict[str, Any]
+    go_s: float | None
+    has_landmarks: bool
+
+
+@dataclasses.dataclass(frozen=True)
+class Scored:
+    """A result on its way into the store."""
+
+    result: Result
+    settings: Any  # The test's own.
+    pose: PoseSeries | None = None
+    go_s: float | None = None

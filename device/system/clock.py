@@ -1,0 +1,29 @@
+"""Whether the date can be believed. A Pi has no battery, and wakes at the time it was unplugged."""
+
+from datetime import UTC, date, datetime, time
+from pathlib import Path
+
+TIMESYNC = Path("/run/systemd/timesync")
+SET_FROM_PHONE = Path("/run/stepwell-clock-set")  # By stepwell-set-clock@.service.
+EARLIEST = datetime(2026, 1, 1, tzinfo=UTC)
+
+
+def now() -> datetime:
+    return datetime.now(UTC).replace(microsecond=0)
+
+
+def on_day(day: date, like: datetime | None = None) -> datetime:
+    """That day here, at the time of `like` or else at noon, and not later today than now."""
+    moment = datetime.combine(day, like.astimezone().time() if like else time(12)).astimezone(UTC)
+    return min(moment, now()) if day == now().astimezone().date() else moment
+
+
+def is_doubtful(moment: datetime, last_trusted: datetime | None = None) -> bool:
+    """True until a time server or a phone has set the clock, or if time has run backwards."""
+    if is_synchronised() or SET_FROM_PHONE.exists():
+        return False
+    return TIMESYNC.is_dir() or moment < max(EARLIEST, last_trusted or EARLIEST)
+
+
+def is_synchronised() -> bool:
+    return (TIMESYNC / "synchronized").exists()

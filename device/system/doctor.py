@@ -1,0 +1,161 @@
+"""The self-check: each part is tried, and each fault comes with what to do about it."""
+
+import dataclasses
+import shutil
+import subprocess
+import time
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Literal
+
+from analysis.catalogue import BUTTON_TEST
+from analysis.errors import StepwellError
+from analysis.messages.speech import Say
+from analysis.pose.reader import BASE_RATE_HZ, ENOUGH_RATE_HZ, LEAST_RATE_HZ
+from analysis.pose.tracking import track_person
+from analysis.pose.workers import PoseWorkers
+from analysis.recordings.files import MB
+from device.config import VoiceConfig
+from device.hardware.camera import DARK_LEVEL, Camera
+from device.hardware.panel import Panel
+from device.hardware.phrases import Diction
+from device.hardware.sound import Sound
+from device.hardware.voice import Speech
+from device.system import clock
+from device.system.disk import MIN_FREE_BYTES, free_bytes
+
+THERMOMETER = Path("/sys/class/thermal/thermal_zone0/temp")
+HOT_C = 80.0  # A Pi slows itself from here.
+LOW_DISK_BYTES = 1000 * MB
+_UNDER_VOLTAGE_NOW, _UNDER_VOLTAGE_EARLIER = 1 << 0, 1 << 16
+
+
+@dataclasses.dataclass(frozen=True)
+class Check:
+    part: str
+    verdict: Literal["good", "warning", "fault", "not checked"]
+    finding: str
+
+
+def check_camera(camera: Camera) -> list[Check]:
+    try:
+        stream = camera.open(BUTTON_TEST)
+        try:
+            frames = list(islice(iter(stream.read, None), 40))[15:]  # Exposure settles first.
+        finally:
+            stream.close()
+    except StepwellError as error:
+        return [
+            Check("Camera", "fault", str(error)),
+            Check("Light level", "not checked", "No picture."),
+        ]
+    rate_hz = (len(frames) - 1) / (frames[-1].time_s - frames[0].time_s)
+    (width, height), level = frames[-1].size, float(frames[-1].image.mean())
+    finding = f"{width}×{height} at {rate_hz:.0f} frames a second."
+    brightness = f"Brightness {level:.0f} of 255."
+    return [
+        Check("Camera", "good" if rate_hz >= ENOUGH_RATE_HZ else "warning", finding),
+        Check("Light level", "good", brightness)
+        if level >= DARK_LEVEL
+        else Check("Light level", "warning", f"{brightness} Turn on a light for tests."),
+    ]
+
+
+def check_pose() -> Check:
+    """In worker processes, so that a MediaPipe that crashes on this processor is reported."""
+    rehearsal = BUTTON_TEST.rehearse(0)
+    frames = list(islice(rehearsal.scene.frames(rehearsal.view), 50))
+    try:
+        with PoseWorkers() as workers:
+            done = [(time.monotonic(), pose.seen) for pose in track_person(frames, workers)][10:]
+    except StepwellError as error:
+        return Check("Pose speed", "fault", str(error))
+    if not any(seen for _, seen in done):
+        return Check(
+            "Pose speed", "fault", "The model did not find the test figure. Install again."
+        )
+    rate_hz = (len(done) - 1) / (done[-1][0] - done[0][0])
+    finding = f"{rate_hz:.0f} frames a second."
+    if rate_hz >= BASE_RATE_HZ:
+        return Check("Pose speed", "good", finding)
+    verdict: Literal["warning", "fault"] = "warning" if rate_hz >= LEAST_RATE_HZ else "fault"
+    advice = "Scores will be less exact. Check the power supply and the cooling."
+    return Check("Pose speed", verdict, f"{finding} {advice}")
+
+
+def check_button(panel: Panel | None, problem: str | None = None) -> Check:
+    if problem:
+        return Check("Button", "fault", problem)
+    if panel is None:
+        return Check("Button", "not checked", "This machine has no pins. Use the page's button.")
+    if panel.button is None:
+        return Check("Button", "not checked", "The settings say that none is fitted.")
+    if panel.is_pressed:
+        return Check("Button", "warning", "It reads as held down. Check its wiring.")
+    return Check("Button", "good", "Its pins are ready, and it reads as released.")
+
+
+def check_sound(config: VoiceConfig, sound: Sound | None = None) -> Check:
+    if not config.enabled:
+        return Check("Sound", "not checked", "Speech is switched off in the settings.")
+    if not shutil.which("aplay"):
+        return Check(
+            "Sound", "warning", "A program is missing: sudo apt install alsa-utils espeak-ng"
+        )
+    with Speech.for_a_moment(config, sound or Sound()) as speech:
+        speech.say(Say.SOUND_CHECK())
+        speech.wait()
+    if speech.problem:
+        return Check("Sound", "warning", f"{speech.problem} The light and buzzer still guide.")
+    if speech.phrases.problem or not Diction.of(config).piper_model:
+        why = speech.phrases.problem or "No Piper voice is chosen."
+        return Check("Sound", "warning", f"{why} espeak-ng spoke, which is harder to understand.")
+    return Check("Sound", "good", "It spoke a sentence. If you heard nothing, check the volume.")
+
+
+def check_system(folder: Path) -> Iterator[Check]:
+    free = free_bytes(folder)
+    yield Check(
+        "Disk",
+        "good" if free >= LOW_DISK_BYTES else "warning" if free >= MIN_FREE_BYTES else "fault",
+        f"{free / MB / 1000:.1f} GB free.",
+    )
+    now = f"It reads {clock.now().astimezone():%Y-%m-%d %H:%M}"
+    if clock.is_doubtful(clock.now()):
+        yield Check("Clock", "warning", f"{now}, unconfirmed. Dates are marked as doubtful.")
+    else:
+        yield Check("Clock", "good", f"{now}.")
+    yield _check_temperature()
+    yield _check_power()
+
+
+def _check_temperature() -> Check:
+    try:
+        celsius = int(THERMOMETER.read_text()) / 1000
+    except (OSError, ValueError):
+        return Check("Temperature", "not checked", "This machine reports none.")
+    if celsius >= HOT_C:
+        return Check("Temperature", "warning", f"{celsius:.0f} °C. Give it air, or a heat sink.")
+    return Check("Temperature", "good", f"{celsius:.0f} °C.")
+
+
+def _check_power() -> Check:
+    answer = _run(["vcgencmd", "get_throttled"])
+    if answer is None or not answer.stdout.startswith("throttled="):
+        return Check("Power", "not checked", "Only a Raspberry Pi reports this.")
+    flags, advice = int(answer.stdout.split("=")[1], 16), "Use the official power supply."
+    if flags & _UNDER_VOLTAGE_NOW:
+        return Check("Power", "fault", f"The voltage is too low. {advice}")
+    if flags & _UNDER_VOLTAGE_EARLIER:
+        return Check(
+            "Power", "warning", f"The voltage has dipped since it was plugged in. {advice}"
+        )
+    return Check("Power", "good", "No dip in voltage since it was plugged in.")
+
+
+def _run(command: list[str]) -> subprocess.CompletedProcess[str] | None:
+    try:
+        return subprocess.run(command, capture_output=True, text=True, timeout=15)
+    except (OSError, subprocess.TimeoutExpired):
+        return None

@@ -1,0 +1,42 @@
+"""What the import contract cannot say."""
+
+import ast
+import subprocess
+import sys
+from graphlib import TopologicalSorter
+
+import grimp
+
+from tests.support import ROOT
+
+PACKAGES = ("analysis", "device", "webui", "stepwell")
+SOURCES = [path for top in PACKAGES for path in (ROOT / top).rglob("*.py")]
+SCIKIT_LEARNS = {"_predictors", "_baseline_prediction"}
+
+
+def is_private(name):
+    return name.startswith("_") and not name.startswith("__")
+
+
+def test_an_underscore_means_this_file_only():
+    assert [path for path in SOURCES if any(map(is_private, path.relative_to(ROOT).parts))] == []
+    for path in SOURCES:
+        nodes = list(ast.walk(ast.parse(path.read_text())))
+        named = [node for node in nodes if isinstance(node, ast.Name | ast.Attribute)]
+        own = {getattr(x, "id", None) or x.attr for x in named if isinstance(x.ctx, ast.Store)}
+        own |= {x.name for x in nodes if isinstance(x, ast.FunctionDef)} | SCIKIT_LEARNS
+        used = {x.attr for x in named if isinstance(x, ast.Attribute)} - own
+        used |= {node.name for node in nodes if isinstance(node, ast.alias)}
+        assert list(filter(is_private, used)) == [], path
+
+
+def test_no_imports_run_in_a_circle():
+    graph = grimp.build_graph(*PACKAGES, cache_dir=None)
+    imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
+    imports["analysis.messages"] = set()  # It loads its own catalogues, when it is first asked.
+    assert len(list(TopologicalSorter(imports).static_order())) == len(SOURCES)
+
+
+def test_a_trend_loads_no_vision_library():
+    code = "import sys, analysis.trend; print({'cv2', 'av', 'mediapipe'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "set()\n"

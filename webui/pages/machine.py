@@ -1,0 +1,119 @@
+"""Looking after the device: its self-check, voice, clock, power and log."""
+
+import dataclasses
+
+from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from analysis.errors import BadInput
+from analysis.messages.speech import Say
+from device.hardware.sound import Sound, find_speakers
+from device.session.announcer import chosen_sound
+from device.system import clock, doctor, host
+from device.system.log import read_log
+from webui.context import BUSY, device, installed, store
+from webui.forms import Form
+from webui.pages.data import download
+
+pages = Blueprint("machine", __name__)
+
+CHECK_WAIT_S = 60.0
+
+VOLUMES_DB = {"0": "Loudest", "-6": "Loud", "-12": "Medium", "-20": "Quiet"}
+SPEEDS = {"0.85": "Slower", "1.0": "Usual", "1.2": "Quicker"}
+
+
+@pages.route("/clock", methods=["GET", "POST"])
+def time() -> ResponseReturnValue:
+    installed()
+    form = Form(request.form)
+    if request.method == "POST":
+        field = "zone" if "zone" in form.values else "seconds"
+        try:
+            if field == "zone":
+                host.set_time_zone(form.values["zone"])
+            else:
+                _set_clock(form.values.get("seconds", ""))
+            flash("Saved.")
+            return redirect(url_for("machine.time"))
+        except BadInput as error:
+            form.errors[field] = str(error)
+    return form.page(
+        "clock.html",
+        now=clock.now(),
+        doubtful=clock.is_doubtful(clock.now()),
+        synchronised=clock.is_synchronised(),
+        zone=host.time_zone(),
+        zones=host.time_zones(),
+    )
+
+
+@pages.route("/power", methods=["GET", "POST"])
+def power() -> ResponseReturnValue:
+    installed()
+    wish, appliance = request.form.get("wish"), device().appliance
+    if wish not in ("restart", "off"):
+        return render_template("power.html")
+    if appliance.busy:
+        return render_template("power.html", problem=BUSY), 409
+    host.power(restart=wish == "restart")
+    return render_template("power.html", done=wish)
+
+
+@pages.get("/device/log")
+def log() -> Response:
+    head = "".join(f"{one.part}: {one.verdict}. {one.finding}\n" for one in _quick_checks())
+    names = [person.name for person in store().people.all()]
+    return download(f"{head}\n{read_log(store().folder, names)}", "log.txt")
+
+
+def _set_clock(typed: str) -> None:
+    if device().appliance.busy:
+        raise BadInput(BUSY)
+    if not (typed.isdecimal() and len(typed) < 12):
+        raise BadInput("This browser did not send its time. Allow JavaScript, and try again.")
+    host.set_clock(int(typed))
+
+
+@pages.route("/voice", methods=["GET", "POST"])
+def voice() -> ResponseReturnValue:
+    appliance, sound = device().appliance, chosen_sound(store())
+    speakers = {"": "Automatic"} | {one.key: one.name for one in find_speakers()}
+    speakers.setdefault(sound.speaker, f"{sound.speaker} (not plugged in)")
+    options = {"volume_db": VOLUMES_DB, "speed": SPEEDS, "speaker": speakers}
+    form = Form(dataclasses.asdict(sound) | request.form.to_dict())
+    if request.method == "POST":
+        for name, allowed in options.items():
+            if form.values[name] not in allowed:
+                form.errors[name] = "Choose one of these."
+        if appliance.busy:
+            form.errors["speed"] = BUSY
+        if not form.errors:
+            chosen = form.values
+            sound = Sound(int(chosen["volume_db"]), float(chosen["speed"]), chosen["speaker"])
+            appliance.voice.choose(store(), sound)
+            appliance.voice.say(Say.SOUND_CHECK, interrupt=True)
+            flash("Saved. Listen from where the test is taken.")
+            return redirect(url_for("machine.voice"))
+    return form.page("voice.html", options=options, speech=appliance.voice.speech)
+
+
+@pages.get("/more")
+def more() -> str:
+    return render_template("more.html")
+
+
+@pages.route("/device", methods=["GET", "POST"])
+def status() -> str:
+    checks, appliance = _quick_checks(), device().appliance
+    if request.method == "POST" and appliance.busy:
+        flash(BUSY)
+    elif request.method == "POST":
+        camera = appliance.lend_camera(doctor.check_camera).result(CHECK_WAIT_S)
+        sound = doctor.check_sound(device().config.voice, chosen_sound(store()))
+        checks = [*camera, doctor.check_pose(), sound, *checks]
+    return render_template("device.html", checks=checks)
+
+
+def _quick_checks() -> list[doctor.Check]:
+    return [device().check_button(), *doctor.check_system(store().folder)]

@@ -1,0 +1,146 @@
+"""Changing the Wi-Fi: from a connected phone, or from anybody on the set-up hotspot."""
+
+from collections.abc import Sequence
+
+from flask import Blueprint, abort, flash, g, jsonify, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from analysis.errors import BadInput
+from device.system import network
+from device.system.wifi import profiles
+from device.system.wifi.manager import NetworkManager
+from device.system.wifi.profiles import BadName, BadPassword, Network
+from webui.context import device, installed
+from webui.forms import Form
+
+pages = Blueprint("wifi", __name__)
+
+
+@pages.context_processor
+def _names() -> dict[str, object]:
+    if (upkeep := device().upkeep) is None:  # The page is then the error's.
+        return {}
+    return {
+        "names": profiles,
+        "by_name": network.base_url(network.local_name(), upkeep.port),
+        "on_kept": network.base_url(profiles.KEPT_ADDRESS, upkeep.port),
+        "outcome": upkeep.wifi.outcome,
+    }
+
+
+@pages.get("/wifi")
+def show() -> ResponseReturnValue:
+    if installed().wifi.trying:
+        return redirect(url_for("wifi.trying"))
+    with NetworkManager() as manager:
+        link, saved = manager.link(), {one.ssid: one for one in manager.profiles()}
+    addresses = [network.base_url(one, installed().port) for one in network.home_addresses()]
+    return render_template("wifi.html", link=link, saved=saved.values(), addresses=addresses)
+
+
+@pages.route("/wifi/join", methods=["GET", "POST"])
+def join() -> ResponseReturnValue:
+    if installed().wifi.trying:
+        return redirect(url_for("wifi.trying"))
+    form, password, seen = _without_password(), request.form.get("password", ""), _networks()
+    if request.method == "POST":
+        try:
+            settings = profiles.joining(_chosen(form, password, seen), password)
+            if "later" in form.values and g.phone:
+                with NetworkManager() as manager:
+                    manager.add(settings)
+                flash("Saved, but not tried. Stepwell will join it when it has no other network.")
+                return redirect(url_for("wifi.show"))
+            installed().wifi.switch_to(settings)
+            return redirect(url_for("wifi.trying"))
+        except BadInput as error:
+            form.errors["password" if isinstance(error, BadPassword) else "name"] = str(error)
+    elif (last := installed().wifi.outcome) and last.problem:
+        listed = [one.ssid.hex() for one in seen if one.name == last.name]
+        form.values |= {"ssid": listed[0]} if listed else {"name": last.name}
+    # A kept hotspot would outrank whatever is saved for later.
+    may_save = g.phone and not installed().wifi.link.is_kept_hotspot
+    return form.page("wifi_join.html", seen=seen, may_save=may_save)
+
+
+@pages.route("/wifi/hotspot", methods=["GET", "POST"])
+def hotspot() -> ResponseReturnValue:
+    form = _without_password()
+    if request.method == "POST":
+        try:
+            installed().wifi.switch_to(profiles.kept_hotspot(request.form.get("password", "")))
+            return redirect(url_for("wifi.trying"))
+        except BadInput as error:
+            form.errors["password"] = str(error)
+    return form.page("wifi_hotspot.html")
+
+
+@pages.get("/wifi/trying")
+def trying() -> ResponseReturnValue:
+    if name := installed().wifi.trying:
+        return render_template("wifi_trying.html", name=name)
+    return redirect(url_for("wifi.show" if g.phone else "wifi.join"))
+
+
+@pages.get("/api/wifi")
+def progress() -> ResponseReturnValue:
+    return jsonify(trying=installed().wifi.trying is not None)
+
+
+@pages.post("/wifi/cancel")
+def cancel() -> ResponseReturnValue:
+    installed().wifi.close_set_up()
+    return render_template("wifi_closed.html")
+
+
+@pages.route("/wifi/forget", methods=["GET", "POST"])
+def forget() -> ResponseReturnValue:
+    wifi = installed().wifi
+    with NetworkManager() as manager:
+        doomed = [one for one in manager.profiles() if one.ssid.hex() == request.args.get("ssid")]
+        in_use = manager.link().wifi in doomed
+    if not doomed:
+        abort(404)
+    if request.method != "POST":
+        return render_template("wifi_forget.html", profile=doomed[0], in_use=in_use)
+    wifi.forget(doomed)
+    if in_use:
+        return render_template("wifi_closed.html")
+    flash("That network is forgotten.")
+    return redirect(url_for("wifi.show"))
+
+
+@pages.post("/wifi/say-address")
+def say_address() -> ResponseReturnValue:
+    installed().say_address()
+    flash("Listen to the device.")
+    return redirect(url_for("wifi.show"))
+
+
+def _without_password() -> Form:
+    """So that no page can send it back."""
+    return Form({name: value for name, value in request.form.items() if name != "password"})
+
+
+def _networks() -> Sequence[Network]:
+    if set_up := installed().wifi.set_up:
+        return set_up.networks
+    with NetworkManager() as manager:
+        # A scan can throw the phone off a hotspot.
+        if request.method == "POST" or manager.link().is_kept_hotspot:
+            return manager.networks()
+        return manager.scan()
+
+
+def _chosen(form: Form, password: str, seen: Sequence[Network]) -> Network:
+    typed, ssid = form.values.get("name", ""), form.values.get("ssid")
+    if not ssid:
+        return profiles.named(typed, bool(password), seen)
+    chosen = next((one for one in seen if one.ssid.hex() == ssid), None)
+    if chosen is None:
+        raise BadName("That network has gone from the list. Choose again, or type its name.")
+    if typed.strip() and profiles.named(typed, bool(password), seen) != chosen:
+        raise BadName(
+            "You chose one network and typed another. Clear the name, or choose “Another”."
+        )
+    return chosen
