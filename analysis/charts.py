@@ -196,10 +196,8 @@ def animate(
 ) -> str:
     """Loop over (n, 33, 2) points, whose y points down. `extra` is a fixed polyline, dashed."""
     everything = np.vstack([points.reshape(-1, 2), *([] if extra is None else [extra])])
-    low, span = (
-        np.nanmin(everything, axis=0),
-        np.nanmax(everything, axis=0) - np.nanmin(everything, axis=0),
-    )
+    low = np.nanmin(everything, axis=0)
+    span = np.nanmax(everything, axis=0) - np.nanmin(everything, axis=0)
     scale = 0.8 * _HEIGHT / max(span[1], 1e-6)
     width = max(span[0] * scale + 60, 340)
     shift = [(width - span[0] * scale) / 2, 0.14 * _HEIGHT]

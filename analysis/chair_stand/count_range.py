@@ -54,10 +54,8 @@ def allow(
         until_s = end_s + way * slack_s
         inside = (sound_s >= start_s) & (sound_s < until_s)
         ends = np.interp([start_s, until_s], motion.times_s, risen)
-        times_s, heights = (
-            np.r_[start_s, sound_s[inside], until_s],
-            np.r_[ends[0], seen[inside], ends[1]],
-        )
+        times_s = np.r_[start_s, sound_s[inside], until_s]
+        heights = np.r_[ends[0], seen[inside], ends[1]]
         holes_s = np.diff(times_s)
         lost = holes_s > max(BRIDGE_S, 1.6 * motion.timeline.interval_s)
         travels = _travels(risen, holes_s, settings) * lost if with_holes else 0 * holes_s

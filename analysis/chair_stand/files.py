@@ -40,10 +40,8 @@ def rises_chart(result: ChairResult, pose: PoseSeries, size: tuple[int, int] = (
     """The trace of a scored test, with a dot over each stand and a cross over each other rise."""
     assert result.clock_start_s is not None and result.duration_s and result.rises is not None
     motion = follow(pose.select(pose.times_s <= result.clock_start_s + result.duration_s + 2))
-    times_s, percent = (
-        motion.times_s - result.clock_start_s,
-        100 * motion.lift / own_upright(motion),
-    )
+    times_s = motion.times_s - result.clock_start_s
+    percent = 100 * motion.lift / own_upright(motion)
     percent[~motion.timeline.seen] = float("nan")
     shown = (times_s >= 0) & (times_s <= result.duration_s)
     chart = Chart(

@@ -105,10 +105,8 @@ def thigh_across(seated: Floats) -> float:
 
 def _seated(pose: PoseSeries) -> Mask:
     """The frames in which they sit furthest back, for then the model sees the hips best."""
-    timeline, (shoulders, hips, knees, ankles) = (
-        Timeline(pose.times_s),
-        middles(pose.points[..., :2]),
-    )
+    timeline = Timeline(pose.times_s)
+    shoulders, hips, knees, ankles = middles(pose.points[..., :2])
     # Under a gown the knees are a guess. Then a body that is far lower than at other times will do.
     sunk = are_sunk(ankles[:, 1] - shoulders[:, 1], ankles[:, 1] - hips[:, 1], _SUNK)
     for sign in (look_seated(pose.points), sunk):

@@ -52,10 +52,8 @@ def own_upright(motion: Motion) -> float:
     lifts, hips = motion.lift[tops], motion.middle(HIPS)[tops, 1] - motion.seat[1]
     best = tops[(lifts >= _ALIKE * lifts.max()) | (hips >= _ALIKE * hips.max())]
     # Off the seat, the weight is over the feet. That shows the vertical in a crooked picture.
-    thighs, upwards = (
-        (motion.middle(HIPS) - motion.middle(KNEES))[best],
-        motion.centre_of_mass[best],
-    )
+    thighs = (motion.middle(HIPS) - motion.middle(KNEES))[best]
+    upwards = motion.centre_of_mass[best]
     steepness = np.median(np.cos(np.arctan2(*thighs.T) - np.arctan2(*upwards.T)))
     upright = median_low(motion.lift[best])
     knees = motion.middle(KNEES)[:, 1]

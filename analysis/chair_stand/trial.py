@@ -69,10 +69,8 @@ class Trial:
     def five_times(self, blank: ChairResult) -> ChairResult:
         if self._risen[self._index(0)] > HALFWAY:
             raise Unscorable(Reason.STOOD_AT_GO)
-        lenient, sit_s = (
-            count_range.leaning(self._settings, 1),
-            self._sit_after_s(FIVE, self._settings),
-        )
+        lenient = count_range.leaning(self._settings, 1)
+        sit_s = self._sit_after_s(FIVE, self._settings)
         if sit_s is None and (sit_s := self._sit_after_s(FIVE, lenient)):
             # The person counted five, and has stopped. A doubt is a warning, and no failure.
             self._settings = lenient

@@ -200,10 +200,8 @@ def train(people: Sequence[Examples]) -> VelocityModel:
     medians = np.array([np.median(c[c == c]) if (c == c).any() else 0.0 for c in features.T])
     features = np.where(np.isnan(features), medians, features)
     # A feature that never varies gets no weight, which is the paper's variance filter.
-    centre, scale = (
-        features.mean(axis=0),
-        np.where(np.ptp(features, axis=0), features.std(axis=0), 1),
-    )
+    centre = features.mean(axis=0)
+    scale = np.where(np.ptp(features, axis=0), features.std(axis=0), 1)
     scaled = (features - centre) / scale
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", exceptions.ConvergenceWarning)

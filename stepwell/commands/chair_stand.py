@@ -45,10 +45,8 @@ def command(
     as_json: bool,
 ) -> int:
     """Score a 30-second chair stand, or five stands, from a video or a landmark CSV."""
-    settings, who = (
-        ChairSettings(seat / 100),
-        Participant(age, as_sex(sex), height and height / 100),
-    )
+    settings = ChairSettings(seat / 100)
+    who = Participant(age, as_sex(sex), height and height / 100)
     if (age is None) != (sex is None) and not (as_json or five):
         click.echo("Note: the norms need both --age and --sex.")
 

@@ -32,11 +32,9 @@ def show(result_id: int) -> ResponseReturnValue:
         if not form.errors:
             corrections.annotate(store(), entry, **answers)
             return _back_to(entry, "Saved.")
-    details, person, charts = (
-        store().results.details(entry),
-        store().people.get(entry.person_id),
-        {},
-    )
+    details = store().results.details(entry)
+    person = store().people.get(entry.person_id)
+    charts = {}
     if entry.status != "unscorable" and not entry.at_clinic:
         charts = entry.kind.charts(details.result, store().results.landmarks(entry))
     return form.page(

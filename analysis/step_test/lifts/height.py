@@ -165,10 +165,8 @@ def _fit_crests(offsets: Floats, heights: Floats, real: Mask) -> tuple[Floats, F
     model loses a lifted leg far more often than it invents one, so frames far below the fit are
     then left out.
     """
-    powers, roots = (
-        offsets[..., None] ** np.arange(2, -1, -1),
-        np.sqrt(heights.clip(0) + _ROOT_FLOOR),
-    )
+    powers = offsets[..., None] ** np.arange(2, -1, -1)
+    roots = np.sqrt(heights.clip(0) + _ROOT_FLOOR)
     weights = bell = np.exp(-(offsets**2) / 2)[..., None] * real * np.ones(3)
     enough = real.sum(axis=1, keepdims=True) > 5
     for _ in range(4):
