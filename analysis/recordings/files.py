@@ -1,5 +1,6 @@
 """What every reader of a file needs: the checks before it is read, its text, and TOML."""
 
+import math
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from charset_normalizer import from_bytes
 from analysis.errors import BadInput
 
 MB = 1_000_000
-_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
 
 
 def check_file(path: Path, max_bytes: int) -> None:
@@ -49,5 +50,5 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def decode_text(data: bytes) -> str:
     """Text with plain newlines. Only names could differ between code pages; numbers cannot."""
-    text = str(from_bytes(data, threshold=1, cp_isolation=_ENCODINGS).best() or "")
+    text = str(from_bytes(data, threshold=math.inf, cp_isolation=_ENCODINGS).best() or "")
     return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
