@@ -5,10 +5,13 @@ UV := .venv/uv/bin/uv
 export UV_SYSTEM_CERTS := 1
 APT = sudo=$$([ "$$(id -u)" = 0 ] || echo sudo); $$sudo apt-get update -qq && $$sudo apt-get install -y -qq
 
-.PHONY: demo test test-all lint benchmark validate screenshots appliance-check browser bus voice
+.PHONY: demo quick test test-all lint benchmark validate screenshots appliance-check browser bus voice
 
 demo: .venv/ready
 	$(BIN)/stepwell demo
+
+quick: .venv/ready-dev
+	$(BIN)/pytest -n 2 -m quick
 
 test: .venv/ready-dev browser bus voice
 	$(BIN)/pytest -n 3 --dist loadgroup -m "not slow"

@@ -50,7 +50,7 @@ echo "Upgraded, with the result and the settings kept."
 cat >>"$root/srv/stepwell/device/store/migrations.py" <<'END'
 migrations(name="999_bad")(lambda db: db.execute("DELETE FROM results"))
 END
-sed -i 's/systemd.notify("READY=1")/raise SystemExit(1)/' "$root/srv/stepwell/stepwell/service.py"
+sed -i 's/control.notify("READY=1")/raise SystemExit(1)/' "$root/srv/stepwell/stepwell/service.py"
 if installer; then show_log; fi
 grep 'upgrade failed' "$WORK/log" || show_log
 [ "$second" = "$(readlink "$root/opt/stepwell/current")" ]
