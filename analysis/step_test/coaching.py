@@ -12,7 +12,6 @@ from analysis.messages.feedback import about
 from analysis.messages.speech import Say, Tell
 from analysis.mobility_test import Live
 from analysis.pose.framing import Framing, judge_framing
-from analysis.step_test import uncertainty
 from analysis.step_test.clock import Clock
 from analysis.step_test.evidence import gather_evidence
 from analysis.step_test.feedback import reachable_mark
@@ -20,6 +19,7 @@ from analysis.step_test.lifts import viewpoint
 from analysis.step_test.lifts.movement import Movement, follow_movement
 from analysis.step_test.result import Lift
 from analysis.step_test.settings import StepSettings
+from analysis.step_test.uncertainty import FACING, Evidence, judge
 from analysis.timeline import Timeline
 
 _FEWEST_FRAMES = 4
@@ -44,15 +44,13 @@ def suggest(recent: PoseSeries) -> Iterator[Say]:
     view = viewpoint.find_viewpoint(points, viewpoint.measure_thigh(points, timeline), timeline)
     if np.median(y[:, ANKLES] - y[:, HIPS]) < _SMALL_LEG_SHARE * pose.frame_size[1]:
         yield Say.NEARER
-    if np.median(view.facing) > uncertainty.FACING:
+    if np.median(view.facing) > FACING:
         yield Say.TURN_SIDE_ON
     if pose.visibility[:, ANKLES + TOES].mean() < _HIDDEN_FEET:
         yield Say.FEET_HIDDEN
         return  # The camera is judged by the legs.
-    if (
-        abs(np.median(viewpoint.standing_lean_deg(pose.points[..., :2] * [1, -1], timeline)))
-        > _CROOKED_DEG
-    ):
+    lean_deg = viewpoint.standing_lean_deg(pose.points[..., :2] * [1, -1], timeline)
+    if abs(np.median(lean_deg)) > _CROOKED_DEG:
         yield Say.CAMERA_CROOKED
     if np.median(view.slope) > _HIGH_SLOPE:
         yield Say.CAMERA_HIGH
@@ -84,9 +82,7 @@ def judge_practice(pose: PoseSeries, since_s: float, settings: StepSettings) -> 
 def _verdict(movement: Movement, lifts: list[Lift], mark_thighs: float) -> Words:
     reached = sum(lift.height_thighs >= mark_thighs for lift in lifts)
     try:
-        cause = uncertainty.judge(
-            _as_a_test(movement, lifts), _REPEATS * reached, mark_thighs
-        ).cause
+        cause = judge(_as_a_test(movement, lifts), _REPEATS * reached, mark_thighs).cause
     except Unscorable:
         return Say.FEET_HIDDEN
     if reached < len(lifts):
@@ -96,7 +92,7 @@ def _verdict(movement: Movement, lifts: list[Lift], mark_thighs: float) -> Words
     return join(Say.HIGH_ENOUGH, cause.at_once if cause else None)
 
 
-def _as_a_test(movement: Movement, lifts: list[Lift]) -> uncertainty.Evidence:
+def _as_a_test(movement: Movement, lifts: list[Lift]) -> Evidence:
     """Where they stand is watched apart from this, so gaps are left out."""
     first_s, last_s = movement.pose.times_s[[0, -1]]
     seen = gather_evidence(movement, Clock(first_s, last_s - first_s))
@@ -104,6 +100,6 @@ def _as_a_test(movement: Movement, lifts: list[Lift]) -> uncertainty.Evidence:
         dataclasses.replace(lifts[n % len(lifts)], peak_s=float(n))
         for n in range(_REPEATS * len(lifts))
     ]
-    return uncertainty.Evidence(
+    return Evidence(
         repeated, len(repeated), (), seen.why_unseen, seen.why_unsure, confusion=seen.confusion
     )

@@ -5,14 +5,13 @@ from itertools import pairwise
 import numpy as np
 
 from analysis.messages.reasons import Note
-from analysis.step_test import uncertainty
 from analysis.step_test.clock import Clock, practice_warning
 from analysis.step_test.lifts.legs import spans_with_a_leg_lost
 from analysis.step_test.lifts.movement import Movement
 from analysis.step_test.lifts.stance import RUNNING_SHARE, find_flights
 from analysis.step_test.result import Lift, Period
 from analysis.step_test.settings import StepSettings
-from analysis.step_test.uncertainty import usual_beat_s
+from analysis.step_test.uncertainty import Evidence, usual_beat_s, why_unseen, why_unsure
 from analysis.timeline import BRIDGE_S
 
 MIN_FRAMES_A_LIFT = 3.0
@@ -71,17 +70,17 @@ def clock_warnings(movement: Movement, clock: Clock, recorded_s: tuple[float, fl
     return [Note.CLOCK_LATE()] if found_late else practice_warning(movement.lifts, clock, last_s)
 
 
-def gather_evidence(movement: Movement, clock: Clock) -> uncertainty.Evidence:
+def gather_evidence(movement: Movement, clock: Clock) -> Evidence:
     legs, sides, times_s = movement.legs, movement.sides, movement.pose.times_s - clock.start_s
     timed = [0 <= lift.peak_s - clock.start_s <= clock.duration_s for lift in movement.lifts]
     clarities = [crest.clarity for crest in movement.heights.crests.values()]
     lost = spans_with_a_leg_lost(legs.timeline, legs.clarity)
-    return uncertainty.Evidence(
+    return Evidence(
         clock.timed(movement.lifts),
         clock.duration_s,
         _unseen(movement, clock),
-        uncertainty.why_unseen(movement.framing[(times_s >= 0) & (times_s <= clock.duration_s)]),
-        uncertainty.why_unsure(clarities, legs.view.facing),
+        why_unseen(movement.framing[(times_s >= 0) & (times_s <= clock.duration_s)]),
+        why_unsure(clarities, legs.view.facing),
         sides[:, np.array(timed, bool)],
         clock.periods(sorted(lost + half_seen(movement))),
         legs.confusion,

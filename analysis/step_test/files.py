@@ -39,7 +39,10 @@ def score_file(
     source = identify(path)
     if source == "gyroscope":
         return score_gyro(read_gyro(path), settings, who, start_s=start_s, model=model), None
-    pose = read_video(path, settings, progress) if source == "video" else read_landmarks(path)
+    if source == "video":
+        pose = read_file(path, partial(read_march, settings=settings), KEPT_RATE_HZ, progress)
+    else:
+        pose = read_landmarks(path)
     return score_step_test(pose, settings, who, start_s=start_s, source=source), pose
 
 
@@ -85,7 +88,3 @@ def read_march(
         for frame in frames:
             reader.offer(frame)
         return reader.finish()
-
-
-def read_video(path: Path, settings: StepSettings, progress: Progress | None = None) -> PoseSeries:
-    return read_file(path, partial(read_march, settings=settings), KEPT_RATE_HZ, progress)

@@ -1,7 +1,6 @@
 """The step test as the device gives it."""
 
 import dataclasses
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -20,7 +19,6 @@ from analysis.result import GUEST, Participant, Progress
 from analysis.simulator.march import March, MarchScript
 from analysis.simulator.view import View
 from analysis.step_test import coaching, feedback, files, live, plots, uncertainty
-from analysis.step_test.coaching import TRY_LIFTS, judge_practice
 from analysis.step_test.gyroscope import recount
 from analysis.step_test.norms import look_up_norms
 from analysis.step_test.result import StepResult, is_wide
@@ -54,6 +52,16 @@ class StepTest(MobilityTest[StepResult]):
     clinical_name = "2-Minute Step Test"
     ucum = "{steps}"
 
+    watcher = staticmethod(live.LiveCount)
+    unscorable = staticmethod(unscorable)
+    for_participant = staticmethod(for_participant)
+    is_wide = staticmethod(is_wide)
+    is_standard_mark = staticmethod(matches_the_tape)
+    at_another_mark = staticmethod(recount)
+
+    def watch(self, pose: PoseSeries, go_s: float, settings: StepSettings) -> Live:
+        return self.watcher(go_s, settings)(pose)
+
     def check_position(self, recent: PoseSeries) -> Say | None:
         if advice := check_view(recent):
             return advice
@@ -68,8 +76,8 @@ class StepTest(MobilityTest[StepResult]):
         in_full = join(Say.PRACTISE, the_mark(settings.target_thighs))
         return Practice(
             Say.PRACTISE_BRIEFLY if briefly else in_full,
-            partial(judge_practice, settings=settings),
-            TRY_LIFTS,
+            partial(coaching.judge_practice, settings=settings),
+            coaching.TRY_LIFTS,
             Say.ON_GO_MARCH,
             praise=Say.HIGH_ENOUGH,
             do_your_best=Say.DO_YOUR_BEST,
@@ -79,12 +87,6 @@ class StepTest(MobilityTest[StepResult]):
         lifts = result.lifts or ()
         counted = sum(lift.outcome == "counted" for lift in lifts)
         return super().went_well(result) and counted > _WELL_COUNTED_SHARE * len(lifts)
-
-    def watch(self, pose: PoseSeries, go_s: float, settings: StepSettings) -> Live:
-        return self.watcher(go_s, settings)(pose)
-
-    def watcher(self, go_s: float, settings: StepSettings) -> Callable[[PoseSeries], Live]:
-        return live.LiveCount(go_s, settings)
 
     def score(
         self,
@@ -101,22 +103,11 @@ class StepTest(MobilityTest[StepResult]):
     ) -> tuple[StepResult, PoseSeries | None]:
         return files.score_file(path, settings, who, progress=progress)
 
-    def unscorable(self, reason: str, source: str, settings: StepSettings) -> StepResult:
-        return unscorable(reason, source, settings)
-
-    def for_participant(
-        self, result: StepResult, who: Participant, settings: StepSettings
-    ) -> StepResult:
-        return for_participant(result, who, settings)
-
     def score_range(self, result: StepResult) -> tuple[float, float] | None:
         return result.steps_range
 
     def range_reason(self, result: StepResult) -> str | None:
         return result.range_reason
-
-    def is_wide(self, low: float, high: float) -> bool:
-        return is_wide(low, high)
 
     def leads_with_lifts(self, result: StepResult) -> bool:
         """Below the mark, what each leg did comes before the score."""
@@ -125,16 +116,11 @@ class StepTest(MobilityTest[StepResult]):
     def as_shown(self, result: StepResult) -> StepResult:
         """Earlier releases gave norms at any mark from 0.50, and did not lead with the lifts."""
         stale = bool(result.norms) and not matches_the_tape(result.target_thighs)
-        if stale or (result.feedback and feedback.is_below_mark(result) and not _counted(result)):
+        counted = any(knee and knee.lifts for knee in (result.left, result.right))
+        if stale or (result.feedback and feedback.is_below_mark(result) and not counted):
             shown = for_participant(result, GUEST, DEFAULT_SETTINGS)
             return dataclasses.replace(shown, norms=None if stale else result.norms)
         return result
-
-    def is_standard_mark(self, mark_thighs: float) -> bool:
-        return matches_the_tape(mark_thighs)
-
-    def at_another_mark(self, result: StepResult, settings: StepSettings) -> StepResult:
-        return recount(result, settings)
 
     def spoken(self, result: StepResult) -> str:
         assert result.feedback and result.steps_range
@@ -200,10 +186,6 @@ class StepTest(MobilityTest[StepResult]):
             "segments": [plots.segment_bars(result)],
             "velocity": [velocity] if velocity else [],
         }
-
-
-def _counted(result: StepResult) -> bool:
-    return any(knee and knee.lifts for knee in (result.left, result.right))
 
 
 def _practice_march() -> March:

@@ -20,6 +20,7 @@ from analysis.result import GUEST, Participant
 from analysis.step_test import uncertainty
 from analysis.step_test.clock import Clock, practice_warning, set_clock
 from analysis.step_test.result import Lift, Outcome, Step, StepResult
+from analysis.step_test.score import unscorable
 from analysis.step_test.settings import DEFAULT_SETTINGS, StepSettings
 from analysis.step_test.summary import summarise
 from analysis.timeline import Timeline
@@ -42,9 +43,6 @@ def score_gyro(
     model: VelocityModel | None = None,
 ) -> StepResult:
     """With `model`, peak velocities are its estimates. The counts stay the same."""
-    blank = StepResult(
-        source="gyroscope", status="unscorable", target_thighs=settings.target_thighs
-    )
     try:
         recording = _unpaused_stretch(recording, start_s)
         timeline = Timeline(recording.times_s)
@@ -55,12 +53,13 @@ def score_gyro(
         clock = set_clock(every_lift, recorded_s, timeline.gaps_s, start_s, settings)
         unseen = clock.periods(timeline.gaps_s)
         lifts = clock.timed(every_lift)
-        _require_steady(lifts)
+        if lifts and np.median([lift.own_sd_thighs for lift in lifts]) > _UNSTEADY_SD_THIGHS:
+            raise Unscorable(Reason.PHONE_UNSTEADY)
         steps = [Step(lift.peak_s) for lift in lifts if lift.outcome == "counted"]
         evidence = uncertainty.Evidence(lifts, clock.duration_s, unseen, uncertainty.PHONE_GAPS)
         allowed = uncertainty.judge(evidence, len(steps), settings.target_thighs)
     except Unscorable as error:
-        return dataclasses.replace(blank, reason=error.reason)
+        return unscorable(error.reason, "gyroscope", settings)
     warnings = [Note.ONE_LEG(), *recording.warnings]
     if start_s is None:
         warnings += practice_warning(every_lift, clock, recorded_s[1])
@@ -68,8 +67,10 @@ def score_gyro(
         warnings.append(Note.PHONE_PLACED())
     if model:
         warnings.append(Note.TRAINED_MODEL())
-    counts = dataclasses.replace(
-        blank,
+    counts = StepResult(
+        source="gyroscope",
+        status="partial",
+        target_thighs=settings.target_thighs,
         steps_low=allowed.low,
         steps_high=allowed.high,
         range_reason=allowed.reason,
@@ -132,11 +133,6 @@ def _find_lifts(
             for cycle, estimate in zip(cycles, estimates, strict=True)
         ]
     return [_as_lift(cycle, timeline, settings) for cycle in cycles]
-
-
-def _require_steady(lifts: list[Lift]) -> None:
-    if lifts and np.median([lift.own_sd_thighs for lift in lifts]) > _UNSTEADY_SD_THIGHS:
-        raise Unscorable(Reason.PHONE_UNSTEADY)
 
 
 def _placing_movements(lifts: list[Lift], last_s: float) -> int:

@@ -21,9 +21,8 @@ from analysis.mobility_test import Live
 from analysis.pose.reader import BASE_RATE_HZ
 from analysis.pose.second_looks import Doubt
 from analysis.posture import heights_over_feet, right_less_left
-from analysis.step_test import evidence
 from analysis.step_test.clock import Clock
-from analysis.step_test.evidence import MIN_FRAMES_A_LIFT
+from analysis.step_test.evidence import MIN_FRAMES_A_LIFT, between_frames, half_seen
 from analysis.step_test.lifts.movement import Movement, follow_movement
 from analysis.step_test.pace import cycle_durations
 from analysis.step_test.result import Lift
@@ -199,7 +198,7 @@ def find_doubts(
             yield Doubt(lift.peak_s - reach_s, lift.peak_s + reach_s, worth)
     if _is_unclear(movement, mark_thighs) or _is_very_quick(so_far[-_PACE_LIFTS:]):
         yield Doubt(timeline.times_s[0], timeline.times_s[-1], 0.02)
-    for start_s, end_s in evidence.between_frames(movement) + evidence.half_seen(movement):
+    for start_s, end_s in between_frames(movement) + half_seen(movement):
         yield Doubt(start_s, end_s, 1.0)
     for start_s, end_s in pairwise(timeline.times_s.tolist()):
         if max(BRIDGE_S, 1.4 * timeline.interval_s) < end_s - start_s < _AWAY_S:
@@ -227,5 +226,5 @@ def _is_unclear(movement: Movement, mark_thighs: float) -> bool:
 
 
 def _is_very_quick(lifts: list[Lift]) -> bool:
-    beats_s = cycle_durations(np.array([lift.peak_s for lift in lifts]))
+    beats_s = cycle_durations(lifts)
     return len(beats_s) > 2 and bool(beats_s.mean() < MIN_FRAMES_A_LIFT / BASE_RATE_HZ)

@@ -38,8 +38,5 @@ def name_another_test(pose: PoseSeries, lifts: int) -> Reason | None:
         return Reason.IS_AN_UP_AND_GO if from_a_seat and walked and not far[-1] else None
     sunk = are_sunk(shoulders_px, hips_px, _SUNK) & (np.ptp(feet_y) < _SAME_SPOT * tall_px)
     rises = np.count_nonzero(sunk[:-1] & ~sunk[1:])
-    return (
-        Reason.IS_A_CHAIR_STAND
-        if rises >= (1 if lifts < uncertainty.FEW_LIFTS else _MANY_RISES)
-        else None
-    )
+    needed = 1 if lifts < uncertainty.FEW_LIFTS else _MANY_RISES
+    return Reason.IS_A_CHAIR_STAND if rises >= needed else None

@@ -5,50 +5,32 @@ measures are averaged.
 """
 
 import dataclasses
-from collections.abc import Iterable, Sequence
-from typing import Literal
+from collections.abc import Iterable
 
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.landmarks import SIDES
+from analysis.step_test.result import Lift, Pacing, StepResult
 from analysis.step_test.settings import TEST_S
-
-Pacing = Literal["steady", "ascending", "descending"]
 
 END_WINDOW_S = 20.0
 STEADY_DEG_S = 11.5
 PAUSE_CYCLES = 1.75  # A cycle this many times the median holds a pause or a missed lift.
 
 
-@dataclasses.dataclass(frozen=True)
-class Thigh:
-    """When each lift of one thigh came, and its peak angular velocity (NaN if unseen)."""
-
-    times_s: Floats
-    velocities_deg_s: Floats
-
-
-@dataclasses.dataclass(frozen=True)
-class Pace:
-    cycle_duration_s: float | None
-    cycle_duration_cv_percent: float | None
-    cadence_cycles_per_min: float | None
-    peak_thigh_velocity_deg_s: float | None
-    peak_thigh_velocity_cv_percent: float | None
-    velocity_change_deg_s: float | None
-    pacing: Pacing | None
-
-
-def measure_pace(thighs: Sequence[Thigh], complete: bool, rough_velocity: bool) -> Pace:
+def with_pace(result: StepResult, rough_velocity: bool) -> StepResult:
     """With `rough_velocity`, as from a camera, a change within the noise gets no pacing class."""
-    cycles = [cycle_durations(thigh.times_s) for thigh in thighs]
-    velocities = [thigh.velocities_deg_s[np.isfinite(thigh.velocities_deg_s)] for thigh in thighs]
+    legs = [[lift for lift in result.lifts or () if lift.side == side] for side in SIDES]
+    cycles = [cycle_durations(leg) for leg in legs]
+    velocities = [_velocities(leg) for leg in legs]
     duration_s = _mean(np.concatenate(cycles))
-    change = _mean(map(_velocity_change, thighs)) if complete else None
+    change = _mean(map(_velocity_change, legs)) if result.status == "complete" else None
     pacing = None if change is None else classify_pacing(change)
     if rough_velocity and change and pacing != "steady" and abs(change) < 2 * _noise(velocities):
         pacing = None
-    return Pace(
+    return dataclasses.replace(
+        result,
         cycle_duration_s=duration_s,
         cycle_duration_cv_percent=_mean(map(_cv_percent, cycles)),
         cadence_cycles_per_min=60 / duration_s if duration_s else None,
@@ -59,8 +41,8 @@ def measure_pace(thighs: Sequence[Thigh], complete: bool, rough_velocity: bool) 
     )
 
 
-def cycle_durations(times_s: Floats) -> Floats:
-    durations = np.diff(times_s)
+def cycle_durations(lifts: Iterable[Lift]) -> Floats:
+    durations = np.diff([lift.peak_s for lift in lifts])
     if len(durations) == 0:
         return durations
     return durations[durations < PAUSE_CYCLES * np.median(durations)]
@@ -72,9 +54,14 @@ def classify_pacing(change_deg_s: float) -> Pacing:
     return "ascending" if change_deg_s > 0 else "descending"
 
 
-def _velocity_change(thigh: Thigh) -> float | None:
-    first = _mean(thigh.velocities_deg_s[thigh.times_s < END_WINDOW_S])
-    last = _mean(thigh.velocities_deg_s[thigh.times_s >= TEST_S - END_WINDOW_S])
+def _velocities(lifts: Iterable[Lift]) -> Floats:
+    velocities = np.array([lift.peak_velocity_deg_s for lift in lifts], float)
+    return velocities[np.isfinite(velocities)]
+
+
+def _velocity_change(leg: list[Lift]) -> float | None:
+    first = _mean(x.peak_velocity_deg_s for x in leg if x.peak_s < END_WINDOW_S)
+    last = _mean(x.peak_velocity_deg_s for x in leg if x.peak_s >= TEST_S - END_WINDOW_S)
     return None if first is None or last is None else last - first
 
 

@@ -6,9 +6,9 @@ from typing import Literal
 
 from analysis.result import Result
 from analysis.step_test.norms import Norms
-from analysis.step_test.pace import Pacing
 
 Outcome = Literal["counted", "too_low", "other_foot_up", "unpaired", "unseen"]
+Pacing = Literal["steady", "ascending", "descending"]
 
 _NARROW_STEPS = 2
 _NARROW_SHARE = 0.05  # Of the score. That is a fifth of the detectable change, at most.

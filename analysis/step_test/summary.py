@@ -5,15 +5,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from analysis.landmarks import SIDES
 from analysis.messages.feedback import Remark, Term
 from analysis.messages.reasons import Note, Reason
 from analysis.result import Participant
-from analysis.step_test import feedback
 from analysis.step_test.clock import Clock
-from analysis.step_test.feedback import give_feedback
+from analysis.step_test.feedback import give_feedback, offer
 from analysis.step_test.norms import look_up_norms
-from analysis.step_test.pace import Thigh, cycle_durations, measure_pace
+from analysis.step_test.pace import cycle_durations, with_pace
 from analysis.step_test.result import (
     Consistency,
     KneeSummary,
@@ -51,7 +49,6 @@ def summarise(
     """Complete `counts`, which holds the fields that only its own sensor can give."""
     arms_seen = counts.coordinated_steps is not None
     segments = split_into_segments(steps, lifts, clock.duration_s, arms_seen)
-    pace = measure_pace([_thigh(lifts, side) for side in SIDES], clock.complete, rough_velocity)
     result = dataclasses.replace(
         counts,
         status="complete" if clock.complete else "partial",
@@ -66,10 +63,9 @@ def summarise(
         segments=segments,
         consistency=measure_consistency(segments, settings.feedback) if clock.complete else None,
         lifts=tuple(lifts),
-        **dataclasses.asdict(pace),
     )
     result = dataclasses.replace(result, warnings=(*counts.warnings, *_doubts(result)))
-    return for_participant(result, who, settings)
+    return for_participant(with_pace(result, rough_velocity), who, settings)
 
 
 def for_participant(result: StepResult, who: Participant, settings: StepSettings) -> StepResult:
@@ -78,19 +74,13 @@ def for_participant(result: StepResult, who: Participant, settings: StepSettings
         return result
     comparable = result.status == "complete" and matches_the_tape(result.target_thighs)
     norms = look_up_norms(result.steps, who, result.steps_range) if comparable else None
-    result = dataclasses.replace(result, norms=norms, own_mark_thighs=feedback.offer(result))
+    result = dataclasses.replace(result, norms=norms, own_mark_thighs=offer(result))
     return dataclasses.replace(result, feedback=give_feedback(result, settings.feedback))
 
 
 def _is_near_mark(lift: Lift, settings: StepSettings) -> bool:
     doubt = max(settings.near_mark_thighs, lift.height_sd_thighs)
     return abs(lift.height_thighs - settings.target_thighs) < doubt
-
-
-def _thigh(lifts: Sequence[Lift], side: str) -> Thigh:
-    own = [lift for lift in lifts if lift.side == side]
-    velocities = np.array([lift.peak_velocity_deg_s for lift in own], float)
-    return Thigh(np.array([lift.peak_s for lift in own]), velocities)
 
 
 def _find_breaks(
@@ -126,6 +116,7 @@ def split_into_segments(
         own_steps = [step for step in steps if _segment_of(step.time_s) == number]
         own_lifts = [lift for lift in lifts if _segment_of(lift.peak_s) == number]
         coordinated = sum(bool(step.coordinated) for step in own_steps)
+        ratio = coordinated / len(own_steps) if arms_seen and own_steps else None
         start_s = number * SEGMENT_S
         segments.append(
             Segment(
@@ -134,9 +125,7 @@ def split_into_segments(
                 recorded_s=min(max(duration_s - start_s, 0.0), SEGMENT_S),
                 steps=len(own_steps),
                 coordinated_steps=coordinated if arms_seen else None,
-                coordination_ratio=coordinated / len(own_steps)
-                if arms_seen and own_steps
-                else None,
+                coordination_ratio=ratio,
                 left=summarise_knee(own_lifts, "left"),
                 right=summarise_knee(own_lifts, "right"),
             )
@@ -149,7 +138,7 @@ def summarise_knee(lifts: Sequence[Lift], side: str) -> KneeSummary | None:
     if not own:
         return None
     heights = np.array([lift.height_thighs for lift in own])
-    cycles_s = cycle_durations(np.array([lift.peak_s for lift in own]))
+    cycles_s = cycle_durations(own)
     return KneeSummary(
         height_thighs=float(heights.mean()),
         height_sd_thighs=float(heights.std(ddof=1)) if len(heights) > 1 else None,

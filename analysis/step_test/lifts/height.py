@@ -58,19 +58,16 @@ def measure_crests(
     tops = find_tops(timeline, moved, clarity, rises, sides)
     usual_clarity = np.median(clarity[..., 0].min(axis=1))
     cover = float(np.interp(usual_clarity, [_COVERED_KNEE, _BARE_KNEE], [1, 0]))
-    heights, own_sds = _estimate(chances(tops, view, np.array(sides), cover), sides)
+    alone = chances(tops, view, np.array(sides), cover)
+    _, alone_sds = _centres(alone)
+    heights, pooled_sds = _centres(_pooled(alone, alone_sds, sides))
+    own_sds = np.sqrt(_OWN_DOUBT * alone_sds**2 + (1 - _OWN_DOUBT) * pooled_sds**2)
     own_sds = np.hypot(own_sds, np.interp(legs.confusion, _CONFUSIONS, _CONFUSED_SDS))
     known = [heights, own_sds, _view_sd(view, heights), tops.clarity[:, 0], *tops.moved[:, :2, 1].T]
     return [
         Crest(height, own_sd, view_sd, knee_clarity, (knee, ankle))
         for height, own_sd, view_sd, knee_clarity, knee, ankle in np.transpose(known).tolist()
     ]
-
-
-def _estimate(alone: Floats, sides: list[int]) -> tuple[Floats, Floats]:
-    _, alone_sds = _centres(alone)
-    heights, pooled_sds = _centres(_pooled(alone, alone_sds, sides))
-    return heights, np.sqrt(_OWN_DOUBT * alone_sds**2 + (1 - _OWN_DOUBT) * pooled_sds**2)
 
 
 def _view_sd(view: Viewpoint, heights: Floats) -> Floats:

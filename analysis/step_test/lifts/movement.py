@@ -36,6 +36,44 @@ class Arm:
         return bool((np.abs(self.peaks_s - time_s) <= settings.arm_window_s).any())
 
 
+@dataclasses.dataclass(frozen=True)
+class Movement:
+    """All that the body did in a recording, on the recording's own time."""
+
+    pose: PoseSeries
+    framing: Indices
+    heights: Heights
+    arms: list[Arm]
+    lifts: list[Lift]
+    overruled_lifts: int
+    legs: Legs
+    sides: Indices  # (draws, lifts): the ways that left and right may have gone.
+
+    @property
+    def timeline(self) -> Timeline:
+        return self.legs.timeline
+
+
+def follow_movement(
+    pose: PoseSeries, settings: StepSettings = DEFAULT_SETTINGS, since_s: float = -np.inf
+) -> Movement:
+    """Lifts before `since_s` show the stance and the rhythm, but are not measured."""
+    framing = judge_framing(pose)
+    framing[before_legs_were_found(pose, framing)] = Framing.LEGS_HIDDEN
+    legs = trace_legs(pose, framing, settings)
+    rises = find_rises(legs, settings)
+    draws = draw_sides(rises, legs)
+    sides = likeliest_sides(draws)
+    legs = unswap(legs, rises, sides)
+    first = sum(rise.peak_s < since_s for rise in rises)
+    heights = measure_heights(legs, rises, sides, first)
+    arms = find_arm_swings(legs, len(rises), settings)
+    lifts = measure_lifts(legs.timeline, rises[first:], sides[first:], heights, arms, settings)
+    overruled = sum((r.vote > 0) != (side == RIGHT) for r, side in zip(rises, sides, strict=True))
+    draws = draws[:, np.isin([rise.peak_s for rise in rises], [lift.peak_s for lift in lifts])]
+    return Movement(pose, framing, heights, arms, lifts, overruled, legs, draws)
+
+
 def measure_lifts(
     timeline: Timeline,
     rises: list[Rise],
@@ -54,7 +92,7 @@ def measure_lifts(
         could_count = crest.height + 2 * crest.own_sd >= settings.target_thighs
         if crest.height < settings.min_lift_thighs and not could_count:
             continue
-        whole = _crest_is_seen(timeline, rise)
+        whole = timeline.seen[timeline.on_grid(rise.top_s[0] - 0.03, rise.top_s[1] + 0.03)].all()
         outcome: Outcome = "unpaired"
         if crest.height < settings.target_thighs:
             sampled = _top_is_sampled(timeline, rise, crest.height / settings.target_thighs)
@@ -74,10 +112,6 @@ def measure_lifts(
             )
         )
     return lifts
-
-
-def _crest_is_seen(timeline: Timeline, rise: Rise) -> bool:
-    return bool(timeline.seen[timeline.on_grid(rise.top_s[0] - 0.03, rise.top_s[1] + 0.03)].all())
 
 
 def _top_is_sampled(timeline: Timeline, rise: Rise, share_of_mark: float) -> bool:
@@ -130,41 +164,3 @@ def find_arm_swings(legs: Legs, lift_count: int, settings: StepSettings) -> list
         still = seen and len(peaks) < STILL_SHARE * lift_count / 2
         arms.append(Arm(timeline.grid_s[peaks], seen, still))
     return arms
-
-
-@dataclasses.dataclass(frozen=True)
-class Movement:
-    """All that the body did in a recording, on the recording's own time."""
-
-    pose: PoseSeries
-    framing: Indices
-    heights: Heights
-    arms: list[Arm]
-    lifts: list[Lift]
-    overruled_lifts: int
-    legs: Legs
-    sides: Indices  # (draws, lifts): the ways that left and right may have gone.
-
-    @property
-    def timeline(self) -> Timeline:
-        return self.legs.timeline
-
-
-def follow_movement(
-    pose: PoseSeries, settings: StepSettings = DEFAULT_SETTINGS, since_s: float = -np.inf
-) -> Movement:
-    """Lifts before `since_s` show the stance and the rhythm, but are not measured."""
-    framing = judge_framing(pose)
-    framing[before_legs_were_found(pose, framing)] = Framing.LEGS_HIDDEN
-    legs = trace_legs(pose, framing, settings)
-    rises = find_rises(legs, settings)
-    draws = draw_sides(rises, legs)
-    sides = likeliest_sides(draws)
-    legs = unswap(legs, rises, sides)
-    first = sum(rise.peak_s < since_s for rise in rises)
-    heights = measure_heights(legs, rises, sides, first)
-    arms = find_arm_swings(legs, len(rises), settings)
-    lifts = measure_lifts(legs.timeline, rises[first:], sides[first:], heights, arms, settings)
-    overruled = sum((r.vote > 0) != (side == RIGHT) for r, side in zip(rises, sides, strict=True))
-    draws = draws[:, np.isin([rise.peak_s for rise in rises], [lift.peak_s for lift in lifts])]
-    return Movement(pose, framing, heights, arms, lifts, overruled, legs, draws)

@@ -38,7 +38,6 @@ class Rise:
 
 
 def find_rises(legs: Legs, settings: StepSettings) -> list[Rise]:
-    timeline, lead = legs.timeline, legs.lead
     curve = _lifted(legs, settings)
     peaks, _ = find_peaks(
         curve,
@@ -50,9 +49,7 @@ def find_rises(legs: Legs, settings: StepSettings) -> list[Rise]:
     tops = _join_split_peaks(peaks, curve, legs)
     bounds = [0, *(a + int(curve[a:b].argmin()) for a, b in pairwise(tops))]
     return [
-        _outline(
-            curve[first : last + 1], timeline.grid_s[first : last + 1], top - first, legs, lead
-        )
+        _outline(curve[first : last + 1], legs.timeline.grid_s[first : last + 1], top - first, legs)
         for first, top, last in zip(bounds, tops, [*bounds[1:], len(curve) - 1], strict=False)
     ]
 
@@ -132,7 +129,7 @@ def _beat(curve: Floats, peaks: Indices) -> float:
     return typical(intervals[intervals < 3 * np.percentile(intervals, 70)])  # A rest is no beat.
 
 
-def _outline(curve: Floats, times_s: Floats, top: int, legs: Legs, lead: Floats) -> Rise:
+def _outline(curve: Floats, times_s: Floats, top: int, legs: Legs) -> Rise:
     """Measure the one rise in `curve`, which runs from the dip before it to the dip after."""
 
     def reach(flank: Floats, when: Floats) -> list[float]:
@@ -143,5 +140,5 @@ def _outline(curve: Floats, times_s: Floats, top: int, legs: Legs, lead: Floats)
     (start_s, end_s), top_s, crest_s = zip(before, after, strict=True)
     peak_s = sum(crest_s) / 2  # The middle of the crest is steadier than its highest point.
     margin_s = legs.timeline.interval_s / 2
-    leads = lead[legs.timeline.samples(top_s[0] - margin_s, top_s[1] + margin_s)]
+    leads = legs.lead[legs.timeline.samples(top_s[0] - margin_s, top_s[1] + margin_s)]
     return Rise(start_s, peak_s, end_s, top_s, float(leads.sum() / (np.abs(leads).sum() + 1e-9)))

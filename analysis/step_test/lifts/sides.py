@@ -31,14 +31,14 @@ def unswap(legs: Legs, rises: list[Rise], sides: list[int]) -> Legs:
     return legs.swapped(swapped)
 
 
-def draw_sides(rises: list[Rise], legs: Legs, draws: int = DRAWS) -> Indices:
-    """(draws, rises): ways that the sides may have gone, each as often as it is likely.
+def draw_sides(rises: list[Rise], legs: Legs) -> Indices:
+    """(DRAWS, rises): ways that the sides may have gone, each as often as it is likely.
 
     The evidence is the model's labels, where the standing foot is, and the beat: a person who
     misses a lift leaves a hole in the rhythm, while a swap does not.
     """
     if not rises:
-        return np.zeros((draws, 0), int)
+        return np.zeros((DRAWS, 0), int)
     votes, belief = np.array([rise.vote for rise in rises]), _belief_in_labels(rises, legs)
     own = np.exp(np.outer(_AGAINST_LABEL * belief * votes, [-0.5, 0.5]))
     # Side-on, the model can call every lifted leg the same one. Its labels then flicker a little.
@@ -50,7 +50,7 @@ def draw_sides(rises: list[Rise], legs: Legs, draws: int = DRAWS) -> Indices:
     for move, evidence in zip(moves, own[1:], strict=True):
         odds = so_far[-1] @ move * evidence
         so_far.append(odds / odds.sum())
-    chances = np.random.default_rng(0).random((len(rises), draws))
+    chances = np.random.default_rng(0).random((len(rises), DRAWS))
     sides = [chances[-1] < so_far[-1][RIGHT]]
     for odds, move, chance in zip(so_far[-2::-1], moves[::-1], chances[-2::-1], strict=True):
         joint = odds[:, None] * move

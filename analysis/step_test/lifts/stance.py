@@ -40,7 +40,7 @@ class Heights:
     crests: dict[Rise, Crest]
 
 
-def measure_heights(legs: Legs, rises: list[Rise], sides: list[int], first: int = 0) -> Heights:
+def measure_heights(legs: Legs, rises: list[Rise], sides: list[int], first: int) -> Heights:
     """Crests take most of the time, and are measured from the rise numbered `first`."""
     timeline, bearing = legs.timeline, _bears_weight(legs, rises, sides)
 
@@ -143,6 +143,5 @@ def find_flights(timeline: Timeline, heights: Heights, settings: StepSettings) -
     lowest = np.column_stack([heights.feet, heights.knees, heights.shoulders]).min(axis=1)
     # A runner's flight may be over in one frame, which more smoothing would flatten.
     flying = timeline.smooth(lowest, FOOT_SMOOTHING_S / 2) > settings.contact_thighs
-    return timeline.grid_s[
-        [(start + stop - 1) // 2 for start, stop in true_runs(flying & timeline.seen)]
-    ]
+    middles = [(start + stop - 1) // 2 for start, stop in true_runs(flying & timeline.seen)]
+    return timeline.grid_s[middles]
