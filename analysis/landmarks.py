@@ -88,9 +88,7 @@ class PoseFrame:
     frame_size: tuple[int, int]
     had_rival: bool = False
     on_floor: bool = False
-    corrections: tuple[
-        "PoseFrame", ...
-    ] = ()  # For earlier frames, which followed the wrong figure.
+    corrections: tuple["PoseFrame", ...] = ()  # For earlier frames that followed the wrong figure.
 
     @classmethod
     def empty(cls, time_s: float, frame_size: tuple[int, int]) -> Self:

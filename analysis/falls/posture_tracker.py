@@ -97,11 +97,10 @@ class PostureTracker:
                 self.support = Support(*place, up_s=time_s, steady_s=time_s)
             self.support.follow(body, time_s)
             return Posture.UP
-        if self.support and not self.support.is_trusted:
-            self.support = None
-        return (
-            self._how_low(body, self.support, time_s, frame_size) if self.support else Posture.BENT
-        )
+        if self.support and self.support.is_trusted:
+            return self._how_low(body, self.support, time_s, frame_size)
+        self.support = None
+        return Posture.BENT
 
     def _is_up(self, body: Body, frame_size: tuple[int, int]) -> bool:
         """Lying in line with the camera looks like standing far away, but for how soon it came."""
@@ -132,11 +131,8 @@ class PostureTracker:
         # Somebody who walks up to a high camera sinks in the picture too, but grows.
         came_nearer = body.is_erect and body.trunk * STATURE_TRUNKS > _LARGER * support.stature
         elsewhere = abs(body.x - support.x) > _NEAR * support.stature
-        if (
-            came_nearer
-            or elsewhere
-            or not (0 < body.x < frame_size[0] and body.hips < frame_size[1])
-        ):
+        in_view = 0 < body.x < frame_size[0] and body.hips < frame_size[1]
+        if came_nearer or elsewhere or not in_view:
             return Posture.UNSEEN
         hips_fell = support.hips_height - hips > _HIPS_FELL
         dropped = self._dropped_s > support.steady_s

@@ -40,11 +40,7 @@ class BasePass:
     """
 
     def __init__(
-        self,
-        workers: PoseWorkers,
-        in_place: bool,
-        at_a_chair: bool = False,
-        real_time: bool = False,
+        self, workers: PoseWorkers, in_place: bool, at_a_chair: bool, real_time: bool = False
     ) -> None:
         self.subject = SubjectSelector(in_place, at_a_chair)
         self.furniture_mask = FurnitureMask()

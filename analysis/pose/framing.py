@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from analysis.arrays import Floats, Indices, Mask
-from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries
+from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, Joint, PoseSeries, middles
 from analysis.messages.speech import Say
 
 MIN_LEG_SHARE = 0.08  # Of the picture's height, from hip to ankle.
@@ -141,6 +141,5 @@ def check_still(recent: PoseSeries) -> Say | None:
     body = recent.points[recent.seen, :, :2]
     if len(body) < 3 or np.ptp(recent.times_s) < 0.8 * STEADY_S:
         return Say.KEEP_STILL
-    middles = np.stack([body[:, pair].mean(axis=1) for pair in (SHOULDERS, HIPS, KNEES, ANKLES)])
-    sway = np.ptp(np.percentile(middles, [10, 90], axis=1), axis=0)
+    sway = np.ptp(np.percentile(middles(body), [10, 90], axis=1), axis=0)
     return Say.KEEP_STILL if sway.max() > SWAY_TRUNKS * _trunk_px(body) else None

@@ -47,7 +47,7 @@ class PersonTracker:
     they start seated, and if they stay `at_a_chair` they need not be seated for long.
     """
 
-    def __init__(self, in_place: bool, at_a_chair: bool = False) -> None:
+    def __init__(self, in_place: bool, at_a_chair: bool) -> None:
         self.region: Region | None = None
         self.had_rival = False  # Somebody else might as well have been the one.
         self.is_down = False  # On the floor, and so off their spot with no passer-by to blame.
@@ -67,12 +67,8 @@ class PersonTracker:
         """Where to look. On a slow machine, a walker is well past where they were last seen."""
         if self.region is None or len(self._path) < 2 or self._at_a_chair:
             return self.region
-        if (
-            self._lost
-            and not self._in_place
-            and self._seat
-            and self._seat.distance(self.region) < JUMP
-        ):
+        lost_walker = self._lost and not self._in_place
+        if lost_walker and self._seat and self._seat.distance(self.region) < JUMP:
             return self._seat  # The model loses somebody who bows to sit down.
         (then_s, then), (last_s, last) = self._path[0], self._path[-1]
         if self._in_place and abs(last.centre[0] - then.centre[0]) < _TRAVELS * last.side_px:

@@ -12,7 +12,7 @@ import cv2
 import numpy as np
 
 from analysis.arrays import Image
-from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, PoseFrame
+from analysis.landmarks import PoseFrame, middles
 from analysis.pose.person_tracker import GIVE_UP_AFTER_S, JUMP, PersonTracker, same_body
 from analysis.pose.sighting import Region, Search, Sighting, look
 from analysis.pose.workers import PoseWorker
@@ -44,7 +44,7 @@ class Plan:
 class SubjectSelector:
     """Call `plan` for each frame, and `take` with what it found, both in the frames' order."""
 
-    def __init__(self, in_place: bool, at_a_chair: bool = False) -> None:
+    def __init__(self, in_place: bool, at_a_chair: bool) -> None:
         self._in_place = in_place
         self._chair = ChairRegion() if at_a_chair else None
         self._first = self._ours = _Figure(in_place, at_a_chair)
@@ -186,9 +186,7 @@ class ChairRegion:
         self._seen_s = -math.inf
 
     def see(self, one: Sighting, time_s: float) -> None:
-        shoulders, hips, knees, ankles = (
-            one.points[pair, :2].mean(axis=0) for pair in (SHOULDERS, HIPS, KNEES, ANKLES)
-        )
+        shoulders, hips, knees, ankles = np.concatenate(middles(one.points[None, :, :2]))
         standing_hips = knees - [0, math.dist(knees, ankles)]
         grows = max(2 * _STANDING_TRUNKS * math.dist(shoulders, hips) / one.region.side_px, 1)
         here = Region((hips + standing_hips) / 2, grows * one.region.up)

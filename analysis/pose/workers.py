@@ -4,7 +4,6 @@ Processes use every core, give all their memory back when a test ends, and keep 
 MediaPipe from taking the service with it.
 """
 
-import contextlib
 import math
 import os
 import pickle
@@ -16,7 +15,7 @@ import tempfile
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from multiprocessing import Pipe
 from pathlib import Path
@@ -34,31 +33,6 @@ T = TypeVar("T")
 
 class PoseFailed(StepwellError):
     """A worker process died or hung."""
-
-
-class _Meter:
-    """Holds the runs of all workers to a rate, and times them."""
-
-    def __init__(self, max_rate_hz: float) -> None:
-        self._max_rate_hz = max_rate_hz
-        self._took_s: deque[float] = deque(maxlen=15)
-        self._lock, self._next_s = threading.Lock(), 0.0
-
-    @contextlib.contextmanager
-    def one_run(self) -> Iterator[None]:
-        with self._lock:
-            turn_s = max(self._next_s, time.monotonic())
-            self._next_s = turn_s + 1 / self._max_rate_hz
-        if (early_s := turn_s - time.monotonic()) > 0:
-            time.sleep(early_s)
-        yield
-        with self._lock:
-            self._took_s.append(time.monotonic() - turn_s)
-
-    def usual_run_s(self) -> float:
-        """The zeros outvote each worker's first run, which waits for its process to start."""
-        with self._lock:
-            return statistics.median([*self._took_s, *[0.0] * (MAX_WORKERS + 1)])
 
 
 class PoseWorker:
@@ -126,7 +100,9 @@ class PoseWorkers:
         start_worker: Callable[[], PoseWorker] = PoseWorker,
         max_rate_hz: float = math.inf,
     ) -> None:
-        self.max_rate_hz, self._meter = max_rate_hz, _Meter(max_rate_hz)
+        self.max_rate_hz = max_rate_hz
+        self._took_s: deque[float] = deque(maxlen=15)
+        self._timing_lock, self._next_s = threading.Lock(), 0.0
         self.count = count or min(MAX_WORKERS, _usable_cores())
         self._workers = [start_worker() for _ in range(self.count)]
         self._locks = {worker: threading.Lock() for worker in self._workers}
@@ -143,12 +119,27 @@ class PoseWorkers:
     def _ask(self, worker: PoseWorker, method: str, picture: Image) -> Any:
         # The detector is seldom needed, and takes 45 MB in each process that has run it.
         worker = self._workers[0] if method == "detect" else worker
-        with self._locks[worker], self._meter.one_run():
-            return worker._ask(method, picture)
+        with self._locks[worker]:
+            turn_s = self._wait_for_a_turn()
+            answer = worker._ask(method, picture)
+            with self._timing_lock:
+                self._took_s.append(time.monotonic() - turn_s)
+        return answer
+
+    def _wait_for_a_turn(self) -> float:
+        with self._timing_lock:
+            turn_s = max(self._next_s, time.monotonic())
+            self._next_s = turn_s + 1 / self.max_rate_hz
+        if (early_s := turn_s - time.monotonic()) > 0:
+            time.sleep(early_s)
+        return turn_s
 
     def measured_rate_hz(self) -> float:
         """How many runs a second they can make, going by the latest."""
-        return min(self.max_rate_hz, self.count / max(self._meter.usual_run_s(), 1e-6))
+        with self._timing_lock:
+            # The zeros outvote each worker's first run, which waits for its process to start.
+            run_s = statistics.median([*self._took_s, *[0.0] * (MAX_WORKERS + 1)])
+        return min(self.max_rate_hz, self.count / max(run_s, 1e-6))
 
     def _run(self, job: Callable[..., T], arguments: tuple[Any, ...]) -> T:
         worker = self._idle.get()
