@@ -1,4 +1,4 @@
-"""The landmark series: the only thing that the camera tests read."""
+"""Body landmarks, by the frame and as a series: the only thing that the camera tests read."""
 
 import dataclasses
 import io

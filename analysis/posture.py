@@ -1,4 +1,4 @@
-"""How a body is held, from its landmarks: standing, seated or lying, and which leg is up."""
+"""Posture from landmarks: standing, seated or lying, and which leg is up."""
 
 import dataclasses
 import math
@@ -87,6 +87,11 @@ class Body:
         return self.feet - self.hips > _HIPS_UP_TRUNKS * self.trunk
 
 
+def right_less_left(points: Floats, *pairs: list[Joint]) -> Floats:
+    """(..., pair, axis): where each right joint is from the left. Its y tells which leg is up."""
+    return np.diff(points[..., pairs, :], axis=-2)[..., 0, :]
+
+
 def look_upright(points: Floats, thigh_shanks: float = SEATED_THIGH_SHANKS) -> Mask:
     """For each frame: whether the lower thigh hangs by this many shanks. A seated one is level."""
     hip, knee, ankle = (points[..., pair, 1].max(axis=-1) for pair in (HIPS, KNEES, ANKLES))
@@ -128,11 +133,6 @@ def is_lying(points: Floats, frame_size: tuple[int, int]) -> bool:
     x, y = np.concatenate(middles(points[None, :, :2])).T
     in_view = y.min() > _FLOOR_SHARE * frame_size[1] and y.max() < frame_size[1]
     return bool(in_view and np.ptp(y) < _FLAT * np.ptp(x))
-
-
-def right_less_left(points: Floats, *pairs: list[Joint]) -> Floats:
-    """(..., pair, axis): where each right joint is from the left. Its y tells which leg is up."""
-    return np.diff(points[..., pairs, :], axis=-2)[..., 0, :]
 
 
 def last_rest(shoulders: Floats) -> int:

@@ -1,4 +1,4 @@
-"""Deciding that somebody fell: they were up, went to the floor and stayed. It ends their test."""
+"""The fall detector: somebody was up, went to the floor and stayed. A fall ends their test."""
 
 import dataclasses
 import math

@@ -1,4 +1,4 @@
-"""Watching, frame by frame, for a fall, or for a person who has gone and stays away."""
+"""Live safety monitoring: a fall, or a person who has left the view and stays away."""
 
 import dataclasses
 import math
@@ -31,7 +31,7 @@ class Trouble:
 
 
 class SafetyMonitor:
-    """Finds trouble in the live frames, given in time order. `FallDetector` decides a fall."""
+    """Reports a fall, by `FallDetector`, or an absence, from live frames given in time order."""
 
     def __init__(self) -> None:
         self._falls = FallDetector()

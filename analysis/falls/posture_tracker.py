@@ -1,4 +1,4 @@
-"""Whether each frame shows the person up on their feet or a seat, or down on the floor.
+"""Posture classification of each frame: up on the feet or a seat, or down on the floor.
 
 Heights are above the floor where they were last up, as shares of their stature: the length from
 shoulders to ankles. Standing, the shoulders are at 1 and the hips at 0.6. On a chair they are at
@@ -80,7 +80,7 @@ class Support:
 
 
 class PostureTracker:
-    """Give it one person's frames in time order."""
+    """Classifies the `Posture` in each of one person's frames, given in time order."""
 
     def __init__(self) -> None:
         self.support: Support | None = None

@@ -1,4 +1,4 @@
-"""Seeing somebody on the floor whom the pose model cannot.
+"""Background subtraction, to find somebody on the floor whom the pose model has lost.
 
 The model needs a face and most of a body. It loses most people who fall towards the camera, often
 before they have begun to drop. So the picture is compared with the last in which they were up. One
@@ -38,7 +38,7 @@ class _LastUp:
 
 
 class FloorShape:
-    """Give it each frame that was read, in time order. While the person is up it costs nothing."""
+    """Detects a body on the floor, from frames in time order. An upright person costs nothing."""
 
     def __init__(self) -> None:
         self.posture = Posture.UNSEEN

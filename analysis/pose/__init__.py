@@ -1,1 +1,1 @@
-"""From pictures to a series of body landmarks."""
+"""Pose estimation and tracking: from video frames to a series of body landmarks."""

@@ -1,4 +1,4 @@
-"""Following the person from frame to frame, with several frames at the workers at once."""
+"""The base pass: frame-to-frame pose tracking, with several frames at the workers at once."""
 
 import dataclasses
 from collections import deque
@@ -33,7 +33,7 @@ class Reading:
 
 
 class BasePass:
-    """`read` hands a frame to the workers, and `settle` waits for the oldest one's answer.
+    """A tracking pipeline: `read` submits a frame, and `settle` waits for the oldest's answer.
 
     A trial of painting out furniture is settled with the frame that set it off. In `real_time` no
     frame waits for it.

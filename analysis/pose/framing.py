@@ -1,4 +1,4 @@
-"""Whether the camera sees a person well enough to measure, and what to change before a test."""
+"""Framing checks: whether a person is in view well enough to measure, and what to change."""
 
 from collections.abc import Callable
 from enum import IntEnum
@@ -18,7 +18,7 @@ _WALKING_TRUNKS = 0.5  # Of the hips' travel in a second.
 
 
 class Framing(IntEnum):
-    """In rising order of how little can be seen."""
+    """A frame's framing fault, in rising order of how little can be seen."""
 
     GOOD = 0
     TOO_SMALL = 1

@@ -1,4 +1,4 @@
-"""Painting a chair or a walking frame out of the pictures, before the pose model sees them.
+"""Inpainting a chair or a walking frame out of the pictures, before the pose model sees them.
 
 The model takes their bars for legs, whether they stand in front of the person or behind. Bars are
 thin, long and mostly of one colour. Each of their pixels takes the colour of the nearest pixel
@@ -42,7 +42,7 @@ _LEVEL_SIDES = 0.04  # Legs that are this near in height, in sides of the square
 
 @dataclasses.dataclass(frozen=True)
 class Furniture:
-    """Places are counted along the rows of `box`. `beside` is where each gets its colour."""
+    """Pixels to inpaint: `places` count along the rows of `box`, and are filled from `beside`."""
 
     shape: tuple[int, ...]
     box: tuple[slice, slice]
@@ -146,7 +146,7 @@ class _Scene:
 
 @dataclasses.dataclass(frozen=True)
 class Cleared:
-    """What to paint out from now on, and where the person then proved to be."""
+    """A successful trial: the furniture to paint out from now on, and the person's true region."""
 
     furniture: Furniture | None
     region: Region
@@ -154,7 +154,7 @@ class Cleared:
 
 @dataclasses.dataclass(frozen=True)
 class Trial:
-    """Up to three more runs on an unclear picture, to see whether furniture is what spoils it."""
+    """A test of whether furniture spoils an unclear picture. It takes up to three more runs."""
 
     standing: _Scene
     unclear: _Scene
@@ -176,7 +176,7 @@ class Trial:
 
 
 class FurnitureMask:
-    """Show it each reading, and what came of each trial that it asks for."""
+    """Paints out occluding furniture. `see` takes each reading, and `settle` each trial's end."""
 
     def __init__(self) -> None:
         self._furniture: Furniture | None = None

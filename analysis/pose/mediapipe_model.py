@@ -1,4 +1,4 @@
-"""The only module that knows MediaPipe. It runs in worker processes.
+"""MediaPipe's pose networks, run in worker processes. No other module knows MediaPipe.
 
 MediaPipe's own pose graph picks whom to follow, smooths with a lag, and computes a segmentation
 mask that nobody reads. So its two networks run here in two small graphs with no memory, and
@@ -83,7 +83,7 @@ node { calculator: "SplitFloatVectorCalculator" input_stream: "all_heat" output_
 
 
 class PoseModel:
-    """Both networks. Pictures are square RGB, and coordinates are shares of the side."""
+    """Detector and landmark networks. Pictures are square RGB; coordinates, shares of the side."""
 
     def __init__(self) -> None:
         models = _load_core_only() / "modules"

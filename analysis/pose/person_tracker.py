@@ -1,4 +1,4 @@
-"""Staying on the person who started, whoever else comes into the picture."""
+"""Single-person tracking: it stays on whoever started, whoever else comes into the picture."""
 
 import itertools
 import math
@@ -37,7 +37,7 @@ NEW_LOOK_AFTER_S = 1.5  # Other colours that keep the person's very spot are a c
 
 
 class PersonTracker:
-    """Says where to look in the next picture, and which of the people found there is ours.
+    """Tracks one person: predicts their region of interest, and picks them from the sightings.
 
     The person is known by place, size and the colours of their clothes. When something else fills
     their region, the frame is a gap and the region waits for them.

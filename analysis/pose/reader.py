@@ -1,4 +1,4 @@
-"""Spending the pose model's runs where they decide something, for a file and a camera alike.
+"""The frame scheduler: which frames the pose model reads, for a file and a camera alike.
 
 A base pass reads the newest frame 7.5 times a second, or as often as the machine can. The frames
 halfway between are kept. As the landmarks come, the test's scorer names its doubts, and runs that
@@ -45,7 +45,7 @@ Review = Callable[[PoseSeries], Sequence[Doubt]]
 
 
 class LandmarkBuffer:
-    """It is asked for several times a second, so only what is new is stacked each time."""
+    """Landmarks in time order. Several reads come each second, so each stacks only what is new."""
 
     def __init__(self) -> None:
         self._frames: list[PoseFrame] = []
@@ -97,7 +97,7 @@ def wanted_rate_hz(in_place: bool) -> float:
 
 
 class Reader:
-    """Use it as a context manager, and `offer` it each frame.
+    """Schedules the pose model's runs. Use it as a context manager, and `offer` it each frame.
 
     With `real_time`, offering never waits. Without it, the reader waits for the workers, and
     behaves as if they made `max_rate_hz` runs a second: by default, their cap. `monitor` sees

@@ -1,4 +1,4 @@
-"""Frames that the base pass skipped, kept in case a doubt comes to need them."""
+"""Second looks: frames that the base pass skipped, read later if the scorer has a doubt."""
 
 import dataclasses
 from collections import deque
@@ -18,7 +18,7 @@ MAX_WANTED = 60  # More than a slow machine can read after "stop". Each takes 0.
 
 @dataclasses.dataclass(frozen=True)
 class Doubt:
-    """A span that more frames would settle. `worth` is from 0 to 1, at its middle."""
+    """A time span that the scorer wants more frames of. `worth` is from 0 to 1, at its middle."""
 
     start_s: float
     end_s: float
@@ -31,7 +31,7 @@ class Doubt:
 
 @dataclasses.dataclass
 class _Kept:
-    """Only the square that the pose model would see, so its size is the same for any camera."""
+    """A skipped frame, cropped for the pose model, so that its size is the same for any camera."""
 
     time_s: float
     crop: Image

@@ -23,7 +23,7 @@ LAB_WEIGHTS = np.array([0.5, 1, 1], np.float32)  # Lightness counts half, since 
 
 @dataclasses.dataclass(frozen=True)
 class Region:
-    """A square round a person, in pixels: its centre at the hips, and `up` towards the head.
+    """A square region of interest, in pixels: its centre at the hips, and `up` towards the head.
 
     `up` reaches the middle of the top side, so it gives both size and tilt.
     """
@@ -71,7 +71,7 @@ class Region:
 
 @dataclasses.dataclass(frozen=True)
 class Sighting:
-    """One person in one picture. `clothes` is (2, n, 3): Lab colours on trunk and thighs."""
+    """One detection of a person. `clothes` is (2, n, 3): Lab colours on trunk and thighs."""
 
     points: Floats
     visibility: Floats
@@ -80,7 +80,7 @@ class Sighting:
 
 
 class Search(IntEnum):
-    """At 224 px the detector misses a distant face, and may find it in a part of the picture."""
+    """Where to run the detector. At 224 px it misses a distant face that a crop may show."""
 
     NONE = 0
     WHOLE = 1

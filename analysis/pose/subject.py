@@ -1,4 +1,4 @@
-"""Telling the person being tested from a picture of one.
+"""Subject selection: telling the person being tested from a poster or other picture of one.
 
 The most prominent figure has first claim. Until it marches, a second figure is followed as well,
 and takes its place for as long as the first is as still as a poster. Landmarks jitter on posters
@@ -30,7 +30,7 @@ _FOLDED_TRUNKS = 0.5  # A shorter shank is a misreading, which would drag the sq
 
 @dataclasses.dataclass(frozen=True)
 class Plan:
-    """Where to look in one picture."""
+    """The regions of interest and the detector search for one frame."""
 
     region: Region | None
     search: Search
@@ -42,7 +42,7 @@ class Plan:
 
 
 class SubjectSelector:
-    """Call `plan` for each frame, and `take` with what it found, both in the frames' order."""
+    """Picks the figure to follow. In frame order, call `plan`, then `take` with what it found."""
 
     def __init__(self, in_place: bool, at_a_chair: bool) -> None:
         self._in_place = in_place
@@ -104,7 +104,7 @@ class SubjectSelector:
 
 
 class _Figure:
-    """A person, or a picture of one."""
+    """One tracked candidate for the subject: a person, or a picture of one."""
 
     def __init__(self, in_place: bool, at_a_chair: bool = False) -> None:
         self.tracker = PersonTracker(in_place, at_a_chair)
@@ -179,7 +179,7 @@ class _Patch:
 
 
 class ChairRegion:
-    """`region` is None while the person is not at it: they may be walking, or on the floor."""
+    """A steady region of interest at a chair. It is None while the person is away or lying."""
 
     def __init__(self) -> None:
         self.region: Region | None = None

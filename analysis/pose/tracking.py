@@ -1,4 +1,4 @@
-"""Pictures or a file in, one person's landmarks out."""
+"""Tracking one person through frames or a video file, to give their landmarks."""
 
 import dataclasses
 from collections.abc import Callable, Iterable, Iterator
@@ -14,7 +14,7 @@ from analysis.recordings.tables import has_header
 from analysis.recordings.video import MAX_VIDEO_BYTES, Frame, Video
 from analysis.result import Progress
 
-POSE_RATE_HZ = 20.0  # For somebody who walks about. A march needs fewer: see `_reader`.
+POSE_RATE_HZ = 20.0  # For somebody who walks about. A march needs fewer: see `reader.py`.
 
 
 def track_person(

@@ -36,7 +36,7 @@ class PoseFailed(StepwellError):
 
 
 class PoseWorker:
-    """One process, with the methods of `PoseModel`."""
+    """A proxy for one worker process, with the methods of `PoseModel`."""
 
     _pool: "PoseWorkers | None" = None
     runs = 0
@@ -89,7 +89,7 @@ class PoseWorker:
 
 
 class PoseWorkers:
-    """Runs jobs side by side, each with a worker to itself. Use it as a context manager.
+    """A pool that runs jobs side by side, each on its own worker. Use it as a context manager.
 
     `max_rate_hz` caps the runs of both networks, by all workers together.
     """

@@ -1,4 +1,4 @@
-"""Where the two minutes lie in a recording."""
+"""The test's clock: where the timed two minutes start and end in a recording."""
 
 import dataclasses
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,4 @@
-"""Before a step test: what would make the score surer, and the verdict on a few practice lifts."""
+"""Coaching before a step test: advice on the set-up, and the verdict on a few practice lifts."""
 
 import dataclasses
 from collections.abc import Iterator

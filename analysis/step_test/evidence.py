@@ -1,4 +1,4 @@
-"""What the camera saw of a test that its result should mention, or its range allow for."""
+"""Evidence from the camera for a score's warnings and range: gaps, occlusion and running."""
 
 from itertools import pairwise
 

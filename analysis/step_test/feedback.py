@@ -1,4 +1,4 @@
-"""Words for a result: first what went well, then at most two things to try. Never a diagnosis."""
+"""Feedback on a result: what went well, then at most two things to try. Never a diagnosis."""
 
 import math
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""Scoring a step test from whatever a user brings, told apart by content and never by name."""
+"""Scoring a video, landmark CSV or gyroscope file, told apart by content and never by name."""
 
 from collections.abc import Iterable
 from functools import partial

@@ -1,4 +1,4 @@
-"""The step test as the device gives it."""
+"""The step test's `MobilityTest`: how the device gives, scores and shows it."""
 
 import dataclasses
 from functools import partial

@@ -1,4 +1,4 @@
-"""During a test: the count, the tips, and the spans in which more frames could change the count.
+"""The live count during a test, its tips, and the spans in which more frames could change it.
 
 Scoring takes time for each lift. So the scorer runs only when a leg has come down, and lifts are
 settled as they age and not measured again. The count then comes as promptly in the second minute
@@ -51,7 +51,7 @@ _EDGE_S = 0.3  # From either end of the clock, where a peak's time decides a ste
 
 
 class LiveCount:
-    """Call it with all the landmarks so far, as often as there is time."""
+    """Incremental step counter. Call it with all the landmarks so far, as often as time allows."""
 
     def __init__(self, go_s: float, settings: StepSettings) -> None:
         self._clock, self._settings = Clock(go_s, TEST_S), settings

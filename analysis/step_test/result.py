@@ -45,7 +45,7 @@ class Lift:
 
 @dataclasses.dataclass(frozen=True)
 class Step:
-    """A step belongs to the moment of its first lift, so it falls in exactly one segment."""
+    """One counted step. It has the time of its first lift, so it falls in exactly one segment."""
 
     time_s: float
     coordinated: bool | None = None
@@ -59,7 +59,7 @@ class Period:
 
 @dataclasses.dataclass(frozen=True)
 class KneeSummary:
-    """One knee over all its lifts, the low ones too."""
+    """Height and timing statistics of one knee over all its lifts, the low ones too."""
 
     height_thighs: float
     height_sd_thighs: float | None
@@ -82,7 +82,7 @@ class Segment:
 
 @dataclasses.dataclass(frozen=True)
 class Spread:
-    """One measure across the four segments."""
+    """The mean, SD and z-scores of one measure across the four segments."""
 
     mean: float
     sd: float

@@ -1,4 +1,4 @@
-"""From timed lifts and steps to a whole result. The camera and the gyroscope both end here."""
+"""Segments, rests, consistency and norms from timed lifts, for camera and gyroscope alike."""
 
 import dataclasses
 from collections.abc import Iterator, Sequence
@@ -133,6 +133,10 @@ def split_into_segments(
     return tuple(segments)
 
 
+def _segment_of(time_s: float) -> int:
+    return min(int(time_s // SEGMENT_S), SEGMENTS - 1)
+
+
 def summarise_knee(lifts: Sequence[Lift], side: str) -> KneeSummary | None:
     own = [lift for lift in lifts if lift.side == side and lift.outcome != "unseen"]
     if not own:
@@ -168,10 +172,6 @@ def measure_consistency(segments: Sequence[Segment], settings: FeedbackSettings)
         uneven_segments=tuple(number + 1 for number in uneven),
         summary=_summary(uneven, steps),
     )
-
-
-def _segment_of(time_s: float) -> int:
-    return min(int(time_s // SEGMENT_S), SEGMENTS - 1)
 
 
 def _spread(values: Sequence[float | None]) -> Spread | None:

@@ -1,4 +1,4 @@
-"""How far a recording of the test can be trusted: the score's range, its cause, and refusals.
+"""The score's uncertainty: its Monte Carlo range, the cause of a wide one, and refusals.
 
 Doubt widens the range. A test is refused only when there are no legs to measure, or when a fault
 in the recording leaves a range that says nothing.
@@ -77,7 +77,7 @@ class Evidence:
 
 @dataclasses.dataclass(frozen=True)
 class Range:
-    """`reason` and `cause` are given for a wide range only."""
+    """The lowest and highest likely score. Only a wide range has a `reason` and a `cause`."""
 
     low: int
     high: int
@@ -136,56 +136,6 @@ def judge(evidence: Evidence, steps: int, mark_thighs: float) -> Range:
     return Range(low, high, Note.COUNT_UNSURE(cause=cause.words), cause)
 
 
-def why_unseen(framing: Indices) -> Cause:
-    return Cause(Because[main_fault(framing).name])
-
-
-def why_unsure(knee_clarities: Sequence[float], facing: Floats) -> Cause:
-    """The likeliest reason why the height of a lift would be in doubt."""
-    if np.percentile(knee_clarities or [1], 25) < _CLEAR_KNEE:
-        # A skirt is how people dress. It earns a wide range, and never a refusal.
-        return dataclasses.replace(_HIDDEN, spoils=False)
-    return _FROM_FRONT if np.median(facing) > FACING else NEAR_MARK
-
-
-def require_legs_seen(pose: PoseSeries, framing: Indices, settings: StepSettings) -> None:
-    if np.count_nonzero(framing == Framing.GOOD) < MIN_FRAMES:
-        if len(framing) and (framing == Framing.GOOD).all():
-            raise Unscorable(Reason.TOO_SHORT)
-        raise _legs_unseen(framing)
-    filmed_s, pose = pose.times_s, pose.select(framing == Framing.GOOD)
-    rate_hz = 1 / Timeline(pose.times_s).interval_s
-    apart = np.abs(right_less_left(pose.points, KNEES)[:, 0, 1])
-    slow_enough = np.percentile(np.abs(np.diff(apart)), 90) < np.ptp(apart) / 3
-    least_hz = settings.min_rate_hz * (1 - _SEARCH_SHARE)
-    if rate_hz < least_hz and not slow_enough:
-        if 1 / Timeline(filmed_s).interval_s >= least_hz:
-            raise _legs_unseen(framing)
-        raise Unscorable(Reason.TOO_FEW_FRAMES(rate_hz=rate_hz))
-    if look_upright(pose.points, STANDING_THIGH_SHANKS).mean() < _STANDING_SHARE:
-        raise Unscorable(Reason.NOT_STANDING)
-
-
-def require_the_marcher(pose: PoseSeries, lifts: Sequence[Lift]) -> None:
-    if pose.had_rival and len(lifts) < FEW_LIFTS and all(x.outcome != "counted" for x in lifts):
-        raise Unscorable(Reason.WRONG_PERSON)
-
-
-def _touches(lift: Lift, periods: Sequence[Period]) -> bool:
-    margin_s = (lift.end_s - lift.start_s) / 2
-    return any(
-        x.start_s - margin_s < lift.end_s and lift.start_s < x.end_s + margin_s for x in periods
-    )
-
-
-def _legs_unseen(framing: Indices) -> Unscorable:
-    return Unscorable(Reason.LEGS_UNSEEN(cause=why_unseen(framing).words))
-
-
-def _refusal(cause: Cause) -> Unscorable:
-    return Unscorable(Reason.STEPS_UNCOUNTED(cause=cause.words))
-
-
 def draw_reached(lifts: Sequence[Lift], mark_thighs: float) -> Mask:
     """(DRAWS, lifts): whether each was a proper lift. The same lifts give the same draws."""
     random = np.random.default_rng(0)
@@ -237,3 +187,53 @@ def count_steps(reached: Mask, sides: Indices | None, hidden: Indices | None = N
 def ends(fewest: Indices | Floats, most: Indices | Floats) -> tuple[int, int]:
     low = np.percentile(fewest, _TAIL_PERCENT, method="higher")
     return int(low), int(np.percentile(most, 100 - _TAIL_PERCENT, method="lower"))
+
+
+def _touches(lift: Lift, periods: Sequence[Period]) -> bool:
+    margin_s = (lift.end_s - lift.start_s) / 2
+    return any(
+        x.start_s - margin_s < lift.end_s and lift.start_s < x.end_s + margin_s for x in periods
+    )
+
+
+def why_unseen(framing: Indices) -> Cause:
+    return Cause(Because[main_fault(framing).name])
+
+
+def why_unsure(knee_clarities: Sequence[float], facing: Floats) -> Cause:
+    """The likeliest reason why the height of a lift would be in doubt."""
+    if np.percentile(knee_clarities or [1], 25) < _CLEAR_KNEE:
+        # A skirt is how people dress. It earns a wide range, and never a refusal.
+        return dataclasses.replace(_HIDDEN, spoils=False)
+    return _FROM_FRONT if np.median(facing) > FACING else NEAR_MARK
+
+
+def require_legs_seen(pose: PoseSeries, framing: Indices, settings: StepSettings) -> None:
+    if np.count_nonzero(framing == Framing.GOOD) < MIN_FRAMES:
+        if len(framing) and (framing == Framing.GOOD).all():
+            raise Unscorable(Reason.TOO_SHORT)
+        raise _legs_unseen(framing)
+    filmed_s, pose = pose.times_s, pose.select(framing == Framing.GOOD)
+    rate_hz = 1 / Timeline(pose.times_s).interval_s
+    apart = np.abs(right_less_left(pose.points, KNEES)[:, 0, 1])
+    slow_enough = np.percentile(np.abs(np.diff(apart)), 90) < np.ptp(apart) / 3
+    least_hz = settings.min_rate_hz * (1 - _SEARCH_SHARE)
+    if rate_hz < least_hz and not slow_enough:
+        if 1 / Timeline(filmed_s).interval_s >= least_hz:
+            raise _legs_unseen(framing)
+        raise Unscorable(Reason.TOO_FEW_FRAMES(rate_hz=rate_hz))
+    if look_upright(pose.points, STANDING_THIGH_SHANKS).mean() < _STANDING_SHARE:
+        raise Unscorable(Reason.NOT_STANDING)
+
+
+def require_the_marcher(pose: PoseSeries, lifts: Sequence[Lift]) -> None:
+    if pose.had_rival and len(lifts) < FEW_LIFTS and all(x.outcome != "counted" for x in lifts):
+        raise Unscorable(Reason.WRONG_PERSON)
+
+
+def _legs_unseen(framing: Indices) -> Unscorable:
+    return Unscorable(Reason.LEGS_UNSEEN(cause=why_unseen(framing).words))
+
+
+def _refusal(cause: Cause) -> Unscorable:
+    return Unscorable(Reason.STEPS_UNCOUNTED(cause=cause.words))

@@ -1,4 +1,4 @@
-"""How high the knee was at the top of each lift, and how sure that is. Lengths are in thighs.
+"""Estimating each lift's peak knee height and its uncertainty. Lengths are in thighs.
 
 All lifts are fitted at once, since somebody is waiting to hear the score. Arrays run over
 (lift, frame, joint), and a lift with fewer frames than the longest is padded with no weight.
@@ -31,7 +31,7 @@ _MIDDLE = np.vander(np.linspace(-0.7, 0.7, 7), 3)
 
 @dataclasses.dataclass(frozen=True)
 class Crest:
-    """`own_sd` is this lift's alone, and `view_sd` is an error that all lifts share."""
+    """A lift's peak height. `own_sd` is its own error, and `view_sd` one that all lifts share."""
 
     height: float
     own_sd: float
@@ -68,36 +68,6 @@ def measure_crests(
         Crest(height, own_sd, view_sd, knee_clarity, (knee, ankle))
         for height, own_sd, view_sd, knee_clarity, knee, ankle in np.transpose(known).tolist()
     ]
-
-
-def _view_sd(view: Viewpoint, heights: Floats) -> Floats:
-    """An error in the camera's height or roll counts as far as the knee has swung forward."""
-    out = np.sqrt(1 - (1 - heights.clip(0, 1)) ** 2)
-    slope_sd = np.hypot(_SWING_GAIN * view.facing * view.slope_sd, view.ahead * _ROLL_SD)
-    return np.hypot(out * slope_sd, heights * _SCALE_SD)
-
-
-def _pooled(odds: Floats, sds: Floats, sides: list[int]) -> Floats:
-    """Most lifts are much like the ones around them, which settles one that was seen badly.
-
-    One that is not like them is mostly lower.
-    """
-    order = np.arange(len(odds))
-    apart = order[:, None] - order
-    weights = np.exp(-((apart / _NEIGHBOURS) ** 2) / 2) * (apart != 0)
-    weights *= np.where(np.equal.outer(sides, sides), 1, 0.5) / (1 + (sds / _VAGUE_SD) ** 2)
-    alike = gaussian_filter1d(weights @ odds, _ALIKE_SD / HEIGHT_STEP, axis=1, mode="constant")
-    unlike = (weights.sum(axis=1, keepdims=True) / 2 + 0.1) / len(HEIGHTS)
-    above = np.cumsum(alike, axis=1) / (alike.sum(axis=1, keepdims=True) + 0.1)
-    odds = odds * (alike + unlike * (1 - _SELDOM_HIGHER * above))
-    return odds / odds.sum(axis=1, keepdims=True)
-
-
-def _centres(odds: Floats) -> tuple[Floats, Floats]:
-    """The median heights, and SDs that cover the longer tail."""
-    below = np.cumsum(odds, axis=1) - odds / 2
-    low, heights, high = np.transpose([np.interp([0.05, 0.5, 0.95], x, HEIGHTS) for x in below])
-    return heights, np.maximum(high - heights, heights - low) / 1.64
 
 
 def find_tops(
@@ -173,3 +143,33 @@ def _fit_crests(offsets: Floats, heights: Floats, real: Mask) -> tuple[Floats, F
         misses = roots**2 - (powers @ parabolas) ** 2
         weights = bell / (1 + enough * (misses / np.where(misses < 0, 0.05, 0.15)) ** 2)
     return (_MIDDLE @ parabolas).max(axis=1) ** 2 - _ROOT_FLOOR, misses, weights
+
+
+def _view_sd(view: Viewpoint, heights: Floats) -> Floats:
+    """An error in the camera's height or roll counts as far as the knee has swung forward."""
+    out = np.sqrt(1 - (1 - heights.clip(0, 1)) ** 2)
+    slope_sd = np.hypot(_SWING_GAIN * view.facing * view.slope_sd, view.ahead * _ROLL_SD)
+    return np.hypot(out * slope_sd, heights * _SCALE_SD)
+
+
+def _pooled(odds: Floats, sds: Floats, sides: list[int]) -> Floats:
+    """Most lifts are much like the ones around them, which settles one that was seen badly.
+
+    One that is not like them is mostly lower.
+    """
+    order = np.arange(len(odds))
+    apart = order[:, None] - order
+    weights = np.exp(-((apart / _NEIGHBOURS) ** 2) / 2) * (apart != 0)
+    weights *= np.where(np.equal.outer(sides, sides), 1, 0.5) / (1 + (sds / _VAGUE_SD) ** 2)
+    alike = gaussian_filter1d(weights @ odds, _ALIKE_SD / HEIGHT_STEP, axis=1, mode="constant")
+    unlike = (weights.sum(axis=1, keepdims=True) / 2 + 0.1) / len(HEIGHTS)
+    above = np.cumsum(alike, axis=1) / (alike.sum(axis=1, keepdims=True) + 0.1)
+    odds = odds * (alike + unlike * (1 - _SELDOM_HIGHER * above))
+    return odds / odds.sum(axis=1, keepdims=True)
+
+
+def _centres(odds: Floats) -> tuple[Floats, Floats]:
+    """The median heights, and SDs that cover the longer tail."""
+    below = np.cumsum(odds, axis=1) - odds / 2
+    low, heights, high = np.transpose([np.interp([0.05, 0.5, 0.95], x, HEIGHTS) for x in below])
+    return heights, np.maximum(high - heights, heights - low) / 1.64

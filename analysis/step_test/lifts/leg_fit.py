@@ -1,4 +1,4 @@
-"""Which heights of the knee explain where the camera saw a lifted leg.
+"""The likelihood of each knee height, from fitting a two-segment leg to the landmarks.
 
 Thigh and shank keep their lengths, so their two angles decide where the camera should see the
 knee, the ankle and the toes. Every pair of angles is tried against what it did see. A joint counts
@@ -46,7 +46,7 @@ _TOES = _Joint(0.0, 0.07, 0.047, hidden_sd_y=0.03, hidden_drop=0.0, lost=0.05, p
 
 @dataclasses.dataclass(frozen=True)
 class Tops:
-    """Knee, ankle and toes at the top of each lift."""
+    """The positions of knee, ankle and toes at the top of each lift."""
 
     moved: Floats  # (lift, joint, xy), from where each stands.
     scatter: Floats  # (lift, joint): the standard error of each height.

@@ -1,4 +1,4 @@
-"""The legs as a level camera would see them, with an occluded one put back where it belongs."""
+"""Leg trajectories, corrected for the camera's roll and for one leg occluding the other."""
 
 import dataclasses
 from collections.abc import Sequence
@@ -34,7 +34,7 @@ _SHORT_BODY, _OPENING_S = 0.92, 1.0
 
 @dataclasses.dataclass(frozen=True)
 class Legs:
-    """Places are in pixels, with y up from the picture's lower edge."""
+    """Both legs' trajectories, in pixels, with y up from the picture's lower edge."""
 
     timeline: Timeline
     points: Floats  # (n, 33, xy)
@@ -83,6 +83,18 @@ class Legs:
             points[:, pair] = np.where(where[:, None, None], points[:, pair[::-1]], points[:, pair])
         clarity[where] = clarity[where, ::-1]
         return dataclasses.replace(self, points=points, clarity=clarity)
+
+
+def before_legs_were_found(pose: PoseSeries, framing: Indices) -> Mask:
+    """The opening frames that end a body at a chair's seat, before the chair is painted out."""
+    good = framing == Framing.GOOD
+    if not good.any():
+        return good
+    tall = heights_over_feet(pose.points)[1]
+    faint = pose.visibility[:, KNEES + ANKLES].mean(axis=1) < _FAINT_JOINT
+    short = faint & (tall < _SHORT_BODY * np.median(tall[good]))
+    opening = pose.times_s < pose.times_s[good][0] + _OPENING_S
+    return good & np.logical_and.accumulate((short & opening) | ~good)
 
 
 def trace_legs(pose: PoseSeries, framing: Indices, settings: StepSettings) -> Legs:
@@ -137,18 +149,6 @@ def lower_stray_legs(moved: Floats, clarity: Floats, lifted: Sequence[tuple[slic
     )
     astray = faint & (raised > max(believed + _STRAY_THIGHS, _HIGH_THIGHS))
     return moved * np.where(astray, believed / raised.clip(_HIGH_THIGHS), 1)[..., None, None]
-
-
-def before_legs_were_found(pose: PoseSeries, framing: Indices) -> Mask:
-    """The opening frames that end a body at a chair's seat, before the chair is painted out."""
-    good = framing == Framing.GOOD
-    if not good.any():
-        return good
-    tall = heights_over_feet(pose.points)[1]
-    faint = pose.visibility[:, KNEES + ANKLES].mean(axis=1) < _FAINT_JOINT
-    short = faint & (tall < _SHORT_BODY * np.median(tall[good]))
-    opening = pose.times_s < pose.times_s[good][0] + _OPENING_S
-    return good & np.logical_and.accumulate((short & opening) | ~good)
 
 
 def spans_with_a_leg_lost(timeline: Timeline, clarity: Floats) -> list[tuple[float, float]]:

@@ -1,4 +1,4 @@
-"""From landmarks to lifts: all that the body did, before any clock is laid over it."""
+"""Lift detection: from landmarks to knee lifts and arm swings, before the clock is set."""
 
 import dataclasses
 import math
@@ -38,7 +38,7 @@ class Arm:
 
 @dataclasses.dataclass(frozen=True)
 class Movement:
-    """All that the body did in a recording, on the recording's own time."""
+    """The lifts, arm swings and leg traces of a whole recording, on the recording's own time."""
 
     pose: PoseSeries
     framing: Indices

@@ -1,4 +1,4 @@
-"""Finding when a knee rises, without yet trusting the pose model on which knee it is.
+"""Peak detection: when a knee rises, without yet trusting the pose model on which knee it is.
 
 Strack finds peaks in each knee's own trace, at least 30 frames apart. That loses a lift whenever
 the model swaps the legs, and halves scores above 120. Here the peaks come from whichever knee is
@@ -28,7 +28,7 @@ _MAX_STAGGER_THIGHS = 0.12
 
 @dataclasses.dataclass(frozen=True)
 class Rise:
-    """`top_s` spans the upper half. `vote` is the model's: 1 for the right, -1 for the left."""
+    """A peak in leg height. `top_s` spans its upper half. The model's `vote`: 1 right, -1 left."""
 
     start_s: float
     peak_s: float

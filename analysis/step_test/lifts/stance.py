@@ -32,7 +32,7 @@ RUNNING_SHARE = 0.2  # Of the lifts.
 
 @dataclasses.dataclass(frozen=True)
 class Heights:
-    """Thigh lengths above standing, for each sample of the legs' timeline."""
+    """Heights above standing, in thighs, for each sample of the legs' timeline."""
 
     shoulders: Floats  # (n,)
     knees: Floats  # (n, 2)

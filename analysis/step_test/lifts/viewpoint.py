@@ -1,4 +1,4 @@
-"""Where the camera stands, worked out from the body that it sees.
+"""Estimating the camera's viewpoint (roll, angle and height) from the body that it sees.
 
 A standing leg shows which way is up, the width of shoulders and hips shows how far the person is
 turned, and the slope between the shoulders, and between the feet, shows the camera's height.
@@ -42,7 +42,7 @@ _PLAINLY_STRETCHED = 0.7  # As a logarithm: twice as wide, or half.
 
 @dataclasses.dataclass(frozen=True)
 class Viewpoint:
-    """For each sample, the cosine and sine of the angle from the front, and the camera's slope.
+    """The view at each sample: cosine and sine of the angle from the front, and camera slope.
 
     `facing` is 1 from the front. `ahead` is 1 when the person faces the picture's right.
     """

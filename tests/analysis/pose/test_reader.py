@@ -143,18 +143,18 @@ def test_kept_frames_are_bounded_and_the_worthiest_is_read_first():
     assert asked == [7]
 
 
-def test_the_trail_keeps_its_order_whenever_a_frame_comes():
+def test_the_landmark_buffer_keeps_its_order_whenever_a_frame_comes():
     def frame(time_s, x=0.0, **more):
         return PoseFrame(time_s, np.full((33, 3), x), np.ones(33), (4, 4), **more)
 
-    trail = LandmarkBuffer()
+    buffer = LandmarkBuffer()
     for time_s in (1.0, 2.0, 4.0, 3.0, 0.5, 5.0):
-        trail.add(frame(time_s, x=time_s))
-        series = trail.series()
+        buffer.add(frame(time_s, x=time_s))
+        series = buffer.series()
         assert series.times_s.tolist() == series.points[:, 0, 0].tolist() == sorted(series.times_s)
     assert len(series) == 6
-    trail.add(frame(6.0, corrections=(frame(2.0), frame(4.0), frame(6.0))))
-    trail.forget_before(1.0)
-    assert trail.series().times_s.tolist() == [1, 2, 4, 6]
-    assert trail.series().points[:, 0, 0].tolist() == [1, 0, 0, 0]
-    assert trail.series(last_s=2.0).times_s.tolist() == [4, 6]
+    buffer.add(frame(6.0, corrections=(frame(2.0), frame(4.0), frame(6.0))))
+    buffer.forget_before(1.0)
+    assert buffer.series().times_s.tolist() == [1, 2, 4, 6]
+    assert buffer.series().points[:, 0, 0].tolist() == [1, 0, 0, 0]
+    assert buffer.series(last_s=2.0).times_s.tolist() == [4, 6]
