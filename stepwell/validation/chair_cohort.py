@@ -1,44 +1,31 @@
-"""Seeded chair stands by older people, and real ones from motion capture, for drawing."""
+"""Seeded chair stands by older people, drawn and read through the real pose model."""
 
 import dataclasses
-from functools import cached_property
-from pathlib import Path
+from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.landmarks import (
-    ANKLES,
-    ELBOWS,
-    HEELS,
-    HIPS,
-    KNEES,
-    SHOULDERS,
-    TOES,
-    WRISTS,
-    Joint,
-    PoseSeries,
-)
+from analysis.chair_stand.result import ChairResult
+from analysis.chair_stand.score import score_chair_stand
+from analysis.chair_stand.settings import FIVE, TEST_S
+from analysis.falls.detector import find_fall
+from analysis.landmarks import HIPS, SHOULDERS, PoseSeries
 from analysis.pose.reader import Reader
 from analysis.pose.workers import PoseWorkers
-from analysis.recordings.tables import read_table
 from analysis.recordings.video import Frame
-from analysis.simulator.body import FINGERS, Body, Posture
-from analysis.simulator.chair_stands import Attempt, ChairStands, Hands, at_a_pace, chair
+from analysis.simulator.body import Body
+from analysis.simulator.chair_stands import Attempt, ChairStands, Hands, at_a_pace
 from analysis.simulator.drawing import Outfit
 from analysis.simulator.scene import Scene
 from analysis.simulator.view import View
-from analysis.timeline import resample
 from stepwell.validation.step_cohort import PI_4_RATE_HZ, random_outfit
+from stepwell.validation.tables import Rows, out_of, percent
 
 UNTUNED_SEEDS = range(2000, 2120)  # Tune on seeds under 2000 only.
 
 _WAITING_S = 4.0
 _HANDS: list[Hands] = ["crossed", "hanging", "reaching", "on_thighs", "on_armrests"]
-_CAPTURED = {
-    **{"shoulder": SHOULDERS, "elbow": ELBOWS, "wrist": WRISTS, "hip": HIPS},
-    **{"knee": KNEES, "ankle": ANKLES, "heel": HEELS, "toes": TOES},
-}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -49,6 +36,19 @@ class OlderRiser:
 
     def film(self, workers: PoseWorkers) -> PoseSeries:
         return film(self.scene, self.view, workers, self.outfit)
+
+
+_GROUPS: dict[str, Callable[[OlderRiser], bool]] = {
+    "**All**": lambda one: True,
+    "Up to 8 stands": lambda one: _true_count(one.scene, one.scene.go_s) <= 8,
+    "17 or more": lambda one: _true_count(one.scene, one.scene.go_s) >= 17,
+    "Stooped": lambda one: one.scene.stoop_deg > 10,
+    "With failed or half rises, or bounces": lambda one: (
+        len(one.scene.true_stands()) < len(one.scene.attempts)
+    ),
+    "In a skirt or gown": lambda one: one.outfit.skirt is not None,
+    "More than 35° from side-on": lambda one: abs(one.view.angle_deg) < 55,
+}
 
 
 def film(
@@ -116,41 +116,72 @@ def _with_faults(attempts: tuple[Attempt, ...], random: np.random.Generator) -> 
     )
 
 
-@dataclasses.dataclass(frozen=True)
-class Captured(Scene):
-    """A table of joints in metres, with x forward and y up. The figure lends its head and hands."""
+def counts_table() -> Rows:
+    trials = [(one, score_chair_stand(pose, go_s=one.scene.go_s)) for one, pose in _filmed()]
+    rows: Rows = [["Tests", "Number", "Refused", "Exact", "Truth in range", "Wide range"]]
+    for name, belongs in _GROUPS.items():
+        own = [(_true_count(one.scene, one.scene.go_s), r) for one, r in trials if belongs(one)]
+        rows.append([name, *_counts(own)])
+    as_files = [
+        (_true_count(one.scene, one.scene.first_movement_s), score_chair_stand(pose))
+        for one, pose in _filmed()
+    ]
+    return [*rows, ["**All, timed from the first movement**", *_counts(as_files)]]
 
-    path: Path
 
-    @property
-    def end_s(self) -> float:
-        return float(self._joints[0][-1])
+def measures_table() -> Rows:
+    trials = [(one, score_chair_stand(pose, go_s=one.scene.go_s)) for one, pose in _filmed()]
+    errors_s = [
+        _five_stands_error_s(one.scene, pose)
+        for one, pose in _filmed()
+        if _true_count(one.scene, one.scene.go_s) > FIVE
+    ]
+    pushes: dict[bool, list[bool]] = {True: [], False: []}
+    for one, result in trials:
+        pushes[one.scene.hands.startswith("on_")].append(result.hands == "pushed")
+    errors = [r.lean_deg - _true_lean_deg(one.scene) for one, r in trials if r.lean_deg is not None]
+    return [
+        ["Measure", "Result"],
+        ["Five stands, timed within 0.4 s", out_of([abs(error) <= 0.4 for error in errors_s])],
+        ["Five stands, given no time", str(np.isnan(errors_s).sum())],
+        ["Pushes with the hands that were seen", out_of(pushes[True])],
+        ["Pushes seen where there was none", out_of(pushes[False])],
+        ["Error of the lean", f"{np.mean(errors):+.0f}° ± {np.std(errors):.0f}°"],
+        ["Taken for a fall", out_of([find_fall(pose) is not None for _, pose in _filmed()])],
+    ]
 
-    @property
-    def furniture(self) -> Floats:
-        return chair(self._joints[1][0, HIPS].mean(axis=0))
 
-    def points(self, times_s: Floats) -> Floats:
-        points, flat = resample(*self._joints, times_s), np.zeros((len(times_s), 2))
-        neck, pelvis = points[:, SHOULDERS].mean(axis=1), points[:, HIPS].mean(axis=1)
-        lean = np.arctan2(*(neck - pelvis)[:, 1:].T)
-        figure = Body().landmarks(Posture(pelvis, flat[:, 0], points[:, ANKLES], flat, flat, lean))
-        shift = neck - figure[:, SHOULDERS].mean(axis=1)
-        points[:, : Joint.LEFT_SHOULDER] = figure[:, : Joint.LEFT_SHOULDER] + shift[:, None]
-        for joint, length in FINGERS.items():
-            forearms = points[:, WRISTS] - points[:, ELBOWS]
-            points[:, [joint, joint + 1]] = points[:, WRISTS] + length / 0.146 * forearms
-        return points
+@cache
+def _filmed() -> list[tuple[OlderRiser, PoseSeries]]:
+    with PoseWorkers() as workers:
+        return [(one, one.film(workers)) for one in map(older_riser, UNTUNED_SEEDS)]
 
-    @cached_property
-    def _joints(self) -> tuple[Floats, Floats]:
-        table = read_table(
-            self.path, lambda columns: "hip_r_x" in columns, "joints such as hip_r_x"
-        )
-        points = np.full((len(table.rows), len(Joint), 3), np.nan)
-        for name, pair in _CAPTURED.items():
-            for side, joint in zip("lr", pair, strict=True):
-                points[:, joint] = np.transpose(
-                    [table.numbers(f"{name}_{side}_{a}") for a in "zxy"]
-                )
-        return table.numbers("time"), points - points[0, ANKLES].mean(axis=0) * [1, 1, 0]
+
+def _true_count(scene: ChairStands, start_s: float) -> int:
+    return len(scene.true_stands(start_s + TEST_S))
+
+
+def _counts(trials: Sequence[tuple[int, ChairResult]]) -> list[object]:
+    """A refused test counts as neither exact nor in range."""
+    ranges = [(truth, result.score_range or (np.nan, np.nan)) for truth, result in trials]
+    return [
+        len(trials),
+        sum(result.stands is None for _, result in trials),
+        percent(result.stands == truth for truth, result in trials),
+        percent(low <= truth <= high for truth, (low, high) in ranges),
+        sum(result.range_reason is not None for _, result in trials),
+    ]
+
+
+def _five_stands_error_s(scene: ChairStands, pose: PoseSeries) -> float:
+    """NaN where no time was given."""
+    result = score_chair_stand(pose, five=True, go_s=scene.go_s)
+    return (result.to_fifth_sit_s or np.nan) - (scene.true_five_s()[1] - scene.go_s)
+
+
+def _true_lean_deg(scene: ChairStands) -> float:
+    """As the hips pass 5% of the way up."""
+    moments_s = [one.leaves_s + 0.14 * (one.top_s - one.leaves_s) for one in scene.true_stands()]
+    points = scene.points(np.array(moments_s))
+    _, ahead, up = (points[:, SHOULDERS] - points[:, HIPS]).mean(axis=1).T
+    return float(np.median(np.degrees(np.arctan2(ahead, up))))

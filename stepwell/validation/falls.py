@@ -19,6 +19,7 @@ from analysis.simulator.mishaps import Sequel, Stance, Travelling
 from analysis.simulator.scene import Scene
 from analysis.simulator.view import View
 from stepwell.validation.step_cohort import PI_4_RATE_HZ, older_marcher
+from stepwell.validation.tables import Rows
 
 FALLS = ("Forwards", "Backwards", "Sideways", "A slow slump", "Partly out of the picture")
 _PASSERS = ("A helper passes", "A pet passes")
@@ -33,7 +34,7 @@ _FUR = (110, 80, 50)
 
 @dataclasses.dataclass(frozen=True)
 class Episode:
-    """`falls_s` is the start of a fall, or the moment at which a slow slump reaches the floor."""
+    """One drawn video. `falls_s` is when a fall starts, or a slow slump reaches the floor."""
 
     scene: Scene
     view: View
@@ -59,7 +60,7 @@ class Episode:
 def watch_as_a_pi_4(
     frames: Iterable[Frame], test: MobilityTest[Any], workers: PoseWorkers, gone_s: float = GONE_S
 ) -> tuple[Trouble, float] | None:
-    """The trouble that it would find, and when."""
+    """The trouble that the safety monitor finds at a Pi 4's rate, and when."""
     monitor = SafetyMonitor()
     with Reader(
         workers,
@@ -97,9 +98,7 @@ def episode(kind: str, seed: int) -> Episode:
 
 
 def _stances(kind: str, random: np.random.Generator) -> list[tuple[float, Stance]]:
-    def vary(low: float, high: float) -> float:
-        return float(random.uniform(low, high))
-
+    vary = random.uniform
     quick_s, side = vary(0.8, 1.5), random.choice([-1, 1])
     seated = Stance(-0.24, vary(0.29, 0.33), vary(0, 55), arms_deg=25)
     return {
@@ -140,8 +139,8 @@ def _dog(path: Travelling, time_s: float) -> list[Capsule]:
     return [(front, back, (0.14, 0.12), _FUR), head, *legs]
 
 
-def table() -> list[list[object]]:
-    rows: list[list[object]] = [
+def table() -> Rows:
+    rows: Rows = [
         ["What happens", "Videos", "The clock stops", "Within 5 s", "Called a fall", "Usual wait"]
     ]
     with PoseWorkers() as workers:

@@ -10,11 +10,11 @@ from analysis.simulator.march import March, MarchScript
 from analysis.simulator.phone import Phone
 from analysis.step_test.gyroscope import score_gyro
 from stepwell.validation.step_cohort import AT_STRACKS_MARK
+from stepwell.validation.tables import Rows
 
 
 @dataclasses.dataclass(frozen=True)
 class GyroTrial:
-    true_cycles: int
     cycle_error: int
     step_error: int
     velocity_error_percent: float
@@ -32,7 +32,6 @@ def gyro_trial(seed: int) -> GyroTrial:
         math.degrees(math.acos(1 - x.size)) * math.pi / 2 / (x.peak_s - x.start_s) for x in lifts
     ]
     return GyroTrial(
-        len(lifts),
         (result.cycles or 0) - len(lifts),
         (result.steps or 0) - len(march.true_lifts(RIGHT, AT_STRACKS_MARK.target_thighs)),
         100 * ((result.peak_thigh_velocity_deg_s or 0) / float(np.mean(peaks)) - 1),
@@ -47,3 +46,14 @@ def random_march(
     return MarchScript(
         pace, (height, height), low_share=low_share, marching_s=marching_s, seed=seed
     ).perform()
+
+
+def table() -> Rows:
+    trials = [gyro_trial(seed) for seed in range(200)]
+    cycles = sum(trial.cycle_error == 0 for trial in trials)
+    steps = sum(trial.step_error == 0 for trial in trials)
+    errors = [trial.velocity_error_percent for trial in trials]
+    return [
+        ["Tests", "Cycles exact", "Steps exact", "Peak velocity error"],
+        [len(trials), cycles, steps, f"{min(errors):+.1f}% to {max(errors):+.1f}%"],
+    ]

@@ -1,39 +1,27 @@
 """Seeded histories of scores, judged again after each test as the pages do."""
 
 import dataclasses
-from collections.abc import Callable
 
 import numpy as np
 
 from analysis.arrays import Floats
 from analysis.catalogue import TESTS
 from analysis.trend import assess
+from stepwell.validation.tables import Rows, percent
 
 UNTUNED_SEEDS = range(1000, 2000)  # Tune on seeds under 1000 only.
 _DROP_WEEK = 12  # Counted from 0, so it is the 13th.
 
-_Days = Callable[[np.random.Generator], Floats]
-
-
-def _every(days: int, weeks: int = 26) -> _Days:
-    return lambda random: np.arange(0, 7 * weeks, days, dtype=float)
-
-
-_WEEKLY = _every(7)
-
-
-def _uneven(random: np.random.Generator) -> Floats:
-    """As many tests as weekly, on any days of the half year."""
-    return np.sort(random.choice(7 * 26, 26, replace=False)).astype(float)
-
 
 @dataclasses.dataclass(frozen=True)
 class Habit:
-    """How somebody tests and scores. A slide or a drop takes place in the last 26 weeks."""
+    """A testing schedule and its scores. A slide or a drop takes place in the last 26 weeks."""
 
     sd: float
     drop_within: int  # Tests.
-    days: _Days = _WEEKLY
+    every_days: int = 7
+    weeks: int = 26
+    uneven: bool = False  # As many tests, but on any days of those weeks.
     test: str = "2mst"
     level: float = 80
     slide: float = -1  # A week.
@@ -43,9 +31,11 @@ class Habit:
     histories: int = 1000
 
     def warnings(self, seed: int) -> tuple[bool, bool, bool]:
-        """Whether there is one with no change, during the slide, and soon after the drop."""
+        """Whether the trend warns with no change, during the slide, and soon after the drop."""
         random = np.random.default_rng([seed, 15])
-        days = self.days(random)
+        days = np.arange(0, 7 * self.weeks, self.every_days, dtype=float)
+        if self.uneven:
+            days = np.sort(random.choice(7 * self.weeks, len(days), replace=False)).astype(float)
         weeks = (days - max(days[-1] - 7 * 26 + 1, 0) // 7 * 7) / 7
         scores = self.level + random.normal(0, self.sd, len(days))
         scores -= self.practice * 0.5 ** np.arange(len(days))
@@ -71,10 +61,10 @@ class Habit:
 HABITS = {
     "**Weekly, SD 4**": Habit(4, 4),
     "**Weekly, SD 8**": Habit(8, 8),
-    "Daily, SD 8": Habit(8, 8, _every(1), histories=200),
-    "On uneven days, SD 8": Habit(8, 8, _uneven),
-    "Weekly for two years, SD 4": Habit(4, 4, _every(7, 104), histories=200),
-    "Weekly for two years, SD 8": Habit(8, 8, _every(7, 104), histories=200),
+    "Daily, SD 8": Habit(8, 8, every_days=1, histories=200),
+    "On uneven days, SD 8": Habit(8, 8, uneven=True),
+    "Weekly for two years, SD 4": Habit(4, 4, weeks=104, histories=200),
+    "Weekly for two years, SD 8": Habit(8, 8, weeks=104, histories=200),
     "Gaining 10 steps from practice, SD 4": Habit(4, 4, practice=10),
     "One day 30 steps lower, SD 4": Habit(4, 4, bad_day=-30),
     "One day 30 steps lower, SD 8": Habit(8, 8, bad_day=-30),
@@ -85,3 +75,14 @@ HABITS = {
         0.8, 4, test="tug", level=11, slide=3 / 25, drop=3
     ),
 }
+
+
+def table() -> Rows:
+    rows: Rows = [
+        ["Testing", "Histories", "Any false warning", "A slide is found", "A drop is found"]
+    ]
+    for name, habit in HABITS.items():
+        seeds = UNTUNED_SEEDS[: habit.histories]
+        false, slide, drop = map(percent, zip(*map(habit.warnings, seeds), strict=True))
+        rows.append([name, len(seeds), false, slide, f"{drop} within {habit.drop_within} tests"])
+    return rows

@@ -24,8 +24,7 @@ from analysis.result import GUEST, Result
 from analysis.tug.files import analyse_trial
 from analysis.tug.result import TugResult
 from stepwell.validation.falls import watch_as_a_pi_4
-
-Rows = list[list[Any]]
+from stepwell.validation.tables import Rows, out_of
 
 CLOSE_S = 0.8
 HELD_FIRST_S, HELD_LAST_S = 2.0, 16.0
@@ -61,9 +60,6 @@ def hallway_table(recordings: Path) -> Rows:
     rises = stands(folder)
     falls = [find_fall(read_landmarks(folder / name)) is not None for name in labels(folder)]
 
-    def share(cases: list[bool]) -> str:
-        return f"{sum(cases)} of {len(cases)}"
-
     def hands(used_arms: bool) -> str:
         seen = [result.hands or "not claimed" for result, used in rises if used == used_arms]
         return ", ".join(f"{seen.count(one)} {one}" for one in sorted(set(seen)))
@@ -71,22 +67,22 @@ def hallway_table(recordings: Path) -> Rows:
     low_m, high_m = np.percentile([length.best for length in lengths], [0, 100])
     return [
         ["Measure", "Result"],
-        [f"Up and Go within {CLOSE_S} s", share([abs(error) <= CLOSE_S for error in errors_s])],
+        [f"Up and Go within {CLOSE_S} s", out_of([abs(error) <= CLOSE_S for error in errors_s])],
         ["Its error", f"{np.mean(errors_s):+.2f} ± {np.std(errors_s):.2f} s"],
         ["Its largest error", f"{np.abs(errors_s).max():.2f} s"],
         ["Its course, taken to be 3 m: estimates", f"{low_m:.1f} to {high_m:.1f} m"],
-        ["The course's range holds 3 m", share([x.low <= 3 <= x.high for x in lengths])],
-        ["The course is said not to be 3 m", share([not x.is_standard for x in lengths])],
-        ["Single stands counted", share([result.stands == 1 for result, _ in rises])],
+        ["The course's range holds 3 m", out_of([x.low <= 3 <= x.high for x in lengths])],
+        ["The course is said not to be 3 m", out_of([not x.is_standard for x in lengths])],
+        ["Single stands counted", out_of([result.stands == 1 for result, _ in rises])],
         ["Hands, where the chair's arms were used", hands(True)],
         ["Hands, where they were not", hands(False)],
-        ["Taken for a fall", share(falls)],
+        ["Taken for a fall", out_of(falls)],
     ]
 
 
 @dataclasses.dataclass(frozen=True)
 class Clip:
-    """A clip that ends at once, as a camera would see it that started sooner and went on."""
+    """A short clip, lengthened by holding its first and last frames, with sensor noise added."""
 
     path: Path
     test: str

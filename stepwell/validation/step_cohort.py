@@ -1,11 +1,11 @@
 """Seeded older marchers in ordinary rooms, drawn and read through the real pose model."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from analysis.landmarks import LEFT, RIGHT, PoseSeries
+from analysis.landmarks import LEFT, RIGHT
 from analysis.pose.reader import KEPT_RATE_HZ
 from analysis.pose.workers import PoseWorkers
 from analysis.simulator.drawing import Colour, Outfit
@@ -15,11 +15,13 @@ from analysis.step_test.files import read_march
 from analysis.step_test.result import StepResult
 from analysis.step_test.score import score_step_test
 from analysis.step_test.settings import StepSettings
+from stepwell.validation.tables import Rows, percent
 
 AT_STRACKS_MARK = StepSettings(target_thighs=0.5)  # The labels and the cohorts are made for it.
 UNTUNED_SEEDS = range(2450, 2600)  # Tune on any others.
 PI_4_RATE_HZ = 8.0
 
+_COUNT_HEADINGS = ["Number", "Refused", "Truth in range", "Exact", "Range at most 2 wide"]
 _CLOTHS: list[Colour] = [
     *((196, 84, 62), (62, 84, 128), (120, 48, 110), (40, 40, 46), (70, 128, 96)),
     *((214, 170, 180), (150, 150, 156), (170, 196, 220), (128, 96, 66), (236, 232, 224)),
@@ -65,14 +67,11 @@ class OlderMarcher:
     view: View
     outfit: Outfit
 
-    def film(self, workers: PoseWorkers, max_rate_hz: float | None = None) -> PoseSeries:
+    def trial(self, workers: PoseWorkers, max_rate_hz: float | None = None) -> Trial:
         """With `max_rate_hz`, as a device that makes so few runs a second would read it live."""
         frames = self.march.frames(self.view, KEPT_RATE_HZ, self.outfit)
-        return read_march(frames, workers, AT_STRACKS_MARK, max_rate_hz)
-
-    def trial(self, workers: PoseWorkers, max_rate_hz: float | None = None) -> Trial:
-        result = score_step_test(self.film(workers, max_rate_hz), AT_STRACKS_MARK)
-        return Trial(self.march, self.view, KEPT_RATE_HZ, result)
+        pose = read_march(frames, workers, AT_STRACKS_MARK, max_rate_hz)
+        return Trial(self.march, self.view, KEPT_RATE_HZ, score_step_test(pose, AT_STRACKS_MARK))
 
     @property
     def behind_chair(self) -> bool:
@@ -88,7 +87,7 @@ class OlderMarcher:
         return clear_of_mark and self.off_side_deg <= 50
 
 
-GROUPS: dict[str, Callable[[OlderMarcher], bool]] = {
+_GROUPS: dict[str, Callable[[OlderMarcher], bool]] = {
     "**All**": lambda one: True,
     "Within 50° of side-on": lambda one: one.off_side_deg <= 50,
     "The same, every lift 0.10 or more from the mark": lambda one: one.is_clear_cut,
@@ -157,14 +156,36 @@ def random_outfit(random: np.random.Generator) -> Outfit:
     shirt, trousers, skirt, shoes = (_CLOTHS[n] for n in random.choice(len(_CLOTHS), 4, False))
     plain = Outfit(shirt, trousers, _SKINS[random.integers(4)], (140, 138, 136), shoes)
     stockings = [None, (70, 60, 60)][random.integers(2)]
+    in_trousers = dataclasses.replace(plain, shins=trousers)
+    in_a_skirt = dataclasses.replace(plain, skirt=skirt, shins=stockings)
     return [
-        dataclasses.replace(plain, shins=trousers),
-        dataclasses.replace(plain, shins=trousers),
-        dataclasses.replace(
-            plain, skirt=skirt, shins=stockings, hem_thighs=random.uniform(0.9, 1.3)
-        ),
-        dataclasses.replace(
-            plain, skirt=skirt, shins=stockings, hem_thighs=random.uniform(1.1, 1.6)
-        ),
+        in_trousers,
+        in_trousers,
+        dataclasses.replace(in_a_skirt, hem_thighs=random.uniform(0.9, 1.3)),
+        dataclasses.replace(in_a_skirt, hem_thighs=random.uniform(1.1, 1.6)),
         dataclasses.replace(plain, skirt=shirt, hem_thighs=random.uniform(1.3, 1.7)),
     ][random.integers(5)]
+
+
+def table(max_rate_hz: float | None = None) -> Rows:
+    with PoseWorkers() as workers:
+        cohort = map(older_marcher, UNTUNED_SEEDS)
+        trials = [(one, one.trial(workers, max_rate_hz)) for one in cohort]
+    rows: Rows = [["Videos", *_COUNT_HEADINGS, "Knee height error, thighs"]]
+    for name, belongs in _GROUPS.items():
+        own = [trial for one, trial in trials if belongs(one)]
+        errors = [error for trial in own for error in trial.height_errors()] or [np.nan]
+        rows.append([name, *_counts(own), f"{np.mean(errors):+.3f} ± {np.std(errors):.3f}"])
+    return rows
+
+
+def _counts(trials: Sequence[Trial]) -> list[object]:
+    """A refused test is left out of "in range", and counts as neither exact nor narrow."""
+    ranges = [trial.result.steps_range for trial in trials]
+    return [
+        len(trials),
+        ranges.count(None),
+        percent(trial.in_range for trial in trials if trial.result.steps is not None),
+        percent(trial.error == 0 for trial in trials),
+        percent(ends is not None and ends[1] - ends[0] <= 2 for ends in ranges),
+    ]

@@ -5,12 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
+from analysis.agreement import measure_agreement
 from analysis.landmarks import LEFT
 from analysis.recordings.video import Video, write_video
 from analysis.simulator.treadmill import CONDITIONS, TreadmillRun, treadmill_view
 from analysis.simulator.view import View
 from analysis.treadmill.markers import MarkerSetup, track_markers
 from analysis.treadmill.score import count_with_markers
+from stepwell.validation.tables import Rows
 
 TRIALS = [(condition, rate_hz) for condition in CONDITIONS for rate_hz in (30, 60)]
 
@@ -31,3 +33,11 @@ def marker_trial(number: int) -> tuple[int, int | None]:
         write_video(path, run.marker_frames(view, rate_hz))
         track = track_markers(Video.open(path).frames(max_side_px=None), marker_setup(run, view))
     return len(run.true_strikes_s(LEFT)), count_with_markers(track).result.left_strikes
+
+
+def table() -> Rows:
+    counts = [marker_trial(number) for number in range(len(TRIALS))]
+    icc = measure_agreement(*np.array(counts, float).T).icc_2_1
+    rows: Rows = [["Condition", "Frames a second", "True left strikes", "Counted"]]
+    rows += [[*trial, *count] for trial, count in zip(TRIALS, counts, strict=True)]
+    return [*rows, ["ICC(2,1)", "", "", f"{icc:.4f}"]]

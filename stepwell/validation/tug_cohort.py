@@ -11,7 +11,9 @@ from analysis.simulator.tug import WALK_M, UpAndGo, tug_view
 from analysis.simulator.view import View
 from analysis.tug.result import TugResult
 from analysis.tug.score import score_tug_video
+from stepwell.validation.tables import Rows, out_of, percent
 
+_SEEDS = range(1000, 1200)
 _SHORT_M = 1.8
 
 
@@ -58,3 +60,29 @@ def _filmed(scene: UpAndGo, view: View, random: np.random.Generator, seed: int) 
         seed=seed,
     )
     return flaws.spoil(scene.pose(view, random.choice([15, 20, 30])))
+
+
+def table() -> Rows:
+    groups = {
+        "From 45° to side-on": [tug_trial(n) for n in _SEEDS],
+        "Along the walk": [hallway_trial(n, knows_lens=False) for n in _SEEDS],
+        "The same, with a Pi camera's lens": [hallway_trial(n, knows_lens=True) for n in _SEEDS],
+    }
+    rows: Rows = [
+        ["Camera", "Scored", "Mean error", "Largest", "Turn's way", "Course in range", "1.8 m told"]
+    ]
+    return rows + [[name, *_accuracy(trials)] for name, trials in groups.items()]
+
+
+def _accuracy(trials: list[tuple[UpAndGo, TugResult]]) -> list[str]:
+    errors = np.abs([r.total_s - scene.total_s for scene, r in trials if r.total_s is not None])
+    turns = [r.turn_direction == scene.turn_direction for scene, r in trials if r.turn_direction]
+    lengths = [(scene.course_m, r.length) for scene, r in trials if r.length]
+    return [
+        f"{len(errors)} of {len(trials)}",
+        f"{errors.mean():.2f} s",
+        f"{errors.max():.2f} s",
+        f"{out_of(turns)} given",
+        percent(found.low <= true_m <= found.high for true_m, found in lengths),
+        percent(found.is_short for true_m, found in lengths if true_m < 3),
+    ]

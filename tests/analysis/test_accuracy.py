@@ -15,8 +15,8 @@ from analysis.pose.workers import PoseWorkers
 from analysis.step_test.files import score_file
 from stepwell.validation import (
     chair_cohort,
-    chair_tables,
     gyro_cohort,
+    real_chair_stands,
     real_recordings,
     step_cohort,
 )
@@ -67,7 +67,6 @@ def test_real_running_is_flagged(name):
     ],
 )
 def test_an_altered_clip_keeps_its_counts(clip, alteration, counts):
-    """`stepwell validate` alters every clip in every way."""
     with PoseWorkers() as workers:
         result = altered_clips.score(real(f"video/{clip}"), alteration, workers)
     assert (result.right_knee_count, result.left_knee_count) == counts
@@ -157,7 +156,7 @@ def test_legs_lost_behind_a_chair_that_stays_are_refused_as_hidden(seed, monkeyp
     assert "hid" in result.reason
 
 
-CHAIR_LABELS = chair_tables.labels(RECORDINGS) if LABELS else {}
+CHAIR_LABELS = real_chair_stands.labels(RECORDINGS) if LABELS else {}
 
 
 @pytest.mark.parametrize(
@@ -169,8 +168,8 @@ CHAIR_LABELS = chair_tables.labels(RECORDINGS) if LABELS else {}
 )
 def test_real_chair_stands(name):
     path, label = real(name), CHAIR_LABELS[name]
-    times = [key for key in chair_tables.TIMES if key in label]
-    result = chair_tables.score_recording(path, five=bool(times))
+    times = [key for key in real_chair_stands.TIMES if key in label]
+    result = real_chair_stands.score_recording(path, five=bool(times))
     assert result.stands == label["stands"]
     assert result.hands != "pushed"
     assert [getattr(result, key) for key in times] == pytest.approx(
