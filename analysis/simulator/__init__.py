@@ -1,1 +1,1 @@
-"""A figure that moves to a script, and so knows its true events."""
+"""A simulated person who moves to a script, so that the true events are known."""

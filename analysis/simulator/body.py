@@ -1,6 +1,8 @@
 """A jointed figure in metres. x runs right, y forward and z up; heading 0 faces +y."""
 
 import dataclasses
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +44,7 @@ FINGERS = {Joint.LEFT_PINKY: 0.045, Joint.LEFT_INDEX: 0.05, Joint.LEFT_THUMB: 0.
 
 @dataclasses.dataclass(frozen=True)
 class Posture:
-    """The figure over n moments. Angles are in radians, and pairs are left, right."""
+    """The figure's posture at n moments. Angles are in radians, and pairs are left, right."""
 
     pelvis: Floats  # (n, 3), midway between the hip joints
     heading: Floats  # (n,), anticlockwise seen from above
@@ -50,13 +52,12 @@ class Posture:
     toes_down: Floats  # (n, 2), the pitch of each foot
     arm_swing: Floats  # (n, 2), forward from hanging
     lean: Floats | float = 0.0  # the trunk, forward
-    twist: Floats | float = 0.0  # the shoulders, against the pelvis
     grips: tuple[Floats | None, Floats | None] = (None, None)  # (3,), where a hand holds on
 
 
 @dataclasses.dataclass(frozen=True)
 class Body:
-    """Segment lengths are the usual shares of a person's height."""
+    """The figure's skeleton. Segment lengths are the usual shares of a person's height."""
 
     height_m: float = 1.68
 
@@ -111,7 +112,7 @@ class Body:
 
     def _place_upper_body(self, points: Floats, posture: Posture) -> None:
         size = self.height_m
-        right, level = heading_axes(posture.heading + posture.twist)
+        right, level = heading_axes(posture.heading)
         forward, up = _tip_forward(level, np.reshape(posture.lean, (-1, 1)))
         neck = posture.pelvis + 0.288 * size * up
         for joint, (x, y, z) in _FACE.items():
@@ -149,6 +150,13 @@ def _tip_forward(forward: Floats, angle: Floats) -> tuple[Floats, Floats]:
 def ease(share: Floats) -> Floats:
     """A smooth rise from 0 to 1 as `share` goes from 0 to 1."""
     return (1 - np.cos(np.pi * np.clip(share, 0, 1))) / 2
+
+
+def ease_through(keys: Iterable[tuple[float, Any]], times_s: Floats) -> Floats:
+    """A value, or a row of them, that eases from each key, a time and a value, to the next."""
+    moments_s, values = map(np.array, zip(*keys, strict=True))
+    shares = ease((times_s[:, None] - moments_s[:-1]) / np.diff(moments_s).clip(1e-6))
+    return values[0] + shares @ np.diff(values, axis=0)
 
 
 def stepping_ankles(

@@ -10,7 +10,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.landmarks import ELBOWS, HIPS, KNEES, SHOULDERS, WRISTS
-from analysis.simulator.body import FINGERS, OUTWARD, UP, Body, Posture, ease
+from analysis.simulator.body import FINGERS, OUTWARD, UP, Body, Posture, ease, ease_through
 from analysis.simulator.scene import Scene
 
 Hands = Literal["crossed", "hanging", "reaching", "on_thighs", "on_armrests"]
@@ -23,7 +23,7 @@ _AHEAD = np.array([0.0, 1.0, 0.0])
 
 @dataclasses.dataclass(frozen=True)
 class Attempt:
-    """`height` and `ends_at` are the hips' share of the way from the seat to the figure's upright.
+    """One rise. `height` and `ends_at` are the hips' share of the way from seat to upright.
 
     The trunk sets off at `leans_s`, and the hips at `leaves_s`.
     """
@@ -39,7 +39,7 @@ class Attempt:
 
 @dataclasses.dataclass(frozen=True)
 class ChairStands(Scene):
-    """`stoop_deg` and `knees_bent_deg` are what is left of each bend when the figure is up."""
+    """A series of rises. `stoop_deg` and `knees_bent_deg` are the bends left when standing."""
 
     attempts: tuple[Attempt, ...]
     go_s: float = 2.0
@@ -92,12 +92,12 @@ class ChairStands(Scene):
         for one in self.attempts:
             keys += [(one.leaves_s, keys[-1][1]), (one.top_s, one.height)]
             keys += [(one.sinks_s, one.height), (one.lands_s, one.ends_at)]
-        return _through(keys, times_s)
+        return ease_through(keys, times_s)
 
     def points(self, times_s: Floats) -> Floats:
         body, flat = self.body, np.zeros((len(times_s), 2))
         feet = OUTWARD * [1.3 * body.hip_offset_m, 0, 0] + [0, 0, body.ankle_height_m]
-        lean = np.radians(_through(list(self._lean_keys()), times_s))
+        lean = np.radians(ease_through(self._lean_keys(), times_s))
         pelvis, ankles = self._pelvis(self.risen(times_s)), np.tile(feet, (len(times_s), 1, 1))
         points = body.landmarks(Posture(pelvis, flat[:, 0], ankles, flat, flat, lean))
         if self.hands != "hanging":
@@ -185,13 +185,6 @@ def chair(pelvis_m: Floats, armrests: bool = False) -> Floats:
             corner = (1.15 * x, 0.24, seat_m + _ARMREST_M)
             rods += [[(x, -0.2, corner[2]), corner], [corner, (x, 0.22, seat_m)]]
     return np.array(rods) + pelvis_m * [1, 1, 0]
-
-
-def _through(keys: list[tuple[float, float]], times_s: Floats) -> Floats:
-    """A value that eases from each key, a time and a value, to the next."""
-    moments_s, values = np.array(keys).T
-    shares = ease((times_s[:, None] - moments_s[:-1]) / np.diff(moments_s).clip(1e-6))
-    return values[0] + shares @ np.diff(values)
 
 
 def _reach(points: Floats, holds: Floats, height_m: float) -> None:

@@ -22,7 +22,7 @@ _RING = np.array([(np.cos(turn), np.sin(turn), 0) for turn in np.arange(12) * np
 
 @dataclasses.dataclass(frozen=True)
 class Outfit:
-    """`hem_thighs` is the length of a skirt from the hip: 1 reaches the knee, and 2 the ankle.
+    """The figure's colours. A skirt is `hem_thighs` long: 1 from hip to knee, 2 to the ankle.
 
     A gown is a long skirt in the shirt's colour. Without `shins`, they are bare.
     """

@@ -13,7 +13,7 @@ Span = tuple[float, float]
 
 @dataclasses.dataclass(frozen=True)
 class Flaws:
-    """`jitter` is an SD in trunk lengths; a real standing knee shows about 0.015."""
+    """Tracking errors. `jitter` is an SD in trunk lengths; a real standing knee has about 0.015."""
 
     jitter: float = 0.015
     dropped_share: float = 0.0

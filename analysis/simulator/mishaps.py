@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from analysis.arrays import Floats
-from analysis.simulator.body import OUTWARD, Posture, ease
+from analysis.simulator.body import OUTWARD, Posture, ease, ease_through
 from analysis.simulator.march import March, support_chair
 from analysis.simulator.scene import Scene
 
@@ -16,7 +16,7 @@ _FLOOR_M = 0.06  # The middle of a limb that lies on it.
 
 
 class Stance(NamedTuple):
-    """The pelvis is in body heights from the feet. `tip_deg` turns the whole body to its right."""
+    """A key pose. The pelvis is in body heights from the feet; `tip_deg` tips all to the right."""
 
     ahead: float
     up: float
@@ -27,7 +27,7 @@ class Stance(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Sequel(Scene):
-    """From the end of `march`, the figure moves through `stances`, each at its time after that."""
+    """A march followed by `stances`, each reached at its time after the march ends."""
 
     march: March
     stances: tuple[tuple[float, Stance], ...]
@@ -47,18 +47,14 @@ class Sequel(Scene):
     def points(self, times_s: Floats) -> Floats:
         march, body, count = self.march, self.march.body, len(times_s)
         after_s = times_s - march.end_s
-        ahead, up, lean, tip, arms = self._stance(after_s).T
+        standing = Stance(0, body.hip_height_m / body.height_m, march.stoop_deg)
+        ahead, up, lean, tip, arms = ease_through([(0.0, standing), *self.stances], after_s).T
         pelvis = np.column_stack([np.zeros(count), ahead, up]) * body.height_m
         feet = OUTWARD * [body.hip_offset_m, 0, 0] + [0, 0, body.ankle_height_m]
         flat = np.zeros((count, 2))
-        posture = Posture(
-            pelvis,
-            flat[:, 0],
-            np.tile(feet, (count, 1, 1)),
-            flat,
-            np.radians(arms)[:, None] + flat,
-            np.radians(lean),
-        )
+        ankles = np.tile(feet, (count, 1, 1))
+        arm_swing = np.radians(arms)[:, None] + flat
+        posture = Posture(pelvis, flat[:, 0], ankles, flat, arm_swing, np.radians(lean))
         turns = Rotation.from_rotvec(np.outer(np.radians(tip), [0, 1, 0])).as_matrix()
         points = np.einsum("nij,nkj->nki", turns, body.landmarks(posture))
         points[..., 2] += 0.2 * np.abs(np.sin(np.radians(tip)))[:, None]  # Onto the lower side.
@@ -67,13 +63,6 @@ class Sequel(Scene):
         return before + ease(after_s / 0.4)[:, None, None] * (
             points + np.append(march.drift_m, 0) - before
         )
-
-    def _stance(self, after_s: Floats) -> Floats:
-        body = self.march.body
-        standing = Stance(0, body.hip_height_m / body.height_m, self.march.stoop_deg)
-        moments_s, stances = zip((0.0, standing), *self.stances, strict=True)
-        shares = ease((after_s[:, None] - moments_s[:-1]) / np.diff(moments_s))
-        return np.array(standing) + shares @ np.diff(stances, axis=0)
 
 
 @dataclasses.dataclass(frozen=True)

@@ -27,7 +27,7 @@ class SoftTissue:
 
 @dataclasses.dataclass(frozen=True)
 class Phone:
-    """Held at an angle that the seed decides, upside down included."""
+    """A phone's gyroscope, held at an angle that the seed decides, upside down included."""
 
     rate_hz: float = 60.0
     noise_deg_s: float = 2.0

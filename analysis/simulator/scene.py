@@ -1,4 +1,4 @@
-"""What every scripted movement offers: landmarks, or drawn frames."""
+"""The base of every scripted movement, which gives landmarks or drawn frames."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator

@@ -28,27 +28,23 @@ def treadmill_view(facing_left: bool = True, frame_size: tuple[int, int] = (640,
 @dataclasses.dataclass(frozen=True)
 class TreadmillRun(Scene):
     speeds_m_s: tuple[float, ...] = CONDITIONS["walk"]
-    length_s: float = 90.0
+    end_s: float = 90.0
     seed: int = 0
     body: Body = dataclasses.field(default_factory=Body)
-
-    @property
-    def end_s(self) -> float:
-        return self.length_s
 
     @cached_property
     def strikes_s(self) -> Floats:
         """Right and left in turn, from before the recording starts until after it ends."""
         random = np.random.default_rng([self.seed, 8])
         habit, strikes_s = random.uniform(0.93, 1.07), [-3 + random.uniform(0, 0.5)]
-        while strikes_s[-1] < self.length_s + 2:
+        while strikes_s[-1] < self.end_s + 2:
             cadence = habit * (65 + 38 * self._speed(np.array(strikes_s[-1])))
             strikes_s.append(strikes_s[-1] + 60 / float(cadence) * random.normal(1, 0.02))
         return np.array(strikes_s)
 
     def true_strikes_s(self, side: int) -> Floats:
         own = self.strikes_s[1 - side :: 2]
-        return own[(own >= 0) & (own < self.length_s)]
+        return own[(own >= 0) & (own < self.end_s)]
 
     def points(self, times_s: Floats) -> Floats:
         body, strikes_s = self.body, self.strikes_s
@@ -80,9 +76,9 @@ class TreadmillRun(Scene):
             yield frame
 
     def _speed(self, times_s: Floats) -> Floats:
-        knots_s = np.linspace(0, self.length_s, len(self.speeds_m_s))
+        knots_s = np.linspace(0, self.end_s, len(self.speeds_m_s))
         return np.interp(times_s, knots_s, self.speeds_m_s)
 
     def _belt(self, times_s: Floats) -> Floats:
-        fine_s = np.arange(-5, self.length_s + 5, 0.01)
+        fine_s = np.arange(-5, self.end_s + 5, 0.01)
         return np.interp(times_s, fine_s, np.cumsum(self._speed(fine_s)) * 0.01)

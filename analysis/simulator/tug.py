@@ -19,14 +19,7 @@ from analysis.simulator.scene import Scene
 from analysis.simulator.view import View
 
 WALK_M = 3.0
-LEG_HEIGHT_SHARES = {
-    "stand": 0.14,
-    "out": 0.27,
-    "turn": 0.12,
-    "back": 0.27,
-    "spin": 0.08,
-    "sit": 0.12,
-}
+_TIME_SHARES = {"stand": 0.14, "out": 0.27, "turn": 0.12, "back": 0.27, "spin": 0.08, "sit": 0.12}
 _SETTLING = 1.37  # The hips sink on, by about 6 cm, after they touch the seat.
 
 
@@ -37,7 +30,7 @@ def tug_view(angle_deg: float = 90.0) -> View:
 
 @dataclasses.dataclass(frozen=True)
 class UpAndGo(Scene):
-    """`total_s` runs from the first movement to seat contact, and includes `pause_s`."""
+    """One trial. `total_s` runs from first movement to seat contact, and includes `pause_s`."""
 
     total_s: float = 11.0
     pause_s: float = 0.0
@@ -53,7 +46,7 @@ class UpAndGo(Scene):
     @cached_property
     def spans_s(self) -> dict[str, tuple[float, float]]:
         spans, start_s = {}, self.seated_s
-        for name, share in LEG_HEIGHT_SHARES.items():
+        for name, share in _TIME_SHARES.items():
             start_s += self.pause_s * (name == "turn")
             spans[name] = (start_s, start_s + share * (self.total_s - self.pause_s))
             start_s = spans[name][1]

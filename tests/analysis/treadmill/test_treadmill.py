@@ -14,7 +14,7 @@ from analysis.treadmill.score import count_from_pose, count_with_markers
 from stepwell.validation.treadmill_cohort import marker_setup
 from tests.support import filmed, in_slow_motion, real, short_march, slow, tracked
 
-RUN, VIEW = TreadmillRun(CONDITIONS["jog"], length_s=10, seed=3), treadmill_view()
+RUN, VIEW = TreadmillRun(CONDITIONS["jog"], end_s=10, seed=3), treadmill_view()
 SETUP, TRUE_S = marker_setup(RUN, VIEW), RUN.true_strikes_s(LEFT)
 
 
@@ -128,7 +128,7 @@ def test_a_real_run_out_of_focus():
 
 @pytest.mark.parametrize("method", ["pose", "markers"])
 def test_slow_motion_is_undone_and_said(tmp_path, stepwell, method):
-    run = TreadmillRun(CONDITIONS["jog"], length_s=4, seed=3)
+    run = TreadmillRun(CONDITIONS["jog"], end_s=4, seed=3)
     frames = run.frames(VIEW, 120) if method == "pose" else run.marker_frames(VIEW, 120)
     write_video(video := tmp_path / "run.mp4", in_slow_motion(frames, from_s=1))
     setup = marker_setup(run, VIEW)
