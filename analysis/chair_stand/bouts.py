@@ -1,4 +1,4 @@
-"""Finding the test in a file, where nobody said "go": after a practice, before a second trial."""
+"""Finding the test among the bouts of rises in a file, which may hold a practice or a retry."""
 
 import dataclasses
 import math
@@ -61,8 +61,8 @@ def find_test(rises: Sequence[Rise], five: bool, saw: Callable[[float, float], b
     return Span(span.start_s, end_s, (*span.warnings, Note.SEVERAL_TRIALS(trials=others + 1)))
 
 
-def of_the_rests(result: ChairResult) -> Iterator[str]:
-    """What may still be amiss."""
+def rest_warnings(result: ChairResult) -> Iterator[str]:
+    """Warnings of a long rest after the first rise, or of a 30 s test that stopped at five."""
     rises = result.rises or ()
     if len(rises) > 2 and len(_bouts(rises)[0]) == 1:
         yield Note.LONG_REST()

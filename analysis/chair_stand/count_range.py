@@ -1,4 +1,4 @@
-"""The fewest and the most stands that the frames allow."""
+"""The range of the count: the fewest and the most stands that the frames allow."""
 
 import dataclasses
 import math
@@ -18,7 +18,7 @@ _QUICKEST_S = 0.4  # From the seat to upright, for somebody whose own pace is no
 
 @dataclasses.dataclass(frozen=True)
 class Allowed:
-    """`hidden` of the `high` stands could lie where the person was not seen."""
+    """The range of a count. `hidden` of the `high` stands could lie in gaps in the tracking."""
 
     low: int
     high: int
@@ -31,7 +31,7 @@ class Allowed:
 
 
 def leaning(settings: ChairSettings, way: int) -> ChairSettings:
-    """The lines as a lenient judge would draw them, for a `way` of 1, or a strict one, for -1."""
+    """The thresholds made more lenient, for a `way` of 1, or stricter, for -1."""
     doubt = way * settings.doubt_share
     return dataclasses.replace(
         settings, full_share=settings.full_share - doubt, seated_share=settings.seated_share + doubt

@@ -1,4 +1,4 @@
-"""A chair test from a video or a landmark CSV, with its outputs and its chart."""
+"""Scoring a chair test from a video or a landmark CSV, and writing its files and chart."""
 
 from pathlib import Path
 

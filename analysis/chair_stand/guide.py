@@ -1,7 +1,7 @@
 """The two chair tests as the device gives them, with its advice and its practice stand."""
 
 import dataclasses
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -11,12 +11,7 @@ from analysis.chair_stand.files import rises_chart
 from analysis.chair_stand.motion import FACING_THIGH_SHANKS, thigh_across
 from analysis.chair_stand.result import FIVE_TIMES, THIRTY_SECONDS, ChairResult, is_wide
 from analysis.chair_stand.score import score_chair_stand
-from analysis.chair_stand.settings import (
-    FIVE,
-    FIVE_LIMIT_S,
-    TEST_S,
-    ChairSettings,
-)
+from analysis.chair_stand.settings import FIVE, FIVE_LIMIT_S, TEST_S, ChairSettings
 from analysis.charts import Chart
 from analysis.landmarks import HIPS, SHOULDERS, Joint, PoseSeries
 from analysis.messages import Words, join
@@ -70,7 +65,17 @@ class _ChairTest(MobilityTest[ChairResult]):
         return check_seated(recent, look_seated, Say.SIT_DOWN)
 
     def suggest(self, recent: PoseSeries) -> list[Words]:
-        return list(suggest(recent))
+        """A seated person can be in full view, and stand up out of it."""
+        points = recent.points[look_seated(recent.points), :, :2]
+        if len(points) == 0:
+            return []
+        advice: list[Words] = []
+        trunk_px = np.linalg.norm(points[:, SHOULDERS] - points[:, HIPS], axis=2).mean()
+        if np.median(points[:, Joint.NOSE, 1]) < _RISES_TRUNKS * trunk_px:
+            advice.append(Say.HEADROOM)
+        if abs(thigh_across(points)) < _TURN_BELOW:
+            advice.append(Say.TURN_THE_CHAIR)
+        return advice
 
     def practice(self, settings: ChairSettings, briefly: bool) -> Practice:
         return Practice(
@@ -122,12 +127,8 @@ class _ChairTest(MobilityTest[ChairResult]):
         return None if start_s is None or duration_s is None else (start_s, start_s + duration_s)
 
     def measure(self, result: ChairResult) -> dict[str, float | None]:
-        names = [
-            *(key for key, *_ in self.measures),
-            "slowing_percent",
-            "stands",
-            "to_fifth_stand_s",
-        ]
+        names = [key for key, *_ in self.measures]
+        names += ["slowing_percent", "stands", "to_fifth_stand_s"]
         return {name: getattr(result, name) for name in names}
 
     def charts(self, result: ChairResult, pose: PoseSeries | None) -> dict[str, list[Chart]]:
@@ -195,26 +196,13 @@ class FiveStands(_ChairTest):
 
 
 def _score_in_words(result: ChairResult) -> str:
-    low, high = result.score_range if result.range_reason and result.score_range else (None, None)
+    if result.range_reason and result.score_range:
+        low, high = result.score_range
+        between = Tell.SECONDS_BETWEEN if result.to_fifth_sit_s else Tell.STANDS_BETWEEN
+        return between(low=low, high=high)
     if result.to_fifth_sit_s:
-        if low is None:
-            return Tell.SECONDS(seconds=result.to_fifth_sit_s)
-        return Tell.SECONDS_BETWEEN(low=low, high=high)
-    if low is None:
-        return Tell.STANDS(count=result.stands)
-    return Tell.STANDS_BETWEEN(low=low, high=high)
-
-
-def suggest(recent: PoseSeries) -> Iterator[Say]:
-    """A seated person can be in full view, and stand up out of it."""
-    points = recent.points[look_seated(recent.points), :, :2]
-    if len(points) == 0:
-        return
-    trunk_px = np.linalg.norm(points[:, SHOULDERS] - points[:, HIPS], axis=2).mean()
-    if np.median(points[:, Joint.NOSE, 1]) < _RISES_TRUNKS * trunk_px:
-        yield Say.HEADROOM
-    if abs(thigh_across(points)) < _TURN_BELOW:
-        yield Say.TURN_THE_CHAIR
+        return Tell.SECONDS(seconds=result.to_fifth_sit_s)
+    return Tell.STANDS(count=result.stands)
 
 
 def judge_practice(pose: PoseSeries, since_s: float, settings: ChairSettings) -> Live:

@@ -1,4 +1,4 @@
-"""From landmarks to how far the person has risen from the seat.
+"""The sit-to-stand signal: how far the person has risen from the seat, from landmarks.
 
 The pose model misplaces hips that a bowed trunk or a skirt hides, by up to half of a rise, but it
 follows the shoulders well. A seated person's shoulders stay one trunk from the seat however they
@@ -39,7 +39,7 @@ _GLITCH_TRUNKS = 0.4  # There and back within three frames: nobody is so quick.
 
 @dataclasses.dataclass(frozen=True)
 class Motion:
-    """A person at their chair. Lengths are in trunks, with x forward and y up from the feet.
+    """Smoothed side-on landmarks. Lengths are in trunks, with x forward and y up from the feet.
 
     `lift` is how far they have risen, on the timeline's grid, and `lift_seen` in its samples.
     """

@@ -1,4 +1,4 @@
-"""What a chair test means for one person. No norm holds for a push with the hands."""
+"""Norms, leg power and the summary of a chair test. No norm holds for a push with the hands."""
 
 import dataclasses
 import math

@@ -14,7 +14,7 @@ Hands = Literal["crossed", "free", "pushed"]
 
 @dataclasses.dataclass(frozen=True)
 class Rise:
-    """One time up and down again. It leaves, is upright and is seated within 5% of the way.
+    """One sit-to-stand-to-sit. Leaving, upright and seated are timed at 5% from each end.
 
     `height` is the share of the way to the person's own upright. `lean_deg` is how far the
     trunk is forward of the vertical as the hips leave the seat.
@@ -38,7 +38,7 @@ class Rise:
 
 @dataclasses.dataclass(frozen=True)
 class ChairNorms:
-    """Thirty seconds have the middle two, and five stands the last two."""
+    """Norms for an age band: a range and a standard for 30 s, or an average for five stands."""
 
     age_band: tuple[int, int]
     usual_range: tuple[int, int] | None = None
@@ -49,7 +49,7 @@ class ChairNorms:
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class ChairResult(Result):
-    """`rise_s`, `sit_s` and `lean_deg` are the medians over the stands."""
+    """A scored chair test. `rise_s`, `sit_s` and `lean_deg` are medians over the stands."""
 
     test: str = THIRTY_SECONDS
     stands: int | None = None
@@ -82,7 +82,7 @@ class ChairResult(Result):
 
     @property
     def score_range(self) -> tuple[float, float] | None:
-        """A clinic's score has none of its own."""
+        """A score typed in from a clinic has no range, so it is both ends."""
         if self.test == FIVE_TIMES:
             time_s = self.to_fifth_sit_s
             return self.to_fifth_sit_range_s or (None if time_s is None else (time_s, time_s))

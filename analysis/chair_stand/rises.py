@@ -1,4 +1,4 @@
-"""Each time that the person went up and down, and whether that was a stand."""
+"""Finding each rise from the seat, its timing, and whether it counts as a stand."""
 
 import dataclasses
 from itertools import pairwise
@@ -145,7 +145,7 @@ def _arrives(way: Floats) -> int:
     return min(nearly + round(min(0.55 * (nearly - midway), 0.5 * GRID_HZ)), there)
 
 
-def first_movement_s(motion: Motion, risen: Floats, crest: Crest, since: int = 0) -> float:
+def first_movement_s(motion: Motion, risen: Floats, crest: Crest, since: int) -> float:
     """When the shoulders left their last rest before this rise, and after the index `since`."""
     leaves = max(moments(risen, crest)[0], since + 1)
     shoulders = motion.middle(SHOULDERS)[since : leaves + 1]

@@ -47,14 +47,14 @@ def score_chair_stand(
             return dataclasses.replace(blank, reason=damage or error.reason)
         if damage and Reason.STANDS_HIDDEN in codes_in(result.range_reason):
             result = dataclasses.replace(result, range_reason=damage)
-        rests = bouts.of_the_rests(result) if go_s is None else ()
+        rests = bouts.rest_warnings(result) if go_s is None else ()
         return dataclasses.replace(result, warnings=(*result.warnings, *found.warnings, *rests))
 
     return for_participant(score_until_a_fall(pose, go_s, score), who, settings)
 
 
 def _describe(result: ChairResult) -> ChairResult:
-    """What the stands had in common, and how they changed."""
+    """Add the use of the hands, the medians over the stands, and the slowing."""
     stands = result.stood
 
     def usual(values: Iterable[float | None]) -> float | None:

@@ -1,4 +1,4 @@
-"""What a user might weigh. Heights are shares of the way from the seat to the person's upright."""
+"""The chair tests' settings. Heights are shares of the way from seat to the person's upright."""
 
 import dataclasses
 

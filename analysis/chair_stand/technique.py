@@ -1,4 +1,4 @@
-"""What the trunk and the hands did on the way up."""
+"""Trunk lean and the use of the hands during a rise."""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""A person's rises from their chair, held against the clock of either test."""
+"""Counting and timing the rises of one recording by the rules of either chair test."""
 
 import dataclasses
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from analysis.arrays import Floats
 from analysis.chair_stand import count_range, technique
 from analysis.chair_stand.motion import CURVED_HOLE_S, follow
-from analysis.chair_stand.result import ChairResult, Rise, is_wide
+from analysis.chair_stand.result import ChairResult, Outcome, Rise, is_wide
 from analysis.chair_stand.rises import (
     HALFWAY,
     Crest,
@@ -31,7 +31,7 @@ _USELESS_STANDS, _USELESS_SHARE = 4, 0.5  # A range wider than both says nothing
 
 
 class Trial:
-    """Making one raises `Unscorable` unless the landmarks show somebody at a chair."""
+    """One recording's rises and clock. Raises `Unscorable` unless somebody is at a chair."""
 
     def __init__(self, pose: PoseSeries, go_s: float | None, settings: ChairSettings) -> None:
         self._settings, self._go_s = settings, go_s
@@ -46,9 +46,8 @@ class Trial:
         self._settled = go_s is None and self._is_settling(self._crests[0])
         self._crests = self._since_start(self._crests)
         self._seen_s = float(motion.times_s[-1]) - self.start_s
-        self._filmed_s = (
-            self._seen_s if motion.walked_off else float(pose.times_s[-1]) - self.start_s
-        )
+        last_s = motion.times_s[-1] if motion.walked_off else pose.times_s[-1]
+        self._filmed_s = float(last_s) - self.start_s
         if not self._seen_s >= _LEAST_S:
             raise Unscorable(Reason.ENDS_BEFORE_THE_TEST)
 
@@ -61,9 +60,8 @@ class Trial:
         duration_s = TEST_S if complete else self._filmed_s
         rises = self._rises(self._until(min(duration_s, self._seen_s), halfway_counts=complete))
         slack_s = _SLACK_IN_A_FILE_S if self._go_s is None else _SLACK_S
-        counted = self._counted(
-            blank, rises, duration_s, self._allow(duration_s, slack_s * complete)
-        )
+        allowed = self._allow(duration_s, slack_s * complete)
+        counted = self._counted(blank, rises, duration_s, allowed)
         return dataclasses.replace(counted, status="complete" if complete else "partial")
 
     def five_times(self, blank: ChairResult) -> ChairResult:
@@ -150,10 +148,8 @@ class Trial:
             height = risen[crest.start : end + 1].max(initial=0)
             enough = HALFWAY if halfway_counts else settings.full_share
             if height > settings.seated_share:
-                counts = has_sat and height > enough
-                crests.append(
-                    dataclasses.replace(crest, outcome="counted" if counts else "unfinished")
-                )
+                outcome: Outcome = "counted" if has_sat and height > enough else "unfinished"
+                crests.append(dataclasses.replace(crest, outcome=outcome))
         return crests
 
     def _rises(self, crests: Sequence[Crest]) -> list[Rise]:

@@ -1,4 +1,4 @@
-"""Leaving the chair and coming back to it, which start and stop the clock."""
+"""The rise from the chair and the seat contact, which start and stop the clock."""
 
 import dataclasses
 

@@ -1,4 +1,4 @@
-"""The few signals that the phases are read from, whether from 3D landmarks or one camera."""
+"""The signals that the phases are found in, whether from 3D landmarks or one camera."""
 
 import dataclasses
 
@@ -18,7 +18,7 @@ _SCALE_DOUBT_3D = 0.03
 
 @dataclasses.dataclass(frozen=True)
 class Course:
-    """Each signal lies on the timeline's grid."""
+    """A trial's posture, position and heading over time, each on the timeline's grid."""
 
     timeline: Timeline
     upright: Floats  # About 0 seated, and 1 standing.
@@ -41,7 +41,6 @@ class Course:
 def course_from_3d(timeline: Timeline, points: Floats) -> Course:
     """`points` are already smoothed onto the grid."""
     shoulders, hips, knees, ankles = middles(points)
-    across = np.diff(points[:, SHOULDERS] + points[:, HIPS], axis=1)[:, 0]
     thigh, shank = (hips - knees)[:, 2], (knees - ankles)[:, 2]
     return Course(
         timeline,
@@ -49,7 +48,7 @@ def course_from_3d(timeline: Timeline, points: Floats) -> Course:
         hip_height=hips[:, 2],
         shoulders=shoulders / np.median(np.linalg.norm(shoulders - hips, axis=1)),
         place_m=hips[:, :2],
-        heading_deg=np.degrees(np.unwrap(np.arctan2(across[:, 1], across[:, 0]))),
+        heading_deg=np.degrees(yaw(points[:, SHOULDERS] + points[:, HIPS])),
         heading_sure=timeline.seen,
         feet_m=(ankles[:, :2],),
         scale_doubt=_SCALE_DOUBT_3D,
@@ -60,3 +59,9 @@ def timeline_of(times_s: Floats) -> Timeline:
     if len(times_s) < MIN_FRAMES or np.median(np.diff(times_s)) > 1.01 / MIN_RATE_HZ:
         raise Unscorable(Reason.NOT_SEEN)
     return Timeline(times_s)
+
+
+def yaw(pair: Floats) -> Floats:
+    """Unwrapped radians about the vertical, of the line from a left point to a right one."""
+    across = pair[:, 1] - pair[:, 0]
+    return np.unwrap(np.arctan2(across[:, 1], across[:, 0]))

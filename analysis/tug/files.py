@@ -1,4 +1,4 @@
-"""One Timed Up and Go from a file, a video or a CSV of landmarks, with its outputs."""
+"""Scoring a Timed Up and Go from a video or a landmark CSV, and finding its settings."""
 
 import dataclasses
 from pathlib import Path
@@ -57,7 +57,8 @@ def analyse_trial(
         result, times_s, points = score_tug_3d(trial, config), np.empty(0), trial.points_m
         if result.phases:
             timeline, points = on_grid(trial)
-            motion = times_s, points = timeline.grid_s, points
+            times_s = timeline.grid_s
+            motion = times_s, points
     else:
         pose, source = read_pose(path, progress, in_place=False, at_a_chair=False)
         result = score_tug_video(pose, participant_of(config), source=source)

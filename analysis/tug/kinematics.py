@@ -1,10 +1,11 @@
-"""From 3D landmarks: angles of trunk and limbs, their coupling, and the centre of mass."""
+"""Joint angles, vector coding and the extrapolated centre of mass, from 3D landmarks."""
 
 import numpy as np
 
 from analysis.arrays import Floats
 from analysis.landmarks import ANKLES, ELBOWS, HEELS, HIPS, KNEES, SHOULDERS, SIDES, TOES
 from analysis.timeline import GRID_HZ
+from analysis.tug.course import yaw
 from analysis.tug.result import Coupling, Phases
 
 GRAVITY_M_S2 = 9.81
@@ -22,7 +23,7 @@ def measure_angles(points: Floats) -> dict[str, Floats]:
     """Degrees over time. Joints read 0 when standing straight, and positive when flexed."""
     shoulders, hips = points[:, SHOULDERS], points[:, HIPS]
     trunk = (shoulders - hips).mean(axis=1)
-    pelvis_yaw, trunk_yaw = _yaw(hips), _yaw(shoulders)
+    pelvis_yaw, trunk_yaw = yaw(hips), yaw(shoulders)
     forward = np.column_stack([-np.sin(pelvis_yaw), np.cos(pelvis_yaw)])[:, None]
 
     def swing(segments: Floats) -> Floats:
@@ -44,27 +45,6 @@ def measure_angles(points: Floats) -> dict[str, Floats]:
         "trunk_rotation": np.degrees(trunk_yaw),
         "pelvis_rotation": np.degrees(pelvis_yaw),
     } | {f"{s}_{name}": pair[:, n] for name, pair in per_side.items() for n, s in enumerate(SIDES)}
-
-
-def extrapolated_centre(points: Floats) -> Floats:
-    """Hof's XCoM on the floor, (n, 2). As in the paper, the pelvis is the centre of mass."""
-    pelvis = points[:, HIPS].mean(axis=1)
-    pendulum_m = np.percentile(pelvis[:, 2] - points[:, HEELS, 2].min(axis=1), 75)
-    velocity = np.gradient(pelvis[:, :2], axis=0) * GRID_HZ
-    return pelvis[:, :2] + velocity / np.sqrt(GRAVITY_M_S2 / pendulum_m)
-
-
-def deviation_from_straight(path_m: Floats) -> float | None:
-    """The mean distance from the straight line that fits the path best."""
-    if len(path_m) < 3:
-        return None
-    centred = path_m - path_m.mean(axis=0)
-    return float(np.abs(centred @ np.linalg.eigh(centred.T @ centred)[1][:, 0]).mean())
-
-
-def _yaw(pair: Floats) -> Floats:
-    across = pair[:, 1] - pair[:, 0]
-    return np.unwrap(np.arctan2(across[:, 1], across[:, 0]))
 
 
 def code_phases(times_s: Floats, angles: dict[str, Floats], phases: Phases) -> list[Coupling]:
@@ -97,3 +77,19 @@ def couple(phase: str, names: tuple[str, str], proximal: Floats, distal: Floats)
         distal_percent=float(other_alone),
         angles_deg=tuple((np.degrees(angles) % 360).round(1).tolist()),
     )
+
+
+def extrapolated_centre(points: Floats) -> Floats:
+    """Hof's XCoM on the floor, (n, 2). As in the paper, the pelvis is the centre of mass."""
+    pelvis = points[:, HIPS].mean(axis=1)
+    pendulum_m = np.percentile(pelvis[:, 2] - points[:, HEELS, 2].min(axis=1), 75)
+    velocity = np.gradient(pelvis[:, :2], axis=0) * GRID_HZ
+    return pelvis[:, :2] + velocity / np.sqrt(GRAVITY_M_S2 / pendulum_m)
+
+
+def deviation_from_straight(path_m: Floats) -> float | None:
+    """The mean distance from the straight line that fits the path best."""
+    if len(path_m) < 3:
+        return None
+    centred = path_m - path_m.mean(axis=0)
+    return float(np.abs(centred @ np.linalg.eigh(centred.T @ centred)[1][:, 0]).mean())

@@ -1,4 +1,4 @@
-"""How long the course was. A time means little beside others unless it was 3 m."""
+"""Estimating the length of the course. Times compare with others only if it was 3 m."""
 
 import dataclasses
 import math
@@ -27,7 +27,7 @@ _BRISK_STEP, _BRISK_STEP_SD = 0.28, 0.17
 
 @dataclasses.dataclass(frozen=True)
 class Length:
-    """In metres: the best estimate, and the least and the most that it could be."""
+    """A course's length in metres: the best estimate, and the least and the most it could be."""
 
     best: float
     low: float

@@ -1,4 +1,4 @@
-"""What a Timed Up and Go time can fairly be compared with."""
+"""Norms for the Timed Up and Go, and the summary of a time."""
 
 import dataclasses
 

@@ -86,49 +86,6 @@ def course_from_camera(pose: PoseSeries, who: Participant) -> Course:
     )
 
 
-def _upright(shoulders_px: Floats, hips_px: Floats, stature_px: Floats) -> Floats:
-    """From this person's own seat to their own standing height, as this camera sees the two."""
-    shoulders, hips = shoulders_px / stature_px, hips_px / stature_px
-    tall = shoulders >= min(_SUNK[0], shoulders.max())
-    height = (shoulders + hips) / np.median((shoulders + hips)[tall])
-    sunk = height[height < np.clip((1 + height.min()) / 2, *_SUNK)]
-    seated = np.percentile(sunk, 30) if len(sunk) else _SEATED
-    return ((height - seated) / (1 - seated)).clip(-1, 2)
-
-
-def _trunk_px(points: Floats, upright: Floats) -> float:
-    shoulders, hips, _, _ = middles(points[upright <= max(upright.min(), 0.5)])
-    return float(np.median(np.linalg.norm(shoulders - hips, axis=1)))
-
-
-def _stretch(points: Floats, stature_px: Floats, upright: Floats) -> float:
-    """How much too wide the picture is.
-
-    A seated thigh and the shoulders lie at right angles, so together they look alike from any side.
-    """
-    seated = upright <= max(upright.min(), 0.25)
-    x = points[seated, :, 0] / stature_px[seated, None]
-    reach = np.median((x[:, KNEES] - x[:, HIPS]).mean(axis=1)) / _THIGH
-    width = np.median(np.diff(x[:, SHOULDERS])) / _SHOULDER_WIDTH
-    return float(np.clip(np.hypot(reach, width), 9 / 16, 16 / 9))
-
-
-def _stride(points: Floats, stature_px: Floats) -> Floats:
-    """In statures, along the line in the picture on which the ankles swing past each other."""
-    apart = np.diff(points[:, ANKLES], axis=1)[:, 0] / stature_px[:, None]
-    swings = np.diff(apart, axis=0)
-    return apart @ np.linalg.eigh(swings.T @ swings)[1][:, -1]
-
-
-def _heading_deg(points: Floats, timeline: Timeline, stature_px: Floats) -> Floats:
-    """For each sample. The shoulders show front and back, and toes and nose show left and right."""
-    x = points[..., 0] / np.interp(timeline.times_s, timeline.grid_s, stature_px)[:, None]
-    towards = -np.diff(x[:, SHOULDERS])[:, 0] / _SHOULDER_WIDTH
-    toes = (x[:, TOES] - x[:, HEELS]).mean(axis=1) / _FOOT
-    nose = (x[:, Joint.NOSE] - x[:, EARS].mean(axis=1)) / _NOSE
-    return np.degrees(np.unwrap(np.arctan2(np.nansum([toes, nose], axis=0) / 2, towards)))
-
-
 def standing_stature(feet: Floats, shank_px: Floats, height_px: Floats) -> Floats:
     """For each sample, how tall the person would look if they stood where their feet are.
 
@@ -174,3 +131,46 @@ def _tallest_in_each_cell(places: Floats, height_px: Floats) -> Indices:
     cell_px = np.median(height_px) * np.array(_CELL_STATURES[: places.shape[1]])
     cells = np.floor(places[tallest_first] / cell_px)
     return tallest_first[np.unique(cells, axis=0, return_index=True)[1]]
+
+
+def _upright(shoulders_px: Floats, hips_px: Floats, stature_px: Floats) -> Floats:
+    """From this person's own seat to their own standing height, as this camera sees the two."""
+    shoulders, hips = shoulders_px / stature_px, hips_px / stature_px
+    tall = shoulders >= min(_SUNK[0], shoulders.max())
+    height = (shoulders + hips) / np.median((shoulders + hips)[tall])
+    sunk = height[height < np.clip((1 + height.min()) / 2, *_SUNK)]
+    seated = np.percentile(sunk, 30) if len(sunk) else _SEATED
+    return ((height - seated) / (1 - seated)).clip(-1, 2)
+
+
+def _trunk_px(points: Floats, upright: Floats) -> float:
+    shoulders, hips, _, _ = middles(points[upright <= max(upright.min(), 0.5)])
+    return float(np.median(np.linalg.norm(shoulders - hips, axis=1)))
+
+
+def _stretch(points: Floats, stature_px: Floats, upright: Floats) -> float:
+    """How much too wide the picture is.
+
+    A seated thigh and the shoulders lie at right angles, so together they look alike from any side.
+    """
+    seated = upright <= max(upright.min(), 0.25)
+    x = points[seated, :, 0] / stature_px[seated, None]
+    reach = np.median((x[:, KNEES] - x[:, HIPS]).mean(axis=1)) / _THIGH
+    width = np.median(np.diff(x[:, SHOULDERS])) / _SHOULDER_WIDTH
+    return float(np.clip(np.hypot(reach, width), 9 / 16, 16 / 9))
+
+
+def _stride(points: Floats, stature_px: Floats) -> Floats:
+    """In statures, along the line in the picture on which the ankles swing past each other."""
+    apart = np.diff(points[:, ANKLES], axis=1)[:, 0] / stature_px[:, None]
+    swings = np.diff(apart, axis=0)
+    return apart @ np.linalg.eigh(swings.T @ swings)[1][:, -1]
+
+
+def _heading_deg(points: Floats, timeline: Timeline, stature_px: Floats) -> Floats:
+    """For each sample. The shoulders show front and back, and toes and nose show left and right."""
+    x = points[..., 0] / np.interp(timeline.times_s, timeline.grid_s, stature_px)[:, None]
+    towards = -np.diff(x[:, SHOULDERS])[:, 0] / _SHOULDER_WIDTH
+    toes = (x[:, TOES] - x[:, HEELS]).mean(axis=1) / _FOOT
+    nose = (x[:, Joint.NOSE] - x[:, EARS].mean(axis=1)) / _NOSE
+    return np.degrees(np.unwrap(np.arctan2(np.nansum([toes, nose], axis=0) / 2, towards)))

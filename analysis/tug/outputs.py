@@ -1,7 +1,7 @@
 """One trial's files: tables and JSON under tugturn's names, and a report in one HTML file."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -57,21 +57,21 @@ def write_tables(
 
 def flatten(result: TugResult) -> dict[str, object]:
     """Every single value of a result, under names such as `phases_turn_start_s`."""
-
-    def leaves(name: str, value: Any) -> dict[str, object]:
-        if not isinstance(value, dict):
-            return {name: value}
-        return {
-            k: v for key, item in value.items() for k, v in leaves(f"{name}_{key}", item).items()
-        }
-
     data = to_json(dataclasses.replace(result, gait_steps=None, vector_coding=None, norms=None))
     if data["phases"]:  # A trial without a pause gets the same columns as one with.
         data["phases"]["pause"] = data["phases"]["pause"] or dict.fromkeys(data["phases"]["turn"])
     data["warnings"] = " ".join(data["warnings"])
     for name in ("gait_steps", "vector_coding", "norms", "metadata", "reason_code", "messages"):
         del data[name]
-    return {key: item for name, value in data.items() for key, item in leaves(name, value).items()}
+    return dict(_leaves(data))
+
+
+def _leaves(data: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
+    for key, value in data.items():
+        if isinstance(value, dict):
+            yield from _leaves(value, f"{prefix}{key}_")
+        else:
+            yield prefix + key, value
 
 
 def _kinematics(phases: Phases, times_s: Floats, points: Floats) -> dict[str, list[Any]]:
@@ -89,22 +89,18 @@ def _kinematics(phases: Phases, times_s: Floats, points: Floats) -> dict[str, li
 def render_report(result: TugResult, title: str, times_s: Floats, points: Floats) -> str:
     """`points` are (n, 33, 3) in metres, or (n, 33, 2) in pixels from one camera."""
     phases, in_3d = result.phases, points.shape[2] == 3
-    template = files("analysis.tug").joinpath("report.html").read_text(encoding="utf-8")
+    source = files("analysis.tug").joinpath("report.html").read_text(encoding="utf-8")
+    template = Environment(autoescape=True).from_string(source)
     flat = points @ _SIDE_VIEW if in_3d else points
-    return (
-        Environment(autoescape=True)
-        .from_string(template)
-        .render(
-            title=title,
-            result=result,
-            chart_style=STANDALONE_STYLE,
-            phase_names=PHASE_NAMES,
-            measures=MEASURES,
-            figures=_figures(phases, times_s, flat) if phases else {},
-            charts=[c.svg() for c in _charts(result, phases, times_s, points)]
-            if phases and in_3d
-            else [],
-        )
+    charts = _charts(result, phases, times_s, points) if phases and in_3d else []
+    return template.render(
+        title=title,
+        result=result,
+        chart_style=STANDALONE_STYLE,
+        phase_names=PHASE_NAMES,
+        measures=MEASURES,
+        figures=_figures(phases, times_s, flat) if phases else {},
+        charts=[chart.svg() for chart in charts],
     )
 
 
@@ -122,9 +118,8 @@ def _charts(result: TugResult, phases: Phases, times_s: Floats, points: Floats) 
 
     def over_time(label: str, *series: Floats) -> Chart:
         limits = padded(np.concatenate(series))
-        chart = Chart(
-            label, (times_s[0], times_s[-1]), limits, ("Seconds. Gait is shaded.", label), _SIZE
-        )
+        axes = ("Seconds. Gait is shaded.", label)
+        chart = Chart(label, (times_s[0], times_s[-1]), limits, axes, _SIZE)
         for gait in (phases.first_gait, phases.second_gait):
             chart.band((gait.start_s, gait.end_s), limits)
         for values, style in zip(series, ("", "second"), strict=False):
@@ -138,20 +133,11 @@ def _charts(result: TugResult, phases: Phases, times_s: Floats, points: Floats) 
     label = "XCoM seen from above: x, m"
     path = Chart(label, padded(xcom[:, 1]), padded(xcom[:, 0], 0.5), ("y, m", label), _SIZE)
     path.line(xcom[:, 1], xcom[:, 0])
-    return [
-        progress,
-        over_time("Trunk inclination, °", angles["trunk_inclination"]),
-        *(
-            over_time(
-                f"{joint.title()} flexion, °. Left is dashed.",
-                angles[f"right_{joint}"],
-                angles[f"left_{joint}"],
-            )
-            for joint in ("hip", "knee", "ankle")
-        ),
-        path,
-        *map(_coupling_chart, result.vector_coding or ()),
-    ]
+    charts = [progress, over_time("Trunk inclination, °", angles["trunk_inclination"])]
+    for joint in ("hip", "knee", "ankle"):
+        right, left = angles[f"right_{joint}"], angles[f"left_{joint}"]
+        charts.append(over_time(f"{joint.title()} flexion, °. Left is dashed.", right, left))
+    return [*charts, path, *map(_coupling_chart, result.vector_coding or ())]
 
 
 def _coupling_chart(coupling: Coupling) -> Chart:

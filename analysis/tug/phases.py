@@ -1,4 +1,4 @@
-"""Dividing one outing into its phases.
+"""Segmenting a trial into its phases: stand, gait, pause, turn, gait and sit.
 
 As in the paper, gait lies between the chair's zone and the turn. The paper fixes those places for
 its own laboratory; here they come from the trial unless the settings give them.
@@ -57,9 +57,8 @@ def find_phases(course: Course, spatial: Spatial, go_s: float | None) -> Divisio
     upright, back = upright_again(course, outing), int(away[-1])
     lowers = starts_to_sit(course, outing)
     if back > lowers:  # One camera can misjudge the depth; nobody sits down while walking.
-        back = int(
-            away[along_m[away] >= min(along_m[lowers] + ROUGH_TURN_M, along_m[away].max())][-1]
-        )
+        walking_m = min(along_m[lowers] + ROUGH_TURN_M, along_m[away].max())
+        back = int(away[along_m[away] >= walking_m][-1])
     sets_off = max(upright, int(away[0]))
     far_m = along_m[sets_off : back + 1].max() if spatial.y_turn is None else spatial.y_turn
     turn_start, turn_end, direction = _find_turn(course, along_m, sets_off, back)
@@ -113,10 +112,8 @@ def _progress(course: Course, outing: Outing, spatial: Spatial) -> tuple[Floats,
     y_m = course.place_m[:, 1]
     edge_m = seat[1] + CHAIR_ZONE_M if spatial.y_chair is None else spatial.y_chair
     seated_m = max(seat[1], y_m[outing.returns : outing.seated_until].min())
-    if (
-        seated_m > edge_m + spatial.y_chair_tol
-        or y_m[outing.leaves : outing.returns].max() < edge_m + 1
-    ):
+    furthest_m = y_m[outing.leaves : outing.returns].max()
+    if seated_m > edge_m + spatial.y_chair_tol or furthest_m < edge_m + 1:
         raise Unscorable(Reason.CHAIR_MISPLACED(seat_m=seated_m, far_m=y_m.max(), y_chair=edge_m))
     return y_m, float(edge_m if seated_m < edge_m else edge_m + spatial.y_chair_tol)
 

@@ -12,7 +12,7 @@ Direction = Literal["left", "right"]
 
 @dataclasses.dataclass(frozen=True)
 class Phase:
-    """`estimated` marks a phase with a border that the camera could not see."""
+    """A phase's start and end. It is `estimated` if the camera could not see one of them."""
 
     start_s: float
     end_s: float

@@ -89,9 +89,8 @@ def for_participant(result: TugResult, who: Participant) -> TugResult:
         return result
     length = result.length
     norms = None if length and not length.is_standard else look_up_norms(result.total_s, who.age)
-    return dataclasses.replace(
-        result, norms=norms, summary=summarise(result.total_s, norms, length)
-    )
+    summary = summarise(result.total_s, norms, length)
+    return dataclasses.replace(result, norms=norms, summary=summary)
 
 
 def on_grid(trial: Trial3D) -> tuple[Timeline, Floats]:

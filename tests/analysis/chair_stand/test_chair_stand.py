@@ -426,7 +426,7 @@ def test_any_scrap_of_a_recording_gives_a_result():
 def test_what_would_spoil_the_test_is_found_while_they_sit(view, advice):
     seated = filmed(ChairStands((), lasts_s=1.3, body=Body(1.55), seat_m=0.48), view)
     assert TESTS["chair_stand"].check_position(seated) is None
-    assert [one() for one in guide.suggest(seated)] == advice
+    assert [one() for one in TESTS["chair_stand"].suggest(seated)] == advice
 
 
 @pytest.mark.parametrize(
