@@ -1,4 +1,4 @@
-"""How well a device agrees with a reference count, by the methods of Mahoney et al."""
+"""Agreement with a reference count, as in Mahoney et al.: ICC, Bland–Altman and Friedman."""
 
 import dataclasses
 import re
@@ -19,7 +19,6 @@ from analysis.result import Result
 
 MIN_PAIRS = 3
 BOOTSTRAP_SAMPLES = 20_000  # The paper drew 5 million; the interval's ends settle far sooner.
-_ENDS_PERCENT = (2.5, 97.5)
 
 Interval = tuple[float, float]
 _SUMMARIES = {"total", "totals", "sum", "mean", "average", "median", "sd"}
@@ -44,7 +43,7 @@ class Friedman:
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Agreement(Result):
-    """Differences are device less reference, and intervals are 95%."""
+    """One device's agreement. Differences are device less reference, and intervals are 95%."""
 
     test: str = "agreement"
     source: str = "table"
@@ -61,6 +60,23 @@ class Agreement(Result):
     friedman: Friedman | None = None
 
 
+@dataclasses.dataclass(frozen=True)
+class Counts:
+    reference: Floats
+    devices: dict[str, Floats]
+    conditions: list[str] | None
+
+
+def compare(counts: Counts) -> Agreement:
+    """The first device's agreement, holding the others' and the Friedman test across them all."""
+    first, *others = (measure_agreement(counts.reference, v, n) for n, v in counts.devices.items())
+    if not others:
+        return first
+    errors = [relative_errors(counts.reference, v) for v in counts.devices.values()]
+    across_devices = friedman(np.column_stack(errors), counts.conditions)
+    return dataclasses.replace(first, other_devices=tuple(others), friedman=across_devices)
+
+
 def measure_agreement(reference: Floats, device: Floats, name: str | None = None) -> Agreement:
     """Rows in which either value is NaN are left out, with a warning."""
     both = np.isfinite(reference) & np.isfinite(device)
@@ -71,6 +87,7 @@ def measure_agreement(reference: Floats, device: Floats, name: str | None = None
         return Agreement(status="unscorable", reason=reason, device=name, pairs=pairs)
     differences = device - reference
     bias, reach = float(differences.mean()), 1.96 * float(differences.std(ddof=1))
+    low, high = np.percentile(differences, (2.5, 97.5)).tolist()
     icc = interval = None
     try:
         icc, interval = icc_2_1(np.column_stack([reference, device]))
@@ -87,7 +104,7 @@ def measure_agreement(reference: Floats, device: Floats, name: str | None = None
         bias=bias,
         bias_interval=bootstrap_mean(differences),
         limits_of_agreement=(bias - reach, bias + reach),
-        limits_of_agreement_percentile=_ends(differences),
+        limits_of_agreement_percentile=(low, high),
         relative_error_percent=(
             RelativeError(float(np.median(errors)), float(errors.mean()), float(errors.max()))
             if len(errors)
@@ -159,18 +176,6 @@ def friedman(errors: Floats, conditions: list[str] | None = None) -> Friedman | 
     return Friedman(statistic, devices - 1, p_value, len(np.unique(labels)))
 
 
-def _ends(values: Floats) -> Interval:
-    low, high = np.percentile(values, _ENDS_PERCENT)
-    return float(low), float(high)
-
-
-@dataclasses.dataclass(frozen=True)
-class Counts:
-    reference: Floats
-    devices: dict[str, Floats]
-    conditions: list[str] | None
-
-
 def read_counts(
     path: Path, reference: str, devices: Sequence[str], condition: str | None = None
 ) -> Counts:
@@ -204,19 +209,6 @@ def _spelled_alike(text: str) -> str:
     text = re.sub(r"[\u200b\ufeff\u00ad]|\.$", "", re.sub(r"[\u2010-\u2015\u2212]", "-", text))
     text = re.sub(r"(?<=\d),(?=\d)", ".", " ".join(text.replace("_", " ").split()))
     return re.sub(r"(?<=[^\W\d])[ -]+(?=[^\W\d])|(?<=[^\W\d])-(?=\d)|(?<=\D) | (?=\D)", "", text)
-
-
-def compare(counts: Counts) -> Agreement:
-    """The first device's agreement, holding the others' and the Friedman test across them all."""
-    first, *others = (measure_agreement(counts.reference, v, n) for n, v in counts.devices.items())
-    if not others:
-        return first
-    errors = np.column_stack(
-        [relative_errors(counts.reference, v) for v in counts.devices.values()]
-    )
-    return dataclasses.replace(
-        first, other_devices=tuple(others), friedman=friedman(errors, counts.conditions)
-    )
 
 
 def bland_altman(reference: Floats, device: Floats, agreement: Agreement) -> Chart:

@@ -1,4 +1,4 @@
-"""Small SVG charts, for the phone pages and for reports on disk.
+"""Small SVG charts and animated stick figures, for the phone pages and for reports on disk.
 
 Marks carry classes and no colours, so one style sheet can theme them. Series differ in dash or
 shape as well as colour. Drawing a chart takes about a millisecond, where matplotlib's import
@@ -41,11 +41,11 @@ _SHAPES = {
     "square": "m-4-4h8v8h-8z",
 }
 _LEFT, _RIGHT, _TOP, _BOTTOM = 46, 14, 30, 50
-_HEIGHT = 240
+_HEIGHT = 240  # Of an animation.
 
 
 class Chart:
-    """Add marks, then call `svg`. `description` is what a screen reader says."""
+    """An x-y chart: add marks, then call `svg`. `description` is what a screen reader says."""
 
     def __init__(
         self,
@@ -87,7 +87,7 @@ class Chart:
         )
         self._parts.append(f'<path class="whisker {style}" d="{path}"/>')
 
-    def rule(self, y: float, label: str = "") -> None:
+    def rule(self, y: float, label: str) -> None:
         py = self._y(y)[0]
         self._parts.append(f'<path class="rule" d="M{_LEFT} {py:.1f}H{self._width - _RIGHT}"/>')
         self._text(self._width - _RIGHT, py - 5, label, "end")
@@ -119,9 +119,8 @@ class Chart:
         self._text(self._x(sum(x_range) / 2)[0], self._y(value)[0] - 6, label, "middle")
 
     def svg(self, standalone: bool = False) -> str:
-        return wrap_svg(
-            self._description, (self._width, self._height), self._backdrop + self._parts, standalone
-        )
+        size = self._width, self._height
+        return wrap_svg(self._description, size, self._backdrop + self._parts, standalone)
 
     def _axes(self, labels: tuple[str, str], x_ticks: Sequence[tuple[float, str]] | None) -> None:
         floor = self._height - _BOTTOM
@@ -134,9 +133,8 @@ class Chart:
         for value, text in x_ticks:
             px = self._x(value)[0]
             half = 4.6 * len(text)  # Keeps a label at the edge inside the picture.
-            self._text(
-                min(max(px, _LEFT + half - 8), self._width - half), floor + 21, text, "middle"
-            )
+            px = min(max(px, _LEFT + half - 8), self._width - half)
+            self._text(px, floor + 21, text, "middle")
         self._text((_LEFT + self._width - _RIGHT) / 2, self._height - 6, labels[0], "middle")
         self._text(2, 16, labels[1], "start")
 
@@ -197,7 +195,7 @@ def animate(
     """Loop over (n, 33, 2) points, whose y points down. `extra` is a fixed polyline, dashed."""
     everything = np.vstack([points.reshape(-1, 2), *([] if extra is None else [extra])])
     low = np.nanmin(everything, axis=0)
-    span = np.nanmax(everything, axis=0) - np.nanmin(everything, axis=0)
+    span = np.nanmax(everything, axis=0) - low
     scale = 0.8 * _HEIGHT / max(span[1], 1e-6)
     width = max(span[0] * scale + 60, 340)
     shift = [(width - span[0] * scale) / 2, 0.14 * _HEIGHT]

@@ -1,7 +1,7 @@
-"""Which way a run of comparable scores is going, judged against the person's own scatter.
+"""Change in a person's scores: the trend over many tests, and the latest against the usual.
 
-Every likely story is tried: a level that held for a while, and then either dropped at once or
-began to slide. The one that stands out most from the scatter is the answer, if it stands out far
+Each likely story, or change-point model, is fitted: a level that held, then dropped at once or
+slid. The one that stands out most from the person's own scatter is the trend, if it stands out far
 enough for a question that is asked again after every test, and is large enough to matter.
 """
 
@@ -40,7 +40,7 @@ _Verdict = Literal["same", "better", "worse"]
 
 @dataclasses.dataclass(frozen=True)
 class Assessment:
-    """For `better` and `worse`: the level was `earlier` from `from_day` to `until_day`.
+    """A trend. If `better` or `worse`, the level was `earlier` from `from_day` to `until_day`.
 
     It then moved to `now`, at the next test or, if `gradual`, in a straight line up to the last.
     `scatter` is the person's test-to-test SD.
@@ -169,7 +169,7 @@ def _without_odd_days(scores: Floats, scatter: float) -> Floats:
 
 @dataclasses.dataclass(frozen=True)
 class Change:
-    """`unsure` goes with "same": the ranges allow a real change, but do not show one."""
+    """A score against the usual. `unsure` is a "same" whose ranges allow a real change."""
 
     usual: float
     detectable: float
@@ -192,7 +192,9 @@ def change_from_usual(
     if len(earlier) < MIN_FOR_USUAL:
         return None
     usual = median(earlier[-USUAL_OF:])
-    usual_range = [median(ends[-USUAL_OF:]) for ends in _ends(earlier, earlier_ranges)]
+    usual_range = [usual]
+    if earlier_ranges is not None:
+        usual_range = [median(ends[-USUAL_OF:]) for ends in zip(*earlier_ranges, strict=True)]
     verdicts = {
         _verdict(test, end, level) for end in score_range or [score] for level in usual_range
     }
@@ -206,8 +208,3 @@ def _verdict(test: "MobilityTest[Any]", score: float, usual: float) -> _Verdict:
     if abs(gain) <= test.detectable_change(usual):
         return "same"
     return "better" if gain > 0 else "worse"
-
-
-def _ends(scores: Sequence[float], ranges: Sequence[_Range] | None) -> list[Sequence[float]]:
-    """The low ends, and the high ends."""
-    return [scores, scores] if ranges is None else list(zip(*ranges, strict=True))

@@ -1,1 +1,1 @@
-"""The lifts of a thigh from a phone held on it, after Hoffmann et al. Start at `cycles.py`."""
+"""Thigh lifts from a phone's gyroscope, after Hoffmann et al. Start at `cycles.py`."""

@@ -1,4 +1,4 @@
-"""Each lift of the thigh: when, how far and how fast."""
+"""Finding each lift of the thigh, with its angle and its peak angular velocity."""
 
 import dataclasses
 import math
@@ -24,7 +24,7 @@ _UNEVEN_FLANKS = 2.0  # A lift takes at most this much longer one way than the o
 
 @dataclasses.dataclass(frozen=True)
 class Cycle:
-    """The first four are indices into the 60 Hz grid."""
+    """One lift of the thigh. The first four fields are indices into the 60 Hz grid."""
 
     start: int
     fastest: int
@@ -32,7 +32,7 @@ class Cycle:
     end: int
     angle_deg: float
     peak_velocity_deg_s: float
-    angle_sd_deg: float = 0.0
+    angle_sd_deg: float
 
 
 def find_cycles(rates: Floats) -> list[Cycle]:

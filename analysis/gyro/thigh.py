@@ -1,4 +1,4 @@
-"""From the phone's samples to the thigh's turning: resampled, filtered, and in the thigh's axes."""
+"""The thigh's angular velocity from a phone's samples: resampled, filtered and rotated."""
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -38,6 +38,16 @@ def resample_evenly(timeline: Timeline, rates: Floats) -> Floats:
     return spline(timeline.grid_s) * timeline.seen[:, None]
 
 
+def remove_bias(rates: Floats) -> Floats:
+    """A thigh that marches on the spot ends each cycle where it began; what remains is bias.
+
+    Medians over windows keep the one-way turns of picking up the phone out of the estimate.
+    """
+    lag = min(round(BIAS_WINDOW_S * GRID_HZ), len(rates) - 1)
+    angles = np.cumsum(rates, axis=0)
+    return rates - np.median(angles[lag:] - angles[:-lag], axis=0) / lag
+
+
 def low_pass(values: Floats, cutoff_hz: float) -> Floats:
     """Second-order Butterworth, run both ways so that it has no lag."""
     sections = butter(2, cutoff_hz, fs=GRID_HZ, output="sos")
@@ -66,23 +76,14 @@ def adaptive_low_pass(values: Floats) -> Floats:
     return total / weights
 
 
-def parabolic_peak(values: Floats, index: int) -> float:
-    """The top of the parabola through a sample and its neighbours."""
-    if not 0 < index < len(values) - 1:
-        return float(values[index])
-    before, at, after = values[index - 1 : index + 2]
-    bend = before - 2 * at + after
-    return float(at - (after - before) ** 2 / (8 * bend) if at > max(before, after) else at)
-
-
-def remove_bias(rates: Floats) -> Floats:
-    """A thigh that marches on the spot ends each cycle where it began; what remains is bias.
-
-    Medians over windows keep the one-way turns of picking up the phone out of the estimate.
-    """
-    lag = min(round(BIAS_WINDOW_S * GRID_HZ), len(rates) - 1)
-    angles = np.cumsum(rates, axis=0)
-    return rates - np.median(angles[lag:] - angles[:-lag], axis=0) / lag
+def to_thigh_axes(rates: Floats) -> Floats:
+    """(n, 3) with flexion first, positive as the knee rises."""
+    own = _without_turns(rates @ principal_axes(rates))
+    # A thigh waits at the bottom while the other leg works, and only passes through the top.
+    angle = np.cumsum(own[:, 0]) / GRID_HZ
+    window = min(round(BASELINE_S * GRID_HZ), len(angle) - 1) | 1
+    excursion = angle - median_filter(angle, window, mode="mirror")
+    return orient(own, flexion_sign=1 if excursion.clip(-90, 90).sum() >= 0 else -1)
 
 
 def principal_axes(rates: Floats) -> Floats:
@@ -101,16 +102,6 @@ def principal_axes(rates: Floats) -> Floats:
     across = null_space(flexion[None])
     lesser = np.linalg.eigh(across.T @ votes.T @ votes @ across)[1][:, ::-1]
     return np.column_stack([flexion, across @ lesser])
-
-
-def to_thigh_axes(rates: Floats) -> Floats:
-    """(n, 3) with flexion first, positive as the knee rises."""
-    own = _without_turns(rates @ principal_axes(rates))
-    # A thigh waits at the bottom while the other leg works, and only passes through the top.
-    angle = np.cumsum(own[:, 0]) / GRID_HZ
-    window = min(round(BASELINE_S * GRID_HZ), len(angle) - 1) | 1
-    excursion = angle - median_filter(angle, window, mode="mirror")
-    return orient(own, flexion_sign=1 if excursion.clip(-90, 90).sum() >= 0 else -1)
 
 
 def _without_turns(own: Floats) -> Floats:
@@ -132,3 +123,12 @@ def orient(own: Floats, flexion_sign: int) -> Floats:
     own = own * [flexion_sign, 1, 1]
     agreement = np.maximum(own[:, 0], 0) ** 2 @ own
     return own * np.where(agreement < 0, -1, 1)
+
+
+def parabolic_peak(values: Floats, index: int) -> float:
+    """The top of the parabola through a sample and its neighbours."""
+    if not 0 < index < len(values) - 1:
+        return float(values[index])
+    before, at, after = values[index - 1 : index + 2]
+    bend = before - 2 * at + after
+    return float(at - (after - before) ** 2 / (8 * bend) if at > max(before, after) else at)

@@ -44,7 +44,7 @@ ENOUGH_PEOPLE = 10
 
 @dataclasses.dataclass(frozen=True)
 class Take:
-    """One unbroken stretch. The two recordings have their own clocks."""
+    """An unbroken stretch of gyroscope and marker data, each on its own clock."""
 
     gyro: GyroRecording
     marker_times_s: Floats
@@ -59,6 +59,17 @@ class Examples:
     features: Floats
     reference_deg_s: Floats
     analytical_deg_s: Floats
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Comparison(Result):
+    """Peak velocity in °/s against the markers, each person estimated by a model without them."""
+
+    test: str = "gyro_training"
+    source: str = "paired"
+    people: int
+    analytical: Agreement
+    trained: Agreement
 
 
 def read_person(path: Path) -> Examples:
@@ -142,17 +153,6 @@ def _align(reference: Floats, own: Floats, person: str) -> tuple[Floats, Floats]
     if not np.corrcoef(reference, own[:, 0])[0, 1] >= MIN_CORRELATION:
         raise BadInput(f"{person}: the gyroscope and the markers do not show the same movement.")
     return reference, own
-
-
-@dataclasses.dataclass(frozen=True, kw_only=True)
-class Comparison(Result):
-    """Peak velocity in °/s against the markers, each person estimated by a model without them."""
-
-    test: str = "gyro_training"
-    source: str = "paired"
-    people: int
-    analytical: Agreement
-    trained: Agreement
 
 
 def compare_on_held_out_people(

@@ -19,7 +19,7 @@ _EVEN_FRAMES = 61
 
 @dataclasses.dataclass(frozen=True)
 class Contents:
-    """`shown_s` is when each picture of the main stream is shown, and `taken_s` when it was taken.
+    """The main stream's frame times: `shown_s` as played, and `taken_s` as filmed.
 
     `missing_s` is how much sooner the file ends than its header promises.
     """

@@ -1,4 +1,4 @@
-"""When a recording was made, where it says so."""
+"""The date of a recording, from a video's tags or a table's first timestamp."""
 
 import contextlib
 import re
@@ -16,9 +16,8 @@ from analysis.recordings.video import open_container
 
 # An iPhone that trims or shares a video renews `creation_time`, but keeps its own tag.
 _TAGS = ("com.apple.quicktime.creationdate", "creation_time", "date")
-_EARLIEST = datetime(
-    2005, 1, 1, tzinfo=UTC
-)  # A camera whose clock was never set says 1970 or 2000.
+# A camera whose clock was never set says 1970 or 2000.
+_EARLIEST = datetime(2005, 1, 1, tzinfo=UTC)
 _LATEST = datetime(2100, 1, 1, tzinfo=UTC)
 _HEAD_BYTES = 64_000
 _TIME_HEADING = r"t|(system_|logging|date_?|unix_|epoch_)?time(stamp)?(_?[(\[_].*)?"
@@ -57,12 +56,9 @@ def _first_times(head: bytes) -> Iterator[str]:
     text = decode_text(head).replace("\0", "")
     if header := find_header(text, lambda row: len(row) > 2 and any(map(is_time, row))):
         skipped, separator, headings = header
-        rows = (
-            row
-            for _, row in split_rows(text, separator, skipped + 1)
-            if re.search(r"\d", "".join(row))
-        )
-        cells = zip(headings, next(rows, []), strict=False)
+        rows = split_rows(text, separator, skipped + 1)
+        first = next((row for _, row in rows if re.search(r"\d", "".join(row))), [])
+        cells = zip(headings, first, strict=False)
         yield from (cell for heading, cell in cells if is_time(heading))
 
 

@@ -1,4 +1,4 @@
-"""Gyroscope readings from any usual app: a table, a folder or a zip, which is never unpacked."""
+"""Reading a gyroscope app's export: a table, a folder, or a zip that is never unpacked."""
 
 import dataclasses
 import re
@@ -44,12 +44,90 @@ Members = dict[PurePosixPath, Callable[[], bytes]]
 
 @dataclasses.dataclass(frozen=True)
 class GyroRecording:
-    """Strictly rising times from 0, and (n, 3) rates. At `pauses_s` the app was stopped."""
+    """Angular rates, (n, 3), at strictly rising times from 0. At `pauses_s` the app stopped."""
 
     times_s: Floats
     rates_deg_s: Floats
     pauses_s: tuple[float, ...] = ()
     warnings: tuple[str, ...] = ()
+
+
+def read_gyro(path: Path) -> GyroRecording:
+    if path.is_dir():
+        files = [file for file in sorted(path.rglob("*")) if file.is_file()]
+        members: Members = {PurePosixPath(f.relative_to(path)): partial(_read, f) for f in files}
+        return _read_members(members, path)
+    check_file(path, MAX_TABLE_BYTES)
+    if is_zip(path):
+        return _read_zip(path)
+    recording = parse_gyro(read_table(path, is_sensor_header, _WANTED))
+    events = path.parent / "meta" / "time.csv"
+    return _with_pauses(recording, _read(events)) if events.is_file() else recording
+
+
+def is_zip(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(4) == b"PK\x03\x04"
+
+
+def _read(path: Path) -> bytes:
+    check_file(path, MAX_TABLE_BYTES)
+    return path.read_bytes()
+
+
+def _read_zip(path: Path) -> GyroRecording:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if "[Content_Types].xml" in archive.namelist():
+                raise BadInput(f"{path} is a spreadsheet. Export the recording as CSV.")
+            # `zipfile` stops at a member's declared size, so these sizes can be relied on.
+            unpacked = sum(member.file_size for member in archive.infolist())
+            if unpacked > MAX_UNPACKED_BYTES:
+                raise BadInput(
+                    f"{path} unpacks to {unpacked / MB:,.0f} MB; "
+                    f"the limit is {MAX_UNPACKED_BYTES // MB} MB."
+                )
+            names = archive.namelist()
+            return _read_members({PurePosixPath(n): partial(archive.read, n) for n in names}, path)
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise BadInput(f"{path} is a zip that is cut off, damaged or locked.") from error
+
+
+def _read_members(members: Members, path: Path) -> GyroRecording:
+    tables = [
+        name
+        for name in members
+        if name.suffix.lower() in (".csv", ".tsv", ".txt") and not name.name.startswith(".")
+    ]
+    if len(tables) > MAX_MEMBERS:
+        raise BadInput(f"{path} holds {len(tables)} tables. Give one recording at a time.")
+    named = [name for name in tables if "gyro" in name.name.lower()]
+    calibrated = [name for name in named if "uncalibrated" not in name.name.lower()]
+    found: list[tuple[PurePosixPath, Table]] = []
+    for name in calibrated or named or tables:
+        try:
+            table = parse_table(members[name](), f"{path}/{name}", is_sensor_header, _WANTED)
+        except BadInput:
+            if named:
+                raise
+            continue
+        if gyro_columns(table.name, table.columns):
+            found.append((name, table))
+        if len(found) > 1:
+            raise BadInput(f"{path} holds several gyroscope recordings. Name the one to score.")
+    if not found:
+        raise BadInput(f"{path} holds no gyroscope readings.")
+    name, table = found[0]
+    recording, events = parse_gyro(table), members.get(name.parent / "meta" / "time.csv")
+    return _with_pauses(recording, events()) if events else recording
+
+
+def _with_pauses(recording: GyroRecording, events: bytes) -> GyroRecording:
+    """phyphox stops its clock while paused, so only its list of events shows the pauses."""
+    table = parse_table(events, "meta/time.csv", lambda row: "event" in row, "phyphox's events")
+    rows = zip(table.texts("event"), table.numbers("experiment time"), strict=True)
+    starts_s = [float(time_s) for event, time_s in rows if event.upper() == "START"]
+    return dataclasses.replace(recording, pauses_s=tuple(starts_s[1:]))
 
 
 def is_sensor_header(columns: list[str]) -> bool:
@@ -66,10 +144,8 @@ def gyro_columns(table_name: str, columns: list[str]) -> list[str] | None:
             unit = re.search(r"[(\[].*", named[0])
             if unit and not re.search(r"rad|deg|dps|°", unit[0]):
                 continue
-            bare = named[0] in ("x", "gx") and re.search(
-                _OTHER_SENSORS, PurePath(table_name).name.lower()
-            )
-            return None if bare else named
+            of_another_sensor = re.search(_OTHER_SENSORS, PurePath(table_name).name.lower())
+            return None if named[0] in ("x", "gx") and of_another_sensor else named
     return None
 
 
@@ -165,81 +241,3 @@ def _in_seconds(times: Floats, rows: int, heading: str, name: str) -> Floats:
             f"{name} spans {times_s[-1] / 3600:,.0f} hours; the limit is {MAX_DURATION_S // 3600}."
         )
     return times_s
-
-
-def read_gyro(path: Path) -> GyroRecording:
-    if path.is_dir():
-        files = [file for file in sorted(path.rglob("*")) if file.is_file()]
-        members: Members = {PurePosixPath(f.relative_to(path)): partial(_read, f) for f in files}
-        return _read_members(members, path)
-    check_file(path, MAX_TABLE_BYTES)
-    if is_zip(path):
-        return _read_zip(path)
-    recording = parse_gyro(read_table(path, is_sensor_header, _WANTED))
-    events = path.parent / "meta" / "time.csv"
-    return _with_pauses(recording, _read(events)) if events.is_file() else recording
-
-
-def is_zip(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(4) == b"PK\x03\x04"
-
-
-def _read(path: Path) -> bytes:
-    check_file(path, MAX_TABLE_BYTES)
-    return path.read_bytes()
-
-
-def _read_zip(path: Path) -> GyroRecording:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if "[Content_Types].xml" in archive.namelist():
-                raise BadInput(f"{path} is a spreadsheet. Export the recording as CSV.")
-            # `zipfile` stops at a member's declared size, so these sizes can be relied on.
-            unpacked = sum(member.file_size for member in archive.infolist())
-            if unpacked > MAX_UNPACKED_BYTES:
-                raise BadInput(
-                    f"{path} unpacks to {unpacked / MB:,.0f} MB; "
-                    f"the limit is {MAX_UNPACKED_BYTES // MB} MB."
-                )
-            names = archive.namelist()
-            return _read_members({PurePosixPath(n): partial(archive.read, n) for n in names}, path)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise BadInput(f"{path} is a zip that is cut off, damaged or locked.") from error
-
-
-def _read_members(members: Members, path: Path) -> GyroRecording:
-    tables = [
-        name
-        for name in members
-        if name.suffix.lower() in (".csv", ".tsv", ".txt") and not name.name.startswith(".")
-    ]
-    if len(tables) > MAX_MEMBERS:
-        raise BadInput(f"{path} holds {len(tables)} tables. Give one recording at a time.")
-    named = [name for name in tables if "gyro" in name.name.lower()]
-    calibrated = [name for name in named if "uncalibrated" not in name.name.lower()]
-    found: list[tuple[PurePosixPath, Table]] = []
-    for name in calibrated or named or tables:
-        try:
-            table = parse_table(members[name](), f"{path}/{name}", is_sensor_header, _WANTED)
-        except BadInput:
-            if named:
-                raise
-            continue
-        if gyro_columns(table.name, table.columns):
-            found.append((name, table))
-        if len(found) > 1:
-            raise BadInput(f"{path} holds several gyroscope recordings. Name the one to score.")
-    if not found:
-        raise BadInput(f"{path} holds no gyroscope readings.")
-    name, table = found[0]
-    recording, events = parse_gyro(table), members.get(name.parent / "meta" / "time.csv")
-    return _with_pauses(recording, events()) if events else recording
-
-
-def _with_pauses(recording: GyroRecording, events: bytes) -> GyroRecording:
-    """phyphox stops its clock while paused, so only its list of events shows the pauses."""
-    table = parse_table(events, "meta/time.csv", lambda row: "event" in row, "phyphox's events")
-    rows = zip(table.texts("event"), table.numbers("experiment time"), strict=True)
-    starts_s = [float(time_s) for event, time_s in rows if event.upper() == "START"]
-    return dataclasses.replace(recording, pauses_s=tuple(starts_s[1:]))

@@ -1,6 +1,6 @@
-"""Tables of text as people save them. Every reader of a CSV goes through here.
+"""Reading and writing CSV, and writing results as JSON. Every CSV reader goes through here.
 
-It copes with any usual encoding, separator and decimal mark, letter case, stray spaces, title
+Reading copes with any usual encoding, separator and decimal mark, letter case, stray spaces, title
 rows, comments, empty rows and repeated headers. What stays ambiguous is refused with its line.
 """
 
@@ -141,6 +141,24 @@ def has_header(path: Path, is_header: IsHeader) -> bool:
         return find_header(decode_text(file.read(256_000)), is_header) is not None
 
 
+def find_header(text: str, is_header: IsHeader) -> tuple[int, str, list[str]] | None:
+    """How many lines precede the header, the separator, and the headings."""
+    for skipped, line in enumerate(text[:256_000].split("\n")[:HEADER_WITHIN_LINES]):
+        # The commonest separator first, since a heading may hold another, as in "Time (s)".
+        for separator in sorted(_SEPARATORS, key=lambda mark: (mark == " ", -line.count(mark))):
+            _, cells = next(split_rows(line[:100_000].replace("\0", ""), separator, 0), (0, []))
+            if cells and is_header([column_key(cell) for cell in cells]):
+                return skipped, separator, cells
+    return None
+
+
+def split_rows(text: str, separator: str, skip: int) -> Iterator[tuple[int, list[str]]]:
+    lines = islice(io.StringIO(text), skip, None)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    for row in reader:
+        yield skip + reader.line_num, row
+
+
 def write_table(path: Path, headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     with path.open("w", newline="", encoding="utf-8") as file:
         file.write(format_table(headings, rows))
@@ -159,24 +177,6 @@ def _cell(value: object) -> object:
     if isinstance(value, float | np.floating):
         return round(float(value), 6) if np.isfinite(value) else None
     return value
-
-
-def find_header(text: str, is_header: IsHeader) -> tuple[int, str, list[str]] | None:
-    """How many lines precede the header, the separator, and the headings."""
-    for skipped, line in enumerate(text[:256_000].split("\n")[:HEADER_WITHIN_LINES]):
-        # The commonest separator first, since a heading may hold another, as in "Time (s)".
-        for separator in sorted(_SEPARATORS, key=lambda mark: (mark == " ", -line.count(mark))):
-            _, cells = next(split_rows(line[:100_000].replace("\0", ""), separator, 0), (0, []))
-            if cells and is_header([column_key(cell) for cell in cells]):
-                return skipped, separator, cells
-    return None
-
-
-def split_rows(text: str, separator: str, skip: int) -> Iterator[tuple[int, list[str]]]:
-    lines = islice(io.StringIO(text), skip, None)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    for row in reader:
-        yield skip + reader.line_num, row
 
 
 def write_json(path: Path, result: Result) -> None:

@@ -1,4 +1,4 @@
-"""A trial of 3D landmarks in tugturn's files: a CSV, and a TOML of settings and metadata."""
+"""Reading a 3D trial in tugturn's format: a landmark CSV, and a TOML of settings and metadata."""
 
 import dataclasses
 import math

@@ -1,4 +1,4 @@
-"""Video files as a stream of upright frames, each with its own time."""
+"""Reading video files as upright frames, each with its own time, and writing them."""
 
 import dataclasses
 import math
@@ -50,7 +50,7 @@ class Frame:
 
 
 class Thinner:
-    """Keeps the first frame of each tick of a clock, and none that goes back in time."""
+    """Limits the frame rate: keeps the first frame of each tick, and none that goes back."""
 
     def __init__(self, max_rate_hz: float | None) -> None:
         self._ticks_per_s = max_rate_hz or 10_000.0
@@ -88,7 +88,9 @@ class Video:
         if len(contents.taken_s) < 2:
             raise BadInput(f"{path} holds no moving pictures.")
         duration_s = float(np.ptp(contents.taken_s))
-        _check_length(path, duration_s)
+        if duration_s > MAX_DURATION_S:
+            minutes, limit = duration_s / 60, MAX_DURATION_S // 60
+            raise BadInput(f"{path} is {minutes:.0f} minutes long; the limit is {limit}.")
         return cls(path, duration_s, contents)
 
     @property
@@ -262,13 +264,6 @@ def turn_upright(image: np.ndarray, rotation_deg: int) -> Image:
     """Turn a picture anticlockwise."""
     turn = _TURNS.get(round(rotation_deg / 90) * 90 % 360)
     return image if turn is None else np.asarray(cv2.rotate(image, turn))
-
-
-def _check_length(path: Path, duration_s: float) -> None:
-    if duration_s > MAX_DURATION_S:
-        raise BadInput(
-            f"{path} is {duration_s / 60:.0f} minutes long; the limit is {MAX_DURATION_S // 60}."
-        )
 
 
 def _no_pictures(path: Path) -> BadInput:

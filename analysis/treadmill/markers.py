@@ -26,7 +26,7 @@ Box = tuple[int, int, int, int]  # x, y, width, height
 
 @dataclasses.dataclass(frozen=True)
 class MarkerSetup:
-    """Pixels of the first frame, counted from its top left corner."""
+    """Where the two markers are in the first frame, in pixels from its top left corner."""
 
     marker: Point
     reference: Point
@@ -180,11 +180,8 @@ def _require_marker(
     _, blobs, sizes, _ = cv2.connectedComponentsWithStats(matches)
     blob = blobs[point[1], point[0]]
     _, _, width, height, area = sizes[blob]
-    if (
-        blob == 0
-        or area < MIN_MARKER_PX
-        or max(width, height) > MAX_MARKER_SHARE * min(blobs.shape)
-    ):
+    too_large = max(width, height) > MAX_MARKER_SHARE * min(blobs.shape)
+    if blob == 0 or area < MIN_MARKER_PX or too_large:
         raise BadInput(
             f"{flag} {point[0]},{point[1]} is not on a marker: no small patch of one colour is "
             "there. Read the point off the picture that --grid writes."

@@ -1,4 +1,4 @@
-"""The files of one treadmill count, and the picture from which its markers are read."""
+"""Writing a treadmill count's files, and the gridded frame for reading off marker positions."""
 
 from pathlib import Path
 
@@ -19,9 +19,8 @@ def write_outputs(count: Count, folder: Path, stem: str) -> None:
     write_json(folder / f"{stem}_treadmill.json", result)
     if strikes is None or not result.cadence_over_time:
         return
-    rows = [
-        (time_s, SIDES[side]) for time_s, side in zip(strikes.times_s, strikes.sides, strict=True)
-    ]
+    sides = [SIDES[side] for side in strikes.sides]
+    rows = list(zip(strikes.times_s, sides, strict=True))
     write_table(folder / f"{stem}_strikes.csv", ["time_s", "side"], rows)
     span_s = (0.0, result.duration_s)
     what = "Foot ahead of the reference, px" if result.method == "markers" else "Feet apart, legs"
@@ -31,9 +30,8 @@ def write_outputs(count: Count, folder: Path, stem: str) -> None:
     left, right = (strikes.peaks[strikes.sides == side] for side in (LEFT, RIGHT))
     travel.marks(strikes.timeline.grid_s[left], strikes.travel[left])
     travel.marks(strikes.timeline.grid_s[right], strikes.travel[right], "cross", "second")
-    times_s, rates = zip(
-        *((c.time_s, c.steps_per_min) for c in result.cadence_over_time), strict=True
-    )
+    times_s = [one.time_s for one in result.cadence_over_time]
+    rates = [one.steps_per_min for one in result.cadence_over_time]
     limits = (min(rates) - 10, max(rates) + 10)
     cadence = Chart("Cadence", span_s, limits, ("Seconds", "Steps a minute"), _SIZE)
     cadence.line(times_s, rates)
@@ -49,7 +47,7 @@ def write_outputs(count: Count, folder: Path, stem: str) -> None:
 
 
 def write_grid(video: Video, path: Path) -> None:
-    """Write a PNG."""
+    """Write the first frame as a PNG, under a grid labelled in pixels."""
     picture = cv2.cvtColor(next(video.frames(max_side_px=None)).image, cv2.COLOR_RGB2BGR)
     height, width = picture.shape[:2]
     step = 50 * max(1, round(max(width, height) / 1000))

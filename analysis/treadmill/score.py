@@ -34,6 +34,29 @@ CADENCE_WINDOW_S = 10.0
 
 
 @dataclasses.dataclass(frozen=True)
+class Cadence:
+    time_s: float
+    steps_per_min: float
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class TreadmillResult(Result):
+    """Strikes and cadence. Markers follow the left foot only, and leave the right's fields None."""
+
+    test: str = "treadmill"
+    source: str = "video"
+    method: str
+    left_strikes: int | None = None
+    right_strikes: int | None = None
+    cadence_steps_per_min: float | None = None
+    duration_s: float
+    lost_s: float | None = None
+    left_strike_times_s: tuple[float, ...] | None = None
+    right_strike_times_s: tuple[float, ...] | None = None
+    cadence_over_time: tuple[Cadence, ...] | None = None
+
+
+@dataclasses.dataclass(frozen=True)
 class Strikes:
     timeline: Timeline
     travel: Floats  # The filtered signal, on the grid.
@@ -43,6 +66,78 @@ class Strikes:
     @property
     def times_s(self) -> Floats:
         return self.timeline.grid_s[self.peaks]
+
+
+@dataclasses.dataclass(frozen=True)
+class Count:
+    """A result, and the signal behind it for the plot."""
+
+    result: TreadmillResult
+    strikes: Strikes | None
+
+
+def count_with_markers(track: MarkerTrack) -> Count:
+    blank = _blank("markers", track.times_s, track.warnings)
+    return _count(blank, partial(marker_strikes, track), track.times_s, Reason.MARKER_GAPS)
+
+
+def count_from_pose(pose: PoseSeries) -> Count:
+    blank = dataclasses.replace(_blank("pose", pose.times_s, pose.warnings), fall_s=find_fall(pose))
+    why_lost = Reason.PICTURE_GAPS if pose.damaged_s else Reason.LEG_GAPS
+    return _count(blank, partial(pose_strikes, pose), pose.times_s, why_lost)
+
+
+def _blank(method: str, frames_s: Floats, warnings: tuple[str, ...]) -> TreadmillResult:
+    duration_s = float(np.ptp(frames_s))
+    return TreadmillResult(
+        status="unscorable", method=method, duration_s=duration_s, warnings=warnings
+    )
+
+
+def _count(
+    blank: TreadmillResult, find: Callable[[], Strikes], frames_s: Floats, why_lost: Reason
+) -> Count:
+    try:
+        strikes = find()
+        seen_s = strikes.timeline.times_s
+        ends = [(frames_s[0], seen_s[0]), (seen_s[-1], frames_s[-1])]
+        gaps = [*strikes.timeline.gaps_s, *((a, b) for a, b in ends if b - a > 0.2)]
+        lost_s = float(sum(b - a for a, b in gaps))
+        start_s, end_s = max(gaps, key=lambda gap: gap[1] - gap[0], default=(0, 0))
+        lost = why_lost(lost_s=lost_s, from_s=start_s)
+        if end_s - start_s > MAX_GAP_S or lost_s > MAX_LOST_SHARE * blank.duration_s:
+            raise Unscorable(lost)
+        if len(strikes.peaks) < 3:
+            raise Unscorable(Reason.TOO_FEW_STEPS)
+    except Unscorable as error:
+        return Count(dataclasses.replace(blank, reason=error.reason), None)
+    left, right = (tuple(strikes.times_s[strikes.sides == s].tolist()) for s in (LEFT, RIGHT))
+    both_feet = blank.method == "pose"
+    times_s, steps_s = _step_times(strikes, 1 if both_feet else 2)
+    windows = (times_s // CADENCE_WINDOW_S).astype(int)
+    result = dataclasses.replace(
+        blank,
+        status="complete",
+        warnings=blank.warnings + (join(lost, Note.STRIKES_UNCOUNTED),) * bool(gaps),
+        left_strikes=len(left),
+        right_strikes=len(right) if both_feet else None,
+        cadence_steps_per_min=60 / float(steps_s.mean()),
+        lost_s=lost_s,
+        left_strike_times_s=left,
+        right_strike_times_s=right if both_feet else None,
+        cadence_over_time=tuple(
+            Cadence(float(times_s[windows == n].mean()), 60 / float(steps_s[windows == n].mean()))
+            for n in np.unique(windows)
+        ),
+    )
+    return Count(result, strikes)
+
+
+def _step_times(strikes: Strikes, steps_between: int) -> tuple[Floats, Floats]:
+    """When each step was and how long it took, without those that hold a stop or a lost strike."""
+    intervals_s = np.diff(strikes.times_s)
+    usual = intervals_s < 1.7 * np.median(intervals_s)
+    return strikes.times_s[1:][usual], intervals_s[usual] / steps_between
 
 
 def marker_strikes(track: MarkerTrack) -> Strikes:
@@ -125,98 +220,3 @@ def _beat(travel: Floats) -> float:
     likely = (rates_hz >= 1.0) & (rates_hz <= 4.3)
     # No slower than a brisk walk, so that a run later in the same video keeps its steps.
     return GRID_HZ / max(float(rates_hz[likely][power[likely].argmax()]), 2.0)
-
-
-@dataclasses.dataclass(frozen=True)
-class Cadence:
-    time_s: float
-    steps_per_min: float
-
-
-@dataclasses.dataclass(frozen=True, kw_only=True)
-class TreadmillResult(Result):
-    """A marker is on the left foot only, so with markers the right foot's fields are None."""
-
-    test: str = "treadmill"
-    source: str = "video"
-    method: str
-    left_strikes: int | None = None
-    right_strikes: int | None = None
-    cadence_steps_per_min: float | None = None
-    duration_s: float
-    lost_s: float | None = None
-    left_strike_times_s: tuple[float, ...] | None = None
-    right_strike_times_s: tuple[float, ...] | None = None
-    cadence_over_time: tuple[Cadence, ...] | None = None
-
-
-@dataclasses.dataclass(frozen=True)
-class Count:
-    """A result, and the signal behind it for the plot."""
-
-    result: TreadmillResult
-    strikes: Strikes | None
-
-
-def count_with_markers(track: MarkerTrack) -> Count:
-    blank = _blank("markers", track.times_s, track.warnings)
-    return _count(blank, partial(marker_strikes, track), track.times_s, Reason.MARKER_GAPS)
-
-
-def count_from_pose(pose: PoseSeries) -> Count:
-    blank = dataclasses.replace(_blank("pose", pose.times_s, pose.warnings), fall_s=find_fall(pose))
-    why_lost = Reason.PICTURE_GAPS if pose.damaged_s else Reason.LEG_GAPS
-    return _count(blank, partial(pose_strikes, pose), pose.times_s, why_lost)
-
-
-def _blank(method: str, frames_s: Floats, warnings: tuple[str, ...]) -> TreadmillResult:
-    duration_s = float(np.ptp(frames_s))
-    return TreadmillResult(
-        status="unscorable", method=method, duration_s=duration_s, warnings=warnings
-    )
-
-
-def _count(
-    blank: TreadmillResult, find: Callable[[], Strikes], frames_s: Floats, why_lost: Reason
-) -> Count:
-    try:
-        strikes = find()
-        seen_s = strikes.timeline.times_s
-        ends = [(frames_s[0], seen_s[0]), (seen_s[-1], frames_s[-1])]
-        gaps = [*strikes.timeline.gaps_s, *((a, b) for a, b in ends if b - a > 0.2)]
-        lost_s = float(sum(b - a for a, b in gaps))
-        start_s, end_s = max(gaps, key=lambda gap: gap[1] - gap[0], default=(0, 0))
-        lost = why_lost(lost_s=lost_s, from_s=start_s)
-        if end_s - start_s > MAX_GAP_S or lost_s > MAX_LOST_SHARE * blank.duration_s:
-            raise Unscorable(lost)
-        if len(strikes.peaks) < 3:
-            raise Unscorable(Reason.TOO_FEW_STEPS)
-    except Unscorable as error:
-        return Count(dataclasses.replace(blank, reason=error.reason), None)
-    left, right = (tuple(strikes.times_s[strikes.sides == s].tolist()) for s in (LEFT, RIGHT))
-    both_feet = blank.method == "pose"
-    times_s, steps_s = _step_times(strikes, 1 if both_feet else 2)
-    windows = (times_s // CADENCE_WINDOW_S).astype(int)
-    result = dataclasses.replace(
-        blank,
-        status="complete",
-        warnings=blank.warnings + (join(lost, Note.STRIKES_UNCOUNTED),) * bool(gaps),
-        left_strikes=len(left),
-        right_strikes=len(right) if both_feet else None,
-        cadence_steps_per_min=60 / float(steps_s.mean()),
-        lost_s=lost_s,
-        left_strike_times_s=left,
-        right_strike_times_s=right if both_feet else None,
-        cadence_over_time=tuple(
-            Cadence(float(times_s[windows == n].mean()), 60 / float(steps_s[windows == n].mean()))
-            for n in np.unique(windows)
-        ),
-    )
-    return Count(result, strikes)
-
-
-def _step_times(strikes: Strikes, steps_between: int) -> tuple[Floats, Floats]:
-    """When each step was and how long it took, without those that hold a stop or a lost strike."""
-    intervals_s = np.diff(strikes.times_s)
-    usual = intervals_s < 1.7 * np.median(intervals_s)
-    return strikes.times_s[1:][usual], intervals_s[usual] / steps_between
