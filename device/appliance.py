@@ -75,9 +75,10 @@ class Appliance:
 
     def send(self, event: Event) -> None:
         with self._changed:
-            self._session.handle(event)
-            if threading.current_thread() is self._thread:
+            # Between tests the thread may be silent for a minute, which is not being stuck.
+            if threading.current_thread() is self._thread or not self._is_working:
                 self._alive_s = time.monotonic()
+            self._session.handle(event)
             self._changed.notify_all()
 
     def press(self) -> None:
@@ -103,7 +104,7 @@ class Appliance:
         with self._changed:
             self.alarm.clear()
             self.send(Signal.NOTICE_CLEARED)
-            if self.status.state in (Stage.IDLE, Stage.RESULT):
+            if not self._is_working:
                 self.idle.rest()
 
     def lend_camera(self, job: Callable[[Camera], T]) -> "Future[T]":
@@ -135,8 +136,7 @@ class Appliance:
 
     @property
     def healthy(self) -> bool:
-        working = self.status.state not in (Stage.IDLE, Stage.RESULT)
-        stuck = working and time.monotonic() - self._alive_s > STUCK_AFTER_S
+        stuck = self._is_working and time.monotonic() - self._alive_s > STUCK_AFTER_S
         return self._thread.is_alive() and self.store.database.is_open and not stuck
 
     def picture(self) -> bytes | None:
@@ -160,6 +160,10 @@ class Appliance:
         self.send(Signal.CLOSING)
         self._thread.join()
         self.send(Signal.CLOSING)  # A question may have been asked meanwhile.
+
+    @property
+    def _is_working(self) -> bool:
+        return self.status.state not in (Stage.IDLE, Stage.RESULT)
 
     def _serve(self) -> None:
         while job := self._next_job():

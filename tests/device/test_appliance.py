@@ -1,4 +1,6 @@
 import shutil
+import threading
+import time
 from types import SimpleNamespace
 
 import numpy as np
@@ -229,6 +231,22 @@ def test_set_up_runs_the_camera_only_while_asked(bench, monkeypatch):
     wait_for(lambda: bench.appliance.status.state == Stage.IDLE)
     assert (bench.camera.on, bench.appliance.picture()) == (False, None)
     assert (bench.cues[0], bench.cues[-1]) == (Cue.SET_UP, Cue.IDLE)
+
+
+def test_the_time_before_a_press_does_not_count_as_stuck(bench, monkeypatch):
+    """The thread is away, as in the minute after "stop", and has sent nothing for a while."""
+    began, finish = threading.Event(), threading.Event()
+    bench.appliance.lend_camera(lambda _: began.set() or finish.wait(90))
+    began.wait(90)
+    clock_s = [time.monotonic() + 50]
+    monkeypatch.setattr("device.appliance.time", SimpleNamespace(monotonic=lambda: clock_s[0]))
+    bench.appliance.press()
+    at_the_press = bench.appliance.healthy
+    clock_s[0] += 50
+    bench.appliance.send(Signal.STOP)
+    later = bench.appliance.healthy
+    finish.set()
+    assert (at_the_press, later) == (True, False)
 
 
 def test_a_session_gives_its_activities_in_turn(bench, monkeypatch):
