@@ -2,21 +2,24 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
 import click
 
 from analysis.result import Sex
 from device.config import Config, default_data_folder, read_config
-from stepwell.output import PATH, R, show, show_batch
+from stepwell.output import PATH
 
 _SEXES: dict[str, Sex] = {"female": "female", "male": "male", "f": "female", "m": "male"}
 
 paths_argument = click.argument("paths", nargs=-1, required=True, type=PATH, metavar="PATH...")
 age_option = click.option("--age", type=click.IntRange(1, 124), help="In years, for the norms.")
 sex_option = click.option(
-    "--sex", type=click.Choice(list(_SEXES), case_sensitive=False), help="For the norms."
+    "--sex",
+    type=click.Choice(list(_SEXES), case_sensitive=False),
+    callback=lambda context, option, typed: _SEXES.get(typed),
+    help="For the norms.",
 )
 
 
@@ -74,21 +77,3 @@ def start_option(default: str) -> Callable[[Callable[..., int]], Callable[..., i
 
     words = f"Where the clock starts, in seconds. The default is {default}."
     return click.option("--start", type=click.FloatRange(0, 1e6), callback=check, help=words)
-
-
-def as_sex(option: str | None) -> Sex | None:
-    return _SEXES.get(option or "")
-
-
-def score_all(
-    paths: Sequence[Path],
-    score: Callable[[Path, str], R],
-    out: Path | None,
-    as_json: bool,
-    describe: Callable[[R], list[str]],
-) -> int:
-    if out:
-        out.mkdir(parents=True, exist_ok=True)  # Fails now, and not after the long work.
-    if len(paths) > 1:
-        return show_batch(paths, score, as_json, describe)
-    return show(score(paths[0], paths[0].absolute().stem), as_json, describe)

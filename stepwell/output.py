@@ -71,6 +71,28 @@ def show_batch(
     return BAD_INPUT if BAD_INPUT in statuses else max(statuses)
 
 
+def score_all(
+    paths: Sequence[Path],
+    score_file: Callable[..., tuple[R, Any]],
+    write_outputs: Callable[[R, Any, Path, str], None],
+    out: Path | None,
+    as_json: bool,
+    describe: Callable[[R], list[str]],
+) -> int:
+    def score(path: Path, stem: str) -> R:
+        with progress_bar(path.name) as progress:
+            result, pose = score_file(path, progress=progress)
+        if out:
+            write_outputs(result, pose, out, stem)
+        return result
+
+    if out:
+        out.mkdir(parents=True, exist_ok=True)  # Fails now, and not after the long work.
+    if len(paths) > 1:
+        return show_batch(paths, score, as_json, describe)
+    return show(score(paths[0], paths[0].absolute().stem), as_json, describe)
+
+
 @contextmanager
 def progress_bar(label: str) -> Iterator["Progress"]:
     """A bar that appears after a second, and only on a terminal."""

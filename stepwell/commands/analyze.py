@@ -1,21 +1,14 @@
+from functools import partial
 from pathlib import Path
 
 import click
 
 from analysis.gyro.model import VelocityModel
-from analysis.result import Participant
+from analysis.result import Participant, Sex
 from analysis.step_test.files import score_file, write_outputs
-from analysis.step_test.result import StepResult
 from analysis.step_test.settings import STANDARD_MARK_THIGHS, StepSettings
-from stepwell.options import (
-    age_option,
-    as_sex,
-    paths_argument,
-    score_all,
-    sex_option,
-    start_option,
-)
-from stepwell.output import PATH, json_option, progress_bar
+from stepwell.options import age_option, paths_argument, sex_option, start_option
+from stepwell.output import PATH, json_option, score_all
 from stepwell.wording import describe_step_test
 
 
@@ -36,7 +29,7 @@ from stepwell.wording import describe_step_test
 def command(
     paths: tuple[Path, ...],
     age: int | None,
-    sex: str | None,
+    sex: Sex | None,
     target: float,
     start: float | None,
     model: Path | None,
@@ -44,18 +37,9 @@ def command(
     as_json: bool,
 ) -> int:
     """Score a step test from a video, a landmark CSV or a gyroscope export."""
-    settings, who = StepSettings(target_thighs=target), Participant(age, as_sex(sex))
+    settings, who = StepSettings(target_thighs=target), Participant(age, sex)
     if (age is None) != (sex is None) and not as_json:
         click.echo("Note: the norms need both --age and --sex.")
     trained = VelocityModel.load(model) if model else None
-
-    def score(path: Path, stem: str) -> StepResult:
-        with progress_bar(path.name) as progress:
-            result, pose = score_file(
-                path, settings, who, start_s=start, model=trained, progress=progress
-            )
-        if out:
-            write_outputs(result, pose, out, stem)
-        return result
-
-    return score_all(paths, score, out, as_json, describe_step_test)
+    score = partial(score_file, settings=settings, who=who, start_s=start, model=trained)
+    return score_all(paths, score, write_outputs, out, as_json, describe_step_test)

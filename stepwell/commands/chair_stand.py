@@ -1,3 +1,4 @@
+from functools import partial
 from pathlib import Path
 
 import click
@@ -5,16 +6,9 @@ import click
 from analysis.chair_stand.files import score_file, write_outputs
 from analysis.chair_stand.result import ChairResult
 from analysis.chair_stand.settings import ChairSettings
-from analysis.result import Participant
-from stepwell.options import (
-    age_option,
-    as_sex,
-    paths_argument,
-    score_all,
-    sex_option,
-    start_option,
-)
-from stepwell.output import PATH, json_option, progress_bar
+from analysis.result import Participant, Sex
+from stepwell.options import age_option, paths_argument, sex_option, start_option
+from stepwell.output import PATH, json_option, score_all
 
 
 @click.command()
@@ -37,7 +31,7 @@ def command(
     paths: tuple[Path, ...],
     five: bool,
     age: int | None,
-    sex: str | None,
+    sex: Sex | None,
     height: int | None,
     seat: int,
     start: float | None,
@@ -46,20 +40,11 @@ def command(
 ) -> int:
     """Score a 30-second chair stand, or five stands, from a video or a landmark CSV."""
     settings = ChairSettings(seat / 100)
-    who = Participant(age, as_sex(sex), height and height / 100)
+    who = Participant(age, sex, height and height / 100)
     if (age is None) != (sex is None) and not (as_json or five):
         click.echo("Note: the norms need both --age and --sex.")
-
-    def score(path: Path, stem: str) -> ChairResult:
-        with progress_bar(path.name) as progress:
-            result, pose = score_file(
-                path, settings, who, five=five, start_s=start, progress=progress
-            )
-        if out:
-            write_outputs(result, pose, out, stem)
-        return result
-
-    return score_all(paths, score, out, as_json, _describe)
+    score = partial(score_file, settings=settings, who=who, five=five, start_s=start)
+    return score_all(paths, score, write_outputs, out, as_json, _describe)
 
 
 def _describe(result: ChairResult) -> list[str]:

@@ -8,7 +8,7 @@ from analysis.catalogue import BUTTON_TEST
 from analysis.errors import BadInput, StepwellError
 from analysis.pose.workers import PoseWorkers
 from device.appliance import Appliance
-from device.config import WebConfig, default_data_folder
+from device.config import Config, WebConfig, default_data_folder
 from device.hardware.panel import NoPanel
 from device.hardware.played_camera import SimulatedCamera
 from device.hardware.voice import SilentVoice, make_voice
@@ -40,9 +40,8 @@ def command(
     """Run the whole device with a simulated person and an on-screen button."""
     if as_json and not once:
         raise BadInput("--json goes with --once.")
-    with claimed_store(
-        data or default_data_folder().with_name("stepwell-demo"), demo=True
-    ) as store:
+    folder = data or default_data_folder().with_name("stepwell-demo")
+    with claimed_store(folder, demo=True) as store:
         if once:
             return _run_once(store, as_json, max_pose_fps)
         with progress_bar("Simulating a few months of tests") as progress:
@@ -52,9 +51,7 @@ def command(
             click.echo("Open this link. It signs one browser in. Ctrl-C stops the demo.\n")
             click.echo(f"{address}/invite/{store.phones.invite()}\n")
 
-        config = options.configure(
-            None, None, host or "127.0.0.1", _free_port() if port is None else port
-        )
+        config = Config(web=WebConfig(host or "127.0.0.1", _free_port() if port is None else port))
         camera = SimulatedCamera(first_seed=len(store.results.all()))
         serve(store, camera, make_voice(config.voice), config, ready, max_pose_fps)
     return SCORED
