@@ -1,10 +1,11 @@
-"""What the pages need from the device, and how a route finds the thing that its URL names."""
+"""What every route uses: the device, redirects, and finding the thing that a URL names."""
 
 import dataclasses
 from collections.abc import Callable
 from typing import Any
 
-from flask import abort, current_app
+from flask import abort, current_app, flash, redirect, url_for
+from flask.typing import ResponseReturnValue
 
 from analysis.catalogue import TESTS
 from analysis.mobility_test import MobilityTest
@@ -41,6 +42,13 @@ def store() -> Store:
 
 def installed() -> Upkeep:
     return device().upkeep or abort(409)
+
+
+def go_to(endpoint: str, message: str | None = None, **values: Any) -> ResponseReturnValue:
+    """Redirect to a page, which shows `message` once."""
+    if message:
+        flash(message)
+    return redirect(url_for(endpoint, **values))
 
 
 def find_test(key: str | None) -> MobilityTest[Any]:

@@ -18,7 +18,7 @@ from device.system.disk import MIN_FREE_BYTES, free_bytes
 from device.system.network import base_url, own_names
 from device.system.wifi.profiles import SET_UP_ADDRESS
 from device.uploads import MAX_UPLOAD_BYTES
-from webui.context import device, store
+from webui.context import device, go_to, store
 
 OPEN_ENDPOINTS = {"static", "api.healthz", "access.connect", "access.accept_invite"}
 _PORTAL_ENDPOINTS = {"wifi.join", "wifi.hotspot", "wifi.trying", "wifi.progress", "wifi.cancel"}
@@ -121,7 +121,7 @@ def _admit_to_portal(secret: str, port: int) -> ResponseReturnValue | None:
     if request.endpoint not in {*_PORTAL_ENDPOINTS, "static", "api.healthz"}:
         if request.path.startswith("/api/"):
             return jsonify(error="Stepwell is setting up its Wi-Fi."), 401
-        return redirect(url_for("wifi.join"))
+        return go_to("wifi.join")
     request.max_content_length = MAX_FORM_BYTES
     if request.method not in ("GET", "HEAD", "OPTIONS"):
         _require_own_form()

@@ -26,15 +26,8 @@ def move_result(store: Store, entry: Entry, person: Person | None) -> None:
             _attribute(store, one, person)
 
 
-def exclude_result(store: Store, entry: Entry, excluded: bool) -> None:
-    """A test that went wrong did so whatever the mark, so its rescorings follow."""
-    with store.database.transaction():
-        for one in store.results.scorings(entry):
-            store.results.update(one.id, excluded=excluded)
-
-
 def annotate(store: Store, entry: Entry, **columns: object) -> None:
-    """The note, the effort and why it was stopped belong to the test, and so to each scoring."""
+    """A note, effort, reason to stop or exclusion belongs to the test, and so to each scoring."""
     with store.database.transaction():
         for one in store.results.scorings(entry):
             store.results.update(one.id, None, **columns)

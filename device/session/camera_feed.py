@@ -102,8 +102,8 @@ class CameraFeed:
     # A little more than is needed, since on a slow machine the frames are far apart.
     def _judge(self, judge: Callable[[PoseSeries], T], last_s: float = 1.25 * STEADY_S) -> T:
         """Once for each reading."""
-        if self._judged is not self._latest:
-            self._judged, self._verdicts = self._latest, {}
+        if self._judged is not self._reader.latest:
+            self._judged, self._verdicts = self._reader.latest, {}
         if judge not in self._verdicts:
             self._verdicts[judge] = judge(self._reader.pose(last_s))
         return self._verdicts[judge]
@@ -119,11 +119,12 @@ class CameraFeed:
 
     @property
     def started(self) -> bool:
-        return self._latest is not None
+        return self._reader.latest is not None
 
     @property
     def lag_s(self) -> float:
-        return self.time_s - self._latest.frame.time_s if self._latest else np.inf
+        latest = self._reader.latest
+        return self.time_s - latest.frame.time_s if latest else np.inf
 
     @property
     def fresh(self) -> bool:
@@ -170,17 +171,13 @@ class CameraFeed:
 
     def picture(self) -> bytes | None:
         """A JPEG of now, with the stick figure. It is made when asked for, and phones share it."""
-        frame, latest = self._newest, self._latest if self.fresh else None
+        frame, latest = self._newest, self._reader.latest if self.fresh else None
         if frame is None:
             return None
         frame = latest.frame if latest else frame
         if frame.time_s - self._shown[0] > 0.09:
             self._shown = frame.time_s, _as_jpeg(frame, latest.pose if latest else None)
         return self._shown[1]
-
-    @property
-    def _latest(self) -> Reading | None:
-        return self._reader.latest
 
     def _read(self) -> Frame | None:
         """Before the test, a failed camera gets one fresh start without troubling anybody."""

@@ -94,7 +94,7 @@ class Restores:
                 _keep_this_devices(present, incoming)
                 last_ids = contents.continue_numbering(present, incoming)
             self._set_aside({"made_at": clock.now().isoformat(), "last_ids": last_ids})
-            self._database.overwrite_from(incoming.conn)
+            incoming.conn.backup(present.conn)  # Replaces everything, in one transaction.
         back_up()  # Or a repair today would undo the restore.
         for copy in self.set_aside()[1:]:
             if not copy.losses:

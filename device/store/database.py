@@ -85,11 +85,6 @@ class Database:
         """Empty the write-ahead log, which still holds what was just deleted."""
         self.query("PRAGMA wal_checkpoint(TRUNCATE)")
 
-    def overwrite_from(self, source: sqlite3.Connection) -> None:
-        """Replace everything, in one transaction."""
-        with self.lock:
-            source.backup(self.open_db().conn)
-
     def open_db(self) -> sqlite_utils.Database:
         if self._db is None:
             raise StepwellError("The database is closed.")

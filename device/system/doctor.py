@@ -1,5 +1,6 @@
 """The self-check: each part is tried, and each fault comes with what to do about it."""
 
+import contextlib
 import dataclasses
 import shutil
 import subprocess
@@ -141,10 +142,12 @@ def _check_temperature() -> Check:
 
 
 def _check_power() -> Check:
-    answer = _run(["vcgencmd", "get_throttled"])
-    if answer is None or not answer.stdout.startswith("throttled="):
+    command, answer = ["vcgencmd", "get_throttled"], ""
+    with contextlib.suppress(OSError, subprocess.TimeoutExpired):
+        answer = subprocess.run(command, capture_output=True, text=True, timeout=15).stdout
+    if not answer.startswith("throttled="):
         return Check("Power", "not checked", "Only a Raspberry Pi reports this.")
-    flags, advice = int(answer.stdout.split("=")[1], 16), "Use the official power supply."
+    flags, advice = int(answer.split("=")[1], 16), "Use the official power supply."
     if flags & _UNDER_VOLTAGE_NOW:
         return Check("Power", "fault", f"The voltage is too low. {advice}")
     if flags & _UNDER_VOLTAGE_EARLIER:
@@ -152,10 +155,3 @@ def _check_power() -> Check:
             "Power", "warning", f"The voltage has dipped since it was plugged in. {advice}"
         )
     return Check("Power", "good", "No dip in voltage since it was plugged in.")
-
-
-def _run(command: list[str]) -> subprocess.CompletedProcess[str] | None:
-    try:
-        return subprocess.run(command, capture_output=True, text=True, timeout=15)
-    except (OSError, subprocess.TimeoutExpired):
-        return None

@@ -1,22 +1,12 @@
 """Connecting phones, without passwords."""
 
 import segno
-from flask import (
-    Blueprint,
-    abort,
-    current_app,
-    flash,
-    g,
-    redirect,
-    render_template,
-    request,
-    url_for,
-)
+from flask import Blueprint, abort, current_app, flash, g, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from device.store.phones import INVITE_LIFE_S
 from device.system.network import base_url
-from webui.context import device, store
+from webui.context import device, go_to, store
 from webui.security import sign_in
 
 pages = Blueprint("access", __name__)
@@ -34,7 +24,7 @@ _KINDS = {
 @pages.route("/connect", methods=["GET", "POST"])
 def connect() -> ResponseReturnValue:
     if g.phone:
-        return redirect(url_for("tests.home"))
+        return go_to("tests.home")
     if request.method != "POST":
         return render_template("connect.html")
     _limit_attempts()
@@ -48,7 +38,7 @@ def accept_invite(token: str) -> ResponseReturnValue:
     # A phone that is already in, or a chat app's preview, must not use the invitation up.
     agent = request.headers.get("User-Agent", "").lower()
     if g.phone or request.method == "HEAD" or any(name in agent for name in _PREVIEWERS):
-        return redirect(url_for("tests.home"))
+        return go_to("tests.home")
     _limit_attempts()
     if store().phones.use_invite(token, request.remote_addr):
         return _welcome()
@@ -75,7 +65,7 @@ def remove(phone_id: int) -> ResponseReturnValue:
         abort(404)
     store().phones.remove(phone_id)
     flash("That phone is no longer connected.")
-    return redirect(url_for("access.connect" if phone_id == g.phone.id else "access.phones"))
+    return go_to("access.connect" if phone_id == g.phone.id else "access.phones")
 
 
 def _limit_attempts() -> None:
@@ -86,7 +76,7 @@ def _limit_attempts() -> None:
 def _welcome() -> ResponseReturnValue:
     agent = request.headers.get("User-Agent", "")
     sign_in(next((name for word, name in _KINDS.items() if word in agent), "Phone or computer"))
-    return redirect(url_for("tests.home"))
+    return go_to("tests.home")
 
 
 def _refuse(problem: str) -> ResponseReturnValue:

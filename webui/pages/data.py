@@ -7,17 +7,7 @@ from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
-from flask import (
-    Blueprint,
-    Response,
-    abort,
-    flash,
-    redirect,
-    render_template,
-    request,
-    send_file,
-    url_for,
-)
+from flask import Blueprint, Response, abort, flash, render_template, request, send_file
 from flask.typing import ResponseReturnValue
 from werkzeug.utils import secure_filename
 
@@ -30,7 +20,7 @@ from device.store.events import Event
 from device.store.fhir import as_fhir
 from device.store.people import Person
 from device.system import clock
-from webui.context import BUSY, device, find_person, store
+from webui.context import BUSY, device, find_person, go_to, store
 from webui.forms import Form
 
 pages = Blueprint("data", __name__)
@@ -106,7 +96,7 @@ def restore() -> ResponseReturnValue:
         restores.discard_staged()
         form.errors["backup"] = str(error)
         return data(form), 400
-    return redirect(url_for("data.preview", key=key))
+    return go_to("data.preview", key=key)
 
 
 def _chosen_person() -> Person | None:
@@ -140,8 +130,7 @@ def preview(key: str) -> ResponseReturnValue:
     restores = store().backups.restores
     if "cancel" in request.form:
         restores.discard_staged()
-        flash("Nothing was changed.")
-        return redirect(url_for("data.data"))
+        return go_to("data.data", "Nothing was changed.")
     removed, brought = restores.compare(restores.staged(key))
     if request.form.get("seen") == _digest(removed):
         return _restore_now(key, "undo" in request.args)
@@ -158,7 +147,7 @@ def preview(key: str) -> ResponseReturnValue:
 
 @pages.post("/data/restore/<int:number>/undo")
 def undo(number: int) -> ResponseReturnValue:
-    return redirect(url_for(".preview", key=store().backups.restores.stage_undo(number), undo=1))
+    return go_to(".preview", key=store().backups.restores.stage_undo(number), undo=1)
 
 
 @pages.route("/data/restore/<int:number>/delete", methods=["GET", "POST"])
@@ -167,8 +156,7 @@ def forget(number: int) -> ResponseReturnValue:
     copy = next((one for one in restores.set_aside() if one.number == number), None) or abort(404)
     if request.method == "POST":
         restores.forget(number)
-        flash("That copy has been deleted.")
-        return redirect(url_for("data.data"))
+        return go_to("data.data", "That copy has been deleted.")
     return render_template("copy_delete.html", copy=copy)
 
 
@@ -179,7 +167,7 @@ def _restore_now(key: str, undo: bool = False) -> ResponseReturnValue:
     store().backups.restore(restores.staged(key))
     restores.discard_staged()
     flash("The restore has been undone." if undo else "The backup has been restored.")
-    return redirect(url_for("tests.home", restore=None if undo else restores.last_number))
+    return go_to("tests.home", restore=None if undo else restores.last_number)
 
 
 def _digest(losses: Losses) -> str:

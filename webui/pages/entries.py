@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
+from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.catalogue import TESTS
@@ -13,7 +13,15 @@ from device.store.events import KINDS, Event
 from device.store.people import button_test
 from device.system import clock
 from device.uploads import MAX_UPLOAD_BYTES
-from webui.context import GUEST_ID, device, find_person, find_person_or_guest, find_test, store
+from webui.context import (
+    GUEST_ID,
+    device,
+    find_person,
+    find_person_or_guest,
+    find_test,
+    go_to,
+    store,
+)
 from webui.forms import Form
 
 pages = Blueprint("entries", __name__)
@@ -29,8 +37,7 @@ def clinic(person_id: int) -> ResponseReturnValue:
         score, day, note = form.score(test), form.day(required=True), form.note()
         if score is not None and day and not form.errors:
             result_id = corrections.add_clinic_score(store(), person, test, score, day, note)
-            flash("Saved.")
-            return redirect(url_for("results.show", result_id=result_id))
+            return go_to("results.show", "Saved.", result_id=result_id)
     options = [(key, f"{test.title}, in {test.unit}") for key, test in tests.items()]
     return form.page("clinic.html", person=person, options=options)
 
@@ -69,9 +76,8 @@ def _edit(event: Event) -> ResponseReturnValue:
 
 
 def _back_to_history(event: Event, message: str) -> ResponseReturnValue:
-    flash(message)
     key = button_test(find_person(event.person_id)).key
-    return redirect(url_for("history.show", person_id=event.person_id, key=key))
+    return go_to("history.show", message, person_id=event.person_id, key=key)
 
 
 @pages.route("/upload", methods=["GET", "POST"])
@@ -88,7 +94,7 @@ def upload() -> ResponseReturnValue:
             day, old = form.day(), "old" in form.values
             if not form.errors:
                 key = device().uploads.add(file.filename, file.save, test, person, old, day)
-                return redirect(url_for(".wait_for_upload", key=key))
+                return go_to(".wait_for_upload", key=key)
         except BadInput as error:
             form.errors["recording"] = str(error)
     return form.page("upload.html", people=store().people.all(), limit_mb=MAX_UPLOAD_BYTES // MB)
@@ -98,5 +104,5 @@ def upload() -> ResponseReturnValue:
 def wait_for_upload(key: str) -> ResponseReturnValue:
     job = device().uploads.get(key) or abort(404)
     if job.result_id:
-        return redirect(url_for("results.show", result_id=job.result_id))
+        return go_to("results.show", result_id=job.result_id)
     return render_template("upload_wait.html", upload=job, key=key)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.charts import Chart
@@ -14,7 +14,7 @@ from device.store.events import Event
 from device.store.people import button_test
 from device.system import clock
 from webui.charts import measure_chart
-from webui.context import GUEST_ID, find_person, find_person_or_guest, find_test, store
+from webui.context import GUEST_ID, find_person, find_person_or_guest, find_test, go_to, store
 from webui.forms import Form
 from webui.pages.people import SAFETY_QUESTIONS
 
@@ -46,9 +46,7 @@ def overview() -> str:
 @pages.get("/history")
 def current() -> ResponseReturnValue:
     person = store().people.current()
-    return redirect(
-        url_for(".show", person_id=person.id if person else GUEST_ID, key=button_test(person).key)
-    )
+    return go_to(".show", person_id=person.id if person else GUEST_ID, key=button_test(person).key)
 
 
 @pages.get("/history/<int:person_id>/<key>")

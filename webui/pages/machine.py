@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
+from flask import Blueprint, Response, flash, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.errors import BadInput
@@ -11,7 +11,7 @@ from device.hardware.sound import Sound, find_speakers
 from device.session.announcer import chosen_sound
 from device.system import clock, doctor, host
 from device.system.log import read_log
-from webui.context import BUSY, device, installed, store
+from webui.context import BUSY, device, go_to, installed, store
 from webui.forms import Form
 from webui.pages.data import download
 
@@ -34,8 +34,7 @@ def time() -> ResponseReturnValue:
                 host.set_time_zone(form.values["zone"])
             else:
                 _set_clock(form.values.get("seconds", ""))
-            flash("Saved.")
-            return redirect(url_for("machine.time"))
+            return go_to("machine.time", "Saved.")
         except BadInput as error:
             form.errors[field] = str(error)
     return form.page(
@@ -93,8 +92,7 @@ def voice() -> ResponseReturnValue:
             sound = Sound(int(chosen["volume_db"]), float(chosen["speed"]), chosen["speaker"])
             appliance.voice.choose(store(), sound)
             appliance.voice.say(Say.SOUND_CHECK, interrupt=True)
-            flash("Saved. Listen from where the test is taken.")
-            return redirect(url_for("machine.voice"))
+            return go_to("machine.voice", "Saved. Listen from where the test is taken.")
     return form.page("voice.html", options=options, speech=appliance.voice.speech)
 
 

@@ -1,6 +1,6 @@
 """The people of the house."""
 
-from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask import Blueprint, flash, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.catalogue import TESTS
@@ -9,7 +9,7 @@ from analysis.step_test.settings import STANDARD_MARK_THIGHS
 from device.history.corrections import update_person
 from device.store.people import Person
 from device.system import clock
-from webui.context import device, find_person, find_person_or_guest, store
+from webui.context import device, find_person, find_person_or_guest, go_to, store
 from webui.forms import Form
 
 pages = Blueprint("people", __name__)
@@ -35,7 +35,7 @@ def everyone() -> str:
 def choose() -> ResponseReturnValue:
     person = find_person_or_guest(request.form.get("person", type=int))
     store().people.choose(person.id if person else None)
-    return redirect(url_for("tests.home"))
+    return go_to("tests.home")
 
 
 @pages.route("/people/new", methods=["GET", "POST"])
@@ -44,7 +44,7 @@ def new() -> ResponseReturnValue:
     if request.method == "POST" and (person := _read_person(form, None)):
         store().people.choose(store().people.save(person).id)
         device().appliance.voice.prepare(store())
-        return redirect(url_for("tests.how", key=person.button_key))
+        return go_to("tests.how", key=person.button_key)
     return _show_form(form, None)
 
 
@@ -65,8 +65,7 @@ def edit(person_id: int) -> ResponseReturnValue:
     if changed := _read_person(form, person_id):
         update_person(store(), changed)
         device().appliance.voice.prepare(store())
-        flash("Saved.")
-        return redirect(url_for("people.everyone"))
+        return go_to("people.everyone", "Saved.")
     return _show_form(form, person)
 
 
@@ -77,7 +76,7 @@ def delete(person_id: int) -> ResponseReturnValue:
         store().delete_person(person_id)
         device().appliance.voice.prepare(store())
         flash("That person, with all their results and notes, has been deleted.")
-        return redirect(url_for("people.everyone"))
+        return go_to("people.everyone")
     return render_template(
         "person_delete.html",
         person=person,

@@ -1,13 +1,13 @@
 """One result, and what a caregiver can change about it."""
 
-from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask import Blueprint, flash, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.errors import BadInput
 from device.history import corrections
 from device.history.trends import trend_up_to
 from device.store.entries import EFFORTS, STOP_REASONS, Entry
-from webui.context import GUEST_ID, find_entry, find_person_or_guest, store
+from webui.context import GUEST_ID, find_entry, find_person_or_guest, go_to, store
 from webui.forms import Form
 
 pages = Blueprint("results", __name__, url_prefix="/results/<int:result_id>")
@@ -31,7 +31,7 @@ def show(result_id: int) -> ResponseReturnValue:
             answers["stopped_for"] = why
         if not form.errors:
             corrections.annotate(store(), entry, **answers)
-            return _back_to(entry, "Saved.")
+            return _back_to(entry.id, "Saved.")
     details = store().results.details(entry)
     person = store().people.get(entry.person_id)
     charts = {}
@@ -54,7 +54,9 @@ def change(result_id: int) -> ResponseReturnValue:
     if request.method != "POST":
         return _show_changes(entry, form)
     person = find_person_or_guest(request.form.get("person", type=int))
-    day, counted, mark = form.day(required=True), _read_count(form), form.mark()
+    day = form.day(required=True)
+    count = form.whole("tester_count", 0, 400, "Give a whole number up to 400, or leave it empty.")
+    mark = form.mark()
     if entry.at_clinic and person is None:
         form.errors["person"] = "A clinic's score needs a name."
     if form.errors or day is None:
@@ -62,8 +64,8 @@ def change(result_id: int) -> ResponseReturnValue:
     try:
         with store().database.transaction():
             corrections.move_result(store(), entry, person)
-            corrections.exclude_result(store(), entry, form.values.get("excluded") == "yes")
-            store().results.update(entry.id, tester_count=counted)
+            corrections.annotate(store(), entry, excluded=form.values.get("excluded") == "yes")
+            store().results.update(entry.id, tester_count=count)
             if day != entry.taken_at.astimezone().date() or "date_is_right" in form.values:
                 corrections.redate(store(), find_entry(entry.id), day)
             shown_id = (
@@ -72,7 +74,7 @@ def change(result_id: int) -> ResponseReturnValue:
     except BadInput as error:
         form.errors["mark"] = str(error)
         return _show_changes(entry, form)
-    return _back_to(find_entry(shown_id), f"Saved. {_RESCORED}" if mark else "Saved.")
+    return _back_to(shown_id, f"Saved. {_RESCORED}" if mark else "Saved.")
 
 
 @pages.post("/own-mark")
@@ -81,8 +83,8 @@ def adopt_mark(result_id: int) -> ResponseReturnValue:
     person = store().people.get(entry.person_id)
     mark = getattr(store().results.details(entry).result, "own_mark_thighs", None)
     if person is None or mark is None or mark > person.mark_thighs:
-        return _back_to(entry, "This result offers no other mark, so nothing was changed.")
-    shown = find_entry(corrections.adopt_mark(store(), entry, person, mark))
+        return _back_to(entry.id, "This result offers no other mark, so nothing was changed.")
+    shown = corrections.adopt_mark(store(), entry, person, mark)
     return _back_to(shown, f"The mark for {person.name} is now {mark:.0%}. The original is kept.")
 
 
@@ -92,9 +94,7 @@ def delete(result_id: int) -> ResponseReturnValue:
     if request.method == "POST":
         store().delete_result(entry.id)
         flash("The result has been deleted.")
-        return redirect(
-            url_for("history.show", person_id=entry.person_id or GUEST_ID, key=entry.test)
-        )
+        return go_to("history.show", person_id=entry.person_id or GUEST_ID, key=entry.test)
     return render_template(
         "result_delete.html",
         entry=entry,
@@ -103,10 +103,6 @@ def delete(result_id: int) -> ResponseReturnValue:
         note=corrections.whole_note(store(), entry),
         has_landmarks=store().results.details(entry).has_landmarks,
     )
-
-
-def _read_count(form: Form) -> int | None:
-    return form.whole("tester_count", 0, 400, "Give a whole number up to 400, or leave it empty.")
 
 
 def _show_changes(entry: Entry, form: Form) -> ResponseReturnValue:
@@ -125,6 +121,5 @@ def _show_changes(entry: Entry, form: Form) -> ResponseReturnValue:
     )
 
 
-def _back_to(entry: Entry, message: str) -> ResponseReturnValue:
-    flash(message)
-    return redirect(url_for("results.show", result_id=entry.id))
+def _back_to(result_id: int, message: str) -> ResponseReturnValue:
+    return go_to("results.show", message, result_id=result_id)

@@ -3,7 +3,7 @@
 from functools import cache
 
 import numpy as np
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.charts import animate
@@ -11,7 +11,7 @@ from analysis.messages import Words
 from device.history.standing import find_standings
 from device.session.events import Signal
 from device.system import clock
-from webui.context import device, find_test, store
+from webui.context import device, find_test, go_to, store
 
 pages = Blueprint("tests", __name__)
 
@@ -40,13 +40,13 @@ def home() -> str:
 @pages.post("/notices/dismiss")
 def dismiss_notices() -> ResponseReturnValue:
     store().database.remember("notices", [])
-    return redirect(url_for("tests.home"))
+    return go_to("tests.home")
 
 
 @pages.post("/notice/clear")
 def clear_notice() -> ResponseReturnValue:
     device().appliance.clear_notice()
-    return redirect(url_for("history.overview"))
+    return go_to("history.overview")
 
 
 @pages.get("/tests/<key>")
@@ -67,19 +67,19 @@ def set_up(key: str) -> str:
 @pages.post("/start")
 def start() -> ResponseReturnValue:
     device().appliance.start(find_test(request.form.get("test")))
-    return redirect(url_for("tests.live"))
+    return go_to("tests.live")
 
 
 @pages.post("/stop")
 def stop() -> ResponseReturnValue:
     device().appliance.send(Signal.STOP)
-    return redirect(url_for("tests.live"))
+    return go_to("tests.live")
 
 
 @pages.post("/all-right")
 def all_right() -> ResponseReturnValue:
     device().appliance.send(Signal.ALL_RIGHT)
-    return redirect(url_for("tests.live"))
+    return go_to("tests.live")
 
 
 @pages.get("/live")
@@ -88,10 +88,10 @@ def live() -> ResponseReturnValue:
     if status.state.in_test:
         return render_template("live.html", status=status, test=find_test(status.test))
     if status.result_id and store().results.get(status.result_id):
-        return redirect(url_for("results.show", result_id=status.result_id))
+        return go_to("results.show", result_id=status.result_id)
     if status.state == "result" and not status.result_id:
         return render_template("error.html", title="No result", advice=status.message)
-    return redirect(url_for("tests.home"))
+    return go_to("tests.home")
 
 
 def _reminder(key: str) -> Words | None:

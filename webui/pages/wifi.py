@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from flask import Blueprint, abort, flash, g, jsonify, redirect, render_template, request, url_for
+from flask import Blueprint, abort, flash, g, jsonify, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.errors import BadInput
 from device.system import network
 from device.system.wifi import profiles
 from device.system.wifi.manager import NetworkManager
-from device.system.wifi.profiles import BadName, BadPassword, Network
-from webui.context import device, installed
+from device.system.wifi.profiles import BadPassword, Network
+from webui.context import device, go_to, installed
 from webui.forms import Form
 
 pages = Blueprint("wifi", __name__)
@@ -31,7 +31,7 @@ def _names() -> dict[str, object]:
 @pages.get("/wifi")
 def show() -> ResponseReturnValue:
     if installed().wifi.trying:
-        return redirect(url_for("wifi.trying"))
+        return go_to("wifi.trying")
     with NetworkManager() as manager:
         link, saved = manager.link(), {one.ssid: one for one in manager.profiles()}
     addresses = [network.base_url(one, installed().port) for one in network.home_addresses()]
@@ -41,7 +41,7 @@ def show() -> ResponseReturnValue:
 @pages.route("/wifi/join", methods=["GET", "POST"])
 def join() -> ResponseReturnValue:
     if installed().wifi.trying:
-        return redirect(url_for("wifi.trying"))
+        return go_to("wifi.trying")
     form, password, seen = _without_password(), request.form.get("password", ""), _networks()
     if request.method == "POST":
         try:
@@ -50,9 +50,9 @@ def join() -> ResponseReturnValue:
                 with NetworkManager() as manager:
                     manager.add(settings)
                 flash("Saved, but not tried. Stepwell will join it when it has no other network.")
-                return redirect(url_for("wifi.show"))
+                return go_to("wifi.show")
             installed().wifi.switch_to(settings)
-            return redirect(url_for("wifi.trying"))
+            return go_to("wifi.trying")
         except BadInput as error:
             form.errors["password" if isinstance(error, BadPassword) else "name"] = str(error)
     elif (last := installed().wifi.outcome) and last.problem:
@@ -69,7 +69,7 @@ def hotspot() -> ResponseReturnValue:
     if request.method == "POST":
         try:
             installed().wifi.switch_to(profiles.kept_hotspot(request.form.get("password", "")))
-            return redirect(url_for("wifi.trying"))
+            return go_to("wifi.trying")
         except BadInput as error:
             form.errors["password"] = str(error)
     return form.page("wifi_hotspot.html")
@@ -79,7 +79,7 @@ def hotspot() -> ResponseReturnValue:
 def trying() -> ResponseReturnValue:
     if name := installed().wifi.trying:
         return render_template("wifi_trying.html", name=name)
-    return redirect(url_for("wifi.show" if g.phone else "wifi.join"))
+    return go_to("wifi.show" if g.phone else "wifi.join")
 
 
 @pages.get("/api/wifi")
@@ -106,15 +106,13 @@ def forget() -> ResponseReturnValue:
     wifi.forget(doomed)
     if in_use:
         return render_template("wifi_closed.html")
-    flash("That network is forgotten.")
-    return redirect(url_for("wifi.show"))
+    return go_to("wifi.show", "That network is forgotten.")
 
 
 @pages.post("/wifi/say-address")
 def say_address() -> ResponseReturnValue:
     installed().say_address()
-    flash("Listen to the device.")
-    return redirect(url_for("wifi.show"))
+    return go_to("wifi.show", "Listen to the device.")
 
 
 def _without_password() -> Form:
@@ -138,9 +136,9 @@ def _chosen(form: Form, password: str, seen: Sequence[Network]) -> Network:
         return profiles.named(typed, bool(password), seen)
     chosen = next((one for one in seen if one.ssid.hex() == ssid), None)
     if chosen is None:
-        raise BadName("That network has gone from the list. Choose again, or type its name.")
+        raise BadInput("That network has gone from the list. Choose again, or type its name.")
     if typed.strip() and profiles.named(typed, bool(password), seen) != chosen:
-        raise BadName(
+        raise BadInput(
             "You chose one network and typed another. Clear the name, or choose “Another”."
         )
     return chosen

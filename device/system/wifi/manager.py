@@ -47,10 +47,6 @@ _REASONS = {7: WRONG_PASSWORD, 8: WRONG_PASSWORD, 53: NOT_FOUND, 18: NO_HOTSPOT}
 _REASONS |= dict.fromkeys((5, 15, 16, 17), NO_ADDRESS)
 
 
-class NotJoined(BusError):
-    pass
-
-
 @dataclasses.dataclass(frozen=True)
 class Profile:
     path: str
@@ -135,7 +131,7 @@ class NetworkManager(Service):
         if not self.properties(_ROOT, _NM)["WirelessEnabled"]:
             self.call(_ROOT, f"{PROPERTIES}.Set", "ssv", _NM, "WirelessEnabled", ("b", True))
         if not _wait(lambda: self._state(radio) >= _DISCONNECTED, SCAN_WITHIN_S):
-            raise NotJoined(NO_RADIO)
+            raise BusError(NO_RADIO)
 
     def try_out(self, settings: Settings, *, while_connected: bool = False) -> str:
         """Bring a profile up, and give its path. It is held in memory, and goes when it is down.
@@ -161,7 +157,7 @@ class NetworkManager(Service):
         # The device's own property forgets the reason as soon as the attempt is over.
         reasons = [reason for state, _, reason in (one.body for one in changes) if state == _FAILED]
         why = _REASONS.get(reasons[-1], NO_ANSWER) if reasons else NO_ANSWER
-        raise NotJoined(NO_HOTSPOT if hotspot else why)
+        raise BusError(NO_HOTSPOT if hotspot else why)
 
     def keep(self, path: str) -> None:
         self.call(path, f"{_PROFILE}.Update2", "a{sa{sv}}ua{sv}", {}, _TO_DISK, {})
@@ -197,7 +193,7 @@ class NetworkManager(Service):
     def _radio(self) -> str:
         for path, _ in self._devices(_WIFI):
             return path
-        raise NotJoined(NO_RADIO)
+        raise BusError(NO_RADIO)
 
     def _state(self, device: str) -> int:
         return self.properties(device, _DEVICE)["State"]

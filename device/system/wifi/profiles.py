@@ -31,10 +31,6 @@ class Lock(Enum):
     UNSUPPORTED = "other"  # WEP, or a user name as well as a password.
 
 
-class BadName(BadInput):
-    pass
-
-
 class BadPassword(BadInput):
     pass
 
@@ -69,13 +65,13 @@ def named(typed: str, has_password: bool, seen: Iterable[Network]) -> Network:
         return matches[0]
     ssid = typed.strip().encode(errors="replace")
     if not 0 < len(ssid) <= _LONGEST_NAME_BYTES:
-        raise BadName("That name is too long." if ssid else "Choose a network, or type its name.")
+        raise BadInput("That name is too long." if ssid else "Choose a network, or type its name.")
     return Network(ssid, Lock.WPA if has_password else Lock.OPEN, hidden=True)
 
 
 def joining(network: Network, password: str) -> Settings:
     if network.lock == Lock.UNSUPPORTED:
-        raise BadName(
+        raise BadInput(
             "That network needs a user name, or has an old kind of lock (WEP). "
             "Stepwell can join one that has a WPA password, or none."
         )
