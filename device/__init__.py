@@ -1,1 +1,1 @@
-"""The appliance: camera, button, light, voice, the states of a test run, and the store."""
+"""The appliance: its hardware, test sessions, stored results and their history."""

@@ -44,7 +44,7 @@ _RETRY_CAMERA_S = 5.0  # In set-up, in case a cable has been put back.
 
 
 class Appliance:
-    """The public methods may be called from any thread, and return at once."""
+    """Runs the tests. Any thread may call the public methods, which return at once."""
 
     def __init__(
         self,
@@ -225,7 +225,7 @@ class Appliance:
         return Attempt(self.store, activity, person.id if person else None)
 
     def _is_needed(self) -> bool:
-        """Whether the camera is, after a test."""
+        """Whether the camera is needed for something else than watching over the last test."""
         is_over = self._session.state in (State.RESULT, State.RESTING)
         return not is_over or self._closing or bool(self._errands and not self.busy)
 

@@ -1,4 +1,4 @@
-"""An installed device looking after itself: what a hold does, and what it says of its network."""
+"""What holding the button does on an installed device, and what it says about its Wi-Fi."""
 
 import contextlib
 import sqlite3

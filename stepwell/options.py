@@ -13,6 +13,13 @@ from stepwell.output import PATH
 
 _SEXES: dict[str, Sex] = {"female": "female", "male": "male", "f": "female", "m": "male"}
 
+
+def _check_pose_rate(context: click.Context, option: click.Parameter, rate_hz: float) -> float:
+    if not rate_hz >= 1:  # `click.FloatRange` would let NaN through.
+        raise click.BadParameter(f"it must be 1 or more, not {rate_hz:g}.")
+    return rate_hz
+
+
 paths_argument = click.argument("paths", nargs=-1, required=True, type=PATH, metavar="PATH...")
 age_option = click.option("--age", type=click.IntRange(1, 124), help="In years, for the norms.")
 sex_option = click.option(
@@ -21,14 +28,6 @@ sex_option = click.option(
     callback=lambda context, option, typed: _SEXES.get(typed),
     help="For the norms.",
 )
-
-
-def _check_pose_rate(context: click.Context, option: click.Parameter, rate_hz: float) -> float:
-    if not rate_hz >= 1:  # `click.FloatRange` would let NaN through.
-        raise click.BadParameter(f"it must be 1 or more, not {rate_hz:g}.")
-    return rate_hz
-
-
 data_option = click.option(
     "--data",
     type=PATH,
@@ -55,6 +54,16 @@ max_pose_fps_option = click.option(
 )
 
 
+def start_option(default: str) -> Callable[[Callable[..., int]], Callable[..., int]]:
+    def check(context: click.Context, option: click.Parameter, start_s: float | None) -> object:
+        if start_s is not None and math.isnan(start_s):  # `click.FloatRange` lets it through.
+            raise click.BadParameter("it must be a number of seconds.")
+        return start_s
+
+    words = f"Where the clock starts, in seconds. The default is {default}."
+    return click.option("--start", type=click.FloatRange(0, 1e6), callback=check, help=words)
+
+
 def configure(
     path: Path | None, camera: str | None = None, host: str | None = None, port: int | None = None
 ) -> Config:
@@ -67,13 +76,3 @@ def configure(
             config.web, host=host or config.web.host, port=config.web.port if port is None else port
         ),
     )
-
-
-def start_option(default: str) -> Callable[[Callable[..., int]], Callable[..., int]]:
-    def check(context: click.Context, option: click.Parameter, start_s: float | None) -> object:
-        if start_s is not None and math.isnan(start_s):  # `click.FloatRange` lets it through.
-            raise click.BadParameter("it must be a number of seconds.")
-        return start_s
-
-    words = f"Where the clock starts, in seconds. The default is {default}."
-    return click.option("--start", type=click.FloatRange(0, 1e6), callback=check, help=words)

@@ -1,4 +1,4 @@
-"""How commands talk: results on standard output; progress and complaints on standard error."""
+"""Commands' output: results on standard output; progress and complaints on standard error."""
 
 import json
 from collections.abc import Callable, Iterator, Sequence

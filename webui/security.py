@@ -1,4 +1,4 @@
-"""Who may ask what. Every route is closed unless `OPEN_ENDPOINTS` names it."""
+"""Access control. Every route is closed unless `OPEN_ENDPOINTS` names it."""
 
 import hashlib
 import hmac

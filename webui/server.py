@@ -21,7 +21,7 @@ THREADS = 8
 
 
 class WebServer:
-    """It listens from the moment it is made, and answers while `running`."""
+    """The HTTP server. It listens from the moment it is made, and answers while `running`."""
 
     def __init__(self, app: Flask, store: Store, host: str, port: int) -> None:
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # A short queue is no news.

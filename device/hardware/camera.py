@@ -1,4 +1,4 @@
-"""What a camera is to the rest of the device, and the real ones: a Pi module or a webcam."""
+"""The camera protocols, the real cameras (a Pi module or a webcam), and a queue of frames."""
 
 import contextlib
 import logging
@@ -32,8 +32,8 @@ NEXT_FRAME_S = 2.5
 _LOGGED_LINES = 15
 WEBCAMS = Path("/dev/v4l/by-id")
 VIDEO_PARTS = Path("/sys/class/video4linux")
-RATE_HZ = 5.0
-_KEPT_FRAMES = 30
+_QUEUED_RATE_HZ = 5.0
+_QUEUED_FRAMES = 30
 
 
 class CameraFailed(StepwellError):
@@ -66,7 +66,7 @@ class Camera(Protocol):
 
 
 class AttachedCamera:
-    """`source` is "pi", a webcam's number, or "auto". Each use starts a new process."""
+    """A real camera, in a new process for each use. `source` is "pi", "auto" or a number."""
 
     real_time = True
 
@@ -186,11 +186,11 @@ def _has_ribbon_camera() -> bool:
 
 
 class QueuedStream:
-    """A few frames a second, oldest first. A camera that fails just ends."""
+    """Queues a few frames a second from another stream. A camera that fails just ends."""
 
     def __init__(self, stream: Stream) -> None:
         self._stream, self._is_over = stream, False
-        self._frames: deque[Frame] = deque(maxlen=_KEPT_FRAMES)
+        self._frames: deque[Frame] = deque(maxlen=_QUEUED_FRAMES)
         self._changed = threading.Condition()
         self._thread = threading.Thread(target=self._film, name="filming", daemon=True)
         self._thread.start()
@@ -209,7 +209,7 @@ class QueuedStream:
         self._stream.close()
 
     def _film(self) -> None:
-        thinner = Thinner(RATE_HZ)
+        thinner = Thinner(_QUEUED_RATE_HZ)
         try:
             while not self._is_over and (frame := self._stream.read()):
                 if thinner.keeps(frame.time_s):

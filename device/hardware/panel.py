@@ -30,9 +30,9 @@ class Pattern:
 
 
 class Cue(Enum):
-    """The light is on at least half the time exactly when the camera is. None flashes above 3 Hz.
+    """Light and buzzer signals. The tones stay low, since an ageing ear loses high ones first.
 
-    The tones stay low, since high ones are the first that an ageing ear loses.
+    The light is on at least half the time exactly when the camera is. None flashes above 3 Hz.
     """
 
     IDLE = Pattern((0, 1))
@@ -60,7 +60,7 @@ class Signals(Protocol):
 
 
 class NoPanel:
-    """A machine without pins, such as a laptop. The page and `stepwell press` are the button."""
+    """The panel of a machine without pins. The page and `stepwell press` are the button."""
 
     def show(self, cue: Cue) -> None:
         pass

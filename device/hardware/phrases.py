@@ -18,19 +18,19 @@ from pathlib import Path
 from device.config import VoiceConfig
 from device.hardware.sound import Clip, VoiceFailed
 
+log = logging.getLogger(__name__)
+
 INSTALLED_VOICE = Path("/opt/stepwell/voice/en_US-john-medium.onnx")
 _PIPER_WORDS_PER_MINUTE = 185  # That voice's own pace.
 # With its usual randomness, a speech recogniser missed twice as many sentences.
 _STEADY = ("--noise-scale", "0.5", "--noise-w-scale", "0")
 _WROTE = "Wrote "  # Piper's log then names the file.
-log = logging.getLogger(__name__)
-
 LONGEST_WAIT_S = 30.0  # For Piper to start from a slow card, and render one sentence.
 
 
 @dataclasses.dataclass(frozen=True)
 class Diction:
-    """Who speaks, and how fast."""
+    """The voice to speak with, and its speed."""
 
     piper_model: Path | None
     espeak_voice: str
@@ -135,7 +135,7 @@ def sentences(words: str) -> list[str]:
 
 
 class Phrases:
-    """One thread renders, and Piper runs only while there is work. espeak-ng fills any gap."""
+    """A cache of spoken sentences. Piper runs only while there is work; espeak-ng fills gaps."""
 
     def __init__(self, diction: Diction, folder: Path) -> None:
         self.problem: str | None = None  # Why Piper last failed.

@@ -20,7 +20,7 @@ from device.hardware.camera import CameraFailed, Stream
 
 
 class FileCamera:
-    """With `play_from`, it holds its last frame. Without, the test ends with the file."""
+    """Plays a video. With `play_from` it holds its last frame; without, the test ends there."""
 
     def __init__(
         self, path: Path, real_time: bool = True, play_from: Literal["go", "press"] | None = None
@@ -42,7 +42,7 @@ class FileCamera:
 
 
 class SimulatedCamera:
-    """A new performance each time. `rehearsal` is the latest, for whoever wants its truth."""
+    """Films a new simulated person each time. `rehearsal` is the latest, with its true score."""
 
     def __init__(self, real_time: bool = True, first_seed: int = 0) -> None:
         self.real_time = real_time

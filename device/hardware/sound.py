@@ -29,7 +29,7 @@ class VoiceFailed(StepwellError):
 
 @dataclasses.dataclass(frozen=True)
 class Sound:
-    """What the household has chosen on a phone."""
+    """The sound settings that the household has chosen on a phone."""
 
     volume_db: int = 0
     speed: float = 1.0

@@ -38,7 +38,7 @@ class Voice(Protocol):
 
 
 class SilentVoice:
-    """For a home without a speaker. It keeps the last things that it would have said."""
+    """The voice of a home without a speaker. It keeps the last things it would have said."""
 
     busy = False
 
@@ -50,7 +50,7 @@ class SilentVoice:
 
 
 class Speech:
-    """A `Voice` that also knows when its words begin to sound."""
+    """The real `Voice`, played through aplay. It also knows when its words begin to sound."""
 
     def __init__(self, config: VoiceConfig, sound: Sound, folder: Path | None = None) -> None:
         self.phrases = Phrases(
@@ -151,7 +151,7 @@ class Speech:
 
 
 class EspeakVoice(Speech):
-    """For a machine without aplay. espeak-ng then plays its own sound."""
+    """The voice of a machine without aplay, where espeak-ng plays its own sound."""
 
     def _speak(self, turn: int, sentence: str) -> None:
         command = Diction.of(self._config, self._sound.speed).espeak_command

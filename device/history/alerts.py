@@ -1,4 +1,4 @@
-"""What a caregiver should not miss. Not finishing the test can say more than any score."""
+"""Warnings for a caregiver: falls, decline, and unfinished tests, which can outweigh any score."""
 
 import dataclasses
 from collections import defaultdict
@@ -20,7 +20,7 @@ _MARK_IS_NEWS = timedelta(days=90)
 
 @dataclasses.dataclass(frozen=True)
 class Alert:
-    """The report gives a doctor the `fact` alone. The household also gets the `advice`.
+    """One warning. The report gives a doctor the `fact`; the household also gets the `advice`.
 
     Old news stays in the history and the report, and leaves the pages that are seen every day.
     """

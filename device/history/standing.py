@@ -1,4 +1,4 @@
-"""How a person stands on each test, and all that is on their record for a period."""
+"""A person's latest results, trends and warnings for each test, and their record for a period."""
 
 import dataclasses
 import math
@@ -19,7 +19,7 @@ from device.system import clock
 
 @dataclasses.dataclass(frozen=True)
 class Standing:
-    """`newest` is the last test whatever came of it, unless it was left out."""
+    """A person's state on one test. `newest` is their last try of any outcome, unless left out."""
 
     test: MobilityTest[Any]
     newest: Entry
@@ -66,7 +66,7 @@ def find_standings(
 
 @dataclasses.dataclass(frozen=True)
 class Period:
-    """Both days belong to it. Without one, it is open at that end."""
+    """A span of days, with both ends included. Without one, it is open at that end."""
 
     first: date | None = None
     last: date | None = None
@@ -84,7 +84,7 @@ class Period:
 
 @dataclasses.dataclass(frozen=True)
 class Record:
-    """`rows` are newest first. `outside` counts those that the period leaves out."""
+    """A period's results and notes, newest first. `outside` counts those that it leaves out."""
 
     rows: list[Entry | Event]
     warnings: dict[int, list[str]]  # By the result's id.

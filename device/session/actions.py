@@ -24,7 +24,7 @@ from device.session.idle import IdleMessages
 
 
 class Actions:
-    """Each is given the event that caused it. `activities` starts with the present one."""
+    """One method for each action, given its event. `activities` starts with the present one."""
 
     _incident: Incident
     _result: Status  # Held back while the question is open.

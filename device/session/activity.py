@@ -36,7 +36,7 @@ _SHORT_S = 1.5  # A test that trouble ends is at least this much short, so never
 
 @dataclasses.dataclass(frozen=True)
 class Taker:
-    """What the device knows of whoever takes the test."""
+    """The person who takes the test, as far as the device knows them."""
 
     name: str | None
     who: Participant

@@ -1,4 +1,4 @@
-"""When nobody answers: calling to the house for a while, and a notice that waits to be cleared."""
+"""The alarm when nobody answers: calls to the house for a while, and a notice until cleared."""
 
 import dataclasses
 import logging
@@ -24,7 +24,7 @@ _SOUND_EVERY_S = 3.0
 
 @dataclasses.dataclass(frozen=True)
 class Concern:
-    """It holds no name, so that deleting a person leaves none behind."""
+    """An unanswered fall or vanishing. It holds no name, so deleting a person leaves none."""
 
     person_id: int | None
     test: str
@@ -33,7 +33,7 @@ class Concern:
 
 
 class Alarm:
-    """It works from memory, so a full or damaged card cannot silence it."""
+    """Calls for help and keeps the notice, from memory, so a bad or full card cannot silence it."""
 
     def __init__(
         self, store: Store, voice: Announcer, signals: Signals, clock: Callable[[], float]

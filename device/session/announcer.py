@@ -1,4 +1,4 @@
-"""The device's side of its voice: what was last said, and what must be ready to say."""
+"""Speaking for a session: the last words said, the sound settings, and phrases to prepare."""
 
 import contextlib
 import dataclasses
@@ -26,7 +26,7 @@ def sound_in(folder: Path) -> Sound:
 
 
 class Announcer:
-    """It speaks through any `Voice`. Only `Speech` needs preparing, or knows when it is heard."""
+    """Speaks through any `Voice`. Only `Speech` needs preparing, or knows when it is heard."""
 
     def __init__(self, voice: Voice) -> None:
         self.said: str | None = None

@@ -48,7 +48,7 @@ def find_taker(
 
 
 class Attempt:
-    """It is also the session's `Incident`, once the activity has seen trouble."""
+    """Runs an activity and stores its result. After trouble, it is the session's `Incident`."""
 
     def __init__(self, store: Store, activity: Activity, person_id: int | None) -> None:
         self.activity, self._store, self._person_id = activity, store, person_id

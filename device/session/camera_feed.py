@@ -33,7 +33,7 @@ JPEG_QUALITY = 88
 
 
 class CameraFeed:
-    """The caller's thread captures, by calling `advance`. Use it as a context manager."""
+    """Live frames and their poses, as a context manager. The caller captures, by `advance`."""
 
     _reader: Reader
 

@@ -1,4 +1,4 @@
-"""What can happen to a session, and what the pages are shown of it."""
+"""A session's events, and the status that the pages are shown."""
 
 import dataclasses
 from enum import Enum, StrEnum, auto
@@ -10,7 +10,7 @@ from device.session.alarm import Concern
 
 
 class Stage(StrEnum):
-    """As the pages see it, and as `state` in `/api/status`."""
+    """A session's progress as the pages see it. It is `state` in `/api/status`."""
 
     IDLE = "idle"
     SET_UP = "set_up"
@@ -56,13 +56,13 @@ class Incident(Protocol):
 
 @dataclasses.dataclass(frozen=True)
 class Start:
-    """From a phone. The activities are given in turn, with a minute's rest between."""
+    """A phone's request for activities, which are given in turn with a minute's rest between."""
 
     activities: tuple[MobilityTest[Any], ...]
 
 
 class Press(Start):
-    """Of the button, with what it would start."""
+    """A press of the button, with the activities that it would start."""
 
 
 @dataclasses.dataclass(frozen=True)

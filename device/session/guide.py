@@ -35,7 +35,7 @@ class InTrouble(Exception):
 
 
 class Guide:
-    """`gone_s` is how long the person may be out of view just now."""
+    """Speaks, and reads frames. `gone_s` is how long the person may be out of view just now."""
 
     def __init__(
         self, announcer: Announcer, feed: CameraFeed, called_off: Callable[[], bool], opening: Words

@@ -34,7 +34,7 @@ class PairingWindow:
 
 
 class IdleMessages:
-    """Any thread may post. The appliance's thread gives them out when nothing else is going on."""
+    """Words and light for between tests. Any thread may post; the appliance's gives them out."""
 
     def __init__(self, voice: Announcer, signals: Signals, alarm: Alarm) -> None:
         self.pairing = PairingWindow()

@@ -29,7 +29,7 @@ _REST_S = 6.0  # The briefing and the countdown lengthen it.
 
 
 class Preparation:
-    """It remembers what has been tried, should the person have to get in position again."""
+    """Guides positioning and practice. It remembers its advice, should it have to start again."""
 
     def __init__(self, guide: Guide, show: Callable[..., None], practice: Practice | None) -> None:
         self.practice = practice  # Until it has been given.

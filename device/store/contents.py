@@ -24,7 +24,7 @@ _ADDED_BY_HAND = ("name", "note", "effort", "tester_count", "stopped_for", "excl
 
 @dataclasses.dataclass(frozen=True)
 class Losses:
-    """What only one database holds. Each row has its person's `name`.
+    """The rows that only one of two databases holds. Each row has its person's `name`.
 
     `edits` are results that both hold, but only this one with its note, owner or the like.
     """

@@ -1,4 +1,4 @@
-"""A stored result as a history lists it, and what one scoring method made of it."""
+"""The store's records of a result: its entry in a history, its readings and its details."""
 
 import dataclasses
 import json
@@ -21,7 +21,7 @@ STOP_REASONS = {why.name.lower(): why() for why in StoppedFor}
 
 @dataclasses.dataclass(frozen=True)
 class Reading:
-    """Without a score, the method could make nothing of it. The first method gave no range."""
+    """One scoring method's score, or None if it found none. The first method gave no range."""
 
     method: int
     score: float | None = None

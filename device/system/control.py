@@ -1,4 +1,4 @@
-"""The service among other processes: `stepwell press`, systemd, and one service to a folder."""
+"""The service's lock on its folder, its pipe for `stepwell press`, and its messages to systemd."""
 
 import errno
 import fcntl

@@ -23,7 +23,7 @@ _PRIVATE = {
 
 
 class _Discreet(logging.Formatter):
-    """An exception's own words can quote a note or a file's name, so only its place is kept."""
+    """Hides private details, and an exception's words, which can quote a note or a file's name."""
 
     def format(self, record: logging.LogRecord) -> str:
         text = f"{self.formatTime(record)[:19]} {record.levelname} {record.getMessage()}"

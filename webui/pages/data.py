@@ -99,27 +99,6 @@ def restore() -> ResponseReturnValue:
     return go_to("data.preview", key=key)
 
 
-def _chosen_person() -> Person | None:
-    chosen = request.args.get("person")
-    return find_person(request.args.get("person", type=int)) if chosen else None
-
-
-def _chosen() -> tuple[list[Entry], list[Event]]:
-    return export.select(store(), _chosen_person())
-
-
-def download(content: str | Iterable[str], name: str) -> Response:
-    kind = _KINDS[name.rpartition(".")[2]]
-    if person := _chosen_person():
-        name = f"{secure_filename(person.name) or person.id}-{name}"
-    headers = {"Content-Disposition": f'attachment; filename="{_file_name(name)}"'}
-    return Response(content, mimetype=kind, headers=headers)
-
-
-def _file_name(name: str) -> str:
-    return f"stepwell-{'demo-' * store().is_demo}{clock.now().astimezone().date()}-{name}"
-
-
 @pages.errorhandler(BadInput)
 def refuse(error: BadInput) -> ResponseReturnValue:
     return render_template("error.html", title="Nothing was changed", advice=str(error)), 400
@@ -158,6 +137,27 @@ def forget(number: int) -> ResponseReturnValue:
         restores.forget(number)
         return go_to("data.data", "That copy has been deleted.")
     return render_template("copy_delete.html", copy=copy)
+
+
+def _chosen_person() -> Person | None:
+    chosen = request.args.get("person")
+    return find_person(request.args.get("person", type=int)) if chosen else None
+
+
+def _chosen() -> tuple[list[Entry], list[Event]]:
+    return export.select(store(), _chosen_person())
+
+
+def download(content: str | Iterable[str], name: str) -> Response:
+    kind = _KINDS[name.rpartition(".")[2]]
+    if person := _chosen_person():
+        name = f"{secure_filename(person.name) or person.id}-{name}"
+    headers = {"Content-Disposition": f'attachment; filename="{_file_name(name)}"'}
+    return Response(content, mimetype=kind, headers=headers)
+
+
+def _file_name(name: str) -> str:
+    return f"stepwell-{'demo-' * store().is_demo}{clock.now().astimezone().date()}-{name}"
 
 
 def _restore_now(key: str, undo: bool = False) -> ResponseReturnValue:

@@ -47,6 +47,14 @@ def time() -> ResponseReturnValue:
     )
 
 
+def _set_clock(typed: str) -> None:
+    if device().appliance.busy:
+        raise BadInput(BUSY)
+    if not (typed.isdecimal() and len(typed) < 12):
+        raise BadInput("This browser did not send its time. Allow JavaScript, and try again.")
+    host.set_clock(int(typed))
+
+
 @pages.route("/power", methods=["GET", "POST"])
 def power() -> ResponseReturnValue:
     installed()
@@ -64,14 +72,6 @@ def log() -> Response:
     head = "".join(f"{one.part}: {one.verdict}. {one.finding}\n" for one in _quick_checks())
     names = [person.name for person in store().people.all()]
     return download(f"{head}\n{read_log(store().folder, names)}", "log.txt")
-
-
-def _set_clock(typed: str) -> None:
-    if device().appliance.busy:
-        raise BadInput(BUSY)
-    if not (typed.isdecimal() and len(typed) < 12):
-        raise BadInput("This browser did not send its time. Allow JavaScript, and try again.")
-    host.set_clock(int(typed))
 
 
 @pages.route("/voice", methods=["GET", "POST"])

@@ -1,4 +1,4 @@
-"""The people of the house."""
+"""Adding, changing, choosing and deleting the people of the house."""
 
 from flask import Blueprint, flash, render_template, request
 from flask.typing import ResponseReturnValue

@@ -69,7 +69,7 @@ class SetUp:
 
 
 class Wifi:
-    """One thread changes the radio. The public methods may be called from any other."""
+    """Keeps the device online. One thread changes the radio; any other may call its methods."""
 
     def __init__(self, tell: Callable[[Event, str | None], None]) -> None:
         """`tell` is given each event, and the problem if there is one."""

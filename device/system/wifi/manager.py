@@ -1,4 +1,4 @@
-"""NetworkManager's D-Bus interface, in Stepwell's words.
+"""A client for NetworkManager's D-Bus interface.
 
 Profiles go through it and never through files, which on Trixie belong to netplan.
 """
