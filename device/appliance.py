@@ -160,6 +160,7 @@ class Appliance:
         self.send(Signal.CLOSING)
         self._thread.join()
         self.send(Signal.CLOSING)  # A question may have been asked meanwhile.
+        self.send(Signal.CALLED_OFF)  # Or a test may have been wanted, and never begun.
 
     @property
     def _is_working(self) -> bool:

@@ -85,13 +85,15 @@ class Actions:
 
     def stand_down(self, event: Event) -> None:
         result = event.status if isinstance(event, Ended) else self._result
+        self._voice.say(Say.GLAD, interrupt=True)  # First, since the card may be slow.
+        self._signals.show(Cue.IDLE)
         self._incident.record(answered=True)
         self._alarm.stand_down()
-        self.conclude(Ended(dataclasses.replace(result, message=Say.GLAD()), Cue.IDLE))
+        self.status = dataclasses.replace(result, message=Say.GLAD())
 
     def sound_alarm(self, event: Event) -> None:
-        self._incident.record(answered=False)
         self._alarm.sound()
+        self._incident.record(answered=False)
         self.status = dataclasses.replace(self._result, message=Say.CALL_FOR_HELP())
 
     def keep_calling(self, _: Event) -> None:

@@ -43,21 +43,21 @@ S = State
 FREE = (S.IDLE, S.SET_UP, S.RESULT)
 RUNNING = (S.PREPARING, S.CANCELLING, S.TESTING, S.STOPPING)
 ASKED = (S.ASKING, S.ASKING_AGAIN)
-STOPS = (Press, Signal.STOP, Signal.CLOSING)
+PRESS_OR_STOP = (Press, Signal.STOP, Signal.CLOSING)
 # A phone's Stop is no answer: it may have been tapped before the question.
-ANSWERS = (Press, Signal.REPEATED_PRESS, Signal.ALL_RIGHT)
+PRESS_OR_YES = (Press, Signal.REPEATED_PRESS, Signal.ALL_RIGHT)
 
 # In these states, these events lead to this state (None stays), by this action.
 TRANSITIONS: list[tuple[tuple[State, ...], tuple[Any, ...], State | None, Any]] = [
     # The button and the phones
     (FREE, (Press, Start), S.PREPARING, Actions.begin),
     (FREE, (SetUpWanted,), S.SET_UP, Actions.set_up),
-    ((S.PREPARING,), STOPS, S.CANCELLING, None),
+    ((S.PREPARING,), PRESS_OR_STOP, S.CANCELLING, None),
     ((S.PREPARING, S.CANCELLING), (Signal.HOLD,), S.CANCELLING, Actions.cancel_quietly),
-    ((S.TESTING,), STOPS, S.STOPPING, None),
-    ((S.RESTING,), STOPS, S.RESULT, None),
-    ((S.ALERTED,), ANSWERS, S.REASSURED, None),
-    (ASKED, ANSWERS, S.RESULT, Actions.stand_down),
+    ((S.TESTING,), PRESS_OR_STOP, S.STOPPING, None),
+    ((S.RESTING,), PRESS_OR_STOP, S.RESULT, None),
+    ((S.ALERTED,), PRESS_OR_YES, S.REASSURED, None),
+    (ASKED, PRESS_OR_YES, S.RESULT, Actions.stand_down),
     (ASKED, (Signal.CLOSING,), S.CALLING, Actions.sound_alarm),
     ((S.CALLING,), (Press, Signal.REPEATED_PRESS, Signal.NOTICE_CLEARED), S.RESULT, Actions.hush),
     ((S.CALLING,), (Start,), S.PREPARING, Actions.begin),
@@ -114,12 +114,14 @@ class Session:
                     action(self._actions, event)
                 if next_state:
                     self.state, self._entered_s = next_state, self._clock()
-                return
+                break
+        if isinstance(event, Press):  # After its action, since a second tap waits for that.
+            self._pressed_s = self._clock()
 
     def _kind(self, event: Event) -> object:
         if isinstance(event, Press):
-            since_s, self._pressed_s = self._clock() - self._pressed_s, self._clock()
-            return Press if since_s > SAME_PRESS_S else Signal.REPEATED_PRESS
+            is_new = self._clock() - self._pressed_s > SAME_PRESS_S
+            return Press if is_new else Signal.REPEATED_PRESS
         if isinstance(event, Ended) and event.is_complete and self.state is S.TESTING:
             return Signal.PART_ENDED if self._actions.activities[1:] else Ended
         if event is Signal.TICK and self.is_overdue:

@@ -214,3 +214,9 @@ def test_a_failure_a_stop_or_a_fall_ends_the_whole_session(home, events):
 @pytest.mark.parametrize("state", TIME_LIMITS_S)
 def test_a_state_with_a_time_limit_ends_by_itself(home, state):
     assert home.after(*TO_REACH[state], 301) is not state
+
+
+def test_a_second_tap_that_waits_for_a_slow_card_starts_nothing(home):
+    home.after(*ASKING, 3)
+    home.record = lambda answered: setattr(home, "now_s", home.now_s + 10)
+    assert home.after(PRESS, PRESS) is State.RESULT

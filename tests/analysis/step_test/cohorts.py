@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from analysis.chair_stand.trial import Trial
 from analysis.pose.reader import KEPT_RATE_HZ
 from analysis.pose.workers import PoseWorkers
 from analysis.simulator.flaws import Flaws, random_spans
@@ -10,7 +9,7 @@ from analysis.simulator.march import MarchScript
 from analysis.simulator.view import View
 from analysis.step_test.files import read_march
 from analysis.step_test.score import score_step_test
-from stepwell.validation.step_cohort import AT_STRACKS_MARK
+from stepwell.validation.step_cohort import AT_STRACKS_MARK, Trial
 
 RATES_HZ = (10, 15, 20, 24, 30, 60)
 
