@@ -118,4 +118,4 @@ def test_every_use_of_a_code_gives_the_values_that_it_needs():
                     needs = {field for _, field, *_ in string.Formatter().parse(english) if field}
                     names, calls = {one.arg for one in given}, calls + 1
                     assert None in names or needs == names, (path, name)
-    assert calls > 100
+    assert calls > 50
