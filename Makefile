@@ -4,6 +4,14 @@ BIN := .venv/bin
 UV := .venv/uv/bin/uv
 export UV_SYSTEM_CERTS := 1
 APT = sudo=$$([ "$$(id -u)" = 0 ] || echo sudo); $$sudo apt-get update -qq && $$sudo apt-get install -y -qq
+# The tests that need no pose model, browser or service.
+QUICK := test_layout.py test_promises.py analysis/chair_stand analysis/gyro \
+    $(patsubst %,analysis/test_%.py,agreement messages trend) \
+    $(patsubst %,analysis/recordings/test_%.py,dates landmark_csv) \
+    $(patsubst %,analysis/step_test/test_%.py,few_frames live norms_and_feedback ranges score) \
+    $(patsubst %,device/test_%.py,config doctor session) \
+    $(patsubst %,device/store/test_%.py,exports older_results restores store) \
+    $(patsubst %,webui/test_%.py,course record security)
 
 .PHONY: demo quick test test-all lint benchmark validate screenshots appliance-check browser bus voice
 
@@ -11,7 +19,7 @@ demo: .venv/ready
 	$(BIN)/stepwell demo
 
 quick: .venv/ready-dev
-	$(BIN)/pytest -n 2 -m quick
+	$(BIN)/pytest -n 2 -m "not slow" $(addprefix tests/,$(QUICK))
 
 test: .venv/ready-dev browser bus voice
 	$(BIN)/pytest -n 3 --dist loadgroup -m "not slow"

@@ -2,6 +2,9 @@
 
 import dataclasses
 import threading
+from functools import lru_cache
+
+import numpy as np
 
 from analysis.recordings.video import Frame
 from analysis.simulator.drawing import Outfit, Painter
@@ -22,6 +25,15 @@ def falling():
     return Sequel(march, ((1.0, down), (12.0, down))), view
 
 
+_painter = lru_cache(1)(Painter)
+
+
+@lru_cache(200)
+def _picture(view, points):
+    """Most tests show the same march, and its first picture many times over."""
+    return _painter(view).paint([(np.frombuffer(points).reshape(-1, 3), Outfit())])
+
+
 class ScriptedCamera:
     """Shows a scene as fast as it is read. `hook` sees each frame and its time since "go"."""
 
@@ -35,7 +47,7 @@ class ScriptedCamera:
 
     def open(self, test):
         self.on, self.opened = True, self.opened + 1
-        self._ticks, self._go_s, self._painter = 0, None, Painter(self.view)
+        self._ticks, self._go_s = 0, None
         return self
 
     def read(self):
@@ -45,7 +57,7 @@ class ScriptedCamera:
         if (since_go_s or 0) > self.scene.end_s:
             return None
         points = self.scene.points(self.scene.times(1)[:1] + (since_go_s or 0))[0]
-        return self.hook(Frame(time_s, self._painter.paint([(points, Outfit())])), since_go_s)
+        return self.hook(Frame(time_s, _picture(self.view, points.tobytes()).copy()), since_go_s)
 
     def go(self):
         self._go_s = self._ticks / RATE_HZ

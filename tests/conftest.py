@@ -14,11 +14,10 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 
 @pytest.fixture(scope="session")
-def shared_pose(tmp_path_factory, worker_id):
+def shared_pose(pytestconfig):
     from tests.shared_pose import SharedPose
 
-    own = tmp_path_factory.getbasetemp()
-    with closing(SharedPose((own if worker_id == "master" else own.parent) / "pose")) as pose:
+    with closing(SharedPose(pytestconfig.cache.mkdir("pose"))) as pose:
         yield pose
 
 

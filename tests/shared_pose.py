@@ -1,21 +1,28 @@
-"""The real pose model, asked only once about any one picture in a test run.
+"""The real pose model, asked only once about any one picture.
 
 It has no memory, so the same crop always gets the same answer, and many tests show it the same
-clip or the same drawn march. Tests of the worker processes themselves are marked `own_workers`.
+clip or the same drawn march. The answers last from run to run, until the pose code or a pinned
+version changes. Tests of the worker processes themselves are marked `own_workers`.
 """
 
 import hashlib
 import pickle
+import shutil
 import threading
 import uuid
 
 from analysis.pose.workers import PoseWorker
+from tests.support import ROOT
 
 
 class SharedPose:
-    """Answers are files in `folder`, which all of the run's processes share."""
+    """Answers are files under `cache`, which all of the run's processes share."""
 
-    def __init__(self, folder):
+    def __init__(self, cache):
+        sources = [ROOT / "constraints.txt", *sorted((ROOT / "analysis/pose").glob("*.py"))]
+        folder = cache / hashlib.sha256(b"".join(one.read_bytes() for one in sources)).hexdigest()
+        for stale in set(cache.iterdir()) - {folder}:
+            shutil.rmtree(stale, ignore_errors=True)
         folder.mkdir(exist_ok=True)
         self._folder, self._lock = folder, threading.Lock()
         worker = PoseWorker()

@@ -2,7 +2,7 @@
 
 import dataclasses
 import time
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
@@ -83,13 +83,24 @@ def toppled(pose, at_s):
     return dataclasses.replace(pose, points=points)
 
 
+class _StoredOften(PoseSeries):
+    """Compressed once, however many weeks of history it fills."""
+
+    @cached_property
+    def _bytes(self):
+        return super().to_bytes()
+
+    def to_bytes(self):
+        return self._bytes
+
+
 @cache
 def scored_march(pace=80, mark=0.55, knees=(0.8, 0.8), marching_s=120):
     """A full simulated test, ready for the store."""
     march = MarchScript(pace, knees, timing_spread=0, marching_s=marching_s).perform()
     pose, settings = filmed(march, rate_hz=15), StepSettings(target_thighs=mark)
     result = score_step_test(pose, settings, start_s=march.go_s, source="camera")
-    return Scored(result, settings, pose, march.go_s)
+    return Scored(result, settings, _StoredOften(**vars(pose)), march.go_s)
 
 
 def wait_for(condition, timeout_s=90):

@@ -27,7 +27,10 @@ from tests.analysis.step_test import altered_clips, cohorts, strack_timings
 from tests.support import RECORDINGS, real, slow, slow_if_named
 
 LABELS = real_recordings.read_labels(RECORDINGS) if (RECORDINGS / "expected.json").exists() else {}
-MORE_OF_A_KIND = ("looped", "near_mark_skirt", "near_mark_half", "near_mark_rolled", "tug_office")
+MORE_OF_A_KIND = (
+    *("looped", "near_mark_skirt", "near_mark_half", "near_mark_rolled", "tug_office"),
+    *("highknees_sportshall", "spotjog", "jog_low_knees", "run_garage"),
+)
 
 
 @pytest.mark.parametrize("name", slow_if_named(LABELS or ["expected.json"], MORE_OF_A_KIND))
@@ -42,7 +45,7 @@ def test_a_lift_on_tiptoe_is_no_hop():
     assert (result.steps, result.right_knee_count, result.running) == (2, 2, False)
 
 
-@pytest.mark.parametrize("name", ["highknees_wall_front", "highknees_sportshall_side"])
+@pytest.mark.parametrize("name", ["highknees_wall_front", slow("highknees_sportshall_side")])
 def test_real_running_is_flagged(name):
     assert score_file(real(f"video/{name}.mp4"))[0].running
 
@@ -57,10 +60,10 @@ def test_real_running_is_flagged(name):
         slow("march_livingroom_front.mp4", "slowed 5×", (5, 4)),
         ("march_livingroom_front.mp4", "dimmed", (5, 4)),
         ("march_livingroom_front.mp4", "rolled left", (5, 4)),
-        ("march_livingroom_front.mp4", "mirrored", (4, 5)),
+        slow("march_livingroom_front.mp4", "mirrored", (4, 5)),
         slow("march_wide_low_front.mp4", "rolled right", (0, 0)),
         ("march_livingroom_front.mp4", "poor quality", (5, 4)),
-        ("highknees_sportshall_side.mp4", "60 a second", (15, 15)),
+        slow("highknees_sportshall_side.mp4", "60 a second", (15, 15)),
         ("highknees_wall_front.mp4", "360 px", (4, 4)),
         slow("highknees_sportshall_side.mp4", "poor quality", (15, 15)),
         slow("knee_lifts_on_tiptoe.mp4", "24 a second", (2, 3)),
@@ -83,6 +86,7 @@ def test_a_drawn_older_marcher_through_the_pose_model(number):
         assert trial.error == 0
 
 
+@pytest.mark.slow
 def test_a_faint_leg_that_the_model_overshoots_is_brought_down():
     """Taken as seen, four of these lifts read 0.7 to 1.1 thighs too high."""
     with PoseWorkers() as workers:
@@ -206,7 +210,7 @@ def test_real_gyroscope_cycles():
     assert exact >= 28
 
 
-@pytest.mark.parametrize("count", [60, slow(200)])
+@pytest.mark.parametrize("count", [20, slow(200)])
 def test_simulated_step_tests(count):
     trials = [cohorts.landmark_trial(seed) for seed in range(count)]
     errors = np.array([trial.error for trial in trials])

@@ -14,7 +14,10 @@ from tests.support import RECORDINGS, real, slow, slow_if_named
 
 FALLS = real_people.labels(RECORDINGS / "falls") if (RECORDINGS / "falls").exists() else {}
 IN_A_FILE = ("ur_fall_06.mp4",)
-MORE_EXERCISES = ("hip_hinge", "one_leg_bend", "squat_front", "picks_up_a_pen", "deadlift")
+MORE_OF_A_KIND = (
+    *("hip_hinge", "one_leg_bend", "squat_front", "picks_up_a_pen", "deadlift", "lunges"),
+    *("chair_dip", "burpees", "walking_fall_b", "ur_fall_1", "ur_fall_2"),
+)
 
 
 def test_every_walk_along_the_hallway_is_timed():
@@ -55,7 +58,7 @@ def test_another_test_sent_as_a_step_test_is_named(name, test):
     assert f"looks like {test}" in result.reason
 
 
-@pytest.mark.parametrize("name", slow_if_named(FALLS or ["expected.json"], MORE_EXERCISES))
+@pytest.mark.parametrize("name", slow_if_named(FALLS or ["expected.json"], MORE_OF_A_KIND))
 def test_a_pi_4_calls_each_real_fall_and_nothing_else(name):
     path, label = real(f"falls/{name}"), FALLS[name]
     with PoseWorkers() as workers:

@@ -5,6 +5,7 @@ from analysis.catalogue import TESTS
 from analysis.errors import BadInput
 from analysis.trend import assess, change_from_usual
 from stepwell.validation.histories import HABITS, UNTUNED_SEEDS
+from tests.support import slow
 
 
 @pytest.mark.parametrize(
@@ -54,7 +55,7 @@ def weekly(test, scores, **options):
     return assess(TESTS[test], range(0, 7 * len(scores), 7), scores, **options)
 
 
-@pytest.mark.parametrize(("habit", "least"), [("SD 4", (0.95, 0.9)), ("SD 8", (0.8, 0.7))])
+@pytest.mark.parametrize(("habit", "least"), [("SD 4", (0.95, 0.9)), slow("SD 8", (0.8, 0.7))])
 def test_weekly_testing_meets_its_targets(habit, least):
     false, *found = np.mean([*map(HABITS[f"**Weekly, {habit}**"].warnings, UNTUNED_SEEDS[:300])], 0)
     assert false <= 0.05

@@ -24,7 +24,6 @@ from tests.bench import Bench
 from tests.support import real, wait_for
 
 
-@pytest.mark.own_workers
 def test_a_whole_test_from_a_real_video(store):
     person = store.people.save(Person("Test person", clock.now().year - 80, "female"))
     store.people.choose(person.id)

@@ -9,7 +9,7 @@ from analysis.simulator.drawing import Outfit, Painter
 from analysis.simulator.march import March, MarchScript
 from analysis.simulator.view import View
 from analysis.step_test.score import score_step_test
-from tests.support import read_as_a_march, short_march
+from tests.support import read_as_a_march, short_march, slow
 
 HELPER = Outfit(shirt=(60, 150, 90), trousers=(190, 180, 150))
 
@@ -25,7 +25,7 @@ def filmed_with_another(view, person, other, rate_hz=15, outfit=HELPER):
 
 @pytest.mark.parametrize(
     ("angle_deg", "standing_s", "outfit"),
-    [(90, 1, Outfit()), (0, 6, HELPER)],
+    [slow(90, 1, Outfit()), (0, 6, HELPER)],
     ids=["dressed alike", "the helper starts first"],
 )
 def test_a_helper_walks_in_and_marches_a_metre_away(angle_deg, standing_s, outfit):
@@ -45,7 +45,7 @@ def test_a_helper_walks_in_and_marches_a_metre_away(angle_deg, standing_s, outfi
     assert (result.steps, result.right_knee_count, result.left_knee_count) == (4, 4, 4)
 
 
-@pytest.mark.parametrize("metres", [-1, 1])
+@pytest.mark.parametrize("metres", [slow(-1), 1])
 def test_a_helper_whose_legs_show_beside_the_persons_is_no_reason_to_refuse(metres):
     person = short_march(7, knee_thighs=(0.65, 0.65))
     helper = MarchScript(100, (0.9, 0.9), standing_s=0, height_m=1.85).perform()
@@ -58,7 +58,7 @@ def test_a_helper_whose_legs_show_beside_the_persons_is_no_reason_to_refuse(metr
     assert score_step_test(filmed_with_another(view, person.points, walking_in)).steps == 7
 
 
-@pytest.mark.parametrize("knee_thighs", [0.75, 0.35])
+@pytest.mark.parametrize("knee_thighs", [slow(0.75), 0.35])
 def test_a_poster_in_the_middle_gives_way_to_the_person(knee_thighs):
     view = View(20, 3.2, frame_size=(640, 480))
     person, aside = short_march(5, knee_thighs=(knee_thighs,) * 2), np.array([1.1, 0, 0])

@@ -124,7 +124,7 @@ def test_a_real_person_who_is_small_in_a_wide_picture_is_found_at_once():
     assert score_step_test(pose).right_knee_count == 5
 
 
-@pytest.mark.parametrize("helper_leaves", [True, False])
+@pytest.mark.parametrize("helper_leaves", [slow(True), False])
 def test_04_a_helper_who_is_in_view_before_the_person(helper_leaves):
     person, painter = short_march(3, standing_s=9), Painter(View(20, 3.2, frame_size=(640, 480)))
     helper = March(()).points(np.zeros(1))[0] + np.array([1.0, 0, 0])
@@ -177,7 +177,7 @@ def test_09_standing_still_with_jitter_scores_zero():
     assert (result.steps, result.right_knee_count, result.left_knee_count) == (0, 0, 0)
 
 
-@pytest.mark.parametrize("rotation", [slow(0), 90, slow(180), 270])
+@pytest.mark.parametrize("rotation", [slow(0), 90, slow(180), slow(270)])
 def test_10_rotation_tags(tmp_path, rotation):
     path = encode(tmp_path / "turned.mp4", short_march(3).frames(SMALL, 15), rotation=rotation)
     pose = track_video(path)

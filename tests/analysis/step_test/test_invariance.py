@@ -19,7 +19,7 @@ def counts(pose):
     return result.steps, result.right_knee_count, result.left_knee_count
 
 
-@pytest.mark.parametrize("seed", [*range(5), *map(slow, range(5, 15))])
+@pytest.mark.parametrize("seed", [*range(3), *map(slow, range(3, 15))])
 def test_scaling_shifting_or_resampling_changes_no_count(seed):
     random = np.random.default_rng(seed)
     # It ends early, so that no lift lies on the clock's edge.

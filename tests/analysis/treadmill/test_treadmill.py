@@ -35,8 +35,10 @@ def hidden(start_s, end_s, point=None):
     return change
 
 
-@pytest.mark.parametrize("facing_left", [True, False])
-@pytest.mark.parametrize("rate_hz", [12, slow(30), 120])
+@pytest.mark.parametrize(
+    ("facing_left", "rate_hz"),
+    [(True, 12), (False, 12), slow(True, 30), slow(False, 30), (True, 120), slow(False, 120)],
+)
 def test_either_direction_at_any_frame_rate(facing_left, rate_hz):
     view = treadmill_view(facing_left)
     result = count(setup=marker_setup(RUN, view), view=view, rate_hz=rate_hz)
@@ -126,7 +128,7 @@ def test_a_real_run_out_of_focus():
     assert 166.9 <= count_from_pose(tracked(blurred)).result.cadence_steps_per_min <= 170.9
 
 
-@pytest.mark.parametrize("method", ["pose", "markers"])
+@pytest.mark.parametrize("method", [slow("pose"), "markers"])
 def test_slow_motion_is_undone_and_said(tmp_path, stepwell, method):
     run = TreadmillRun(CONDITIONS["jog"], end_s=4, seed=3)
     frames = run.frames(VIEW, 120) if method == "pose" else run.marker_frames(VIEW, 120)

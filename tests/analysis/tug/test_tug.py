@@ -228,6 +228,7 @@ def test_drawn_video_with_a_bystander_through_the_real_model():
     assert (result.steps_first_gait, result.speed_m_s, result.vector_coding) == (None, None, None)
 
 
+@pytest.mark.slow
 def test_a_slow_machine_times_a_bowed_sitter_as_a_fast_one_does():
     """With fewer frames, the model keeps this person's hidden hips up for longer."""
     path = real("tug/tug_office_b1_oblique.mp4")
@@ -239,6 +240,7 @@ def test_a_slow_machine_times_a_bowed_sitter_as_a_fast_one_does():
     assert slow.seat_contact_s == pytest.approx(analyse(path).seat_contact_s, abs=0.2)
 
 
+@pytest.mark.slow
 def test_real_videos_read_neither_long_nor_short():
     labels = json.loads(real("expected.json").read_text())
     errors_s = [

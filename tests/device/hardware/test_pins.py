@@ -52,6 +52,7 @@ def test_the_header_is_found_whatever_its_number(pi, revision, labels):
     panel = open_panel(PinConfig())
     panel.connect(lambda: presses.append(1), lambda: None)
     lgpio.drive(17, 0)
+    lgpio.drive(17, 1)
     panel.show(Cue.TESTING)
     assert (presses, lgpio.levels[lgpio.on_header(27)]) == ([1], 1)
     panel.close()
