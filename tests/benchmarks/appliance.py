@@ -166,6 +166,9 @@ def live_tug(folder):
         write_video(path := folder / "tug.mp4", _staying_seated(frames))
         full, slow = (timed_test(folder, path, TESTS["tug"], max_rate_hz=n) for n in (math.inf, 8))
         times_s = full.result.total_s, slow.result.total_s
+        if None in times_s:
+            yield Row(name, full.result.reason or slow.result.reason, "a time", False)
+            continue
         yield Row(
             f"{name}: uncapped, and capped at 8",
             "{:.2f} and {:.2f} s".format(*times_s),
