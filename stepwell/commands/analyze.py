@@ -6,9 +6,11 @@ import click
 from analysis.gyro.model import VelocityModel
 from analysis.result import Participant, Sex
 from analysis.step_test.files import score_file, write_outputs
+from analysis.step_test.guide import StepTest
 from analysis.step_test.settings import STANDARD_MARK_THIGHS, StepSettings
+from stepwell.batch import Scorer, counts_option, csv_option
 from stepwell.options import age_option, paths_argument, sex_option, start_option
-from stepwell.output import PATH, json_option, score_all
+from stepwell.output import PATH, json_option
 from stepwell.wording import describe_step_test
 
 
@@ -26,6 +28,8 @@ from stepwell.wording import describe_step_test
 @click.option("--model", type=PATH, help="A model from train-gyro, for a gyroscope's velocities.")
 @click.option("--out", type=PATH, help="A folder for the JSON, a table of lifts and a plot.")
 @json_option
+@csv_option
+@counts_option
 def command(
     paths: tuple[Path, ...],
     age: int | None,
@@ -35,11 +39,14 @@ def command(
     model: Path | None,
     out: Path | None,
     as_json: bool,
+    as_csv: bool,
+    counts: Path | None,
 ) -> int:
-    """Score a step test from a video, a landmark CSV or a gyroscope export."""
+    """Score step tests from videos, landmark CSVs or gyroscope exports, or a folder of them."""
     settings, who = StepSettings(target_thighs=target), Participant(age, sex)
-    if (age is None) != (sex is None) and not as_json:
+    if (age is None) != (sex is None) and not (as_json or as_csv):
         click.echo("Note: the norms need both --age and --sex.")
     trained = VelocityModel.load(model) if model else None
     score = partial(score_file, settings=settings, who=who, start_s=start, model=trained)
-    return score_all(paths, score, write_outputs, out, as_json, describe_step_test)
+    scorer = Scorer(StepTest(), score, write_outputs, describe_step_test)
+    return scorer.run(paths, out, as_json, as_csv, counts)

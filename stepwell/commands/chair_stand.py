@@ -4,11 +4,13 @@ from pathlib import Path
 import click
 
 from analysis.chair_stand.files import score_file, write_outputs
+from analysis.chair_stand.guide import ChairStand, FiveStands
 from analysis.chair_stand.result import ChairResult
 from analysis.chair_stand.settings import ChairSettings
 from analysis.result import Participant, Sex
+from stepwell.batch import Scorer, counts_option, csv_option
 from stepwell.options import age_option, paths_argument, sex_option, start_option
-from stepwell.output import PATH, json_option, score_all
+from stepwell.output import PATH, json_option
 
 
 @click.command()
@@ -27,6 +29,8 @@ from stepwell.output import PATH, json_option, score_all
 @start_option("the first movement")
 @click.option("--out", type=PATH, help="A folder for the JSON, a table of rises and a plot.")
 @json_option
+@csv_option
+@counts_option
 def command(
     paths: tuple[Path, ...],
     five: bool,
@@ -37,14 +41,17 @@ def command(
     start: float | None,
     out: Path | None,
     as_json: bool,
+    as_csv: bool,
+    counts: Path | None,
 ) -> int:
-    """Score a 30-second chair stand, or five stands, from a video or a landmark CSV."""
+    """Score 30-second chair stands, or five stands, from videos, landmark CSVs or a folder."""
     settings = ChairSettings(seat / 100)
     who = Participant(age, sex, height and height / 100)
-    if (age is None) != (sex is None) and not (as_json or five):
+    if (age is None) != (sex is None) and not (as_json or as_csv or five):
         click.echo("Note: the norms need both --age and --sex.")
     score = partial(score_file, settings=settings, who=who, five=five, start_s=start)
-    return score_all(paths, score, write_outputs, out, as_json, _describe)
+    scorer = Scorer(FiveStands() if five else ChairStand(), score, write_outputs, _describe)
+    return scorer.run(paths, out, as_json, as_csv, counts)
 
 
 def _describe(result: ChairResult) -> list[str]:

@@ -7,7 +7,8 @@ from analysis.recordings.trial_3d import read_config
 from analysis.tug.files import analyse_trial, find_config, list_trials
 from analysis.tug.outputs import PHASE_NAMES
 from analysis.tug.result import TugResult
-from stepwell.output import PATH, json_option, progress_bar, show, show_batch
+from stepwell.batch import show_batch
+from stepwell.output import PATH, json_option, progress_bar, show
 
 
 @click.command()
