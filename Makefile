@@ -11,7 +11,7 @@ QUICK := test_layout.py test_promises.py analysis/chair_stand analysis/gyro \
     $(patsubst %,analysis/step_test/test_%.py,few_frames live norms_and_feedback ranges score) \
     $(patsubst %,device/test_%.py,config doctor session) \
     $(patsubst %,device/store/test_%.py,exports older_results restores store) \
-    $(patsubst %,webui/test_%.py,course record security)
+    $(patsubst %,webui/test_%.py,conditions course goals_and_report patients record security)
 
 .PHONY: demo quick test test-all lint benchmark validate screenshots appliance-check browser bus voice
 

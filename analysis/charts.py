@@ -111,6 +111,17 @@ class Chart:
                 self._text(px, top - 3, letter, "middle")
                 free_from[row] = px + 18
 
+    def label(self, x: float, y: float, text: str, above: bool = True) -> None:
+        """A figure beside its place on the chart."""
+        py = self._y(y)[0] + (-11 if above else 24)
+        self._text(self._inside(x, text), py, text, "middle", "label")
+
+    def callout(self, x: float, text: str) -> None:
+        """A place on the x axis, named in a row of its own."""
+        px, floor = self._x(x)[0], self._height - _BOTTOM
+        self._parts.append(f'<path class="pointer" d="M{px:.1f} {floor - 7}V{floor + 5}"/>')
+        self._text(self._inside(x, text), self._height - 6, text, "middle")
+
     def band(self, x_range: Range, y_range: Range) -> None:
         self._backdrop.append(self._box("band", x_range, y_range))
 
@@ -131,21 +142,25 @@ class Chart:
         if x_ticks is None:
             x_ticks = [(value, f"{value:g}") for value in _ticks(self._x_range, self._width // 65)]
         for value, text in x_ticks:
-            px = self._x(value)[0]
-            half = 4.6 * len(text)  # Keeps a label at the edge inside the picture.
-            px = min(max(px, _LEFT + half - 8), self._width - half)
-            self._text(px, floor + 21, text, "middle")
+            self._text(self._inside(value, text), floor + 21, text, "middle")
         self._text((_LEFT + self._width - _RIGHT) / 2, self._height - 6, labels[0], "middle")
         self._text(2, 16, labels[1], "start")
+
+    def _inside(self, x: float, text: str) -> float:
+        """Keeps a centred label at the edge inside the picture."""
+        half = 4.6 * len(text)
+        return min(max(self._x(x)[0], _LEFT + half - 8), self._width - half)
 
     def _box(self, style: str, x_range: Range, y_range: Range) -> str:
         (left, right), (bottom, top) = self._x(x_range), self._y(y_range)
         outline = f"M{left:.1f} {top:.1f}H{right:.1f}V{bottom:.1f}H{left:.1f}z"
         return f'<path class="{style}" d="{outline}"/>'
 
-    def _text(self, x: float, y: float, text: str, anchor: str) -> None:
+    def _text(self, x: float, y: float, text: str, anchor: str, style: str = "") -> None:
         if text:
-            place = f'x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}"'
+            place = f'x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}"' + f' class="{style}"' * bool(
+                style
+            )
             self._parts.append(f"<text {place}>{escape(text)}</text>")
 
     def _x(self, values: ArrayLike) -> list[float]:

@@ -15,6 +15,7 @@ from analysis.charts import Chart
 from analysis.landmarks import PoseSeries
 from analysis.messages import Words, join
 from analysis.messages.feedback import Variant
+from analysis.messages.history import Moved
 from analysis.messages.speech import Say, Tell, twice
 from analysis.pose.framing import check_seated, check_still, check_view
 from analysis.pose.second_looks import Doubt
@@ -31,6 +32,26 @@ Measures = dict[str, float | None]
 @dataclasses.dataclass(frozen=True)
 class NoSettings:
     """The `settings_type` of a test that has none."""
+
+
+@dataclasses.dataclass(frozen=True)
+class TrendMeasure:
+    """A key of `MobilityTest.measure` that can show a change which the score hides.
+
+    `least` is the smallest lasting change worth a word. `sentence` is given `earlier`, `now`, `way`
+    and `when`.
+    """
+
+    key: str
+    title: str
+    unit: str
+    sentence: Moved
+    least: float
+    higher_is_better: bool = True
+    follows_the_score: bool = False  # Beside a change in the score, it is then no news.
+
+    def least_change(self, usual: float) -> float:
+        return self.least
 
 
 @dataclasses.dataclass(frozen=True)
@@ -91,6 +112,8 @@ class MobilityTest(ABC, Generic[R]):
     starts_seated: bool = False
     calls: tuple[tuple[float, Words], ...] = ()  # Spoken at these times after "go".
     measures: tuple[tuple[str, str, str], ...] = ()  # The history's charts: key, title and unit.
+    trend_measures: tuple[TrendMeasure, ...] = ()
+    conditions: tuple[str, ...] = ("footwear", "medicine")  # Those that bear on its score.
     method: int = 1  # Raised by any change that scores the same landmarks differently.
     alike_since: tuple[tuple[str, int], ...] = ()  # A source, and the last method to change it.
     score_field: str | None = None  # Of the result. With it, a clinic's score can be typed in.

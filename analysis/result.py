@@ -27,6 +27,7 @@ class Participant:
     age: int | None = None
     sex: Sex | None = None
     height_m: float | None = None
+    is_compared: bool = True  # With the times from which guidelines suggest seeing a doctor.
 
 
 GUEST = Participant()

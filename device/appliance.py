@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from datetime import datetime
 from typing import Any, TypeVar
 
 from analysis.catalogue import BUTTON_TEST, settings_of
@@ -97,8 +98,8 @@ class Appliance:
         self._signals.show(Cue.CALL)  # At once, though the camera may still be on.
         self.send(Signal.HOLD)
 
-    def start(self, *activities: MobilityTest[Any]) -> None:
-        self.send(Start(activities))
+    def start(self, *activities: MobilityTest[Any], for_a_visitor: bool = False) -> None:
+        self.send(Start(activities, for_a_visitor))
 
     def clear_notice(self) -> None:
         with self._changed:
@@ -127,6 +128,11 @@ class Appliance:
         return self._actions.status
 
     @property
+    def person(self) -> Person | None:
+        """Whose test is under way."""
+        return None if self._actions.for_a_visitor else self.store.people.current()
+
+    @property
     def busy(self) -> bool:
         return self._session.is_busy
 
@@ -143,12 +149,17 @@ class Appliance:
         feed = self._feed
         return feed.picture() if feed else None
 
-    def settings_for(self, person: Person | None, test: MobilityTest[Any] = BUTTON_TEST) -> Any:
+    def settings_for(
+        self,
+        person: Person | None,
+        test: MobilityTest[Any] = BUTTON_TEST,
+        at: datetime | None = None,
+    ) -> Any:
         """The test takes what it has a use for, of all that the household has chosen."""
         mark = person.mark_thighs if person else STANDARD_MARK_THIGHS
-        return settings_of(
-            test, {"target_thighs": mark, "feedback": dataclasses.asdict(self._feedback)}
-        )
+        chosen = {"target_thighs": mark, "feedback": dataclasses.asdict(self._feedback)}
+        conditions = self.store.results.last_conditions(person.id if person else None, test, at)
+        return settings_of(test, chosen | conditions.as_settings)
 
     def wait_until_free(self, timeout_s: float | None = None) -> bool:
         with self._changed:
@@ -218,7 +229,7 @@ class Appliance:
         self.voice.allow(Effort.AHEAD)
 
     def _plan(self, test: MobilityTest[Any]) -> Attempt:
-        person, session = self.store.people.current(), self._session
+        person, session = self.person, self._session
         taker = find_taker(self.store, person, test, self.settings_for(person, test))
         activity = Activity(
             test, taker, self.voice, self._signals, self.send, lambda: session.is_stopping

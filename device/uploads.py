@@ -5,9 +5,9 @@ import logging
 import re
 import secrets
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +23,7 @@ from device.system import clock
 log = logging.getLogger(__name__)
 
 MAX_UPLOAD_BYTES = 1500 * MB  # Three minutes of 4K at 60 frames a second is about 1,200 MB.
-MAX_WAITING = 5
+MAX_WAITING = 30
 REMEMBERED = 50
 
 
@@ -46,7 +46,7 @@ class Uploads:
     def __init__(self, appliance: Appliance) -> None:
         self._appliance, self._store = appliance, appliance.store
         self._folder = self._store.folder / "uploads"
-        self._uploads: dict[str, Upload] = {}
+        self._batches: dict[str, list[Upload]] = {}
         self._closing = False
         self._scorer = ThreadPoolExecutor(1, thread_name_prefix="upload")
         if any(self._folder.glob("*/*")):
@@ -55,41 +55,44 @@ class Uploads:
             )
         shutil.rmtree(self._folder, ignore_errors=True)
 
-    def get(self, key: str) -> Upload | None:
-        return self._uploads.get(key)
+    def get(self, key: str) -> list[Upload] | None:
+        return self._batches.get(key)
 
     def add(
         self,
-        name: str,
-        save: Callable[[Path], None],
+        files: Sequence[tuple[str, Callable[[Path], None]]],
         test: MobilityTest[Any],
         person: Person | None,
         old: bool = False,
         day: date | None = None,
     ) -> str:
-        """`save` writes the file. It is deleted once scored: only its landmarks are kept.
+        """Each file comes as its name, and what writes it. Once it is scored, it is deleted.
 
-        The result is dated by `day`, or by the recording, or else today. That of an `old`
-        recording is left out of the trend.
+        A result is dated by `day`, or by the recording, or else today. That of an `old` recording
+        is left out of the trend.
         """
-        if sum(not upload.done for upload in list(self._uploads.values())) >= MAX_WAITING:
+        waiting = sum(not one.done for batch in list(self._batches.values()) for one in batch)
+        if waiting + len(files) > MAX_WAITING:
             raise BadInput(
-                "Several recordings are still waiting. Send this one when they are done."
+                f"Up to {MAX_WAITING} recordings can wait to be scored, and that would make "
+                f"{waiting + len(files)}. Send fewer, and the rest when they are done."
             )
         key = secrets.token_hex(8)
         # The name is kept, since for some apps only the name tells which sensor a file is from.
-        path = (
-            self._folder / key / (re.sub(r"[^\w. -]", "_", name).strip(". ")[-50:] or "recording")
-        )
+        names = [re.sub(r"[^\w. -]", "_", name).strip(". ")[-50:] for name, _ in files]
+        paths = [self._folder / f"{key}-{n}" / (x or "recording") for n, x in enumerate(names)]
         try:
-            path.parent.mkdir(parents=True, mode=0o700)
-            save(path)
+            for path, (_, save) in zip(paths, files, strict=True):
+                path.parent.mkdir(parents=True, mode=0o700)
+                save(path)
         except OSError as error:
-            shutil.rmtree(path.parent, ignore_errors=True)
+            for path in paths:
+                shutil.rmtree(path.parent, ignore_errors=True)
             raise BadInput(f"The recording could not be kept: {error.strerror}.") from error
-        upload = Upload(path.name, old, day=day)
-        self._uploads = dict([*list(self._uploads.items())[-REMEMBERED:], (key, upload)])
-        self._scorer.submit(self._score, upload, path, test, person)
+        batch = [Upload(path.name, old, day=day) for path in paths]
+        self._batches = dict([*list(self._batches.items())[-REMEMBERED:], (key, batch)])
+        for upload, path in zip(batch, paths, strict=True):
+            self._scorer.submit(self._score, upload, path, test, person)
         return key
 
     def close(self) -> None:
@@ -106,15 +109,18 @@ class Uploads:
             if self._closing:
                 raise StepwellError("The device is stopping.")
 
-        settings, result_id, problem = self._appliance.settings_for(person, test), None, None
+        results, person_id = self._store.results, person.id if person else None
+        result_id = problem = None
         try:
             progress(0.0)
-            taken_at, dated_by = _date(path, upload.day)
-            result, pose = test.score_file(path, settings, participant(person, taken_at), progress)
-            results = self._store.results
+            taken_at, dated_by = _date(path, upload.day, results.horizon())
+            conditions = results.last_conditions(person_id, test, taken_at)
+            settings = self._appliance.settings_for(person, test, taken_at)
+            who = participant(person, taken_at, conditions)
+            result, pose = test.score_file(path, settings, who, progress)
             result_id = results.add(
                 Scored(result, settings, pose),
-                person.id if person else None,
+                person_id,
                 taken_at=taken_at,
                 dated_by=dated_by,
                 date_doubtful=dated_by == "upload"
@@ -131,13 +137,10 @@ class Uploads:
         upload.result_id, upload.error = result_id, problem
 
 
-def _date(path: Path, day: date | None) -> tuple[datetime, str]:
+def _date(path: Path, day: date | None, horizon: datetime) -> tuple[datetime, str]:
     recorded, now = recorded_at(path), clock.now()
     if day:
         return clock.on_day(day, recorded), "hand"
-    if recorded and clock.is_doubtful(now):  # The phone's clock is the better one.
-        return recorded, "recording"
-    # Some cameras write their local time as UTC, which can be hours ahead.
-    if recorded and recorded < now + timedelta(days=1):
-        return min(recorded, now), "recording"
+    if recorded and recorded < horizon:  # The phone's clock is better than a doubtful one.
+        return recorded if clock.is_doubtful(now) else min(recorded, now), "recording"
     return now, "upload"

@@ -16,18 +16,46 @@ from analysis.messages.reasons import Reason
 from analysis.recordings.files import MB
 from analysis.step_test.settings import STANDARD_MARK_THIGHS
 from device.history import words
+from device.history.alerts import Urgency
+from device.history.standing import repeated_falls
 from device.store.entries import EFFORTS, STOP_REASONS
 from device.store.people import button_test
 from device.system.bus import BusError
 from device.uploads import MAX_UPLOAD_BYTES
-from webui.charts import score_chart
+from webui.charts import moved_charts, score_chart
 from webui.context import Device, device, store
-from webui.pages import access, api, data, entries, history, machine, people, results, tests, wifi
+from webui.pages import (
+    access,
+    api,
+    conditions,
+    data,
+    entries,
+    goals,
+    history,
+    machine,
+    people,
+    results,
+    tests,
+    wifi,
+)
 from webui.security import protect
 
 log = logging.getLogger(__name__)
 
-_AREAS = (access, api, data, entries, history, machine, people, results, tests, wifi)
+_AREAS = (
+    access,
+    api,
+    conditions,
+    data,
+    entries,
+    goals,
+    history,
+    machine,
+    people,
+    results,
+    tests,
+    wifi,
+)
 _FOR_TEMPLATES: dict[str, Any] = {
     "TESTS": TESTS,
     "VERSION": VERSION,
@@ -38,8 +66,14 @@ _FOR_TEMPLATES: dict[str, Any] = {
     "Advice": Advice,
     "Reason": Reason,
     "button_test": button_test,
+    "setback_words": words.setback,
+    "surprise_words": words.surprise,
     "comparison": words.comparison,
     "direction": words.direction,
+    "goal_words": words.goal,
+    "shift_words": words.shift,
+    "moved_charts": moved_charts,
+    "Urgency": Urgency,
     "score_chart": score_chart,
     "unit_for": words.unit,
     "counted": lambda count, thing: f"{count} {thing}{'s' * (count != 1)}",
@@ -51,7 +85,10 @@ _ERRORS = {
         "Not on this machine",
         "Only an installed device looks after its Wi-Fi, clock and power.",
     ),
-    413: ("That is too large", f"A file may be up to {MAX_UPLOAD_BYTES // MB:,} MB."),
+    413: (
+        "That is too large",
+        f"Send up to {MAX_UPLOAD_BYTES // MB:,} MB at once.",
+    ),
     429: ("Too many tries", "Wait a minute, then try again."),
     500: ("Something went wrong", "Your results are safe. Please try again."),
     507: ("The memory card has no room for that file", "Send a smaller one, or free some space."),
@@ -79,8 +116,12 @@ def create_app(device: Device) -> Flask:
 def _household() -> dict[str, Any]:
     if not g.get("phone"):
         return {}
-    notice = device().appliance.alarm.notice()
-    return {"current": store().people.current(), "is_demo": store().is_demo, "notice": notice}
+    return {
+        "current": store().people.current(),
+        "is_demo": store().is_demo,
+        "notice": device().appliance.alarm.notice(),
+        "falls": repeated_falls(store()),
+    }
 
 
 def _machine_state() -> dict[str, bool]:

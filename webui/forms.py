@@ -3,17 +3,20 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
 from flask import render_template
 from flask.typing import ResponseReturnValue
 
+from analysis.chair_stand.settings import SEAT_RANGE_M
 from analysis.mobility_test import MobilityTest
 from analysis.step_test.settings import MARK_RANGE_THIGHS, STANDARD_MARK_THIGHS
-from device.history.standing import Period
+from device.history.record import Period
+from device.store.conditions import CHOICES, Conditions
 from device.system import clock
+from webui.context import store
 
 NOTE_LETTERS = 2000
 
@@ -51,7 +54,8 @@ class Form:
     def note(self, required: str | None = None) -> str:
         return self.text("note", NOTE_LETTERS, required, lines=True)
 
-    def day(self, name: str = "day", required: bool = False) -> date | None:
+    def day(self, name: str = "day", required: bool = False, ahead: bool = False) -> date | None:
+        """Only with `ahead` may it lie in the future."""
         typed, now = self.values.get(name, "").strip(), clock.now()
         try:
             day = date.fromisoformat(typed)
@@ -59,14 +63,20 @@ class Form:
             if typed or required:
                 self.errors[name] = f"Give the date as year, month and day, such as {now.date()}."
             return None
-        if day > now.astimezone().date() and not (clock.is_doubtful(now) and day.year < 2100):
+        today, is_doubtful = now.astimezone().date(), clock.is_doubtful(now)
+        if is_doubtful and not ahead and day > store().results.horizon().date():
+            self.errors[name] = (
+                f"Check the year: the device thinks that today is {today}. If {day} is right, set "
+                "the device's clock first, under More."
+            )
+        elif day > today and not (is_doubtful or ahead):
             self.errors[name] = "That day has not come yet."
         elif day.year < 2000:
             self.errors[name] = "Check the year: give all four digits, from 2000 on."
         return None if name in self.errors else day
 
     def period(self) -> Period:
-        first, last = self.day("from"), self.day("to")
+        first, last = self.day("from"), self.day("to", ahead=True)
         if first and last and last < first:
             self.errors["to"] = "The last day is before the first."
         return Period() if self.errors else Period(first, last)
@@ -91,6 +101,25 @@ class Form:
         )
         percent = self.whole("mark", low, high, advice, required)
         return percent / 100 if percent else None
+
+    def conditions(self, names: Iterable[str]) -> Conditions:
+        """Of these, whichever the form gives."""
+        read: dict[str, Any] = {
+            name: typed for name in CHOICES if (typed := self.values.get(name)) in CHOICES[name]
+        }
+        lowest, highest = (round(100 * limit) for limit in SEAT_RANGE_M)
+        seat = self._amount("seat_cm", "cm", lowest, highest)
+        read |= {"seat_cm": seat and round(seat), "course_m": self._amount("course_m", "m", 1, 10)}
+        return Conditions(**read).only(names)
+
+    def _amount(self, name: str, unit: str, low: float, high: float) -> float | None:
+        typed = self.values.get(name, "").strip().lower().replace(",", ".")
+        found = re.fullmatch(rf"(\d{{1,3}}(?:\.\d{{1,2}})?) ?(?:{unit})?", typed)
+        if found and low <= float(found[1]) <= high:
+            return float(found[1])
+        if typed:
+            self.errors[name] = f"Give it in {unit}, from {low:g} to {high:g}, or leave it empty."
+        return None
 
     def height_m(self) -> float | None:
         """In centimetres, metres, or feet and inches."""

@@ -16,8 +16,9 @@ from analysis.charts import Chart
 from analysis.landmarks import HIPS, SHOULDERS, Joint, PoseSeries
 from analysis.messages import Words, join
 from analysis.messages.feedback import Title, Variant
+from analysis.messages.history import Moved
 from analysis.messages.speech import Say, Tell, twice
-from analysis.mobility_test import Live, MobilityTest, Practice, Rehearsal
+from analysis.mobility_test import Live, MobilityTest, Practice, Rehearsal, TrendMeasure
 from analysis.pose.framing import check_seated
 from analysis.posture import look_seated
 from analysis.result import Participant
@@ -41,6 +42,12 @@ class _ChairTest(MobilityTest[ChairResult]):
         ("lean_deg", "Leaning forward", "degrees"),
         ("power_w_per_kg", "Leg power", "watts a kilogram"),
     )
+    trend_measures = (
+        TrendMeasure(
+            "hands_percent", "Stands with the hands", "%", Moved.HANDS, 15, higher_is_better=False
+        ),
+    )
+    conditions = ("seat_cm", "footwear", "medicine")
     template = "chair_stand"
     counts = "stands"
     _briefing: Say
@@ -129,7 +136,9 @@ class _ChairTest(MobilityTest[ChairResult]):
     def measure(self, result: ChairResult) -> dict[str, float | None]:
         names = [key for key, *_ in self.measures]
         names += ["slowing_percent", "stands", "to_fifth_stand_s"]
-        return {name: getattr(result, name) for name in names}
+        pushed = [rise.hands == "pushed" for rise in result.stood if rise.hands]
+        hands = {"hands_percent": 100 * float(np.mean(pushed)) if result.hands and pushed else None}
+        return {name: getattr(result, name) for name in names} | hands
 
     def charts(self, result: ChairResult, pose: PoseSeries | None) -> dict[str, list[Chart]]:
         return {"rises": [rises_chart(result, pose)] if pose else []}

@@ -60,7 +60,7 @@ def for_participant(result: ChairResult, who: Participant, settings: ChairSettin
         power = power_w_per_kg(who.height_m, settings.seat_height_m, cycle_s)
     result = dataclasses.replace(result, norms=found, power_w_per_kg=power)
     return dataclasses.replace(
-        result, summary=as_text(_summarise(result)), to_try=tuple(_tips(result))
+        result, summary=as_text(_summarise(result, who)), to_try=tuple(_tips(result))
     )
 
 
@@ -71,13 +71,13 @@ def _unlike(result: ChairResult) -> Remark | None:
     return Remark.PUSHED if result.hands == "pushed" else None
 
 
-def _summarise(result: ChairResult) -> Words:
+def _summarise(result: ChairResult, who: Participant) -> Words:
     if result.status != "complete":
         return _cut_short(result)
     assert result.score_range
     low, high = (round(end, 1) for end in result.score_range)
     if result.test == FIVE_TIMES:
-        slow = Remark.OVER_15_SECONDS if low > LOW_STRENGTH_S else None
+        slow = Remark.OVER_15_SECONDS if who.is_compared and low > LOW_STRENGTH_S else None
         # With no sure fifth stand, nothing says how much longer a strict test would have taken.
         high = math.inf if result.stands_low != FIVE and low == high else high
         verdict = _against_the_average(low, high, result.norms)

@@ -21,7 +21,18 @@ class Warn(Code):
         "It has been done {how} since the test of {day}, which scored {score}. Later scores cannot "
         "be compared with that one."
     )
-    UNFINISHED = "The last {tests} tests were stopped early."
+    A_FALL = "There was a fall on {day}."
+    FALLS = "There have been {falls} falls within a year: on {days:,}."
+    MANY_FALLS = "There have been {falls} falls within a year, the latest on {days:,}."
+    MUCH_LOWER = "Much lower than usual: {score} {unit} on {day}, against about {usual}."
+    MUCH_SLOWER = "Much slower than usual: {score} {unit} on {day}, against about {usual}."
+    MUCH_BETTER = (
+        "Was this really {name}? It is far better than usual: {score} {unit} on {day}, against "
+        "about {usual}. It is held out of the trend."
+    )
+    MISDATED = "A result is dated {day}, which has not come yet. It is held out of the trend."
+    UNFINISHED = "The last {tests} tests were stopped early, from {day} on."
+    OFTEN_UNFINISHED = "{stopped} of the last {tests} tests were stopped early, from {day} on."
     LONG_GAP = "There has been no full test for {weeks} weeks."
     NO_ANSWER_AFTER_A_FALL = (
         "{name} may have fallen at the {test}, at {at:HH:mm} on {at:d MMMM}, and did not answer "
@@ -36,6 +47,13 @@ class Warn(Code):
 class Advice(Code):
     BEFORE_THE_NEXT_TEST = "Tell a doctor before the next test."
     DECLINE = "It would be wise to talk this over with a doctor."
+    SUDDEN = "A sudden change can be a sign of illness, so talk this over with a doctor soon."
+    TEST_AGAIN = "Test again soon, and call the doctor if unwell."
+    A_FALL = "It is worth telling a doctor about any fall."
+    FALLS = "Ask a doctor to look into why."
+    MORE_HELP = "It is worth telling a doctor."
+    SAY_WHOSE = "Open it, and say whose it was."
+    MISDATED = "Open it, and correct the date."
     IF_IT_STAYS = "If it stays so, tell a doctor."
     MARK_LOWERED = "If lifting the knees has become harder, it is worth telling a doctor."
     NEW_VARIANT = "If the standard way has become too hard, it is worth telling a doctor."
@@ -48,6 +66,26 @@ class Finding(Code):
 
     TOO_FEW = "Too few tests yet to show a direction."
     STEADY = "No lasting change shows."
+    NOT_YET_CLEAR = "It is not yet clear whether there is a lasting change."
+    NEAR_ZERO = "A score so near to zero cannot show a change."
+    WORSE_BESIDE_THE_SCORE = "Worse, though the score does not show it."
+    BETTER_BESIDE_THE_SCORE = "Better, though the score does not show it yet."
+    SUDDEN_DECLINE = (
+        "About {change} than {when}: a sudden decline since {since}, from about {earlier} to {now}."
+    )
+    SUDDEN_GAIN = (
+        "About {change} than {when}: a sudden gain since {since}, from about {earlier} to {now}."
+    )
+    AT_A_CLINIC = "At a clinic, about {change} than {when}: from about {earlier} to {now}."
+    NEW_CONDITIONS = (
+        "Since {day} it has been done {after:,}, and before that {before:,}. The scores before and "
+        "after are not comparable."
+    )
+    LESS_HELP = "Less help is needed."
+    MORE_HELP = "More help is needed."
+    GOAL = "The goal is {target} {unit} by {by}."
+    GOAL_NOT_YET = "The goal was {target} {unit} by {by}, and has not been reached yet."
+    GOAL_REACHED = "The goal of {target} {unit} by {by} was reached on {day}."
     GRADUAL_DECLINE = (
         "About {change} than {when}: a gradual decline, from about {earlier} to {now}."
     )
@@ -61,6 +99,25 @@ class Finding(Code):
     BETTER = "Clearly better than recent tests (about {usual} {unit})."
     LOWER = "Clearly lower than recent tests (about {usual} {unit})."
     SLOWER = "Clearly slower than recent tests (about {usual} {unit})."
+
+
+class Moved(Code):
+    """A lasting change in a measure other than the score."""
+
+    LEFT_KNEE = (
+        "The left knee rises {way} than {when}: from about {earlier}% of the thigh to {now}%."
+    )
+    RIGHT_KNEE = (
+        "The right knee rises {way} than {when}: from about {earlier}% of the thigh to {now}%."
+    )
+    LEFT_LIFTS = (
+        "The left leg is lifted {way} often than {when}: from about {earlier} times to {now}."
+    )
+    RIGHT_LIFTS = (
+        "The right leg is lifted {way} often than {when}: from about {earlier} times to {now}."
+    )
+    RESTS = "Resting is {way} common than {when}: from about {earlier} in a test to {now}."
+    HANDS = "The hands are used {way} than {when}: from about {earlier}% of stands to {now}%."
 
 
 class Part(Code):
@@ -77,6 +134,41 @@ class Part(Code):
     DAY = "{day:d MMM y}"
     DAY_AND_TIME = "{day:d MMM y}, {day:HH:mm}"
     SOMEBODY = "Somebody"
+    WAY_UP = "more"
+    WAY_DOWN = "less"
+
+
+class Beyond(Code):
+    """Whether a difference is beyond the detectable change."""
+
+    BETTER = "Yes, better (over {detectable:g})"
+    WORSE = "Yes, worse (over {detectable:g})"
+    SAME = "No (within {detectable:g})"
+    UNSURE = "Unsure (it may be over {detectable:g})"
+    TREND_IS_BETTER = "{answer}, but the trend is better"
+    TREND_IS_WORSE = "{answer}, but the trend is worse"
+
+
+class Under(Code):
+    """The conditions of a test, named for each choice in `device.store.conditions`."""
+
+    AID_NONE = "with no walking aid"
+    AID_STICK = "with a stick"
+    AID_CRUTCHES = "with two sticks or crutches"
+    AID_WHEELED_FRAME = "with a wheeled frame"
+    AID_FRAME = "with a walking frame"
+    SUPPORT_NONE = "holding no support"
+    SUPPORT_ONE_HAND = "with one hand on a support"
+    SUPPORT_BOTH_HANDS = "with both hands on a support"
+    COURSE_M = "on a course of {amount:g} m"
+    SEAT_CM = "from a seat of {amount} cm"
+    FOOTWEAR_SHOES = "in shoes"
+    FOOTWEAR_SLIPPERS = "in slippers"
+    FOOTWEAR_NONE = "in socks or barefoot"
+    MEDICINE_ON = "on medicine"
+    MEDICINE_OFF = "off medicine"
+    HANDS = "with the hands"
+    NO_HANDS = "without the hands"
 
 
 class StoppedFor(Code):

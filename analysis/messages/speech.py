@@ -98,6 +98,15 @@ class Say(Code):
     COOL_DOWN = "Now walk slowly for a minute, to cool down."
     REST_IF_UNWELL = "If you stopped because you felt unwell, rest now, and tell somebody."
     REST_AFTER = "Rest for a moment."
+    MUCH_LOWER = (
+        "That is much lower than usual for you. Test again soon, and call your doctor if you feel "
+        "unwell."
+    )
+    MUCH_SLOWER = (
+        "That is much slower than usual for you. Test again soon, and call your doctor if you feel "
+        "unwell."
+    )
+    GOAL_REACHED = "You have reached your goal. Well done."
     SORRY = "Sorry, I could not measure that."
     CANCELLED = "Test cancelled."
     DISK_FULL = (

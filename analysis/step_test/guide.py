@@ -11,8 +11,9 @@ from analysis.falls.detector import TROUBLE
 from analysis.landmarks import RIGHT, PoseSeries
 from analysis.messages import Words, join
 from analysis.messages.feedback import Title, about
+from analysis.messages.history import Moved
 from analysis.messages.speech import Say, Tell, the_mark, twice
-from analysis.mobility_test import Live, MobilityTest, Practice, Rehearsal
+from analysis.mobility_test import Live, MobilityTest, Practice, Rehearsal, TrendMeasure
 from analysis.pose.framing import check_still, check_view
 from analysis.posture import STANDING_THIGH_SHANKS, look_upright
 from analysis.result import GUEST, Participant, Progress
@@ -21,7 +22,7 @@ from analysis.simulator.view import View
 from analysis.step_test import coaching, feedback, files, live, plots, uncertainty
 from analysis.step_test.gyroscope import recount
 from analysis.step_test.norms import look_up_norms
-from analysis.step_test.result import StepResult, is_wide
+from analysis.step_test.result import KneeSummary, StepResult, is_wide
 from analysis.step_test.score import score_step_test, unscorable
 from analysis.step_test.settings import DEFAULT_SETTINGS, TEST_S, StepSettings, matches_the_tape
 from analysis.step_test.summary import for_participant
@@ -48,6 +49,30 @@ class StepTest(MobilityTest[StepResult]):
         ("right_less_left_percent", "Left–right balance", "Knee difference, %; 0 is even"),
         ("rests", "Rests", "How many"),
     )
+    trend_measures = (
+        TrendMeasure("left_height_percent", "Left knee height", "% of thigh", Moved.LEFT_KNEE, 5),
+        TrendMeasure(
+            "right_height_percent", "Right knee height", "% of thigh", Moved.RIGHT_KNEE, 5
+        ),
+        TrendMeasure(
+            "left_lifts",
+            "Left leg, all lifts",
+            "Lifts",
+            Moved.LEFT_LIFTS,
+            5,
+            follows_the_score=True,
+        ),
+        TrendMeasure(
+            "right_lifts",
+            "Right leg, all lifts",
+            "Lifts",
+            Moved.RIGHT_LIFTS,
+            5,
+            follows_the_score=True,
+        ),
+        TrendMeasure("rests", "Rests", "How many", Moved.RESTS, 1, higher_is_better=False),
+    )
+    conditions = ("aid", "support", "footwear", "medicine")
     score_field = "steps"
     clinical_name = "2-Minute Step Test"
     ucum = "{steps}"
@@ -174,6 +199,8 @@ class StepTest(MobilityTest[StepResult]):
             "knee_height_percent": float(np.mean(heights)) if heights else None,
             "right_less_left_percent": heights[1] - heights[0] if len(heights) == 2 else None,
             "rests": None if result.breaks is None else len(result.breaks),
+            **_of_one_leg(result, "left", result.left),
+            **_of_one_leg(result, "right", result.right),
         }
 
     def charts(self, result: StepResult, pose: PoseSeries | None) -> dict[str, list[Chart]]:
@@ -186,6 +213,16 @@ class StepTest(MobilityTest[StepResult]):
             "segments": [plots.segment_bars(result)],
             "velocity": [velocity] if velocity else [],
         }
+
+
+def _of_one_leg(result: StepResult, side: str, knee: KneeSummary | None) -> dict[str, float | None]:
+    """A leg that was watched and never lifted has 0 lifts. A phone feels only one leg."""
+    is_watched = result.lifts is not None and (knee or result.left_knee_count is not None)
+    lifts = sum(lift.side == side for lift in result.lifts or ())
+    return {
+        f"{side}_lifts": lifts if is_watched else None,
+        f"{side}_height_percent": 100 * knee.height_thighs if knee else None,
+    }
 
 
 def _practice_march() -> March:

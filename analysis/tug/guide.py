@@ -34,6 +34,7 @@ class TimedUpAndGo(MobilityTest[TugResult]):
     limit_s = 120.0
     instructions = Say.UP_AND_GO
     measures = (("stand_s", "Standing up", "seconds"), ("turn_s", "Turning", "seconds"))
+    conditions = ("aid", "course_m", "seat_cm", "footwear", "medicine")
     score_field = "total_s"
     score_limits = (3.0, 300.0)
     clinical_name = "Timed Up and Go"

@@ -27,7 +27,9 @@ def look_up_norms(total_s: float, age: int | None) -> TugNorms | None:
     return None
 
 
-def summarise(total_s: float, norms: TugNorms | None, length: Length | None) -> str:
+def summarise(
+    total_s: float, norms: TugNorms | None, length: Length | None, is_compared: bool
+) -> str:
     """A time that is slow for a short course would be slower still for 3 m."""
     if length and length.is_long:
         return Remark.LONG_COURSE()
@@ -36,4 +38,5 @@ def summarise(total_s: float, norms: TugNorms | None, length: Length | None) -> 
         verdict = Remark.SLOWER
     elif norms:
         verdict = Remark.QUICKER if total_s < norms.mean_interval_s[0] else Remark.AVERAGE
-    return join(verdict, Remark.OVER_12_SECONDS if round(total_s, 1) >= TALK_TO_DOCTOR_S else None)
+    is_slow = is_compared and round(total_s, 1) >= TALK_TO_DOCTOR_S
+    return join(verdict, Remark.OVER_12_SECONDS if is_slow else None)

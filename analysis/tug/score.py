@@ -89,7 +89,7 @@ def for_participant(result: TugResult, who: Participant) -> TugResult:
         return result
     length = result.length
     norms = None if length and not length.is_standard else look_up_norms(result.total_s, who.age)
-    summary = summarise(result.total_s, norms, length)
+    summary = summarise(result.total_s, norms, length, who.is_compared)
     return dataclasses.replace(result, norms=norms, summary=summary)
 
 

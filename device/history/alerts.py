@@ -3,19 +3,33 @@
 import dataclasses
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+from enum import IntEnum
 from itertools import takewhile
 
 from analysis.messages import join
 from analysis.messages.history import Advice, Warn
 from analysis.messages.reasons import Reason
+from device.history import words
+from device.history.comparison import newest_reading
 from device.history.trends import LONG_GAP, Trend
-from device.history.words import day, direction
+from device.history.words import day
 from device.store.entries import STOP_REASONS, Entry
+from device.store.events import Event
 from device.system import clock
 
-STOPPED_EARLY = 2
-_MARK_IS_NEWS = timedelta(days=90)
+STOPPED_EARLY = 2  # In a row.
+_OFTEN_STOPPED, _OF_THE_LAST = 3, 6
+_CHANGE_IS_NEWS = timedelta(days=90)
+_FRESH = timedelta(days=7)
+_HALF_A_YEAR, _A_YEAR = timedelta(days=183), timedelta(days=365)
+_FALLS_NAMED = 4
+
+
+class Urgency(IntEnum):
+    TODAY = 1
+    THIS_WEEK = 2
+    QUESTION = 3  # About the record, and not about their health.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -27,69 +41,120 @@ class Alert:
 
     fact: str
     advice: Advice
+    urgency: Urgency = Urgency.THIS_WEEK
     is_old: bool = False
     trend: Trend | None = None  # Whose direction it gives.
+    entry: Entry | None = None  # The result that it asks about.
 
     def __str__(self) -> str:
         return join(self.fact, self.advice)
 
 
-def alerts(
+def of_scores(
     trends: Sequence[Trend],
     entries: Sequence[Entry],
     mark_thighs: float | None,
     today: datetime,
     regular: bool,
 ) -> list[Alert]:
-    """The gravest first. `entries` are newest first, and `mark_thighs` is the next test's.
+    """Of one test at home. `entries` are newest first, and `mark_thighs` is the next test's.
 
     Only the `regular` test, which the button starts, is missed when it is not taken.
     """
     tests = [entry for entry in entries if entry.original_id is None and not entry.at_clinic]
     return [
-        *_trouble(tests, today),
-        *_decline(trends),
-        *_lowered_mark(tests, mark_thighs, today - _MARK_IS_NEWS),
-        *_new_variant(tests, today - _MARK_IS_NEWS),
-        *_unfinished(tests),
+        *_decline(trends, today),
+        *(_unusual(trends[0], today) if trends else ()),
+        *(_more_help(trends[0], today - _CHANGE_IS_NEWS) if trends else ()),
+        *_lowered_mark(tests, mark_thighs, today - _CHANGE_IS_NEWS),
+        *_new_variant(tests, today - _CHANGE_IS_NEWS),
+        *_unfinished(tests, today - _CHANGE_IS_NEWS),
         *(_gap(trends[0].latest, today) if trends and regular else ()),
     ]
 
 
-def _trouble(tests: Sequence[Entry], today: datetime) -> Iterator[Alert]:
-    """It stands for a month, and beyond that until a test is finished."""
-    since_full = list(takewhile(lambda entry: not entry.in_trend, tests))
-    days: dict[tuple[Warn, str], list[str]] = defaultdict(list)
+def falls(events: Sequence[Event], today: datetime) -> Alert | None:
+    """Those in dated notes. Two in a year are what the guidelines on falls call recurrent."""
+    here = today.astimezone().date()
+    days = sorted(one.day for one in events if one.kind == "fall" and here - one.day <= _A_YEAR)
+    if not days:
+        return None
+    since, urgency = here - days[-1], _urgency(days[-1], today)
+    if len(days) == 1:
+        return Alert(Warn.A_FALL(day=day(days[0])), Advice.A_FALL, urgency, since > LONG_GAP)
+    kind = Warn.FALLS if len(days) <= _FALLS_NAMED else Warn.MANY_FALLS
+    fact = kind(falls=len(days), days=list(map(day, days[-_FALLS_NAMED:])))
+    return Alert(fact, Advice.FALLS, Urgency.TODAY, since > _HALF_A_YEAR)
+
+
+def trouble(entries: Sequence[Entry], today: datetime) -> Iterator[Alert]:
+    """It stands for a month, and beyond that until a test is finished. A guest may take none."""
+    tests = [entry for entry in entries if entry.original_id is None and not entry.at_clinic]
+    since_full = {e.id for e in takewhile(lambda entry: not entry.in_trend, tests) if e.person_id}
+    moments: dict[tuple[Warn, str], list[datetime]] = defaultdict(list)
     for entry in tests:
-        if entry in since_full or today - entry.taken_at < LONG_GAP:
+        if entry.id in since_full or today - entry.taken_at < LONG_GAP:
             if entry.fell and not entry.excluded:
                 ended = entry.reason_code is Reason.FELL
                 kind = Warn.FALL_IN_A_TEST if ended else Warn.FALL_BESIDE_A_TEST
-                days[kind, ""].append(day(entry.taken_at))
+                moments[kind, ""].append(entry.taken_at)
             elif entry.stopped_for and entry.stopped_for != "interrupted":
-                days[Warn.STOPPED_FOR, entry.stopped_for].append(day(entry.taken_at))
-    for (kind, why), own in days.items():
-        fact = kind(why=STOP_REASONS.get(why), days=list(dict.fromkeys(own)))
-        yield Alert(fact, Advice.BEFORE_THE_NEXT_TEST)
+                moments[Warn.STOPPED_FOR, entry.stopped_for].append(entry.taken_at)
+    for (kind, why), own in moments.items():
+        fact = kind(why=STOP_REASONS.get(why), days=list(dict.fromkeys(map(day, own))))
+        yield Alert(fact, Advice.BEFORE_THE_NEXT_TEST, _urgency(own[0].date(), today))
 
 
-def _decline(trends: Sequence[Trend]) -> Iterator[Alert]:
-    """One test with another mark or sensor must not hide a decline, but an old one has passed."""
+def clinic_decline(trend: Trend | None, today: datetime) -> Iterator[Alert]:
+    if trend and trend.direction == "worse":
+        is_old = today - trend.latest.taken_at > _CHANGE_IS_NEWS
+        yield Alert(words.direction(trend), Advice.DECLINE, is_old=is_old, trend=trend)
+
+
+def misdated(entries: Sequence[Entry]) -> Iterator[Alert]:
+    for entry in entries:
+        if entry.original_id is None and not entry.excluded:
+            fact = Warn.MISDATED(day=day(datetime.fromtimestamp(entry.placed_s).date()))
+            yield Alert(fact, Advice.MISDATED, Urgency.QUESTION, entry=entry)
+
+
+def _urgency(happened: date, today: datetime) -> Urgency:
+    return Urgency.TODAY if today.date() - happened <= _FRESH else Urgency.THIS_WEEK
+
+
+def _decline(trends: Sequence[Trend], today: datetime) -> Iterator[Alert]:
+    """One test of another kind must not hide a decline, but an old one has passed."""
     for trend in trends:
-        newest = trends[0]
-        recent = newest.latest.taken_at - trend.latest.taken_at < LONG_GAP
-        if trend.assessment.direction == "worse" and recent:
-            which = None if trend is newest else Warn.DECLINE_UP_TO(day=day(trend.latest.taken_at))
-            yield Alert(
-                join(direction(trend.test, trend.assessment), which), Advice.DECLINE, trend=trend
-            )
+        newest, taken_at = trends[0], trend.latest.taken_at
+        if trend.direction == "worse" and newest.latest.taken_at - taken_at < LONG_GAP:
+            which = None if trend is newest else Warn.DECLINE_UP_TO(day=day(taken_at))
+            fact = join(words.direction(trend), which)
+            if trend.has_just_dropped:
+                yield Alert(fact, Advice.SUDDEN, _urgency(taken_at.date(), today), trend=trend)
+            else:
+                yield Alert(fact, Advice.DECLINE, trend=trend)
             return
+
+
+def _unusual(trend: Trend, today: datetime) -> Iterator[Alert]:
+    latest = trend.latest
+    asked = latest if latest in trend.held else None
+    if fact := words.setback(trend):
+        yield Alert(fact, Advice.TEST_AGAIN, _urgency(latest.taken_at.date(), today), entry=asked)
+    elif fact := words.surprise(trend):
+        yield Alert(fact, Advice.SAY_WHOSE, Urgency.QUESTION, entry=asked)
+
+
+def _more_help(trend: Trend, since: datetime) -> Iterator[Alert]:
+    if (shift := trend.shift) and shift.help > 0:
+        yield Alert(words.shift(shift), Advice.MORE_HELP, is_old=shift.after.taken_at < since)
 
 
 def _lowered_mark(
     tests: Sequence[Entry], mark_thighs: float | None, since: datetime
 ) -> Iterator[Alert]:
-    marked = [(entry, entry.mark_thighs) for entry in tests if entry.mark_thighs and entry.in_trend]
+    """Once the history is reviewed at the new mark, its trend shows any decline."""
+    marked = [(one, one.compared_mark) for one in tests if one.compared_mark and one.in_trend]
     if not marked:
         return
     now = min(mark_thighs or marked[0][1], marked[0][1])
@@ -111,16 +176,23 @@ def _new_variant(tests: Sequence[Entry], since: datetime) -> Iterator[Alert]:
 
 
 def _of(entry: Entry) -> dict[str, str | None]:
-    return {"day": day(entry.taken_at), "score": entry.reading.words(entry.kind)}
+    return {"day": day(entry.taken_at), "score": newest_reading(entry).words(entry.kind)}
 
 
-def _unfinished(tests: Sequence[Entry]) -> Iterator[Alert]:
-    since_full = takewhile(lambda entry: not entry.in_trend, tests)
-    count = sum(
-        e.was_stopped and not e.excluded and e.stopped_for != "interrupted" for e in since_full
-    )
-    if count >= STOPPED_EARLY:
-        yield Alert(Warn.UNFINISHED(tests=count), Advice.UNFINISHED)
+def _unfinished(tests: Sequence[Entry], since: datetime) -> Iterator[Alert]:
+    def gave_up(entry: Entry) -> bool:
+        return entry.was_stopped and not entry.excluded and entry.stopped_for != "interrupted"
+
+    tries = [entry for entry in tests if entry.in_trend or gave_up(entry)]
+    in_a_row, lately = list(takewhile(gave_up, tries)), tries[:_OF_THE_LAST]
+    stopped = [entry for entry in lately if gave_up(entry) and entry.taken_at > since]
+    if len(in_a_row) >= STOPPED_EARLY:
+        fact = Warn.UNFINISHED(tests=len(in_a_row), day=day(in_a_row[-1].taken_at))
+        yield Alert(fact, Advice.UNFINISHED)
+    elif len(stopped) >= _OFTEN_STOPPED:
+        first = day(stopped[-1].taken_at)
+        fact = Warn.OFTEN_UNFINISHED(stopped=len(stopped), tests=len(lately), day=first)
+        yield Alert(fact, Advice.UNFINISHED)
 
 
 def _gap(latest: Entry, today: datetime) -> Iterator[Alert]:

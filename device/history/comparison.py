@@ -4,25 +4,32 @@ A result has a reading by the method of its day, and may have one by a later met
 review. Readings are only ever compared within one method, and the newest method is preferred.
 """
 
+import dataclasses
 from collections.abc import Sequence
 from datetime import timedelta
 from itertools import dropwhile
 
-from analysis.trend import USUAL_OF, Assessment, Change, assess, change_from_usual
+from analysis.trend import Assessment, assess
+from analysis.trend.change import Change, change_from_usual
+from analysis.trend.outliers import USUAL_OF
 from device.store.entries import Entry, Reading
 
 DAY_S = 86400
 
 
 def reading_by(entry: Entry, method: int) -> Reading | None:
-    if entry.method == method:
-        return entry.reading
-    review = entry.review
-    return review if review and review.method == method and review.score is not None else None
+    """A review by the result's own method is at another mark, which is then the one compared."""
+    if (review := entry.review) and review.method == method and review.score is not None:
+        return review
+    return entry.reading if entry.method == method else None
 
 
 def newest_method(entry: Entry) -> int:
     return entry.review.method if entry.review and entry.review.score is not None else entry.method
+
+
+def newest_reading(entry: Entry) -> Reading:
+    return reading_by(entry, newest_method(entry)) or entry.reading
 
 
 def find_change(entry: Entry, earlier: Sequence[Entry]) -> Change | None:
@@ -49,7 +56,7 @@ def find_direction(entries: Sequence[Entry], lapses_after: timedelta) -> Assessm
     if found.direction != "worse" and 0 < len(dated) < len(entries):
         lapsed = entries[-1].taken_at - dated[-1].taken_at >= lapses_after
         if not lapsed and (then := _by_any_method(dated, lapses_after)).direction == "worse":
-            return then
+            return _standing_in(then, found)
     return found
 
 
@@ -60,18 +67,31 @@ def _by_any_method(entries: Sequence[Entry], lapses_after: timedelta) -> Assessm
     older_methods = {entry.method for entry in entries if entry.method < newest}
     for method in sorted(older_methods, reverse=True) if today.direction != "worse" else ():
         older = [entry for entry in entries if reading_by(entry, method)]
+        older = [entry for entry in older if entry.mark_thighs == older[-1].mark_thighs]
         lapsed = latest.taken_at - older[-1].taken_at >= lapses_after
         if lapsed or _assess(older, newest).direction == "worse":  # It saw this, and its end.
             continue
         if (then := _assess(older, method)).direction == "worse":
-            return then
+            return _standing_in(then, today)
     return today
 
 
+def _standing_in(decline: Assessment, today: Assessment) -> Assessment:
+    return dataclasses.replace(decline, unusual=today.unusual, held=today.held)
+
+
 def _assess(entries: Sequence[Entry], method: int) -> Assessment:
-    days = [entry.placed_s / DAY_S for entry in entries if reading_by(entry, method)]
-    scores, ranges = _run(entries, method)
-    return assess(entries[-1].kind, days, scores, ranges=ranges)
+    read = {n: one for n, entry in enumerate(entries) if (one := reading_by(entry, method))}
+    places, (scores, ranges) = list(read), _run(entries, method)
+    found = assess(
+        entries[-1].kind,
+        [entries[place].placed_s / DAY_S for place in places],
+        scores,
+        ranges=ranges,
+        measures=[reading.measures for reading in read.values()],
+        confirmed=[entries[place].confirmed or entries[place].at_clinic for place in places],
+    )
+    return dataclasses.replace(found, held=tuple(places[one] for one in found.held))
 
 
 def _run(entries: Sequence[Entry], method: int) -> tuple[list[float], list[tuple[float, float]]]:
@@ -82,8 +102,7 @@ def _run(entries: Sequence[Entry], method: int) -> tuple[list[float], list[tuple
     scores, ranges = [], []
     for entry in entries:
         if (reading := reading_by(entry, method)) and reading.score is not None:
-            later = reading_by(entry, newest_method(entry)) or reading
-            ends = (*reading.ends, *later.ends)
+            ends = (*reading.ends, *newest_reading(entry).ends)
             scores.append(reading.score)
             ranges.append((min(ends), max(ends)))
     return scores, ranges

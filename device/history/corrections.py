@@ -1,7 +1,8 @@
 """Changes that a caregiver makes to results after the test."""
 
 import dataclasses
-from datetime import date
+from datetime import UTC, date, datetime
+from functools import partial
 from typing import Any
 
 from analysis.catalogue import settings_of
@@ -12,8 +13,9 @@ from analysis.messages.reasons import Note
 from analysis.mobility_test import MobilityTest
 from analysis.result import to_json
 from device.store import Store
+from device.store.conditions import Conditions, goes_with_the_person
 from device.store.entries import CLINIC, Entry, Scored
-from device.store.people import Person, participant
+from device.store.people import Goal, Person, participant
 from device.system import clock
 
 _OF_THE_DAY = {Note.FELL_AFTER, Note.ANSWERED, Note.UNANSWERED}
@@ -22,12 +24,66 @@ _OF_THE_DAY = {Note.FELL_AFTER, Note.ANSWERED, Note.UNANSWERED}
 def move_result(store: Store, entry: Entry, person: Person | None) -> None:
     """Give a result, with its rescorings, to somebody else, along with their norms."""
     with store.database.transaction():
+        conditions = entry.conditions
+        if entry.person_id != (person_id := person.id if person else None) and not entry.at_clinic:
+            last = partial(store.results.last_conditions, test=entry.kind)
+            at = datetime.fromtimestamp(entry.placed_s - 1, UTC)
+            if conditions == last(
+                entry.person_id, at=at
+            ):  # They were only the wrong person's last.
+                conditions = last(person_id, at=at)
+            annotate(store, entry, confirmed=False)
         for one in store.results.scorings(entry):
-            _attribute(store, one, person)
+            _attribute(store, one, person, conditions)
+
+
+def set_conditions(store: Store, entry: Entry, conditions: Conditions, onwards: bool) -> None:
+    """With `onwards`, what has changed goes for the person's later tests too."""
+    was, person = vars(entry.conditions), store.people.get(entry.person_id)
+    changed = {name: value for name, value in vars(conditions).items() if value != was[name]}
+    with store.database.transaction():
+        later = beside(store, entry, later=True) if onwards else []
+        for one in [*store.results.scorings(entry), *later]:
+            own = {name: changed[name] for name in _shared(entry, one) if name in changed}
+            if own:
+                _attribute(store, one, person, dataclasses.replace(one.conditions, **own))
+
+
+def fill_in_earlier(store: Store, entry: Entry, conditions: Conditions) -> None:
+    """Give the person's earlier tests whichever of these conditions they have no record of."""
+    person = store.people.get(entry.person_id)
+    with store.database.transaction():
+        for one in beside(store, entry, later=False):
+            filled = one.conditions.or_else(conditions.only(_shared(entry, one)))
+            if filled != one.conditions:
+                _attribute(store, one, person, filled)
+
+
+def unrecorded_earlier(store: Store, entry: Entry) -> list[str]:
+    """The conditions that it has, and that no earlier full test of its kind has."""
+    earlier = [one for one in beside(store, entry, later=False) if one.test == entry.test]
+    full = [one.conditions.recorded for one in earlier if one.status == "complete"]
+    return [n for n in entry.conditions.recorded if full and not any(n in one for one in full)]
+
+
+def beside(store: Store, entry: Entry, *, later: bool) -> list[Entry]:
+    """The person's later or earlier results, in the same place: at home, or at a clinic."""
+    others = store.results.of(entry.person_id) if entry.person_id else []
+    return [
+        one
+        for one in others
+        if one.at_clinic == entry.at_clinic and one.order != entry.order
+        if (one.order > entry.order) == later
+    ]
+
+
+def _shared(entry: Entry, other: Entry) -> list[str]:
+    names = [name for name in entry.kind.conditions if name in other.kind.conditions]
+    return names if entry.test == other.test else list(filter(goes_with_the_person, names))
 
 
 def annotate(store: Store, entry: Entry, **columns: object) -> None:
-    """A note, effort, reason to stop or exclusion belongs to the test, and so to each scoring."""
+    """A note, effort, exclusion or the like belongs to the test, and so to each scoring."""
     with store.database.transaction():
         for one in store.results.scorings(entry):
             store.results.update(one.id, None, **columns)
@@ -59,8 +115,19 @@ def add_clinic_score(
         date_doubtful=False,
         dated_by="hand",
         mark_thighs=None,
+        conditions=Conditions(),
         note=note,
     )
+
+
+def correct_clinic_score(store: Store, entry: Entry, score: float) -> None:
+    settings = settings_of(entry.kind)
+    store.results.replace(entry.id, Scored(entry.kind.typed_in(score, CLINIC, settings), settings))
+
+
+def set_goal(store: Store, person: Person, key: str, goal: Goal | None) -> None:
+    others = [one for one in person.goals if one.test != key]
+    store.people.save(dataclasses.replace(person, goals=(*others, *filter(None, [goal]))))
 
 
 def update_person(store: Store, person: Person) -> None:
@@ -70,10 +137,26 @@ def update_person(store: Store, person: Person) -> None:
         store.people.save(person)
         if before and participant(before, now) != participant(person, now):
             for entry in store.results.of(person.id):
-                _attribute(store, entry, person)
+                _attribute(store, entry, person, entry.conditions)
         for entry in store.results.of(person.id):
             if entry.review_mark_thighs and entry.mark_thighs == person.mark_thighs:
-                store.results.review_at_its_own_mark(entry)
+                store.results.review_at(entry, None)
+
+
+def at_other_marks(store: Store, person: Person) -> list[Entry]:
+    """Their full tests that no review or rescoring shows at their present mark."""
+    marked = [one for one in store.results.of(person.id) if one.mark_thighs and one.in_trend]
+    mark = person.mark_thighs
+    shown = {one.order for one in marked if mark in (one.mark_thighs, one.review_mark_thighs)}
+    return [one for one in marked if one.order not in shown and one.original_id is None]
+
+
+def review_at_their_mark(store: Store, person: Person) -> int:
+    """Gives how many results will be reviewed. Their stored scores stay as they are."""
+    with store.database.transaction():
+        for entry in (due := at_other_marks(store, person)):
+            store.results.review_at(entry, person.mark_thighs)
+    return len(due)
 
 
 def adopt_mark(store: Store, entry: Entry, person: Person, mark_thighs: float) -> int:
@@ -93,7 +176,7 @@ def rescore(store: Store, entry: Entry, mark_thighs: float) -> int:
     if pose is None or not entry.kind.uses_mark:
         raise BadInput("This result has no stored movement to score against another mark.")
     settings = settings_of(entry.kind, details.settings | {"target_thighs": mark_thighs})
-    who = participant(store.people.get(entry.person_id), entry.taken_at)
+    who = participant(store.people.get(entry.person_id), entry.taken_at, entry.conditions)
     result = entry.kind.score(pose, details.go_s, settings, who, entry.source)
     original = details.result  # What happened in the test is still so.
     if original.reason_code in TROUBLE:
@@ -102,7 +185,7 @@ def rescore(store: Store, entry: Entry, mark_thighs: float) -> int:
     result = dataclasses.replace(result.warned(*kept), said=original.said, fall_s=original.fall_s)
     for one in store.results.scorings(entry):
         if one.review_mark_thighs == mark_thighs:  # Or the test would be in that trend twice.
-            store.results.review_at_its_own_mark(one)
+            store.results.review_at(one, None)
     return store.results.add(
         Scored(result, settings, pose, details.go_s),
         entry.person_id,
@@ -111,6 +194,8 @@ def rescore(store: Store, entry: Entry, mark_thighs: float) -> int:
         dated_by=entry.dated_by,
         placed_s=entry.placed_s,
         excluded=entry.excluded,
+        confirmed=entry.confirmed,
+        conditions=entry.conditions,
         note=whole_note(store, entry),
         effort=entry.effort,
         stopped_for=entry.stopped_for,
@@ -118,12 +203,13 @@ def rescore(store: Store, entry: Entry, mark_thighs: float) -> int:
     )
 
 
-def _attribute(store: Store, entry: Entry, person: Person | None) -> None:
+def _attribute(store: Store, entry: Entry, person: Person | None, conditions: Conditions) -> None:
+    """Whose it is and how it was done decide its norms and its words."""
     details = store.results.details(entry)
-    settings = settings_of(entry.kind, details.settings)
-    result = entry.kind.for_participant(
-        details.result, participant(person, entry.taken_at), settings
-    )
+    settings = settings_of(entry.kind, details.settings | conditions.as_settings)
+    who = participant(person, entry.taken_at, conditions)
+    result = entry.kind.for_participant(details.result, who, settings)
+    store.results.set_conditions(entry, conditions, settings)
     # A clinic's score has no lifts to give advice on.
     judged = None if entry.at_clinic else result
     columns: dict[str, object] = {"person_id": person.id if person else None}

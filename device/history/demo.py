@@ -1,25 +1,30 @@
 """A few months of simulated history for the demo, scored by the real scorer."""
 
 import dataclasses
-from datetime import timedelta
+from datetime import datetime, timedelta
+from typing import Any
 
 import numpy as np
 
 from analysis.catalogue import BUTTON_TEST, TESTS, settings_of
-from analysis.mobility_test import Rehearsal
+from analysis.mobility_test import MobilityTest, Rehearsal
 from analysis.result import Progress
 from analysis.simulator.flaws import Flaws
 from analysis.simulator.march import MarchScript
+from analysis.simulator.tug import UpAndGo
+from device.history.corrections import set_goal
 from device.store import Store
+from device.store.conditions import Conditions
 from device.store.entries import Scored
 from device.store.events import Event
-from device.store.people import Person, participant
+from device.store.people import Goal, Person, participant
 from device.system import clock
 
 WEEKS = 16
 AGE = 82
 RATE_HZ = 15.0
 _UNWELL_WEEKS = (7, 8)
+_PARTNERS_TIMES_S = (10.4, 9.9, 10.6, 10.1, 9.8, 10.5, 10.2, 15.6, 16.4)
 
 
 def add_demo_person(store: Store) -> Person:
@@ -30,28 +35,64 @@ def add_demo_person(store: Store) -> Person:
 
 
 def add_demo_history(store: Store, progress: Progress) -> None:
-    """Weekly step tests that improve, dip for a fortnight and recover; monthly, the other tests."""
-    if store.database.recall("demo_history"):
-        return
+    """One person who is doing well, and one who needs a call."""
     person = add_demo_person(store)
     with store.database.transaction():
-        for week in range(WEEKS):
-            others = [test for test in TESTS.values() if test is not BUTTON_TEST and week % 4 == 1]
-            for test in [*others, BUTTON_TEST]:
-                show = _weekly_march(week) if test is BUTTON_TEST else test.rehearse(week)
-                taken_at = clock.now() - timedelta(weeks=WEEKS - week - 0.7, hours=week % 3)
-                pose = Flaws(seed=week).spoil(show.scene.pose(show.view, RATE_HZ))
-                settings = settings_of(test)
-                result = test.score(
-                    pose, show.go_s, settings, participant(person, taken_at), "camera"
-                )
-                scored = Scored(result, settings, pose, show.go_s)
-                store.results.add(scored, person.id, taken_at=taken_at, date_doubtful=False)
-            if week == _UNWELL_WEEKS[0] and person.id:
-                day = (taken_at - timedelta(days=3)).date()
-                store.events.save(Event(person.id, day, "illness", "A simulated cold."))
-            progress((week + 1) / WEEKS)
-        store.database.remember("demo_history", True)
+        if not store.database.recall("demo_history"):
+            _add_a_recovery(store, person, progress)
+        if not store.database.recall("demo_partner"):
+            _add_a_setback(store)
+        for done in ("demo_history", "demo_partner"):
+            store.database.remember(done, True)
+
+
+def _add_a_recovery(store: Store, person: Person, progress: Progress) -> None:
+    """Weekly step tests that improve, dip for a fortnight and recover; monthly, the other tests."""
+    assert person.id
+    for week in range(WEEKS):
+        others = [test for test in TESTS.values() if test is not BUTTON_TEST and week % 4 == 1]
+        for test in [*others, BUTTON_TEST]:
+            show = _weekly_march(week) if test is BUTTON_TEST else test.rehearse(week)
+            _add(store, person, test, show, week)
+        progress((week + 1) / WEEKS)
+    cold = _taken_at(_UNWELL_WEEKS[0]) - timedelta(days=3)
+    store.events.save(Event(person.id, cold.date(), "illness", "A simulated cold."))
+    goal = Goal(BUTTON_TEST.key, 95, _taken_at(WEEKS + 6).date(), _taken_at(WEEKS - 4))
+    set_goal(store, person, goal.test, goal)
+
+
+def _add_a_setback(store: Store) -> None:
+    """An Up and Go that was steady, and has been much slower since a fall."""
+    test, born = TESTS["tug"], clock.now().year - AGE - 3
+    person = store.people.save(Person("Demo partner", born, "male", button_key=test.key))
+    assert person.id
+    weeks = range(WEEKS - len(_PARTNERS_TIMES_S), WEEKS)
+    for week, total_s in zip(weeks, _PARTNERS_TIMES_S, strict=True):
+        show = dataclasses.replace(test.rehearse(week), scene=UpAndGo(total_s, seated_s=3.0))
+        _add(store, person, test, show, week, Conditions(aid="stick", footwear="shoes"))
+    fall = _taken_at(WEEKS - 2) - timedelta(days=2)
+    store.events.save(Event(person.id, fall.date(), "fall", "A simulated slip in the hall."))
+
+
+def _add(
+    store: Store,
+    person: Person,
+    test: MobilityTest[Any],
+    show: Rehearsal,
+    week: int,
+    conditions: Conditions | None = None,
+) -> None:
+    taken_at, settings = _taken_at(week), settings_of(test)
+    pose = Flaws(seed=week).spoil(show.scene.pose(show.view, RATE_HZ))
+    result = test.score(pose, show.go_s, settings, participant(person, taken_at), "camera")
+    scored = Scored(result, settings, pose, show.go_s)
+    store.results.add(
+        scored, person.id, taken_at=taken_at, conditions=conditions, date_doubtful=False
+    )
+
+
+def _taken_at(week: int) -> datetime:
+    return clock.now() - timedelta(weeks=WEEKS - week - 0.7, hours=week % 3)
 
 
 def _weekly_march(week: int) -> Rehearsal:

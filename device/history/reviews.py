@@ -63,9 +63,11 @@ def _work(store: Store, camera_is_on: Callable[[], bool], stop: threading.Event)
 
 def _next_due(store: Store) -> Entry | None:
     outdated = "(test = ? AND coalesce(reviews.method, results.method) < ?)"
+    at_a_new_mark = "(review_mark_thighs IS NOT NULL AND reviews.method IS NULL)"
+    due = " OR ".join([at_a_new_mark, *[outdated] * len(TESTS)])
     (newest,) = store.database.query(
         "SELECT max(id) AS id FROM results LEFT JOIN reviews ON result_id = id "
-        f"WHERE status = 'complete' AND source != ? AND ({' OR '.join([outdated] * len(TESTS))})",
+        f"WHERE status = 'complete' AND source != ? AND ({due})",
         [CLINIC, *(value for test in TESTS.values() for value in (test.key, test.method))],
     )
     return store.results.get(newest["id"]) if newest["id"] else None
@@ -78,9 +80,9 @@ def _score_again(store: Store, entry: Entry) -> Reading:
         return dataclasses.replace(entry.reading, method=test.method)
     try:
         stored = store.results.stored_json(entry)
-        mark = {"target_thighs": entry.compared_mark} if entry.review_mark_thighs else {}
+        mark = {"target_thighs": entry.review_mark_thighs} if entry.review_mark_thighs else {}
         settings = settings_of(test, stored["settings"] | mark)
-        if is_alike:
+        if is_alike and entry.source == "gyroscope":
             result = store.results.details(entry).result
             return Reading.of(test, test.at_another_mark(result, settings))
         if pose := store.results.landmarks(entry):

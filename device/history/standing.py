@@ -1,18 +1,19 @@
-"""A person's latest results, trends and warnings for each test, and their record for a period."""
+"""A person's latest results, trends and warnings: for each test, and all together."""
 
 import dataclasses
 import math
 from collections.abc import Sequence
-from datetime import date, datetime, time, timedelta
+from datetime import datetime
 from typing import Any
 
 from analysis.catalogue import TESTS
+from analysis.messages.history import Advice
 from analysis.mobility_test import MobilityTest
-from device.history.alerts import Alert, alerts
-from device.history.trends import SCORES_SHOWN, Trend, find_trends
+from device.history import alerts
+from device.history.alerts import Alert, Urgency
+from device.history.trends import RESULTS_READ, Trend, find_trends
 from device.store import Store
 from device.store.entries import Entry
-from device.store.events import Event
 from device.store.people import Person, button_test
 from device.system import clock
 
@@ -24,7 +25,8 @@ class Standing:
     test: MobilityTest[Any]
     newest: Entry
     trends: list[Trend]
-    alerts: list[Alert]
+    clinic: Trend | None
+    alerts: list[Alert]  # The most urgent first.
 
     @property
     def news(self) -> list[Alert]:
@@ -32,86 +34,84 @@ class Standing:
 
     @property
     def trend(self) -> Trend | None:
-        return next(iter(self.trends), None)
+        """The one that speaks for the test: the newest at home, or else a clinic's."""
+        return next(iter(self.trends), self.clinic)
 
     @property
     def leading(self) -> list[Entry]:
         """The newest test, and then the newest full one at home if that is another."""
-        if self.trend is None:
+        if not self.trends:
             return [self.newest]
-        full = self.trend.latest
+        full = self.trends[0].latest
         same = self.newest.id in (full.id, full.original_id)
         return [full] if same or self.newest.excluded else [self.newest, full]
 
 
-def find_standings(
-    store: Store, person: Person | None, before: datetime | None = None
-) -> list[Standing]:
-    """For each test that they have taken. With `before`, as things stood then."""
-    today = min(before or clock.now(), clock.now())
-    before_s, standings = before.timestamp() if before else math.inf, []
+@dataclasses.dataclass(frozen=True)
+class Summary:
+    """A person's state on every test that they have taken. Without a person, it is the guests'."""
+
+    person: Person | None
+    standings: list[Standing]
+    falls: Alert | None
+
+    @property
+    def news(self) -> list[tuple[Alert, MobilityTest[Any] | None]]:
+        """Each warning with its test: falls, and then the rest from the most urgent."""
+        found = [(alert, one.test) for one in self.standings for alert in one.news]
+        falls = [(self.falls, None)] if self.falls and not self.falls.is_old else []
+        return [*falls, *sorted(found, key=lambda pair: pair[0].urgency)]
+
+    @property
+    def urgency(self) -> Urgency | None:
+        return min((alert.urgency for alert, _ in self.news), default=None)
+
+
+def summarise(store: Store, person: Person | None, before: datetime | None = None) -> Summary:
+    """With `before`, as things stood then."""
+    person_id, today = person.id if person else None, before or clock.now()
+    horizon_s, standings = store.results.horizon().timestamp(), []
+    before_s = before.timestamp() if before else math.inf
     for test in TESTS.values():
-        entries = store.results.of(
-            person.id if person else None, test.key, SCORES_SHOWN, before_s=before_s
-        )
-        if tests := [entry for entry in entries if entry.original_id is None]:
-            trends = find_trends(store, person, test, before_s=before_s)
-            mark = person.mark_thighs if person and today != before else None
-            regular = test is button_test(person)
-            found = alerts(trends, entries, mark, today, regular) if person else []
-            newest = next((entry for entry in tests if not entry.excluded), tests[0])
-            standings.append(Standing(test, newest, trends, found))
-    return standings
+        every = store.results.of(person_id, test.key, RESULTS_READ, before_s=before_s)
+        if not (tests := [entry for entry in every if entry.original_id is None]):
+            continue
+        entries = [entry for entry in every if entry.placed_s < horizon_s]
+        found, trends, clinic = list(alerts.trouble(every, today)), list[Trend](), None
+        if person and entries:  # Guests have no trend, since they may be different people.
+            trends, clinic = find_trends(store, person, entries, min(before_s, horizon_s))
+            mark = None if before else person.mark_thighs
+            found += alerts.of_scores(trends, entries, mark, today, test is button_test(person))
+            found += alerts.clinic_decline(clinic, today)
+        if person:
+            found += alerts.misdated(every[: len(every) - len(entries)])
+        newest = next((e for e in tests if e.placed_s < horizon_s and not e.excluded), tests[0])
+        found.sort(key=lambda alert: alert.urgency)
+        standings.append(Standing(test, newest, trends, clinic, found))
+    events = [e for e in store.events.of(person_id) if clock.on_day(e.day).timestamp() < before_s]
+    return Summary(person, standings, alerts.falls(events, today))
 
 
-@dataclasses.dataclass(frozen=True)
-class Period:
-    """A span of days, with both ends included. Without one, it is open at that end."""
-
-    first: date | None = None
-    last: date | None = None
-
-    @property
-    def end(self) -> datetime | None:
-        if self.last is None:
-            return None
-        return datetime.combine(self.last + timedelta(days=1), time()).astimezone()
-
-    def holds(self, row: Entry | Event) -> bool:
-        day = datetime.fromtimestamp(placed_s(row)).date()
-        return (self.first or day) <= day <= (self.last or day)
+def summarise_all(store: Store) -> list[Summary]:
+    """Everybody, and then the guests."""
+    return [summarise(store, person) for person in [*store.people.all(), None]]
 
 
-@dataclasses.dataclass(frozen=True)
-class Record:
-    """A period's results and notes, newest first. `outside` counts those that it leaves out."""
-
-    rows: list[Entry | Event]
-    warnings: dict[int, list[str]]  # By the result's id.
-    outside: int
-
-    @property
-    def events(self) -> list[Event]:
-        return [row for row in self.rows if isinstance(row, Event)]
-
-    def tests(self, key: str) -> list[Entry]:
-        """A rescoring is no second test."""
-        entries = (row for row in self.rows if isinstance(row, Entry))
-        return [entry for entry in entries if entry.test == key and entry.original_id is None]
+def most_urgent_first(summaries: Sequence[Summary]) -> list[Summary]:
+    """Only those who need attention."""
+    warned = [one for one in summaries if one.urgency]
+    return sorted(warned, key=lambda one: (not _are_repeated(one.falls), one.urgency))
 
 
-def find_record(store: Store, person: Person, period: Period) -> Record:
-    everything = newest_first(store.results.of(person.id), store.events.of(person.id))
-    rows = list(filter(period.holds, everything))
-    warnings = {row.id: store.results.warnings(row) for row in rows if isinstance(row, Entry)}
-    return Record(rows, warnings, len(everything) - len(rows))
+def repeated_falls(store: Store) -> list[tuple[Person, Alert]]:
+    """From the dated notes alone, so that it is cheap enough for every page."""
+    events, now = store.events.all(), clock.now()
+    found = [
+        (person, alerts.falls([one for one in events if one.person_id == person.id], now))
+        for person in store.people.all()
+    ]
+    return [(who, x) for who, x in found if x and _are_repeated(x)]
 
 
-def newest_first(entries: Sequence[Entry], events: Sequence[Event]) -> list[Entry | Event]:
-    """`entries` are newest first already, and `events` oldest first."""
-    rows: list[Entry | Event] = [*reversed(events), *entries]
-    return sorted(rows, key=lambda row: -placed_s(row))
-
-
-def placed_s(row: Entry | Event) -> float:
-    return row.placed_s if isinstance(row, Entry) else clock.on_day(row.day).timestamp()
+def _are_repeated(falls: Alert | None) -> bool:
+    return falls is not None and falls.advice is Advice.FALLS and not falls.is_old

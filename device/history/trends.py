@@ -8,44 +8,110 @@ from functools import cached_property
 from typing import Any
 
 from analysis.mobility_test import MobilityTest
-from analysis.trend import Assessment, Change
-from device.history.comparison import find_change, find_direction, newest_method, reading_by
+from analysis.trend import Assessment, Direction
+from analysis.trend.change import Change
+from analysis.trend.outliers import Unusual
+from device.history.alike import Shift, find_shift, leading_up_to, with_conditions
+from device.history.comparison import DAY_S, find_change, find_direction, newest_method, reading_by
+from device.history.goals import met_by
 from device.store import Store
 from device.store.entries import Entry, Reading
 from device.store.events import Event
-from device.store.people import Person, participant
+from device.store.people import Goal, Person, participant
 from device.system import clock
 
 LONG_GAP = timedelta(days=30)  # Between two tests.
-SCORES_SHOWN = 200
-MEASURES_SHOWN = 40
+RESULTS_READ = 400  # Of any outcome and kind, for a trend's 200.
+_IN_RECENT_USE = 40  # Tests.
 
 
 @dataclasses.dataclass(frozen=True)
 class Point:
-    taken_at: datetime
+    entry: Entry
     reading: Reading
-    apart: bool = False  # It is by another method than the rest, so the line leaves it out.
+    apart: bool  # It is by another method than the rest, so the line leaves it out.
+    held: bool  # It is far outside the person's own, and nothing has confirmed it.
+
+    @property
+    def taken_at(self) -> datetime:
+        return datetime.fromtimestamp(self.entry.placed_s, UTC)
 
 
 @dataclasses.dataclass(frozen=True)
 class Trend:
-    """The results that are comparable with the latest one, oldest first.
+    """The results that are comparable with the latest one, oldest first: at home, or at a clinic.
 
-    `entries` may be of several scoring methods. `events` and `at_clinic` are only drawn with them.
+    `entries` may be of several scoring methods, and `among` has those of every kind. `events` and
+    `at_clinic` are only drawn with them.
     """
 
-    test: MobilityTest[Any]
-    latest: Entry
-    band: tuple[float, float] | None
-    change: Change | None
+    person: Person
     entries: Sequence[Entry]
+    among: Sequence[Entry]
     events: Sequence[Event] = ()
     at_clinic: Sequence[Entry] = ()
+    goal: Goal | None = None
+
+    @property
+    def latest(self) -> Entry:
+        return self.entries[-1]
+
+    @property
+    def test(self) -> MobilityTest[Any]:
+        return self.latest.kind
 
     @cached_property
     def assessment(self) -> Assessment:
         return find_direction(self.entries, LONG_GAP)
+
+    @property
+    def direction(self) -> Direction:
+        return self.assessment.direction
+
+    @property
+    def has_just_dropped(self) -> bool:
+        """A sudden decline that is still new may be an illness."""
+        since_s = (self.assessment.since_day or 0) * DAY_S
+        is_new = self.latest.placed_s - since_s < LONG_GAP.total_seconds()
+        return self.direction == "worse" and self.assessment.sudden and is_new
+
+    @property
+    def held(self) -> list[Entry]:
+        return [self.entries[place] for place in self.assessment.held]
+
+    @property
+    def setback(self) -> Unusual | None:
+        """A latest score far worse than the person's own, that is not yet a part of a decline."""
+        unusual = self.assessment.unusual
+        is_news = self.direction != "worse" or self.latest in self.held
+        return (
+            unusual if unusual and unusual.is_sure and not unusual.is_better and is_news else None
+        )
+
+    @property
+    def surprise(self) -> Unusual | None:
+        """A latest score so much better than their own that it may be somebody else's."""
+        unusual = self.assessment.unusual
+        return unusual if unusual and unusual.is_better and self.latest in self.held else None
+
+    @cached_property
+    def change(self) -> Change | None:
+        held = {entry.id for entry in self.held}
+        return find_change(self.latest, [one for one in self.entries[:-1] if one.id not in held])
+
+    @cached_property
+    def shift(self) -> Shift | None:
+        return find_shift(self.among, self.latest)
+
+    @cached_property
+    def goal_reached_by(self) -> Entry | None:
+        met = met_by(self.goal, self.among) if self.goal else ()
+        return next((one for one in met if not _is_held(self.person, self.among, one)), None)
+
+    @property
+    def band(self) -> tuple[float, float] | None:
+        who = participant(self.person, self.latest.taken_at)
+        return self.test.peer_band(who) if self.latest.is_standard else None
 
     @property
     def key(self) -> dict[str, Any]:
@@ -58,7 +124,7 @@ class Trend:
             "scored_again": any(
                 entry.method < self._method and reading_by(entry, self._method) for entry in older
             ),
-            "new_mark": any(entry.review_mark_thighs for entry in older),
+            "new_mark": any(entry.compared_mark != entry.mark_thighs for entry in self.entries),
             "waiting": any(entry.review is None for entry in older),
         }
 
@@ -70,59 +136,79 @@ class Trend:
     def points(self) -> list[Point]:
         readings = [reading_by(entry, self._method) for entry in self.entries]
         return [
-            Point(
-                datetime.fromtimestamp(entry.placed_s, UTC),
-                reading or entry.reading,
-                apart=reading is None,
-            )
-            for entry, reading in zip(self.entries, readings, strict=True)
+            Point(entry, reading or entry.reading, reading is None, place in self.assessment.held)
+            for place, (entry, reading) in enumerate(zip(self.entries, readings, strict=True))
         ]
+
+    def series(self, key: str) -> list[tuple[datetime, float]]:
+        """One of the test's measures, over the results that count."""
+        counted = (point for point in self.points if not (point.apart or point.held))
+        values = ((point.taken_at, point.reading.measures.get(key)) for point in counted)
+        return [(moment, value) for moment, value in values if value is not None]
 
 
 def find_trends(
-    store: Store, person: Person | None, test: MobilityTest[Any], *, before_s: float = math.inf
-) -> list[Trend]:
-    """One for each mark, sensor and variant in recent use, the newest first.
+    store: Store, person: Person, entries: Sequence[Entry], before_s: float = math.inf
+) -> tuple[list[Trend], Trend | None]:
+    """A trend for each kind of one test that is in recent use, the newest first; and a clinic's.
 
-    Guests have none, since they may be different people.
+    `entries` are newest first.
     """
-    if person is None:
-        return []
-    latest = store.results.latest_in_trend(
-        person.id, test.key, person.mark_thighs, before_s=before_s
-    )
-    if latest is None:
-        return []
-    ends = [latest]
-    for entry in store.results.of(person.id, test.key, MEASURES_SHOWN, before_s=before_s):
-        if entry.in_trend and entry.original_id is None and not any(map(entry.is_like, ends)):
-            ends.append(entry)
-    newest, *others = (trend_up_to(store, person, end) for end in ends)
-    since_s = newest.entries[0].placed_s - LONG_GAP.total_seconds()
-    events = [
-        event
-        for event in store.events.of(person.id)
-        if since_s < clock.on_day(event.day).timestamp() < before_s
+    full = with_conditions([entry for entry in reversed(entries) if entry.in_trend])
+    test, goal = entries[0].kind, person.goal_for(entries[0].test)
+    # A tester's score belongs to no method of Stepwell's.
+    typed = [
+        dataclasses.replace(entry, method=test.method)
+        for entry in reversed(store.results.clinic_scores(person.id, test.key, before_s))
     ]
-    at_clinic = [
-        entry
-        for entry in store.results.clinic_scores(person.id, test.key)
-        if since_s < entry.placed_s < before_s
-    ]
-    return [dataclasses.replace(newest, events=events, at_clinic=at_clinic), *others]
+    typed = with_conditions(typed)
+
+    def drawn_with(trend: Trend, at_clinic: Sequence[Entry]) -> Trend:
+        since_s = trend.entries[0].placed_s - LONG_GAP.total_seconds()
+        events = [
+            event
+            for event in store.events.of(person.id)
+            if since_s < clock.on_day(event.day).timestamp() < before_s
+        ]
+        at_clinic = [entry for entry in at_clinic if entry.placed_s > since_s]
+        return dataclasses.replace(trend, events=events, at_clinic=at_clinic)
+
+    trends = [Trend(person, leading_up_to(end, full), full) for end in _ends(full, person)]
+    if trends:
+        trends[0] = dataclasses.replace(drawn_with(trends[0], typed), goal=goal)
+    clinic = Trend(person, leading_up_to(typed[-1], typed), typed) if typed else None
+    if clinic and not trends:
+        clinic = dataclasses.replace(drawn_with(clinic, ()), goal=goal)
+    return trends, clinic
 
 
 def trend_up_to(store: Store, person: Person, latest: Entry) -> Trend:
-    test = latest.kind
-    entries = [*store.results.leading_up_to(latest, SCORES_SHOWN - 1), latest]
-    who = participant(person, latest.taken_at)
-    band = test.peer_band(who) if latest.is_standard else None
-    return Trend(test, latest, band, find_change(latest, entries[:-1]), entries)
+    """As it stood after this result."""
+    entries = store.results.of(person.id, latest.test, RESULTS_READ, before_s=latest.placed_s + 1)
+    earlier = [one for one in reversed(entries) if one.in_trend and one.order < latest.order]
+    full = with_conditions([*earlier, latest])
+    goal = person.goal_for(latest.test)
+    return Trend(person, leading_up_to(full[-1], full), full, goal=goal)
 
 
-def measure_series(store: Store, latest: Entry, key: str) -> list[tuple[datetime, float]]:
-    """One of a test's `measures`, over the recent results that are like `latest`."""
-    recent = store.results.of(latest.person_id, latest.test, MEASURES_SHOWN)
-    alike = [entry for entry in reversed(recent) if entry.in_trend and entry.is_like(latest)]
-    readings = [(entry.taken_at, reading_by(entry, newest_method(latest))) for entry in alike]
-    return [(at, x) for at, one in readings if one and (x := one.measures.get(key)) is not None]
+def is_held(store: Store, person: Person, entry: Entry) -> bool:
+    """Today, when later tests may have borne it out."""
+    entries = store.results.of(person.id, entry.test, RESULTS_READ)
+    full = with_conditions([one for one in reversed(entries) if one.in_trend])
+    return any(_is_held(person, full, own) for own in full if own.id == entry.id)
+
+
+def _is_held(person: Person, full: Sequence[Entry], entry: Entry) -> bool:
+    return entry in Trend(person, list(filter(entry.is_like, full)), full).held
+
+
+def _ends(full: Sequence[Entry], person: Person) -> list[Entry]:
+    """The latest result of each kind. A rescoring stands in only if it has the person's mark."""
+    own = [e for e in full if e.original_id is None or e.compared_mark == person.mark_thighs]
+    if not own:
+        return []
+    ends = [max(own, key=lambda entry: (entry.order, entry.compared_mark == person.mark_thighs))]
+    for entry in reversed(full[-_IN_RECENT_USE:]):
+        if entry.original_id is None and not any(map(entry.is_like, ends)):
+            ends.append(entry)
+    return ends

@@ -1,13 +1,16 @@
-"""Which sentence of `analysis.messages.history` fits a date, a direction or a comparison."""
+"""Which sentences of `analysis.messages.history` fit a date, a trend or a comparison."""
 
 from datetime import UTC, date, datetime
 from typing import Any
 
 from analysis.messages import join
-from analysis.messages.history import Advice, Finding, Part
-from analysis.mobility_test import MobilityTest
-from analysis.trend import Assessment, Change
-from device.history.comparison import DAY_S
+from analysis.messages.feedback import Variant
+from analysis.messages.history import Advice, Finding, Part, Under, Warn
+from analysis.mobility_test import MobilityTest, TrendMeasure
+from analysis.trend import Assessment
+from device.history.alike import Shift
+from device.history.comparison import DAY_S, newest_reading
+from device.history.trends import Trend
 from device.system import clock
 
 
@@ -23,39 +26,134 @@ def day_and_time(moment: datetime) -> str:
     return Part.DAY_AND_TIME(day=moment)
 
 
-def direction(test: MobilityTest[Any], found: Assessment) -> str:
-    if found.earlier is None or found.now is None or found.until_day is None:
-        return Finding.TOO_FEW() if found.direction == "too_few" else Finding.STEADY()
+def moment_of(days_since_1970: float) -> datetime:
+    return datetime.fromtimestamp(days_since_1970 * DAY_S, UTC)
+
+
+def direction(trend: Trend) -> str:
+    """The change in the score, and in each other measure that has one."""
+    found = trend.assessment
+    moved = [_moved(measure, own) for measure, own in moved_measures(trend)]
+    if found.earlier is not None:
+        return join(_score_moved(trend), *moved)
+    if moved:
+        lead = Finding.WORSE_BESIDE_THE_SCORE if found.direction == "worse" else None
+        return join(lead or Finding.BETTER_BESIDE_THE_SCORE, *moved)
+    if found.direction == "unsure":
+        is_blind = found.near_zero and not found.measures and not found.unusual
+        return Finding.NEAR_ZERO() if is_blind else Finding.NOT_YET_CLEAR()
+    return Finding.TOO_FEW() if found.direction == "too_few" else Finding.STEADY()
+
+
+def moved_measures(trend: Trend) -> list[tuple[TrendMeasure, Assessment]]:
+    """Beside a change in the score, only those that add something to it."""
+    moved, has_changed = [], trend.assessment.earlier is not None
+    for measure in trend.test.trend_measures if trend.direction in ("better", "worse") else ():
+        own = trend.assessment.measures.get(measure.key)
+        if own and own.earlier is not None and own.now is not None:
+            is_news = (
+                not measure.follows_the_score and abs(own.now - own.earlier) > 2 * measure.least
+            )
+            moved += [(measure, own)] if is_news or not has_changed else []
+    return moved
+
+
+def comparison(trend: Trend, advise: bool) -> str | None:
+    """A slow change hides in each comparison with the last few, which then must not reassure."""
+    test, change = trend.test, trend.change
+    if change is None or trend.setback or trend.surprise:
+        return None
+    is_calm = trend.direction in ("steady", "too_few") and not trend.assessment.near_zero
+    if change.verdict == "same" and not change.unsure and not is_calm:
+        return None
+    worse = Finding.LOWER if test.higher_is_better else Finding.SLOWER
+    finding = {"same": Finding.SAME, "better": Finding.BETTER, "worse": worse}[change.verdict]
+    usual = test.format(change.usual)
+    words = (Finding.UNSURE if change.unsure else finding)(usual=usual, unit=unit(test, usual))
+    advise &= change.verdict == "worse" and trend.direction != "worse"
+    return join(words, Advice.IF_IT_STAYS if advise else None)
+
+
+def setback(trend: Trend) -> str | None:
+    kind = Warn.MUCH_LOWER if trend.test.higher_is_better else Warn.MUCH_SLOWER
+    return kind(**_against(trend, trend.setback.usual)) if trend.setback else None
+
+
+def surprise(trend: Trend) -> str | None:
+    if trend.surprise is None:
+        return None
+    return Warn.MUCH_BETTER(name=trend.person.name, **_against(trend, trend.surprise.usual))
+
+
+def shift(found: Shift) -> str:
+    after, before = found.words(found.after), found.words(found.before)
+    if found.before.variant is Variant.WITH_THE_HANDS and not found.after.variant:
+        after, before = [Under.NO_HANDS(), *after], [Under.HANDS(), *before]
+    need = {1: Finding.MORE_HELP, -1: Finding.LESS_HELP}.get(found.help)
+    how = Finding.NEW_CONDITIONS(day=day(found.after.taken_at), after=after, before=before)
+    return join(need, how)
+
+
+def goal(trend: Trend) -> str | None:
+    if trend.goal is None:
+        return None
+    target = trend.test.format(trend.goal.target)
+    aim = {"target": target, "unit": unit(trend.test, target), "by": day(trend.goal.by)}
+    if reached := trend.goal_reached_by:
+        return Finding.GOAL_REACHED(day=day(reached.taken_at), **aim)
+    is_past = trend.goal.by < clock.now().astimezone().date()
+    return (Finding.GOAL_NOT_YET if is_past else Finding.GOAL)(**aim)
+
+
+def _against(trend: Trend, usual: float) -> dict[str, str | None]:
+    score = newest_reading(trend.latest).words(trend.test)
+    return {
+        "score": score,
+        "unit": unit(trend.test, score),
+        "day": day(trend.latest.taken_at),
+        "usual": trend.test.format(usual),
+    }
+
+
+def _score_moved(trend: Trend) -> str:
+    test, found = trend.test, trend.assessment
+    assert found.earlier is not None and found.now is not None
+    assert found.until_day is not None and found.since_day is not None
     earlier, now = (round(level, test.decimals) for level in (found.earlier, found.now))
     amount, worse = test.format(abs(now - earlier)), found.direction == "worse"
     if test.higher_is_better:
         change = (Part.FEWER if worse else Part.MORE)(amount=amount, unit=unit(test, amount))
     else:
         change = (Part.SLOWER if worse else Part.QUICKER)(amount=amount, unit=test.unit)
-    decline = Finding.GRADUAL_DECLINE if found.gradual else Finding.LASTING_DECLINE
-    gain = Finding.GRADUAL_GAIN if found.gradual else Finding.LASTING_GAIN
-    levels = {"earlier": test.format(earlier), "now": test.format(now)}
-    return (decline if worse else gain)(change=change, when=_when(found.until_day), **levels)
+    if trend.latest.at_clinic:
+        finding = Finding.AT_A_CLINIC
+    elif found.sudden:
+        finding = Finding.SUDDEN_DECLINE if worse else Finding.SUDDEN_GAIN
+    elif found.gradual:
+        finding = Finding.GRADUAL_DECLINE if worse else Finding.GRADUAL_GAIN
+    else:
+        finding = Finding.LASTING_DECLINE if worse else Finding.LASTING_GAIN
+    return finding(
+        change=change,
+        when=_when(found.until_day),
+        since=day(moment_of(found.since_day)),
+        earlier=test.format(earlier),
+        now=test.format(now),
+    )
 
 
-def comparison(
-    test: MobilityTest[Any], change: Change | None, found: Assessment, advise: bool
-) -> str | None:
-    """A slow change hides in each comparison with the last few, which then must not reassure."""
-    if change is None or (
-        found.earlier is not None and change.verdict == "same" and not change.unsure
-    ):
-        return None
-    worse = Finding.LOWER if test.higher_is_better else Finding.SLOWER
-    finding = {"same": Finding.SAME, "better": Finding.BETTER, "worse": worse}[change.verdict]
-    usual = test.format(change.usual)
-    words = (Finding.UNSURE if change.unsure else finding)(usual=usual, unit=unit(test, usual))
-    advise &= change.verdict == "worse" and found.direction != "worse"
-    return join(words, Advice.IF_IT_STAYS if advise else None)
+def _moved(measure: TrendMeasure, found: Assessment) -> str:
+    assert found.earlier is not None and found.now is not None and found.until_day is not None
+    return measure.sentence(
+        way=Part.WAY_UP if found.now > found.earlier else Part.WAY_DOWN,
+        when=_when(found.until_day),
+        earlier=round(found.earlier),
+        now=round(found.now),
+    )
 
 
 def _when(days_since_1970: float) -> str:
-    then = datetime.fromtimestamp(days_since_1970 * DAY_S, UTC)
+    then = moment_of(days_since_1970)
     days = (clock.now() - then).days
     return (Part.ON_A_DAY if days < 45 else Part.IN_A_MONTH if days < 300 else Part.IN_A_YEAR)(
         then=then

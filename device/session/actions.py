@@ -3,7 +3,7 @@
 import dataclasses
 from typing import Any
 
-from analysis.messages import Words, as_text
+from analysis.messages import Words, as_text, join
 from analysis.messages.speech import Say
 from analysis.mobility_test import MobilityTest
 from device.hardware.panel import Cue, Signals
@@ -34,16 +34,17 @@ class Actions:
     ) -> None:
         self.status = Status()
         self.activities: tuple[MobilityTest[Any], ...] = ()
+        self.for_a_visitor = False
         self._voice, self._signals, self._alarm, self._idle = voice, signals, alarm, idle
         self._farewell: Words = Say.CANCELLED
 
     def begin(self, event: Start) -> None:
-        self._alarm.is_flashing = False
+        self._alarm.is_flashing, self.for_a_visitor = False, event.for_a_visitor
         self.activities, self._farewell, test = event.activities, Say.CANCELLED, event.activities[0]
         self.status = Status(Stage.POSITION, as_text(test.instructions), test.key)
 
     def begin_the_next(self, _: Event) -> None:
-        self.begin(Start(self.activities[1:]))
+        self.begin(Start(self.activities[1:], self.for_a_visitor))
 
     def set_up(self, event: SetUpWanted) -> None:
         self.activities = (event.test,)
@@ -56,7 +57,10 @@ class Actions:
         self._farewell = ""
 
     def call_off(self, _: Event) -> None:
-        self._voice.say(self._farewell, interrupt=True)
+        unwell = self._farewell and self.status.state is Stage.PRACTICE
+        self._voice.say(
+            join(self._farewell, Say.REST_IF_UNWELL if unwell else None), interrupt=True
+        )
         self._signals.show(Cue.IDLE)
         self.status = Status()
 

@@ -57,6 +57,7 @@ class Activity:
     guide: Guide | None = None
     trouble: Trouble | None = None
     stopped_s: float | None = None
+    has_begun: bool = False  # With a practice, or the countdown.
     _go_s: float | None = None
     _pose: PoseSeries | None = None
     _was_stopped: bool = False
@@ -160,7 +161,7 @@ class Activity:
         practice = self.test.practice(self.taker.settings, self.taker.is_practised)
         preparation = Preparation(guide, self._show, practice)
         preparation.get_in_position()
-        guide.gone_s = _AWAY_S
+        guide.gone_s, self.has_begun = _AWAY_S, True
         if practice:
             self.signals.show(Cue.PRACTICE)
             preparation.practise()

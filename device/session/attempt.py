@@ -14,6 +14,8 @@ from analysis.messages.speech import FOR_A_HELPER, Say
 from analysis.mobility_test import MobilityTest
 from device.hardware.camera import CameraFailed
 from device.hardware.panel import Cue
+from device.history.called_off import CalledOff, ask_why
+from device.history.remarks import remark_on
 from device.session.activity import Activity, Taker
 from device.session.alarm import Concern
 from device.session.camera_feed import CameraFeed
@@ -43,7 +45,8 @@ def find_taker(
         for entry in latest
     )
     is_new = not (person and results.on_camera(person_id, None, 1))
-    name, who = person.name if person else None, participant(person, clock.now())
+    name = person.name if person else None
+    who = participant(person, clock.now(), results.last_conditions(person_id, test))
     return Taker(name, who, settings, results.reminder(person_id, test), is_new, is_practised)
 
 
@@ -64,6 +67,8 @@ class Attempt:
             scored = self._perform(open_feed)
         except Cancelled:
             store.database.remember("running", None)
+            if self.activity.has_begun:
+                ask_why(store, CalledOff(test.key, self._person_id, began, doubtful))
             raise
         result = scored.result
         with store.database.transaction():
@@ -73,8 +78,9 @@ class Attempt:
             store.database.remember("running", None)
             said = codes_in(*(one.words for one in result.said))
             store.database.remember("for_a_helper", [x() for x in FOR_A_HELPER if x in said])
+            remark = self._remark(result_id)
         self._result_id, failed = result_id, result.status == "unscorable"
-        words = join(Say.SORRY, result.reason) if failed else test.spoken(result)
+        words = join(Say.SORRY, result.reason) if failed else join(test.spoken(result), remark)
         status = self.activity.status(Stage.RESULT, words, result_id=result_id)
         return Ended(status, Cue.TROUBLE if failed else Cue.RESULT, result.status == "complete")
 
@@ -102,6 +108,13 @@ class Attempt:
 
     def record(self, *, answered: bool) -> None:
         self._amend(Note.ANSWERED if answered else Note.UNANSWERED)
+
+    def _remark(self, result_id: int) -> Say | None:
+        try:
+            return remark_on(self._store, result_id)
+        except Exception:  # No fault in an earlier result may cost them this one.
+            log.exception("The history could not be read")
+            return None
 
     def _alert(self) -> None:
         self.activity.send(TroubleSeen(self, self.activity.status(Stage.CHECKING, Say.ALL_RIGHT)))

@@ -59,6 +59,7 @@ class Start:
     """A phone's request for activities, which are given in turn with a minute's rest between."""
 
     activities: tuple[MobilityTest[Any], ...]
+    for_a_visitor: bool = False  # Stored as nobody's, whoever is chosen.
 
 
 class Press(Start):

@@ -17,9 +17,12 @@ _SAME_RESULT = ("test", "source", "status", "score", "mark_thighs", "taken_at")
 _SAME_EVENT = ("name", "day", "kind", "note")
 _SAME_PERSON = (
     *("name", "birth_year", "sex", "mark_thighs", "safety_concerns"),
-    *("height_m", "button_key"),
+    *("height_m", "button_key", "wants_norms", "goals"),
 )
-_ADDED_BY_HAND = ("name", "note", "effort", "tester_count", "stopped_for", "excluded")
+_ADDED_BY_HAND = (
+    *("name", "note", "effort", "tester_count", "stopped_for", "excluded"),
+    *("conditions", "confirmed"),
+)
 
 
 @dataclasses.dataclass(frozen=True)

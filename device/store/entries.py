@@ -13,6 +13,7 @@ from analysis.messages.history import Part, StoppedFor
 from analysis.messages.reasons import Reason
 from analysis.mobility_test import MobilityTest
 from analysis.result import Result, Status, from_json, to_json
+from device.store.conditions import Conditions
 
 CLINIC = "clinic"  # The source of a score that was typed in.
 EFFORTS = {1: "Very easy", 2: "Easy", 3: "Somewhat hard", 4: "Hard", 5: "Very hard"}
@@ -89,10 +90,13 @@ class Entry:
     fell_beside: bool = False  # Just before the test, or just after it.
     variant: Variant | None = None
     review_mark_thighs: float | None = None  # The mark of its review, where that is not its own.
+    conditions: Conditions = dataclasses.field(default_factory=Conditions)
+    confirmed: bool = False  # By a caregiver, though it is far outside the person's own.
 
     @classmethod
     def of(cls, row: dict[str, Any]) -> Self:
         parsed = {name: json.loads(row.get(name) or "null") for name in ("measures", "review")}
+        parsed["conditions"] = json.loads(row.get("conditions") or "{}")
         return from_json(row | parsed, cls)
 
     @property
@@ -105,14 +109,22 @@ class Entry:
 
     @property
     def compared_mark(self) -> float | None:
-        """The mark of the trend that it belongs to."""
-        return self.review_mark_thighs or self.mark_thighs
+        """The mark of its trend. By today's method it keeps its own, until it is reviewed."""
+        is_reviewed = self.review is not None and self.review.score is not None
+        has_moved = self.review_mark_thighs and (is_reviewed or self.method < self.kind.method)
+        return self.review_mark_thighs if has_moved else self.mark_thighs
+
+    @property
+    def order(self) -> tuple[float, int]:
+        """Its place in a history, which a rescoring shares with its original."""
+        return self.placed_s, self.original_id or self.id
 
     @property
     def is_standard(self) -> bool:
         """Whether it is the test that the norms are for."""
         mark = self.compared_mark
-        return not self.variant and (mark is None or self.kind.is_standard_mark(mark))
+        standard_mark = mark is None or self.kind.is_standard_mark(mark)
+        return standard_mark and not self.variant and self.conditions.are_standard
 
     @property
     def in_trend(self) -> bool:
@@ -134,7 +146,8 @@ class Entry:
         same_sensor = (self.source == "gyroscope") == (other.source == "gyroscope")
         same_test = (self.compared_mark, self.variant) == (other.compared_mark, other.variant)
         measures = ((one.review and one.review.measures) or one.measures for one in (self, other))
-        return same_sensor and same_test and self.kind.are_alike(*measures)
+        same_way = not self.conditions.differences(other.conditions)
+        return same_sensor and same_test and same_way and self.kind.are_alike(*measures)
 
 
 @dataclasses.dataclass(frozen=True)

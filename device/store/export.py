@@ -8,6 +8,7 @@ from typing import Any
 from analysis.recordings.tables import format_table
 from analysis.result import to_json
 from device.store import Store
+from device.store.conditions import Conditions
 from device.store.entries import Entry
 from device.store.events import Event
 from device.store.people import Person
@@ -21,8 +22,13 @@ _COLUMNS = [
 _LAST_COLUMNS = [
     *("score_low", "score_high", "score_text", "range_reason", "method"),
     *("review_method", "review_score", "review_low", "review_high", "dated_by", "stopped_for"),
-    *("variant", "review_mark_thighs"),
+    *("variant", "review_mark_thighs", "confirmed"),
+    *(f"condition_{field.name}" for field in dataclasses.fields(Conditions)),
 ]
+_LAST_MEASURES = {
+    *("left_lifts", "left_height_percent", "right_lifts", "right_height_percent"),
+    "hands_percent",
+}
 
 
 def as_json(store: Store, entries: Sequence[Entry]) -> Iterator[str]:
@@ -34,16 +40,19 @@ def as_json(store: Store, entries: Sequence[Entry]) -> Iterator[str]:
 
 
 def as_csv(store: Store, entries: Sequence[Entry]) -> str:
-    measures = list(dict.fromkeys(name for entry in entries for name in entry.measures))
+    names = list(dict.fromkeys(name for entry in entries for name in entry.measures))
+    measures = [name for name in names if name not in _LAST_MEASURES]
+    last_measures = [name for name in names if name in _LAST_MEASURES]
     rows = [
         [
             *(record[name] for name in _COLUMNS),
             *map(record["measures"].get, measures),
             *(record[name] for name in _LAST_COLUMNS),
+            *map(record["measures"].get, last_measures),
         ]
         for record in _records(store, entries)
     ]
-    return format_table(_COLUMNS + measures + _LAST_COLUMNS, rows)
+    return format_table(_COLUMNS + measures + _LAST_COLUMNS + last_measures, rows)
 
 
 def tester_pairs(entries: Sequence[Entry]) -> str:
@@ -77,6 +86,7 @@ def _records(store: Store, entries: Sequence[Entry]) -> Iterator[dict[str, Any]]
         stored = store.results.stored_json(entry)
         fields = dataclasses.asdict(entry)
         del fields["review"], fields["placed_s"]
+        fields |= {f"condition_{name}": x for name, x in fields.pop("conditions").items()}
         fields |= {
             "reason_code": to_json(entry.reason_code),
             "variant": entry.variant and entry.variant(),

@@ -136,6 +136,7 @@ def _components(entry: Entry) -> list[_Json]:
     answers = {
         ("effort", "How hard it felt"): EFFORTS.get(entry.effort or 0),
         ("stopped-for", "Why it was stopped"): STOP_REASONS.get(entry.stopped_for or ""),
+        ("conditions", "How it was done"): ", ".join(entry.conditions.words()),
     }
     return [
         {"code": _code(*name), "valueQuantity": _quantity(entry, score)}

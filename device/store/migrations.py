@@ -174,3 +174,11 @@ def _codes_beside_words(db: Database) -> None:
         code = result["messages"].get(result["reason"], {"code": "reason.other"})["code"]
         result["reason_code"] = result["reason"] and code.removeprefix("reason.")
         db.table("details").update(row["result_id"], {"result": json.dumps(result)})
+
+
+@migrations(name="009_conditions_goals_and_norms")
+def _conditions_goals_and_norms(db: Database) -> None:
+    db.execute("ALTER TABLE results ADD COLUMN conditions TEXT")
+    db.execute("ALTER TABLE results ADD COLUMN confirmed INTEGER NOT NULL DEFAULT 0")
+    db.execute("ALTER TABLE people ADD COLUMN wants_norms INTEGER NOT NULL DEFAULT 1")
+    db.execute("ALTER TABLE people ADD COLUMN goals TEXT NOT NULL DEFAULT '[]'")

@@ -2,14 +2,27 @@
 
 import dataclasses
 import json
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from analysis.catalogue import BUTTON_TEST, TESTS
 from analysis.mobility_test import MobilityTest
 from analysis.result import GUEST, Participant, Sex, from_json
 from analysis.step_test.settings import STANDARD_MARK_THIGHS
+from device.store.conditions import Conditions
 from device.store.database import Database
+
+_LISTS = ("safety_concerns", "goals")
+
+
+@dataclasses.dataclass(frozen=True)
+class Goal:
+    """A score to reach in one test."""
+
+    test: str
+    target: float
+    by: date
+    set_at: datetime
 
 
 @dataclasses.dataclass(frozen=True)
@@ -22,6 +35,11 @@ class Person:
     id: int | None = None
     height_m: float | None = None
     button_key: str = BUTTON_TEST.key
+    wants_norms: bool = True
+    goals: tuple[Goal, ...] = ()
+
+    def goal_for(self, test: str) -> Goal | None:
+        return next((goal for goal in self.goals if goal.test == test), None)
 
 
 def button_test(person: Person | None) -> MobilityTest[Any]:
@@ -29,10 +47,14 @@ def button_test(person: Person | None) -> MobilityTest[Any]:
     return TESTS.get(person.button_key, BUTTON_TEST) if person else BUTTON_TEST
 
 
-def participant(person: Person | None, on: datetime) -> Participant:
+def participant(
+    person: Person | None, on: datetime, under: Conditions | None = None
+) -> Participant:
     """The age is the one reached in that year, so it can be a year high."""
     if person is None:
         return GUEST
+    if not person.wants_norms or (under and not under.are_standard):
+        return Participant(height_m=person.height_m, is_compared=False)
     age = on.year - person.birth_year if person.birth_year else None
     return Participant(age, person.sex, person.height_m)
 
@@ -43,8 +65,10 @@ class People:
 
     def all(self) -> list[Person]:
         rows = self._database.query("SELECT * FROM people ORDER BY id")
-        concerns = "safety_concerns"
-        return [from_json(row | {concerns: json.loads(row[concerns])}, Person) for row in rows]
+        return [
+            from_json(row | {name: json.loads(row[name]) for name in _LISTS}, Person)
+            for row in rows
+        ]
 
     def get(self, person_id: int | None) -> Person | None:
         return next((person for person in self.all() if person.id == person_id), None)
@@ -52,6 +76,7 @@ class People:
     def save(self, person: Person) -> Person:
         """Add a person, or change the one with this id."""
         row = dataclasses.asdict(person)
+        row["goals"] = json.dumps(row["goals"], default=str)
         with self._database.transaction() as db:
             if person.id is None:
                 added = db.table("people").insert(row)

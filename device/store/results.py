@@ -4,7 +4,7 @@ import dataclasses
 import json
 import math
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 
 from analysis import VERSION
@@ -14,6 +14,7 @@ from analysis.messages import Words, codes_in
 from analysis.messages.reasons import Note
 from analysis.mobility_test import MobilityTest
 from analysis.result import Result, from_json, to_json
+from device.store.conditions import Conditions, goes_with_the_person
 from device.store.database import Database
 from device.store.entries import CLINIC, Details, Entry, Reading, Scored
 from device.system import clock
@@ -21,7 +22,6 @@ from device.system import clock
 # A rescored result keeps its original's place.
 _NEWEST_FIRST = "ORDER BY placed_s DESC, coalesce(original_id, id) DESC, id DESC"
 _IN_TREND = f"status = 'complete' AND NOT excluded AND source != '{CLINIC}'"
-_COMPARED_MARK = "coalesce(review_mark_thighs, mark_thighs)"
 _OF_FAILURE = (
     "(SELECT json_extract(result, '$.{0}') FROM details "
     "WHERE result_id = id AND status != 'complete') AS {0}"
@@ -42,6 +42,7 @@ class Results:
         person_id: int | None,
         *,
         taken_at: datetime | None = None,
+        conditions: Conditions | None = None,
         **columns: object,
     ) -> int:
         test, taken_at = TESTS[scored.result.test], taken_at or clock.now()
@@ -49,7 +50,7 @@ class Results:
         with self._database.transaction() as db:
             # Somebody may have been deleted while their test or upload was being scored.
             known = self._database.query("SELECT 1 FROM people WHERE id = ?", [person_id])
-            row = {
+            row: dict[str, Any] = {
                 "person_id": person_id if known else None,
                 "test": test.key,
                 "source": scored.result.source,
@@ -62,6 +63,8 @@ class Results:
             }
             row |= columns
             row.setdefault("placed_s", self._place(taken_at, bool(row["date_doubtful"])))
+            placed = datetime.fromtimestamp(row["placed_s"], UTC)
+            row["conditions"] = _stored(conditions or self.last_conditions(person_id, test, placed))
             result_id = db.table("results").insert(row).last_rowid
             settings, result = dataclasses.asdict(scored.settings), to_json(scored.result)
             db.execute(
@@ -72,11 +75,26 @@ class Results:
         return result_id
 
     def is_doubtful(self, moment: datetime) -> bool:
-        trusted = self._entries(
-            "NOT date_doubtful AND original_id IS NULL AND dated_by IN ('clock', 'upload') "
-            "ORDER BY id DESC LIMIT 1"
+        return clock.is_doubtful(moment, self._last_trusted())
+
+    def horizon(self) -> datetime:
+        """Any date beyond it is a mistake."""
+        return clock.horizon(self._last_trusted())
+
+    def last_conditions(
+        self, person_id: int | None, test: MobilityTest[Any], at: datetime | None = None
+    ) -> Conditions:
+        """What a test at home is taken to be done under, until somebody says otherwise."""
+        rows = self._database.query(
+            "SELECT test, conditions FROM results WHERE person_id = ? AND conditions IS NOT NULL "
+            f"AND source != ? AND placed_s <= ? {_NEWEST_FIRST}",
+            [person_id, CLINIC, (at or self.horizon()).timestamp()],
         )
-        return clock.is_doubtful(moment, trusted[0].taken_at if trusted else None)
+        last: dict[str, Any] = {}
+        for key, stored in dict.fromkeys((row["test"], row["conditions"]) for row in rows):
+            own = json.loads(stored).items()
+            last = {n: v for n, v in own if key == test.key or goes_with_the_person(n)} | last
+        return Conditions(**last).only(test.conditions)
 
     def get(self, result_id: int) -> Entry | None:
         return next(iter(self._entries("id = ?", [result_id])), None)
@@ -101,37 +119,11 @@ class Results:
             [person_id, *filter(None, [test]), before_s, limit, skip],
         )
 
-    def leading_up_to(self, entry: Entry, limit: int) -> list[Entry]:
-        """The results of the trend that are like `entry` and come before it, oldest first."""
-        newest_first = self._entries(
-            "person_id IS ? AND test = ? "
-            f"AND (placed_s, coalesce(original_id, id)) < (?, ?) AND {_IN_TREND} "
-            f"AND {_COMPARED_MARK} IS ? AND variant IS ? AND (source = 'gyroscope') = ? "
-            f"{_NEWEST_FIRST} LIMIT ?",
-            [
-                *(entry.person_id, entry.test, entry.placed_s, entry.original_id or entry.id),
-                *(entry.compared_mark, to_json(entry.variant), entry.source == "gyroscope", limit),
-            ],
-        )
-        return list(filter(entry.is_like, reversed(newest_first)))
-
     def reminder(self, person_id: int | None, test: MobilityTest[Any]) -> Words | None:
         """What their last full test showed that should be put right before the next."""
         chosen = f"person_id IS ? AND test = ? AND {_IN_TREND} {_NEWEST_FIRST} LIMIT 1"
         last = self._entries(chosen, [person_id, test.key])
         return test.reminder(self.details(last[0]).result) if last else None
-
-    def latest_in_trend(
-        self, person_id: int | None, test: str, mark: float, *, before_s: float = math.inf
-    ) -> Entry | None:
-        """A rescoring stands in for its original only if it has this mark."""
-        chosen = (
-            f"person_id IS ? AND test = ? AND placed_s < ? AND {_IN_TREND} "
-            f"AND (original_id IS NULL OR {_COMPARED_MARK} = ?) "
-            "ORDER BY placed_s DESC, coalesce(original_id, id) DESC, "
-            f"{_COMPARED_MARK} IS ? DESC, id LIMIT 1"
-        )
-        return next(iter(self._entries(chosen, [person_id, test, before_s, mark, mark])), None)
 
     def scorings(self, entry: Entry) -> list[Entry]:
         """The original and every rescoring of the same recording."""
@@ -166,9 +158,16 @@ class Results:
             if result:
                 db.table("details").update(result_id, {"result": json.dumps(to_json(result))})
 
-    def review_at_its_own_mark(self, entry: Entry) -> None:
+    def set_conditions(self, entry: Entry, conditions: Conditions, settings: Any) -> None:
         with self._database.transaction() as db:
-            self.update(entry.id, review_mark_thighs=None)
+            self.update(entry.id, conditions=_stored(conditions))
+            if conditions.seat_cm != entry.conditions.seat_cm:
+                db.table("details").update(entry.id, {"settings": dataclasses.asdict(settings)})
+
+    def review_at(self, entry: Entry, mark_thighs: float | None) -> None:
+        """Have it reviewed again, at this mark or else at its own."""
+        with self._database.transaction() as db:
+            self.update(entry.id, review_mark_thighs=mark_thighs)
             db.execute("DELETE FROM reviews WHERE result_id = ?", [entry.id])
 
     def delete(self, result_id: int) -> None:
@@ -191,9 +190,9 @@ class Results:
             f"{chosen} AND original_id IS NULL ORDER BY id DESC LIMIT ?", [person_id, test, limit]
         )
 
-    def clinic_scores(self, person_id: int | None, test: str) -> list[Entry]:
-        chosen = f"person_id IS ? AND test = ? AND source = ? AND NOT excluded {_NEWEST_FIRST}"
-        return self._entries(chosen, [person_id, test, CLINIC])
+    def clinic_scores(self, person_id: int | None, test: str, before_s: float) -> list[Entry]:
+        chosen = "person_id IS ? AND test = ? AND source = ? AND NOT excluded AND placed_s < ?"
+        return self._entries(f"{chosen} {_NEWEST_FIRST}", [person_id, test, CLINIC, before_s])
 
     def warnings(self, entry: Entry) -> list[str]:
         """Without reading the rest of the result, which a long report has no time for."""
@@ -201,13 +200,27 @@ class Results:
         return json.loads(self._database.query(sql, [entry.id])[0]["list"])
 
     def _place(self, taken_at: datetime, doubtful: bool) -> float:
-        sql = "SELECT coalesce(max(placed_s), 0) AS last_s FROM results"
-        return max(taken_at.timestamp(), self._database.query(sql)[0]["last_s"] if doubtful else 0)
+        if not doubtful:
+            return taken_at.timestamp()
+        sql = "SELECT coalesce(max(placed_s), 0) AS last_s FROM results WHERE placed_s < ?"
+        (row,) = self._database.query(sql, [self.horizon().timestamp()])
+        return max(taken_at.timestamp(), row["last_s"])
+
+    def _last_trusted(self) -> datetime | None:
+        trusted = self._entries(
+            "NOT date_doubtful AND original_id IS NULL AND dated_by IN ('clock', 'upload') "
+            "ORDER BY id DESC LIMIT 1"
+        )
+        return trusted[0].taken_at if trusted else None
 
     def _entries(self, condition: str, parameters: Sequence[object] = ()) -> list[Entry]:
         columns = ", ".join(["*", _REVIEW, *map(_OF_FAILURE.format, ("reason", "reason_code"))])
         rows = self._database.query(f"SELECT {columns} FROM results WHERE {condition}", parameters)
         return list(map(Entry.of, rows))
+
+
+def _stored(conditions: Conditions) -> str | None:
+    return json.dumps(conditions.recorded) if conditions.recorded else None
 
 
 def _outcome(result: Result) -> dict[str, Any]:

@@ -3,7 +3,8 @@ import pytest
 
 from analysis.catalogue import TESTS
 from analysis.errors import BadInput
-from analysis.trend import assess, change_from_usual
+from analysis.trend import assess
+from analysis.trend.change import change_from_usual
 from stepwell.validation.histories import HABITS, UNTUNED_SEEDS
 from tests.support import slow
 
@@ -55,9 +56,17 @@ def weekly(test, scores, **options):
     return assess(TESTS[test], range(0, 7 * len(scores), 7), scores, **options)
 
 
-@pytest.mark.parametrize(("habit", "least"), [("SD 4", (0.95, 0.9)), slow("SD 8", (0.8, 0.7))])
-def test_weekly_testing_meets_its_targets(habit, least):
-    false, *found = np.mean([*map(HABITS[f"**Weekly, {habit}**"].warnings, UNTUNED_SEEDS[:300])], 0)
+@pytest.mark.parametrize(
+    ("habit", "histories", "least"),
+    [
+        ("Weekly, SD 4", 300, (0.95, 0.9)),
+        slow("Weekly, SD 8", 1000, (0.8, 0.7)),
+        slow("Daily, SD 8", 200, (0.95, 0.8)),
+        ("Scoring 40, SD 4, sliding to 19 or dropping by 10", 300, (0.95, 0.75)),
+    ],
+)
+def test_the_trend_meets_its_targets(habit, histories, least):
+    false, *found = np.mean([*map(HABITS[f"**{habit}**"].warnings, UNTUNED_SEEDS[:histories])], 0)
     assert false <= 0.05
     assert (np.array(found) >= least).all()
 
@@ -66,11 +75,12 @@ def test_weekly_testing_meets_its_targets(habit, least):
     ("test", "scores", "direction"),
     [
         ("2mst", [], "too_few"),
-        ("2mst", [80, 80, 80, 40, 40], "too_few"),
+        ("2mst", [80, 80, 80, 78, 79], "too_few"),
+        ("2mst", [80, 80, 80, 40, 40], "worse"),
         ("2mst", [80] * 26, "steady"),
-        ("2mst", [0] * 26, "steady"),
+        ("2mst", [0] * 26, "unsure"),
         ("2mst", [80] * 20 + [76] * 20, "steady"),
-        ("2mst", [80] * 12 + [20], "steady"),
+        ("2mst", [80] * 12 + [20], "unsure"),
         ("2mst", [80] * 12 + [60] * 4 + [80] * 3, "steady"),
         ("2mst", [130] + [80] * 12, "steady"),
         ("2mst", [80] * 12 + [65] * 3, "worse"),
@@ -87,6 +97,124 @@ def test_weekly_testing_meets_its_targets(habit, least):
 )
 def test_the_direction(test, scores, direction):
     assert weekly(test, scores).direction == direction
+
+
+NEAR_70 = [70, 68, 73, 71, 66, 72, 69, 74, 70, 67, 71, 70]
+
+
+def legs(weeks, **changes):
+    """The measures of a march. Each change is from the first week's value to the last's."""
+    usual = {f"{side}_lifts": (55, 55) for side in ("left", "right")} | {"rests": (0, 0)}
+    usual |= {f"{side}_height_percent": (70, 70) for side in ("left", "right")}
+    noise = np.random.default_rng(0).normal(0, 1.5, weeks)
+    lines = {
+        key: np.linspace(*ends, weeks) + noise * (key != "rests")
+        for key, ends in (usual | changes).items()
+    }
+    return [{key: line[week] for key, line in lines.items()} for week in range(weeks)]
+
+
+def moved(found):
+    return {key: one.direction for key, one in found.measures.items() if one.earlier is not None}
+
+
+@pytest.mark.parametrize("weeks", [8, 12, 26])
+def test_after_a_stroke_the_legs_show_what_a_score_of_zero_cannot(weeks):
+    measures = legs(weeks, left_height_percent=(45, 25), right_lifts=(60, 40))
+    found = weekly("2mst", [0] * weeks, measures=measures)
+    assert found.direction == "worse"
+    assert moved(found) == {"left_height_percent": "worse", "right_lifts": "worse"}
+
+
+@pytest.mark.parametrize("weeks", [5, 8, 26])
+def test_after_a_new_hip_lifts_that_rise_towards_the_mark_are_a_gain(weeks):
+    found = weekly("2mst", [0] * weeks, measures=legs(weeks, right_height_percent=(25, 50)))
+    assert (found.direction, moved(found)) == ("better", {"right_height_percent": "better"})
+
+
+@pytest.mark.parametrize(
+    ("test", "score", "measures"),
+    [
+        ("2mst", 70, legs(14, left_height_percent=(90, 58))),
+        ("2mst", 70, [{"rests": 0}] * 10 + [{"rests": 3}] * 4),
+        ("chair_stand", 9, [{"hands_percent": share} for share in [25] * 8 + [100] * 6]),
+    ],
+)
+def test_a_steady_score_does_not_hide_a_sinking_knee_more_rests_or_the_hands(test, score, measures):
+    assert weekly(test, [score] * 14, measures=measures).direction == "worse"
+
+
+def test_unchanging_legs_below_the_mark_are_steady_and_seldom_warned_of():
+    def directions(seed):
+        errors = np.random.default_rng(seed).normal(0, 5, (26, 4))
+        names = ("left_lifts", "right_lifts", "left_height_percent", "right_height_percent")
+        measures = [dict(zip(names, 40 + row, strict=True)) for row in errors]
+        return [weekly("2mst", [0] * n, measures=measures[:n]).direction for n in range(1, 27)]
+
+    histories = [directions(seed) for seed in UNTUNED_SEEDS[:40]]
+    assert sum("worse" in one for one in histories) <= 2
+    assert sum(one[-1] == "steady" for one in histories) >= 34
+
+
+@pytest.mark.parametrize("weeks", [6, 9, 24])
+@pytest.mark.parametrize("tries", [[95], [72], [95, 46]])
+def test_a_visitors_score_does_not_end_a_warning(weeks, tries):
+    found = weekly("2mst", [*np.linspace(71, 47, weeks), *tries])
+    assert (found.direction, found.now) == ("worse", pytest.approx(47, abs=2))
+    assert found.held == (weeks,) or tries == [72]
+
+
+def test_a_good_result_counts_once_it_is_confirmed_or_repeated_on_another_day():
+    scores, days = [*np.linspace(71, 47, 13), 95, 93], [*range(0, 92, 7)]
+    assert assess("2mst", [*days, 91.01], scores).held == (13, 14)
+    assert assess("2mst", [*days, 93], scores).held == ()
+    confirmed = weekly("2mst", scores[:-1], confirmed=[False] * 13 + [True])
+    assert (confirmed.held, confirmed.direction == "worse") == ((), False)
+
+
+@pytest.mark.parametrize("weeks", [3, 5, 8])
+def test_two_far_slower_times_are_a_sudden_change(weeks):
+    found = weekly("tug", [*[10.1, 9.8, 10.3, 9.9, 10.2, 10, 9.7, 10.4][:weeks], 17.5, 19.0])
+    assert (found.direction, found.sudden, found.gradual) == ("worse", True, False)
+    assert (found.earlier, found.now) == pytest.approx((10, 18.25), abs=0.15)
+    assert found.since_day == 7 * weeks
+
+
+@pytest.mark.parametrize("every_days", [1, 7])
+@pytest.mark.parametrize(
+    ("then", "direction", "held"),
+    [([], "unsure", (12,)), ([38], "worse", ()), ([70], "steady", (12,))],
+)
+def test_one_far_lower_score_waits_for_the_next(every_days, then, direction, held):
+    scores = [*NEAR_70, 35, *then]
+    found = assess("2mst", every_days * np.arange(len(scores)), scores)
+    assert (found.direction, found.held) == (direction, held)
+    assert then or (found.unusual.usual, found.unusual.is_sure) == (70, True)
+
+
+def test_a_low_score_within_a_wide_range_is_not_held_out():
+    ranges = [*((score, score) for score in NEAR_70), (30, 66)]
+    assert weekly("2mst", [*NEAR_70, 35], ranges=ranges).held == ()
+
+
+@pytest.mark.parametrize("then", [[], [40], [41, 43, 42, 40, 44]])
+def test_a_recovery_is_told_from_a_few_tests_and_stays_told(then):
+    assert weekly("2mst", [22, 27, 33, 38, 42, *then]).direction == "better"
+
+
+def test_a_testers_two_scores_are_enough_and_two_at_home_are_not():
+    assert weekly("2mst", [48, 74], confirmed=[True] * 2).direction == "better"
+    assert weekly("2mst", [74, 48], confirmed=[True] * 2).direction == "worse"
+    assert weekly("2mst", [48, 57, 66, 74]).direction == "better"
+    assert weekly("2mst", [48, 74]).direction == "too_few"
+
+
+def test_the_levels_of_a_change_lie_among_the_scores():
+    for seed in range(100):
+        random = np.random.default_rng(seed)
+        scores = 10 + random.normal(0, 0.4, 14) + 9 * np.linspace(0, 1, 14) ** random.uniform(1, 9)
+        found = weekly("tug", scores)
+        assert found.earlier is None or scores.min() <= found.earlier < found.now <= scores.max()
 
 
 def test_the_size_and_time_of_a_slide_and_of_a_drop():

@@ -119,6 +119,7 @@ def test_a_press_before_go_cancels_and_stores_nothing(bench):
     assert bench.finish() == (None, None)
     assert (bench.store.results.all(), bench.store.database.recall("running")) == ([], None)
     assert bench.appliance.status.state == Stage.IDLE
+    assert bench.store.database.recall("called_off") is None
 
 
 def test_it_waits_for_the_whole_body_and_says_what_to_change(bench):
@@ -255,3 +256,19 @@ def test_a_session_gives_its_activities_in_turn(bench, monkeypatch):
     bench.appliance.start(BUTTON_TEST, BUTTON_TEST)
     bench.finish()
     assert [entry.status for entry in bench.store.results.all()] == ["complete"] * 2
+
+
+def test_a_visitors_try_is_nobodys_and_the_next_press_is_the_persons_again(bench):
+    bench.store.people.choose(bench.store.people.save(Person("A")).id)
+    bench.appliance.start(BUTTON_TEST, for_a_visitor=True)
+    assert bench.finish()[0].person_id is None
+    assert "for a guest" in bench.voice.said[0]
+    bench.appliance.start(BUTTON_TEST)
+    assert bench.finish()[0].person_id == 1
+
+
+def test_what_the_history_adds_is_spoken_with_the_score(bench, monkeypatch):
+    monkeypatch.setattr("device.session.attempt.remark_on", lambda *_: Say.GOAL_REACHED)
+    bench.appliance.press()
+    bench.finish()
+    assert bench.voice.said[-1].endswith(Say.GOAL_REACHED())

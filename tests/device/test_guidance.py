@@ -14,7 +14,9 @@ from analysis.simulator.march import MarchScript
 from analysis.simulator.mishaps import Travelling
 from analysis.simulator.view import View
 from device.hardware.played_camera import FileCamera
+from device.history.called_off import unexplained
 from device.session import machine
+from device.session.events import Signal
 from device.store.people import Person
 from device.system import clock
 from tests.bench import Bench
@@ -164,3 +166,18 @@ def test_somebody_whose_last_tests_went_well_hears_less(store, heights, days_ago
         briefly,
     )
     assert (Say.SAFETY() in opening, Say.NO_FALL_ALARM() in opening) == (True, False)
+
+
+def test_a_stop_in_the_practice_stores_nothing_and_asks_why(store):
+    with Bench(store) as bench:
+
+        def stop_in_the_practice(frame, _):
+            if bench.appliance.status.state == "practice":
+                bench.appliance.send(Signal.STOP)
+            return frame
+
+        bench.camera.hook = stop_in_the_practice
+        bench.appliance.press()
+        assert bench.finish() == (None, None)
+        assert bench.voice.said[-1] == f"{Say.CANCELLED} {Say.REST_IF_UNWELL}"
+    assert (store.results.all(), unexplained(store).test) == ([], "2mst")

@@ -1,6 +1,8 @@
 """Two test people with half a year of results, as a caregiver of both would find them."""
 
 import dataclasses
+import html
+import re
 from datetime import timedelta
 from functools import cache
 
@@ -25,6 +27,20 @@ LONG_NOTE = (
 
 def ago(**span):
     return clock.now() - timedelta(**span)
+
+
+def read(phone, url):
+    """A page's words, as one line."""
+    page = phone.get(url)
+    assert page.status_code == 200
+    return words(page)
+
+
+def words(page):
+    shown = re.sub(
+        r'<div[^>]* id="notice".*?</div>', "", page.text.partition("<main>")[2], flags=re.S
+    )
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", shown)).split())
 
 
 def add(store, person_id, scored, **span):

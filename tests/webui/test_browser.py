@@ -120,14 +120,15 @@ def demo(tmp_path_factory):
 
 @pytest.mark.parametrize("screen", [*map(slow, SCREENS[:3]), SCREENS[3]], ids=str)
 def test_every_page_is_accessible(browser, demo, screen):
-    waiting = demo.uploads.add("empty.mp4", lambda path: path.touch(), BUTTON_TEST, None)
+    waiting = demo.uploads.add([("empty.mp4", lambda path: path.touch())], BUTTON_TEST, None)
     with visit(browser, demo, *screen) as page:
         page.goto(f"/invite/{demo.store.phones.invite()}")
         for url in [
-            *("/", "/tests/2mst", "/tests/tug", "/results/14", "/results/2", "/results/29"),
+            *("/", "/tests/2mst", "/tests/tug", "/results/14", "/results/2", "/results/38"),
             *("/results/14/change", "/results/14/delete", "/history/1/2mst", "/history/1/tug"),
             *("/history/0/2mst", "/report/1", "/more", "/people", "/people/1", "/people/1/delete"),
-            *("/results/28", "/results/31", "/results/31/change"),
+            *("/results/28", "/results/40", "/results/40/change"),
+            *("/history/2/tug", "/results/37/conditions", "/people/1/goals/2mst", "/report/2"),
             *("/overview", "/people/1/clinic", "/people/1/notes"),
             *("/upload", f"/upload/{waiting}", "/data", "/device", "/voice", "/nowhere", "/phones"),
         ]:

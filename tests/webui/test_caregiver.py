@@ -47,7 +47,7 @@ def download(page, name):
 
 
 def test_every_warning_reaches_the_start_page_and_leads_to_its_own_history(page):
-    shows(page, "Test mother, Step Test", DECLINE, "Test father, Up and Go", "3.2 seconds slower")
+    shows(page, "Needs attention: Test father, Test mother", DECLINE, "3.2 seconds slower")
     tap(page, "Overview")
     shows(page, DECLINE, "3.2 seconds slower", "No lasting change", "Slipped in the hall")
     tap(page, "13.6 seconds")

@@ -130,9 +130,9 @@ def test_an_upload_and_the_command_agree(site, stepwell, store, mother, tmp_path
     path = tmp_path / "pose.csv"
     write_landmarks(chair().pose, path)
     key = site.uploads.add(
-        "pose.csv", lambda to: to.write_bytes(path.read_bytes()), TESTS["5xsts"], mother
+        [("pose.csv", lambda to: to.write_bytes(path.read_bytes()))], TESTS["5xsts"], mother
     )
-    wait_for(lambda: site.uploads.get(key).done)
+    wait_for(lambda: site.uploads.get(key)[0].done)
     status, printed, _ = stepwell(
         "chair-stand", path, "--five", "--json", "--out", tmp_path / "out"
     )

@@ -8,7 +8,7 @@ import pytest
 
 from analysis.catalogue import BUTTON_TEST
 from device.history.reviews import review_next
-from device.history.trends import find_trends, measure_series
+from device.history.standing import summarise
 from device.history.words import day
 from device.store.people import Person
 from device.system import clock
@@ -176,7 +176,9 @@ def test_a_warning_holds_through_every_review_and_ends_with_a_recovery(store, up
     assert WARNING in read("/")
     while review_next(store):
         assert WARNING in read("/")
-    store.results.add(ranged(80), 1)
+    recovered = store.results.add(ranged(80), 1)
+    assert WARNING in read("/")  # It may have been a visitor.
+    store.results.update(recovered, confirmed=True)
     assert WARNING not in read("/")
 
 
@@ -194,8 +196,8 @@ def test_the_other_charts_keep_to_one_method(store, upgrade):
     store.results.add(ranged(80), 1)
 
     def heights():
-        (trend,) = find_trends(store, store.people.get(1), BUTTON_TEST)
-        return [value for _, value in measure_series(store, trend.latest, "knee_height_percent")]
+        (trend,) = summarise(store, store.people.get(1)).standings[0].trends
+        return [value for _, value in trend.series("knee_height_percent")]
 
     assert len(heights()) == 1
     review_all(store)

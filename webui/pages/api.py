@@ -69,5 +69,9 @@ def picture() -> Response:
 
 @pages.get("/api/uploads/<key>")
 def upload(key: str) -> Response:
-    job = device().uploads.get(key) or abort(404)
-    return jsonify(progress=job.progress, paused=job.paused, done=job.done)
+    batch = device().uploads.get(key) or abort(404)
+    return jsonify(
+        progress=sum(1 if one.done else one.progress for one in batch) / len(batch),
+        paused=any(one.paused for one in batch),
+        done=sum(one.done for one in batch),
+    )

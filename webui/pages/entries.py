@@ -85,15 +85,16 @@ def upload() -> ResponseReturnValue:
     current = store().people.current()
     form = Form({"person": current.id if current else GUEST_ID, "test": button_test(current).key})
     if request.method == "POST":
-        form, file = Form(request.form), request.files.get("recording")
+        form, sent = Form(request.form), request.files.getlist("recording")
+        files = [(file.filename, file.save) for file in sent if file.filename]
         person = find_person_or_guest(request.form.get("person", type=int))
         try:
-            if not file or not file.filename:
+            if not files:
                 raise BadInput("Choose a file to send.")
             test = find_test(request.form.get("test"))
             day, old = form.day(), "old" in form.values
             if not form.errors:
-                key = device().uploads.add(file.filename, file.save, test, person, old, day)
+                key = device().uploads.add(files, test, person, old, day)
                 return go_to(".wait_for_upload", key=key)
         except BadInput as error:
             form.errors["recording"] = str(error)
@@ -102,7 +103,10 @@ def upload() -> ResponseReturnValue:
 
 @pages.get("/upload/<key>")
 def wait_for_upload(key: str) -> ResponseReturnValue:
-    job = device().uploads.get(key) or abort(404)
-    if job.result_id:
-        return go_to("results.show", result_id=job.result_id)
-    return render_template("upload_wait.html", upload=job, key=key)
+    batch = device().uploads.get(key) or abort(404)
+    if len(batch) == 1 and batch[0].result_id:
+        return go_to("results.show", result_id=batch[0].result_id)
+    # Copies, since the scoring goes on while the page is made.
+    copies = list(map(dataclasses.replace, batch))
+    uploads = [(one, store().results.get(one.result_id or 0)) for one in copies]
+    return render_template("upload_wait.html", uploads=uploads, key=key)

@@ -2,16 +2,21 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
-from flask import Blueprint, render_template, request
+from flask import Blueprint, Response, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.charts import Chart
-from device.history.standing import find_record, find_standings, newest_first, placed_s
-from device.history.trends import LONG_GAP, measure_series
+from device.history import corrections
+from device.history.called_off import unexplained
+from device.history.record import Period, find_outcomes, find_record, newest_first, placed_s
+from device.history.standing import most_urgent_first, summarise, summarise_all
+from device.history.trends import LONG_GAP, Trend
+from device.history.words import moved_measures
 from device.store.entries import Entry
 from device.store.events import Event
-from device.store.people import button_test
+from device.store.people import Person, button_test
 from device.system import clock
 from webui.charts import measure_chart
 from webui.context import GUEST_ID, find_person, find_person_or_guest, find_test, go_to, store
@@ -25,20 +30,16 @@ PAGE_SIZE = 20
 
 @pages.get("/overview")
 def overview() -> str:
-    since = (clock.now() - LONG_GAP).date()
-    cards = [
-        (
-            person,
-            find_standings(store(), person),
-            [e for e in store().events.of(person.id) if e.day >= since],
-        )
-        for person in store().people.all()
-    ]
-    cards.sort(key=lambda card: not any(standing.news for standing in card[1]))
+    since, summaries = (clock.now() - LONG_GAP).date(), summarise_all(store())
+    warned, (*people, guests) = most_urgent_first(summaries), summaries
     return render_template(
         "overview.html",
-        cards=cards,
-        guests=find_standings(store(), None),
+        warned=warned,
+        well=[one for one in people if not one.urgency],
+        guests=guests,
+        events=[event for event in store().events.all() if event.day >= since],
+        called_off=unexplained(store()),
+        people=store().people.all(),
         notices=store().database.notices(),
     )
 
@@ -54,8 +55,10 @@ def show(person_id: int, key: str) -> str:
     person, test = find_person_or_guest(person_id), find_test(key)
     page = min(max(request.args.get("page", 0, type=int), 0), 10**6)
     rows, has_earlier = _rows(person.id if person else None, key, page)
-    standings = {one.test.key: one for one in find_standings(store(), person)}
-    trends, alerts = (own.trends, own.alerts) if (own := standings.get(key)) else ([], [])
+    summary = summarise(store(), person)
+    standings = {one.test.key: one for one in summary.standings}
+    own = standings.get(key)
+    trends = [*own.trends, *filter(None, [own.clinic])] if own and not page else []
     return render_template(
         "history.html",
         person=person,
@@ -65,9 +68,11 @@ def show(person_id: int, key: str) -> str:
         rows=rows,
         page=page,
         has_earlier=has_earlier,
-        trends=[] if page else trends,
-        alerts=alerts,
-        measures=_measure_charts(trends[0].latest) if trends and not page else [],
+        trends=trends,
+        own_falls=summary.falls,
+        alerts=own.alerts if own else [],
+        measures=list(_measure_charts(trends[0])) if trends else [],
+        to_review=corrections.at_other_marks(store(), person) if person and test.uses_mark else [],
     )
 
 
@@ -75,16 +80,36 @@ def show(person_id: int, key: str) -> str:
 def report(person_id: int) -> ResponseReturnValue:
     person, form = find_person(person_id), Form(request.args)
     period = form.period()
+    facts = _report(person, period)
     return form.page(
         "report.html",
-        person=person,
-        period=period,
-        standings=find_standings(store(), person, period.end),
+        **facts,
+        text=render_template("report.txt", **facts),
         record=find_record(store(), person, period),
         result_of=lambda entry: store().results.details(entry).result,
-        today=clock.now(),
-        concerns=[SAFETY_QUESTIONS[key] for key in person.safety_concerns],
     )
+
+
+@pages.get("/report/<int:person_id>.txt")
+def report_text(person_id: int) -> ResponseReturnValue:
+    person, form = find_person(person_id), Form(request.args)
+    period = form.period()
+    text = " ".join(form.errors.values()) or render_template(
+        "report.txt", **_report(person, period)
+    )
+    return Response(f"{text}\n", 400 if form.errors else 200, mimetype="text/plain")
+
+
+def _report(person: Person, period: Period) -> dict[str, Any]:
+    summary = summarise(store(), person, period.end)
+    return {
+        "person": person,
+        "period": period,
+        "summary": summary,
+        "outcomes": list(find_outcomes(summary.standings, period)),
+        "today": clock.now(),
+        "concerns": [SAFETY_QUESTIONS[key] for key in person.safety_concerns],
+    }
 
 
 def _rows(person_id: int | None, key: str, page: int) -> tuple[list[Entry | Event], bool]:
@@ -98,7 +123,9 @@ def _rows(person_id: int | None, key: str, page: int) -> tuple[list[Entry | Even
     return newest_first(shown, events), has_earlier
 
 
-def _measure_charts(latest: Entry) -> Iterator[tuple[str, Chart]]:
-    for key, title, unit in latest.kind.measures:
-        if len(series := measure_series(store(), latest, key)) > 1:
+def _measure_charts(trend: Trend) -> Iterator[tuple[str, Chart]]:
+    shown = [measure.key for measure, _ in moved_measures(trend)]
+    judged = [(one.key, one.title, one.unit) for one in trend.test.trend_measures]
+    for key, title, unit in dict.fromkeys([*trend.test.measures, *judged]):
+        if key not in shown and len(series := trend.series(key)) > 1:
             yield title, measure_chart(unit, series)

@@ -1,12 +1,14 @@
 """Adding, changing, choosing and deleting the people of the house."""
 
+import dataclasses
+
 from flask import Blueprint, flash, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.catalogue import TESTS
 from analysis.result import Sex
 from analysis.step_test.settings import STANDARD_MARK_THIGHS
-from device.history.corrections import update_person
+from device.history.corrections import at_other_marks, review_at_their_mark, update_person
 from device.store.people import Person
 from device.system import clock
 from webui.context import device, find_person, find_person_or_guest, go_to, store
@@ -59,14 +61,29 @@ def edit(person_id: int) -> ResponseReturnValue:
         }
         stored |= {"height": person.height_m and f"{100 * person.height_m:.0f} cm"}
         stored |= {"mark": round(100 * person.mark_thighs), "test": person.button_key}
+        stored |= {"norms": "yes" if person.wants_norms else "no"}
         ticks = dict.fromkeys(person.safety_concerns, "yes")
         return _show_form(Form(stored | ticks), person)
     form = Form(request.form)
     if changed := _read_person(form, person_id):
         update_person(store(), changed)
         device().appliance.voice.prepare(store())
+        if changed.mark_thighs != person.mark_thighs and at_other_marks(store(), changed):
+            return go_to(".review", "Saved.", person_id=person_id)
         return go_to("people.everyone", "Saved.")
     return _show_form(form, person)
+
+
+@pages.route("/people/<int:person_id>/review", methods=["GET", "POST"])
+def review(person_id: int) -> ResponseReturnValue:
+    """Their whole history, at their present mark."""
+    person = find_person(person_id)
+    if request.method != "POST" and (due := at_other_marks(store(), person)):
+        return render_template("review.html", person=person, to_review=due)
+    started = request.method == "POST" and review_at_their_mark(store(), person)
+    message = "The earlier tests are being scored at this mark. That can take a few minutes."
+    key = next(test.key for test in TESTS.values() if test.uses_mark)
+    return go_to("history.show", message if started else None, person_id=person_id, key=key)
 
 
 @pages.route("/people/<int:person_id>/delete", methods=["GET", "POST"])
@@ -92,10 +109,11 @@ def _read_person(form: Form, person_id: int | None) -> Person | None:
     ):
         form.errors["name"] = "Somebody here has this name already. Add an initial."
     advice = f"Give the year as four digits, from {year - 124} to {year - 5}, or leave it empty."
-    # A form that lacks these two leaves them as they are.
+    # A form that lacks the height, the test or the norms leaves them as they are.
     before, key = store().people.get(person_id) or Person(name), form.values.get("test")
-    person = Person(
-        name,
+    person = dataclasses.replace(
+        before,
+        name=name,
         birth_year=form.whole("birth_year", year - 124, year - 5, advice),
         sex=_SEXES.get(form.values.get("sex", "")),
         mark_thighs=form.mark() or STANDARD_MARK_THIGHS,
@@ -103,6 +121,7 @@ def _read_person(form: Form, person_id: int | None) -> Person | None:
         id=person_id,
         height_m=form.height_m() if "height" in form.values else before.height_m,
         button_key=key if key and key in TESTS else before.button_key,
+        wants_norms=form.values["norms"] != "no" if "norms" in form.values else before.wants_norms,
     )
     return None if form.errors else person
 

@@ -1,11 +1,11 @@
 """One result, and what a caregiver can change about it."""
 
-from flask import Blueprint, flash, render_template, request
+from flask import Blueprint, abort, flash, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.errors import BadInput
 from device.history import corrections
-from device.history.trends import trend_up_to
+from device.history.trends import is_held, trend_up_to
 from device.store.entries import EFFORTS, STOP_REASONS, Entry
 from webui.context import GUEST_ID, find_entry, find_person_or_guest, go_to, store
 from webui.forms import Form
@@ -37,12 +37,15 @@ def show(result_id: int) -> ResponseReturnValue:
     charts = {}
     if entry.status != "unscorable" and not entry.at_clinic:
         charts = entry.kind.charts(details.result, store().results.landmarks(entry))
+    counts = person is not None and entry.in_trend
     return form.page(
         "result.html",
         entry=entry,
         person=person,
         details=details,
-        trend=trend_up_to(store(), person, entry) if person and entry.in_trend else None,
+        trend=trend_up_to(store(), person, entry) if person and counts else None,
+        is_held=person and counts and is_held(store(), person, entry),
+        to_review=person and entry.original_id and corrections.at_other_marks(store(), person),
         charts=charts,
     )
 
@@ -57,6 +60,7 @@ def change(result_id: int) -> ResponseReturnValue:
     day = form.day(required=True)
     count = form.whole("tester_count", 0, 400, "Give a whole number up to 400, or leave it empty.")
     mark = form.mark()
+    score = form.score(entry.kind) if entry.at_clinic and "score" in form.values else None
     if entry.at_clinic and person is None:
         form.errors["person"] = "A clinic's score needs a name."
     if form.errors or day is None:
@@ -66,6 +70,8 @@ def change(result_id: int) -> ResponseReturnValue:
             corrections.move_result(store(), entry, person)
             corrections.annotate(store(), entry, excluded=form.values.get("excluded") == "yes")
             store().results.update(entry.id, tester_count=count)
+            if score is not None:
+                corrections.correct_clinic_score(store(), entry, score)
             if day != entry.taken_at.astimezone().date() or "date_is_right" in form.values:
                 corrections.redate(store(), find_entry(entry.id), day)
             shown_id = (
@@ -75,6 +81,19 @@ def change(result_id: int) -> ResponseReturnValue:
         form.errors["mark"] = str(error)
         return _show_changes(entry, form)
     return _back_to(shown_id, f"Saved. {_RESCORED}" if mark else "Saved.")
+
+
+@pages.post("/confirm")
+def confirm(result_id: int) -> ResponseReturnValue:
+    """The answer to whether a result far outside somebody's own was really theirs."""
+    entry = find_entry(result_id)
+    if request.form.get("answer") == "yes":
+        corrections.annotate(store(), entry, confirmed=True)
+        return _back_to(entry.id, "Saved. It now counts in the trend.")
+    if request.form.get("answer") != "visitor" or entry.at_clinic:
+        abort(400)
+    corrections.move_result(store(), entry, None)
+    return _back_to(entry.id, "Saved. It is now a guest's.")
 
 
 @pages.post("/own-mark")
@@ -110,6 +129,7 @@ def _show_changes(entry: Entry, form: Form) -> ResponseReturnValue:
         "person": entry.person_id or GUEST_ID,
         "day": entry.taken_at.astimezone().date(),
         "tester_count": entry.tester_count,
+        "score": entry.at_clinic and f"{entry.score:g}",
         "excluded": "yes" if entry.excluded else "no",
     }
     form.values = Form(stored).values | form.values

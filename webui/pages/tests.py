@@ -3,13 +3,15 @@
 from functools import cache
 
 import numpy as np
-from flask import Blueprint, render_template, request
+from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.charts import animate
 from analysis.messages import Words
-from device.history.standing import find_standings
+from device.history import called_off
+from device.history.standing import most_urgent_first, summarise_all
 from device.session.events import Signal
+from device.store.entries import STOP_REASONS
 from device.system import clock
 from webui.context import device, find_test, go_to, store
 
@@ -19,11 +21,9 @@ pages = Blueprint("tests", __name__)
 @pages.get("/")
 def home() -> str:
     """Every warning in the house reaches this page, whoever's test is next."""
-    current, people = store().people.current(), store().people.all()
-    standings = {
-        person: find_standings(store(), person) for person in dict.fromkeys([current, *people])
-    }
-    newest = [standing.leading[0] for standing in standings[current]]
+    current, summaries = store().people.current(), summarise_all(store())
+    own = [x for one in summaries if one.person == current for x in one.standings]
+    newest, people = [standing.leading[0] for standing in own], store().people.all()
     return render_template(
         "home.html",
         first_use=not people,
@@ -32,7 +32,9 @@ def home() -> str:
         busy=device().appliance.busy,
         latest=max(newest, key=lambda entry: (entry.placed_s, entry.id), default=None),
         notices=store().database.notices(),
-        warned=[(who, one) for who, own in standings.items() for one in own if one.news],
+        warned=most_urgent_first(summaries),
+        called_off=called_off.unexplained(store()),
+        people=people,
         restore=request.args.get("restore", type=int),
     )
 
@@ -66,7 +68,8 @@ def set_up(key: str) -> str:
 
 @pages.post("/start")
 def start() -> ResponseReturnValue:
-    device().appliance.start(find_test(request.form.get("test")))
+    test = find_test(request.form.get("visitor") or request.form.get("test"))
+    device().appliance.start(test, for_a_visitor="visitor" in request.form)
     return go_to("tests.live")
 
 
@@ -74,6 +77,16 @@ def start() -> ResponseReturnValue:
 def stop() -> ResponseReturnValue:
     device().appliance.send(Signal.STOP)
     return go_to("tests.live")
+
+
+@pages.post("/called-off")
+def say_why() -> ResponseReturnValue:
+    why = request.form.get("stopped_for", "")
+    if why not in STOP_REASONS:
+        abort(400)
+    if result_id := called_off.explain(store(), request.form.get("began", ""), why):
+        return go_to("results.show", "Saved.", result_id=result_id)
+    return go_to("tests.home")
 
 
 @pages.post("/all-right")
@@ -86,7 +99,8 @@ def all_right() -> ResponseReturnValue:
 def live() -> ResponseReturnValue:
     status = device().appliance.status
     if status.state.in_test:
-        return render_template("live.html", status=status, test=find_test(status.test))
+        test, taker = find_test(status.test), device().appliance.person
+        return render_template("live.html", status=status, test=test, taker=taker)
     if status.result_id and store().results.get(status.result_id):
         return go_to("results.show", result_id=status.result_id)
     if status.state == "result" and not status.result_id:

@@ -12,9 +12,11 @@ function settle(words, sending = false) {
 
 form.addEventListener("submit", (event) => {
   event.preventDefault();
-  const megabytes = Math.ceil(form.recording.files[0].size / 1e6);
+  const files = [...form.recording.files];
+  const megabytes = Math.ceil(files.reduce((bytes, file) => bytes + file.size, 0) / 1e6);
   if (megabytes > form.dataset.limitMb) {
-    return settle(`That file is ${megabytes} MB, which is too large. Film at a lower quality.`);
+    const advice = files.length > 1 ? "Send fewer at once." : "Film at a lower quality.";
+    return settle(`That is ${megabytes} MB, which is too large. ${advice}`);
   }
   const request = new XMLHttpRequest();
   request.open("POST", form.action);

@@ -5,7 +5,7 @@ const note = document.getElementById("waiting");
 
 repeat(async () => {
   const upload = await ask(bar.dataset.url);
-  if (upload.done) location.reload();
+  if (upload.done > bar.dataset.done) location.reload();
   bar.value = upload.progress;
   write(note, upload.paused ? "Waiting for a test to finish." : "This can take a few minutes.");
 }, 700, () => write(note, LOST));

@@ -7,6 +7,7 @@ import pytest
 from analysis.errors import BadInput, StepwellError
 from analysis.result import to_json
 from device.history import corrections
+from device.history.trends import trend_up_to
 from device.store import Store, backups
 from device.store.database import Damaged
 from device.store.people import Person
@@ -74,9 +75,9 @@ def test_rescoring_keeps_the_original_and_trends_keep_marks_apart(store):
     )
     assert store.results.get(first.id) == first
     assert corrections.rescore(store, rescored, 0.55) == first.id
-    assert [one.score for one in store.results.leading_up_to(last, 9)] == [80, 80]
+    assert [one.score for one in trend_up_to(store, person, last).entries] == [80, 80, 80]
     store.results.update(first.id, excluded=True)
-    assert len(store.results.leading_up_to(last, 9)) == 1
+    assert len(trend_up_to(store, person, last).entries) == 2
 
 
 def test_moving_a_result_or_correcting_a_person_changes_the_norms(store):

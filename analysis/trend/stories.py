@@ -1,0 +1,189 @@
+"""Change-point models, or stories: a level that held, and then moved at once or slid.
+
+Each is fitted by least squares. It stands if it is too unlikely to be chance, for a question that
+is asked again after every test, and is large enough to matter. The constants are set on simulated
+histories.
+"""
+
+import dataclasses
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtr
+
+from analysis.arrays import Floats
+from analysis.trend.series import USUAL_WEIGHT, Series
+
+_FEWEST_TESTS = 5  # For a fit.
+_PLAIN_UNDER = 8
+_RUN = 3  # The fewest tests at a level. After a large change, two are enough.
+_PARTIAL_FROM = 12  # The fewest tests of a story that leaves the earliest out.
+_CHANCE = 0.00042
+# These kinds of story must be so many times less likely, since they have more ways to fit.
+_PARTIAL_COST, _SLIDE_COST, _TWO_TESTS_COST = 8, 2.5, 10
+_LARGE_GAIN_COST = 0.05  # In the first tests. A recovery is told early, as it raises no alarm.
+_ODD_DAY_SDS = 2.0
+_SPELL_DAYS, _NEIGHBOUR_DAYS = 7, 4
+_SPELL_WEIGHT, _SPELL_AT_FIRST, _SPELL_KNOWN_DAYS = 2.5, 0.5, 14
+
+
+@dataclasses.dataclass(frozen=True)
+class Story:
+    """`doubt` is its chance, as a multiple of what is allowed. The rest is as in `Assessment`."""
+
+    doubt: float
+    earlier: float
+    now: float
+    from_day: float
+    until_day: float
+    since_day: float
+    gradual: bool
+    sudden: bool
+
+    def holds_for(self, series: Series) -> bool:
+        return bool(_is_borne_out(series, self.earlier, self.now - self.earlier))
+
+
+def best_stories(series: Series, by_a_tester: bool = False) -> tuple[Story | None, Story | None]:
+    """The least doubtful loss, and the least doubtful gain."""
+    plain = _plain_change(series, by_a_tester) if len(series) < _PLAIN_UNDER else None
+    fits = _Fits(series) if len(series) >= _FEWEST_TESTS else None
+
+    def best(better: bool) -> Story | None:
+        fitted = fits.best(better=better) if fits else None
+        if plain is None or ((plain.now - plain.earlier) * series.gain > 0) != better:
+            return fitted
+        told = fitted if fitted and fitted.doubt < 1 else plain
+        return dataclasses.replace(told, doubt=min(told.doubt, plain.doubt))
+
+    return best(better=False), best(better=True)
+
+
+def _plain_change(series: Series, by_a_tester: bool) -> Story | None:
+    """A few tests may show a large change from the first to the last that no fit can be sure of.
+
+    A tester's two are enough. Others must all go one way, which is less often chance the more
+    there are. A loss raises a warning, so it takes six, or twice the size.
+    """
+    earlier, now = series.values[[0, -1]].tolist()
+    (first_low, first_high), (last_low, last_high) = series.ends[[0, -1]]
+    size = max(last_low - first_high, first_low - last_high) / series.large_change(earlier)
+    one_way = (np.diff(series.values) * (now - earlier) >= 0).all()
+    fewest = _RUN if (now - earlier) * series.gain > 0 or size > 2 else 2 * _RUN
+    if size <= 1 or not (by_a_tester or (one_way and len(series) >= fewest)):
+        return None
+    moved = np.flatnonzero(np.abs(series.values - earlier) > abs(now - earlier) / 10)[0]
+    first_day, until_day, since_day = series.days[[0, moved - 1, moved]].tolist()
+    doubt = 0.9 if len(series) <= _RUN else 0.2  # Three are too few for a measure beside the score.
+    return Story(doubt, earlier, now, first_day, until_day, since_day, True, False)
+
+
+class _Fits:
+    """Every story, fitted to one series. Arrays have a row for each story."""
+
+    def __init__(self, series: Series) -> None:
+        self._series, days = series, series.days
+        calm = _without_odd_days(series.values, series.scatter())
+        self._firsts, self._lasts, self._gradual, shapes = map(
+            np.array, zip(*_outlines(days), strict=True)
+        )
+        used = np.arange(len(days)) >= self._firsts[:, None]
+        counts = used.sum(axis=1)
+        middles, means = (used * shapes).sum(axis=1) / counts, used @ calm / counts
+        centred = used * (shapes - middles[:, None])
+        self._weights = centred / (centred**2).sum(axis=1, keepdims=True)
+        self._changes = self._weights @ calm
+        self._levels = means - middles * self._changes
+        self._misses = used * (calm - means[:, None]) - self._changes[:, None] * centred
+        self._freedom = counts - 2 + USUAL_WEIGHT
+        usual = USUAL_WEIGHT * series.usual_scatter**2
+        self._variances = ((self._misses**2).sum(axis=1) + usual) / self._freedom
+        self._least = np.array(list(map(series.scale.least_change, self._levels.tolist())))
+
+    def best(self, *, better: bool) -> Story | None:
+        """The least doubtful of those that matter, and that the latest tests bear out."""
+        series = self._series
+        sign = series.gain if better else -series.gain
+        # The end of each range that speaks most against the story.
+        against = np.where(sign * self._weights > 0, *(series.ends.T - series.values))
+        at_least = sign * self._changes - np.abs(self._weights * against).sum(axis=1)
+        is_large = at_least >= 3 * self._least
+        is_short = ~self._gradual & (len(series) - 1 - self._lasts < _RUN)
+        held = _is_borne_out(series, self._levels, self._changes)
+        (rows,) = np.nonzero((at_least >= self._least) & held & (is_large | ~is_short))
+        if len(rows) == 0:
+            return None
+        costs = np.where(self._firsts > 0, _PARTIAL_COST, 1.0)
+        costs *= np.where(self._gradual, _SLIDE_COST, np.where(is_short, _TWO_TESTS_COST, 1))
+        costs *= np.where(is_large & (better and len(series) < _PARTIAL_FROM), _LARGE_GAIN_COST, 1)
+        chances = self._chances(rows)
+        # Where the scatter is well under the change that matters, that limit stops most chance.
+        steadiness = (self._least / np.sqrt(self._variances) / 1.2).clip(1, 1.38) ** 6
+        doubts = chances * (costs / steadiness)[rows] / (_CHANCE * series.share_of_chance)
+        return self._told(int(rows[doubts.argmin()]), float(doubts.min()))
+
+    def _chances(self, rows: np.ndarray) -> Floats:
+        """Tests within one good or bad spell say less than as many independent ones."""
+        days, weights = self._series.days, self._weights[rows]
+        spans = days[-1] - days[self._firsts[rows]]
+        spells = self._spells() + _SPELL_AT_FIRST * np.exp(-spans / _SPELL_KNOWN_DAYS)
+        shared = ((weights @ _nearness(days, _SPELL_DAYS)) * weights).sum(axis=1).clip(0)
+        errors = np.sqrt(self._variances[rows] * ((weights**2).sum(axis=1) + spells * shared))
+        return stdtr(self._freedom[rows], -np.abs(self._changes[rows]) / errors)
+
+    def _spells(self) -> float:
+        """From the autocorrelation round the best whole story, less its standard error."""
+        near = _nearness(self._series.days, _NEIGHBOUR_DAYS)
+        if (pairs := float((near**2).sum())) == 0:
+            return 0.0
+        row = np.where(self._firsts == 0, self._variances, np.inf).argmin()
+        alike = self._misses[row] @ near @ self._misses[row] / pairs / self._variances[row]
+        return _SPELL_WEIGHT * max(float(alike) - (2 / pairs) ** 0.5, 0.0)
+
+    def _told(self, row: int, doubt: float) -> Story:
+        """Its levels stay among the values that they stand for, where a fitted line may not."""
+        days, values = self._series.days, self._series.values
+        first, last, gradual = self._firsts[row], self._lasts[row], bool(self._gradual[row])
+        before = values[first : max(last + 1, first + _RUN)]
+        after = values[-_RUN:] if gradual else values[last + 1 :]
+        earlier = float(self._levels[row].clip(before.min(), before.max()))
+        now = float((self._levels[row] + self._changes[row]).clip(after.min(), after.max()))
+        jump = (values[last + 1] - values[last]) * np.sign(now - earlier)
+        size = abs(now - earlier)
+        sudden = not gradual and jump >= size / 2 and size >= 3 * self._least[row]
+        from_day, until_day, since_day = days[[first, last, last + 1]].tolist()
+        return Story(doubt, earlier, now, from_day, until_day, since_day, gradual, bool(sudden))
+
+
+def _is_borne_out(series: Series, levels: Floats | float, changes: Floats | float) -> Any:
+    """Whether the last few tests lie a third or more of the way to the new level."""
+    return (np.median(series.values[-_RUN:]) - levels) * changes > changes**2 / 3
+
+
+def _outlines(days: Floats) -> Iterator[tuple[int, int, bool, Floats]]:
+    """The first and last test of the earlier level, and the share of the change at each test.
+
+    Leaving early tests out lets a decline be seen after practice or training raised the level.
+    """
+    count = len(days)
+    lasts = {count - 1 - round(since) for since in np.geomspace(2, count - 1, 30)}
+    firsts = {_RUN, *(count - round(span) for span in np.geomspace(_RUN, count, 8))}
+    for first in sorted({0, *(first for first in firsts if count - first >= _PARTIAL_FROM)}):
+        for last in sorted({first, *lasts}):
+            if last - first + 1 >= _RUN:
+                yield first, last, False, (np.arange(count) > last).astype(float)
+            if first <= last <= count - _FEWEST_TESTS and days[-1] - days[last] >= 1:
+                yield first, last, True, (days - days[last]).clip(0) / (days[-1] - days[last])
+
+
+def _nearness(days: Floats, within_days: float) -> Floats:
+    """Of each test to each other one: from 1 on the same day, to 0 at this distance."""
+    return (1 - np.abs(days - days[:, None]) / within_days).clip(0) - np.eye(len(days))
+
+
+def _without_odd_days(values: Floats, scatter: float) -> Floats:
+    """A value far from both of its neighbours counts as only a little beyond the nearer."""
+    around = np.array([np.r_[values[2], values[:-1]], np.r_[values[1:], values[-3]]])
+    reach = _ODD_DAY_SDS * scatter
+    return values.clip(around.min(axis=0) - reach, around.max(axis=0) + reach)

@@ -1,0 +1,60 @@
+"""A test that was called off in its practice. It leaves no result, unless somebody was unwell."""
+
+import dataclasses
+from datetime import datetime, timedelta
+from typing import Any
+
+from analysis.catalogue import TESTS, settings_of
+from analysis.messages.reasons import Reason
+from analysis.mobility_test import MobilityTest
+from analysis.result import from_json
+from device.store import Store
+from device.store.entries import Scored
+from device.system import clock
+
+_ASKED_FOR = timedelta(days=3)
+
+
+@dataclasses.dataclass(frozen=True)
+class CalledOff:
+    test: str
+    person_id: int | None
+    began: datetime
+    date_doubtful: bool
+
+    @property
+    def kind(self) -> MobilityTest[Any]:
+        return TESTS[self.test]
+
+
+def ask_why(store: Store, called_off: CalledOff) -> None:
+    stored = dataclasses.asdict(called_off) | {"began": called_off.began.isoformat()}
+    store.database.remember("called_off", stored)
+
+
+def unexplained(store: Store) -> CalledOff | None:
+    if not (stored := store.database.recall("called_off")):
+        return None
+    found = from_json(stored, CalledOff)
+    is_known = found.person_id is None or store.people.get(found.person_id)
+    return found if is_known and clock.now() - found.began < _ASKED_FOR else None
+
+
+def explain(store: Store, began: str, why: str) -> int | None:
+    """Gives the result that records it. `began` says which one the question was about."""
+    with store.database.transaction():
+        found = unexplained(store)
+        if found is None or found.began.isoformat() != began:
+            return None
+        store.database.remember("called_off", None)
+        if why == "interrupted":
+            return None
+        person = store.people.get(found.person_id)
+        settings = settings_of(found.kind, {"target_thighs": person.mark_thighs} if person else {})
+        return store.results.add(
+            Scored(found.kind.unscorable(Reason.STOPPED(), "camera", settings), settings),
+            found.person_id,
+            taken_at=found.began,
+            date_doubtful=found.date_doubtful,
+            stopped_for=why,
+        )

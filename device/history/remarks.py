@@ -1,0 +1,21 @@
+"""What the device adds aloud to a score, from the person's history."""
+
+from analysis.messages.speech import Say
+from device.history.trends import trend_up_to
+from device.store import Store
+
+
+def remark_on(store: Store, result_id: int) -> Say | None:
+    entry = store.results.get(result_id)
+    person = store.people.get(entry.person_id) if entry else None
+    if not (entry and entry.in_trend and person):
+        return None
+    trend = trend_up_to(store, person, entry)
+    unusual = trend.assessment.unusual
+    if unusual and unusual.is_sure and not unusual.is_better:
+        return Say.MUCH_LOWER if entry.kind.higher_is_better else Say.MUCH_SLOWER
+    if trend.goal_reached_by is None:
+        return None
+    # An earlier test may have met it, and have been held out until this one.
+    was_told = any(trend_up_to(store, person, one).goal_reached_by for one in trend.among[-2:-1])
+    return None if was_told else Say.GOAL_REACHED

@@ -1,0 +1,53 @@
+"""How a test was done: the walking aid, the support, the place, the shoes and the medicine."""
+
+from collections.abc import Sequence
+
+from flask import Blueprint, request
+from flask.typing import ResponseReturnValue
+
+from device.history import corrections
+from device.store.conditions import CHOICES, in_words
+from device.store.entries import Entry
+from webui.context import find_entry, go_to, store
+from webui.forms import Form
+
+pages = Blueprint("conditions", __name__, url_prefix="/results/<int:result_id>/conditions")
+
+
+@pages.route("", methods=["GET", "POST"])
+def edit(result_id: int) -> ResponseReturnValue:
+    entry = find_entry(result_id)
+    form = Form(entry.conditions.recorded | request.form.to_dict())
+    if request.method == "POST":
+        conditions = form.conditions(entry.kind.conditions)
+        if not form.errors:
+            corrections.set_conditions(store(), entry, conditions, "onwards" in form.values)
+            first = set(corrections.unrecorded_earlier(store(), find_entry(result_id)))
+            is_new = not first <= set(entry.conditions.recorded)
+            return go_to(".earlier" if is_new else "results.show", "Saved.", result_id=result_id)
+    has_later = bool(corrections.beside(store(), entry, later=True))
+    return _page(form, entry, entry.kind.conditions, has_later=has_later)
+
+
+@pages.route("/earlier", methods=["GET", "POST"])
+def earlier(result_id: int) -> ResponseReturnValue:
+    """The first record of a stick says nothing of whether the tests before it had a frame."""
+    entry = find_entry(result_id)
+    names = corrections.unrecorded_earlier(store(), entry)
+    form = Form(entry.conditions.recorded | request.form.to_dict())
+    if names and request.method == "POST":
+        conditions = form.conditions(names)
+        if not form.errors:
+            corrections.fill_in_earlier(store(), entry, conditions)
+            return go_to("results.show", "Saved.", result_id=result_id)
+    if not names:
+        return go_to("results.show", result_id=result_id)
+    return _page(form, entry, names, of_earlier=True)
+
+
+def _page(form: Form, entry: Entry, names: Sequence[str], **more: bool) -> ResponseReturnValue:
+    options = {
+        name: [*((one, in_words(name, one).capitalize()) for one in choices), ("", "Not recorded")]
+        for name, choices in CHOICES.items()
+    }
+    return form.page("conditions.html", entry=entry, names=names, options=options, **more)
