@@ -63,5 +63,10 @@ def find_person(person_id: int | None) -> Person:
     return store().people.get(person_id) or abort(404)
 
 
+def find_unreviewed(person: Person | None) -> list[Entry]:
+    """The tests that a review would bring to this person's mark."""
+    return store().results.at_other_marks(person.id, person.mark_thighs) if person else []
+
+
 def find_person_or_guest(person_id: int | None) -> Person | None:
     return None if person_id == GUEST_ID else find_person(person_id)

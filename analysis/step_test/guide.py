@@ -70,7 +70,7 @@ class StepTest(MobilityTest[StepResult]):
             5,
             follows_the_score=True,
         ),
-        TrendMeasure("rests", "Rests", "How many", Moved.RESTS, 1, higher_is_better=False),
+        TrendMeasure("rests", "Rests", "How many", Moved.RESTS, 1.5, higher_is_better=False),
     )
     conditions = ("aid", "support", "footwear", "medicine")
     score_field = "steps"

@@ -7,10 +7,10 @@ import numpy as np
 
 from analysis.arrays import Floats
 
-WEEKLY_LOOKS = 26  # In half a year.
+LARGE_CHANGES = 3  # Of the least that matter, in a large one.
 # A usual scatter counts as a few more tests, or some equal scores would make the next a change.
 USUAL_WEIGHT = 3
-_HALF_YEAR_DAYS = 182
+_HALF_YEAR_DAYS, _WEEKLY_LOOKS = 182, 26
 
 
 class Scale(Protocol):
@@ -19,7 +19,8 @@ class Scale(Protocol):
     @property
     def higher_is_better(self) -> bool: ...
 
-    def least_change(self, usual: float) -> float: ...
+    def least_change(self, usual: float) -> float:
+        """It never shrinks as `usual` grows."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Series:
 
     def large_change(self, usual: float) -> float:
         """The detectable change between two tests, or less for somebody whose scores are low."""
-        return 3 * self.scale.least_change(usual)
+        return LARGE_CHANGES * self.scale.least_change(usual)
 
     @property
     def usual_scatter(self) -> float:
@@ -72,4 +73,4 @@ class Series:
         """Each test asks the question again, so more than one a week must each be stricter."""
         recent = self.days[self.days > self.days[-1] - _HALF_YEAR_DAYS]
         looks = _HALF_YEAR_DAYS * (len(recent) - 1) / max(recent[-1] - recent[0], 7)
-        return float(WEEKLY_LOOKS / max(looks, WEEKLY_LOOKS)) ** 1.15
+        return float(_WEEKLY_LOOKS / max(looks, _WEEKLY_LOOKS)) ** 1.15

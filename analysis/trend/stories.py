@@ -6,20 +6,20 @@ histories.
 """
 
 import dataclasses
-from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from scipy.special import stdtr
 
 from analysis.arrays import Floats
-from analysis.trend.series import USUAL_WEIGHT, Series
+from analysis.trend.series import LARGE_CHANGES, USUAL_WEIGHT, Series
 
 _FEWEST_TESTS = 5  # For a fit.
 _PLAIN_UNDER = 8
 _RUN = 3  # The fewest tests at a level. After a large change, two are enough.
 _PARTIAL_FROM = 12  # The fewest tests of a story that leaves the earliest out.
-_CHANCE = 0.00042
+_CHANCE = 0.00039
 # These kinds of story must be so many times less likely, since they have more ways to fit.
 _PARTIAL_COST, _SLIDE_COST, _TWO_TESTS_COST = 8, 2.5, 10
 _LARGE_GAIN_COST = 0.05  # In the first tests. A recovery is told early, as it raises no alarm.
@@ -79,54 +79,84 @@ def _plain_change(series: Series, by_a_tester: bool) -> Story | None:
     return Story(doubt, earlier, now, first_day, until_day, since_day, True, False)
 
 
+class _Outlines:
+    """Every story that tests on these days allow. Arrays have a row for each story.
+
+    The earlier level runs from the test in `firsts` to that in `lasts`. Leaving early tests out
+    lets a decline be seen after practice or training raised the level.
+    """
+
+    def __init__(self, days: Floats) -> None:
+        count, places = len(days), np.arange(len(days))
+        lasts = {count - 1 - round(since) for since in np.geomspace(2, count - 1, 30)}
+        firsts = {_RUN, *(count - round(span) for span in np.geomspace(_RUN, count, 8))}
+        stories = []
+        for first in sorted({0, *(first for first in firsts if count - first >= _PARTIAL_FROM)}):
+            for last in sorted({first, *lasts}):
+                if last - first + 1 >= _RUN:
+                    stories.append((first, last, False))
+                if first <= last <= count - _FEWEST_TESTS and days[-1] - days[last] >= 1:
+                    stories.append((first, last, True))
+        self.firsts, self.lasts, self.gradual = map(np.array, zip(*stories, strict=True))
+        since = (days - days[self.lasts, None]).clip(0)
+        slid = since / since[:, -1:].clip(1)
+        shares = np.where(self.gradual[:, None], slid, places > self.lasts[:, None])
+        self.used = (places >= self.firsts[:, None]).astype(float)
+        self.counts = self.used.sum(axis=1)
+        self.middles = (self.used * shares).sum(axis=1) / self.counts
+        self.centred = self.used * (shares - self.middles[:, None])
+        self.spreads = (self.centred**2).sum(axis=1)
+        self.weights = self.centred / self.spreads[:, None]
+
+
+@lru_cache(2)  # A test's other measures have the same days as its score.
+def _outlines(days: tuple[float, ...]) -> _Outlines:
+    return _Outlines(np.array(days))
+
+
 class _Fits:
-    """Every story, fitted to one series. Arrays have a row for each story."""
+    """Every story, fitted to one series."""
 
     def __init__(self, series: Series) -> None:
-        self._series, days = series, series.days
-        calm = _without_odd_days(series.values, series.scatter())
-        self._firsts, self._lasts, self._gradual, shapes = map(
-            np.array, zip(*_outlines(days), strict=True)
-        )
-        used = np.arange(len(days)) >= self._firsts[:, None]
-        counts = used.sum(axis=1)
-        middles, means = (used * shapes).sum(axis=1) / counts, used @ calm / counts
-        centred = used * (shapes - middles[:, None])
-        self._weights = centred / (centred**2).sum(axis=1, keepdims=True)
-        self._changes = self._weights @ calm
-        self._levels = means - middles * self._changes
-        self._misses = used * (calm - means[:, None]) - self._changes[:, None] * centred
-        self._freedom = counts - 2 + USUAL_WEIGHT
-        usual = USUAL_WEIGHT * series.usual_scatter**2
-        self._variances = ((self._misses**2).sum(axis=1) + usual) / self._freedom
-        self._least = np.array(list(map(series.scale.least_change, self._levels.tolist())))
+        self._series, self._outlines = series, _outlines(tuple(series.days.tolist()))
+        self._calm, outlines = _without_odd_days(series.values, series.scatter()), self._outlines
+        self._means = outlines.used @ self._calm / outlines.counts
+        self._changes = outlines.weights @ self._calm
+        self._levels = self._means - outlines.middles * self._changes
+        squares = outlines.used @ self._calm**2 - outlines.counts * self._means**2
+        misses = squares - outlines.spreads * self._changes**2
+        self._freedom = outlines.counts - 2 + USUAL_WEIGHT
+        self._variances = (misses + USUAL_WEIGHT * series.usual_scatter**2) / self._freedom
 
     def best(self, *, better: bool) -> Story | None:
         """The least doubtful of those that matter, and that the latest tests bear out."""
-        series = self._series
+        series, outlines = self._series, self._outlines
         sign = series.gain if better else -series.gain
+        is_big = sign * self._changes >= series.scale.least_change(float(self._levels.min()))
+        rows = np.flatnonzero(is_big & _is_borne_out(series, self._levels, self._changes))
+        least = np.array(list(map(series.scale.least_change, self._levels[rows].tolist())))
         # The end of each range that speaks most against the story.
-        against = np.where(sign * self._weights > 0, *(series.ends.T - series.values))
-        at_least = sign * self._changes - np.abs(self._weights * against).sum(axis=1)
-        is_large = at_least >= 3 * self._least
-        is_short = ~self._gradual & (len(series) - 1 - self._lasts < _RUN)
-        held = _is_borne_out(series, self._levels, self._changes)
-        (rows,) = np.nonzero((at_least >= self._least) & held & (is_large | ~is_short))
-        if len(rows) == 0:
+        weights, gradual = outlines.weights[rows], outlines.gradual[rows]
+        against = np.where(sign * weights > 0, *(series.ends.T - series.values))
+        at_least = sign * self._changes[rows] - np.abs(weights * against).sum(axis=1)
+        is_large = at_least >= LARGE_CHANGES * least
+        is_short = ~gradual & (len(series) - 1 - outlines.lasts[rows] < _RUN)
+        matters = (at_least >= least) & (is_large | ~is_short)
+        if not matters.any():
             return None
-        costs = np.where(self._firsts > 0, _PARTIAL_COST, 1.0)
-        costs *= np.where(self._gradual, _SLIDE_COST, np.where(is_short, _TWO_TESTS_COST, 1))
+        costs = np.where(outlines.firsts[rows] > 0, _PARTIAL_COST, 1.0)
+        costs *= np.where(gradual, _SLIDE_COST, np.where(is_short, _TWO_TESTS_COST, 1))
         costs *= np.where(is_large & (better and len(series) < _PARTIAL_FROM), _LARGE_GAIN_COST, 1)
-        chances = self._chances(rows)
         # Where the scatter is well under the change that matters, that limit stops most chance.
-        steadiness = (self._least / np.sqrt(self._variances) / 1.2).clip(1, 1.38) ** 6
-        doubts = chances * (costs / steadiness)[rows] / (_CHANCE * series.share_of_chance)
+        costs /= (least / np.sqrt(self._variances[rows]) / 1.2).clip(1, 1.38) ** 6
+        rows, costs = rows[matters], costs[matters]
+        doubts = self._chances(rows) * costs / (_CHANCE * series.share_of_chance)
         return self._told(int(rows[doubts.argmin()]), float(doubts.min()))
 
     def _chances(self, rows: np.ndarray) -> Floats:
         """Tests within one good or bad spell say less than as many independent ones."""
-        days, weights = self._series.days, self._weights[rows]
-        spans = days[-1] - days[self._firsts[rows]]
+        days, weights = self._series.days, self._outlines.weights[rows]
+        spans = days[-1] - days[self._outlines.firsts[rows]]
         spells = self._spells() + _SPELL_AT_FIRST * np.exp(-spans / _SPELL_KNOWN_DAYS)
         shared = ((weights @ _nearness(days, _SPELL_DAYS)) * weights).sum(axis=1).clip(0)
         errors = np.sqrt(self._variances[rows] * ((weights**2).sum(axis=1) + spells * shared))
@@ -137,21 +167,26 @@ class _Fits:
         near = _nearness(self._series.days, _NEIGHBOUR_DAYS)
         if (pairs := float((near**2).sum())) == 0:
             return 0.0
-        row = np.where(self._firsts == 0, self._variances, np.inf).argmin()
-        alike = self._misses[row] @ near @ self._misses[row] / pairs / self._variances[row]
+        row = np.where(self._outlines.firsts == 0, self._variances, np.inf).argmin()
+        misses = self._calm - self._means[row] - self._changes[row] * self._outlines.centred[row]
+        alike = misses @ near @ misses / pairs / self._variances[row]
         return _SPELL_WEIGHT * max(float(alike) - (2 / pairs) ** 0.5, 0.0)
 
     def _told(self, row: int, doubt: float) -> Story:
         """Its levels stay among the values that they stand for, where a fitted line may not."""
-        days, values = self._series.days, self._series.values
-        first, last, gradual = self._firsts[row], self._lasts[row], bool(self._gradual[row])
+        days, values, outlines = self._series.days, self._series.values, self._outlines
+        first, last, gradual = (
+            outlines.firsts[row],
+            outlines.lasts[row],
+            bool(outlines.gradual[row]),
+        )
         before = values[first : max(last + 1, first + _RUN)]
         after = values[-_RUN:] if gradual else values[last + 1 :]
         earlier = float(self._levels[row].clip(before.min(), before.max()))
         now = float((self._levels[row] + self._changes[row]).clip(after.min(), after.max()))
         jump = (values[last + 1] - values[last]) * np.sign(now - earlier)
         size = abs(now - earlier)
-        sudden = not gradual and jump >= size / 2 and size >= 3 * self._least[row]
+        sudden = not gradual and jump >= size / 2 and size >= self._series.large_change(earlier)
         from_day, until_day, since_day = days[[first, last, last + 1]].tolist()
         return Story(doubt, earlier, now, from_day, until_day, since_day, gradual, bool(sudden))
 
@@ -159,22 +194,6 @@ class _Fits:
 def _is_borne_out(series: Series, levels: Floats | float, changes: Floats | float) -> Any:
     """Whether the last few tests lie a third or more of the way to the new level."""
     return (np.median(series.values[-_RUN:]) - levels) * changes > changes**2 / 3
-
-
-def _outlines(days: Floats) -> Iterator[tuple[int, int, bool, Floats]]:
-    """The first and last test of the earlier level, and the share of the change at each test.
-
-    Leaving early tests out lets a decline be seen after practice or training raised the level.
-    """
-    count = len(days)
-    lasts = {count - 1 - round(since) for since in np.geomspace(2, count - 1, 30)}
-    firsts = {_RUN, *(count - round(span) for span in np.geomspace(_RUN, count, 8))}
-    for first in sorted({0, *(first for first in firsts if count - first >= _PARTIAL_FROM)}):
-        for last in sorted({first, *lasts}):
-            if last - first + 1 >= _RUN:
-                yield first, last, False, (np.arange(count) > last).astype(float)
-            if first <= last <= count - _FEWEST_TESTS and days[-1] - days[last] >= 1:
-                yield first, last, True, (days - days[last]).clip(0) / (days[-1] - days[last])
 
 
 def _nearness(days: Floats, within_days: float) -> Floats:

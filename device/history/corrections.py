@@ -143,18 +143,10 @@ def update_person(store: Store, person: Person) -> None:
                 store.results.review_at(entry, None)
 
 
-def at_other_marks(store: Store, person: Person) -> list[Entry]:
-    """Their full tests that no review or rescoring shows at their present mark."""
-    marked = [one for one in store.results.of(person.id) if one.mark_thighs and one.in_trend]
-    mark = person.mark_thighs
-    shown = {one.order for one in marked if mark in (one.mark_thighs, one.review_mark_thighs)}
-    return [one for one in marked if one.order not in shown and one.original_id is None]
-
-
 def review_at_their_mark(store: Store, person: Person) -> int:
     """Gives how many results will be reviewed. Their stored scores stay as they are."""
     with store.database.transaction():
-        for entry in (due := at_other_marks(store, person)):
+        for entry in (due := store.results.at_other_marks(person.id, person.mark_thighs)):
             store.results.review_at(entry, person.mark_thighs)
     return len(due)
 

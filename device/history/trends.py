@@ -23,6 +23,7 @@ from device.system import clock
 LONG_GAP = timedelta(days=30)  # Between two tests.
 RESULTS_READ = 400  # Of any outcome and kind, for a trend's 200.
 _IN_RECENT_USE = 40  # Tests.
+_SHIFT_IS_TOLD = timedelta(days=183)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -101,7 +102,9 @@ class Trend:
 
     @cached_property
     def shift(self) -> Shift | None:
-        return find_shift(self.among, self.latest)
+        shift = find_shift(self.among, self.latest)
+        is_recent = shift and self.latest.taken_at - shift.after.taken_at < _SHIFT_IS_TOLD
+        return shift if is_recent else None
 
     @cached_property
     def goal_reached_by(self) -> Entry | None:

@@ -125,6 +125,15 @@ class Results:
         last = self._entries(chosen, [person_id, test.key])
         return test.reminder(self.details(last[0]).result) if last else None
 
+    def at_other_marks(self, person_id: int | None, mark_thighs: float) -> list[Entry]:
+        """Their full tests that no review or rescoring shows at this mark."""
+        return self._entries(
+            f"person_id = ?1 AND mark_thighs != ?2 AND review_mark_thighs IS NOT ?2 AND {_IN_TREND} "
+            "AND original_id IS NULL AND id NOT IN (SELECT original_id FROM results "
+            "WHERE original_id IS NOT NULL AND ?2 IN (mark_thighs, review_mark_thighs))",
+            [person_id, mark_thighs],
+        )
+
     def scorings(self, entry: Entry) -> list[Entry]:
         """The original and every rescoring of the same recording."""
         original_id = entry.original_id or entry.id

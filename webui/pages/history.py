@@ -8,7 +8,6 @@ from flask import Blueprint, Response, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.charts import Chart
-from device.history import corrections
 from device.history.called_off import unexplained
 from device.history.record import Period, find_outcomes, find_record, newest_first, placed_s
 from device.history.standing import most_urgent_first, summarise, summarise_all
@@ -19,7 +18,15 @@ from device.store.events import Event
 from device.store.people import Person, button_test
 from device.system import clock
 from webui.charts import measure_chart
-from webui.context import GUEST_ID, find_person, find_person_or_guest, find_test, go_to, store
+from webui.context import (
+    GUEST_ID,
+    find_person,
+    find_person_or_guest,
+    find_test,
+    find_unreviewed,
+    go_to,
+    store,
+)
 from webui.forms import Form
 from webui.pages.people import SAFETY_QUESTIONS
 
@@ -72,7 +79,7 @@ def show(person_id: int, key: str) -> str:
         own_falls=summary.falls,
         alerts=own.alerts if own else [],
         measures=list(_measure_charts(trends[0])) if trends else [],
-        to_review=corrections.at_other_marks(store(), person) if person and test.uses_mark else [],
+        to_review=find_unreviewed(person) if test.uses_mark else [],
     )
 
 

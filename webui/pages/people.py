@@ -8,10 +8,10 @@ from flask.typing import ResponseReturnValue
 from analysis.catalogue import TESTS
 from analysis.result import Sex
 from analysis.step_test.settings import STANDARD_MARK_THIGHS
-from device.history.corrections import at_other_marks, review_at_their_mark, update_person
+from device.history.corrections import review_at_their_mark, update_person
 from device.store.people import Person
 from device.system import clock
-from webui.context import device, find_person, find_person_or_guest, go_to, store
+from webui.context import device, find_person, find_person_or_guest, find_unreviewed, go_to, store
 from webui.forms import Form
 
 pages = Blueprint("people", __name__)
@@ -68,7 +68,7 @@ def edit(person_id: int) -> ResponseReturnValue:
     if changed := _read_person(form, person_id):
         update_person(store(), changed)
         device().appliance.voice.prepare(store())
-        if changed.mark_thighs != person.mark_thighs and at_other_marks(store(), changed):
+        if changed.mark_thighs != person.mark_thighs and find_unreviewed(changed):
             return go_to(".review", "Saved.", person_id=person_id)
         return go_to("people.everyone", "Saved.")
     return _show_form(form, person)
@@ -78,7 +78,7 @@ def edit(person_id: int) -> ResponseReturnValue:
 def review(person_id: int) -> ResponseReturnValue:
     """Their whole history, at their present mark."""
     person = find_person(person_id)
-    if request.method != "POST" and (due := at_other_marks(store(), person)):
+    if request.method != "POST" and (due := find_unreviewed(person)):
         return render_template("review.html", person=person, to_review=due)
     started = request.method == "POST" and review_at_their_mark(store(), person)
     message = "The earlier tests are being scored at this mark. That can take a few minutes."

@@ -7,7 +7,7 @@ from analysis.errors import BadInput
 from device.history import corrections
 from device.history.trends import is_held, trend_up_to
 from device.store.entries import EFFORTS, STOP_REASONS, Entry
-from webui.context import GUEST_ID, find_entry, find_person_or_guest, go_to, store
+from webui.context import GUEST_ID, find_entry, find_person_or_guest, find_unreviewed, go_to, store
 from webui.forms import Form
 
 pages = Blueprint("results", __name__, url_prefix="/results/<int:result_id>")
@@ -45,7 +45,7 @@ def show(result_id: int) -> ResponseReturnValue:
         details=details,
         trend=trend_up_to(store(), person, entry) if person and counts else None,
         is_held=person and counts and is_held(store(), person, entry),
-        to_review=person and entry.original_id and corrections.at_other_marks(store(), person),
+        to_review=find_unreviewed(person) if entry.original_id else [],
         charts=charts,
     )
 
