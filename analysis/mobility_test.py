@@ -120,6 +120,7 @@ class MobilityTest(ABC, Generic[R]):
     score_limits = (0.0, 400.0)
     template: str | None = None  # In `webui/templates/tests`, if it is not named by the key.
     counts: str | None = None  # What the live count is of, if not of the unit.
+    about: Words | None = None  # A few words, for somebody who does not know the test.
     clinical_name: str | None = None
     ucum = "1"  # The unit, for FHIR.
     loinc: str | None = None  # Only a published code.

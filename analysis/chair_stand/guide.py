@@ -15,7 +15,7 @@ from analysis.chair_stand.settings import FIVE, FIVE_LIMIT_S, TEST_S, ChairSetti
 from analysis.charts import Chart
 from analysis.landmarks import HIPS, SHOULDERS, Joint, PoseSeries
 from analysis.messages import Words, join
-from analysis.messages.feedback import Title, Variant
+from analysis.messages.feedback import About, Title, Variant
 from analysis.messages.history import Moved
 from analysis.messages.speech import Say, Tell, twice
 from analysis.mobility_test import Live, MobilityTest, Practice, Rehearsal, TrendMeasure
@@ -31,6 +31,7 @@ _TURN_BELOW = 1.5 * FACING_THIGH_SHANKS
 
 
 class _ChairTest(MobilityTest[ChairResult]):
+    about = About.CHAIR_TESTS
     result_type = ChairResult
     settings_type = ChairSettings
     method = 2

@@ -119,6 +119,12 @@ class Height(Code):
     HIP = "as high as your hip"
 
 
+class About(Code):
+    STEP_TEST = "marching on the spot"
+    UP_AND_GO = "getting up and walking"
+    CHAIR_TESTS = "standing up from a chair"
+
+
 class Title(Code):
     STEP_TEST = "Step Test"
     UP_AND_GO = "Up and Go"

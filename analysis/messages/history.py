@@ -30,6 +30,14 @@ class Warn(Code):
         "Was this really {name}? It is far better than usual: {score} {unit} on {day}, against "
         "about {usual}. It is held out of the trend."
     )
+    WORSE_SINCE_A_CHANGE = (
+        "Much worse since the conditions changed: {score} {unit} on {day}, against {usual} before. "
+        "The change may not explain it."
+    )
+    WORSE_AT_A_CLINIC = (
+        "Much worse at a clinic than in the last test at home: {score} {unit} on {day}, against "
+        "{usual}."
+    )
     MISDATED = "A result is dated {day}, which has not come yet. It is held out of the trend."
     UNFINISHED = "The last {tests} tests were stopped early, from {day} on."
     OFTEN_UNFINISHED = "{stopped} of the last {tests} tests were stopped early, from {day} on."
@@ -47,7 +55,7 @@ class Warn(Code):
 class Advice(Code):
     BEFORE_THE_NEXT_TEST = "Tell a doctor before the next test."
     DECLINE = "It would be wise to talk this over with a doctor."
-    SUDDEN = "A sudden change can be a sign of illness, so talk this over with a doctor soon."
+    SUDDEN = "It can be a sign of illness, so talk this over with a doctor in a day or two."
     TEST_AGAIN = "Test again soon, and call the doctor if unwell."
     A_FALL = "It is worth telling a doctor about any fall."
     FALLS = "Ask a doctor to look into why."
@@ -71,12 +79,14 @@ class Finding(Code):
     WORSE_BESIDE_THE_SCORE = "Worse, though the score does not show it."
     BETTER_BESIDE_THE_SCORE = "Better, though the score does not show it yet."
     SUDDEN_DECLINE = (
-        "About {change} than {when}: a sudden decline since {since}, from about {earlier} to {now}."
+        "About {change} than {when}: a sudden decline since {since}, from about {earlier} to "
+        "{now} {unit}."
     )
     SUDDEN_GAIN = (
-        "About {change} than {when}: a sudden gain since {since}, from about {earlier} to {now}."
+        "About {change} than {when}: a sudden gain since {since}, from about {earlier} to "
+        "{now} {unit}."
     )
-    AT_A_CLINIC = "At a clinic, about {change} than {when}: from about {earlier} to {now}."
+    AT_A_CLINIC = "At a clinic, about {change} than {when}: from about {earlier} to {now} {unit}."
     NEW_CONDITIONS = (
         "Since {day} it has been done {after:,}, and before that {before:,}. The scores before and "
         "after are not comparable."
@@ -87,13 +97,17 @@ class Finding(Code):
     GOAL_NOT_YET = "The goal was {target} {unit} by {by}, and has not been reached yet."
     GOAL_REACHED = "The goal of {target} {unit} by {by} was reached on {day}."
     GRADUAL_DECLINE = (
-        "About {change} than {when}: a gradual decline, from about {earlier} to {now}."
+        "About {change} than {when}: a gradual decline, from about {earlier} to {now} {unit}."
     )
     LASTING_DECLINE = (
-        "About {change} than {when}: a lasting decline, from about {earlier} to {now}."
+        "About {change} than {when}: a lasting decline, from about {earlier} to {now} {unit}."
     )
-    GRADUAL_GAIN = "About {change} than {when}: a gradual gain, from about {earlier} to {now}."
-    LASTING_GAIN = "About {change} than {when}: a lasting gain, from about {earlier} to {now}."
+    GRADUAL_GAIN = (
+        "About {change} than {when}: a gradual gain, from about {earlier} to {now} {unit}."
+    )
+    LASTING_GAIN = (
+        "About {change} than {when}: a lasting gain, from about {earlier} to {now} {unit}."
+    )
     UNSURE = "It is hard to tell whether this differs from recent tests (about {usual} {unit})."
     SAME = "No clear change from recent tests (about {usual} {unit})."
     BETTER = "Clearly better than recent tests (about {usual} {unit})."
@@ -134,6 +148,7 @@ class Part(Code):
     DAY = "{day:d MMM y}"
     DAY_AND_TIME = "{day:d MMM y}, {day:HH:mm}"
     SOMEBODY = "Somebody"
+    BEFORE = "before"
     WAY_UP = "more"
     WAY_DOWN = "less"
 

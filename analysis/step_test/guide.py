@@ -10,7 +10,7 @@ from analysis.charts import Chart
 from analysis.falls.detector import TROUBLE
 from analysis.landmarks import RIGHT, PoseSeries
 from analysis.messages import Words, join
-from analysis.messages.feedback import Title, about
+from analysis.messages.feedback import About, Title, about
 from analysis.messages.history import Moved
 from analysis.messages.speech import Say, Tell, the_mark, twice
 from analysis.mobility_test import Live, MobilityTest, Practice, Rehearsal, TrendMeasure
@@ -34,6 +34,7 @@ _WELL_COUNTED_SHARE = 0.8
 class StepTest(MobilityTest[StepResult]):
     key = "2mst"
     title = Title.STEP_TEST()
+    about = About.STEP_TEST
     result_type = StepResult
     settings_type = StepSettings
     unit = "steps"

@@ -5,7 +5,7 @@ matters, is then searched for a lasting change (`stories`).
 """
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -13,7 +13,8 @@ import numpy as np
 from analysis.errors import BadInput
 from analysis.trend.outliers import Unusual, hold_out
 from analysis.trend.series import Series
-from analysis.trend.stories import Story, best_stories
+from analysis.trend.stories import best_stories
+from analysis.trend.story import Story
 
 if TYPE_CHECKING:  # The tests load the vision libraries, which a trend does not need.
     from analysis.mobility_test import MobilityTest
@@ -84,30 +85,37 @@ def assess(
     ends = np.column_stack([values, values]) if ranges is None else np.asarray(ranges, float)
     recent = max(int(np.count_nonzero(when >= when.max() - LOOK_BACK_DAYS)), _LOOK_BACK_TESTS)
     order = np.argsort(when, kind="stable")[-recent:].tolist()
-    vouched = [confirmed is not None and confirmed[place] for place in order]
-    found = _judge(Series(test, when, values, ends).select(order), vouched)
+    vouched = [False] * len(values) if confirmed is None else confirmed
+    series = Series(test, when, values, ends, np.array(vouched, bool))
+    found = _judge(series.select(order))
     held = tuple(order[place] for place in found.held)
     kept = [place for place in order if place not in held]
     near_zero = test.higher_is_better and bool(np.median(values[kept[-3:]]) < _NEAR_ZERO)
     found = dataclasses.replace(found, held=held, near_zero=near_zero)
-    others = {}
-    for measure in test.trend_measures if measures else ():
-        assert measures
-        known = [place for place in kept if measures[place].get(measure.key) is not None]
-        if kept[-1] in known or kept[-2:-1] == known[-1:] != []:  # It is still being measured.
-            own = np.array([measures[place][measure.key] for place in known], float)
-            others[measure.key] = Series(measure, when[known], own, np.column_stack([own, own]))
-    return _with_measures(found, others)
+    taken = [measures[place] for place in kept] if measures else []
+    return _with_measures(found, dict(_measured(test, series.select(kept), taken)))
 
 
-def _judge(series: Series, confirmed: Sequence[bool], share: float = 1.0) -> Assessment:
+def _measured(
+    test: "MobilityTest[Any]", scores: Series, taken: Sequence[Mapping[str, float | None]]
+) -> Iterator[tuple[str, Series]]:
+    """The series of each measure that one of the last two tests still gave."""
+    for measure in test.trend_measures:
+        known = [place for place, one in enumerate(taken) if one.get(measure.key) is not None]
+        if known and known[-1] >= len(taken) - 2:
+            own = np.array([taken[place][measure.key] for place in known], float)
+            days, confirmed = scores.days[known], scores.confirmed[known]
+            yield measure.key, Series(measure, days, own, np.column_stack([own, own]), confirmed)
+
+
+def _judge(series: Series, share: float = 1.0) -> Assessment:
     """`share` is of the chance that a score is allowed."""
-    places, unusual = hold_out(series, confirmed)
-    kept, by_a_tester = series.select(places), all(confirmed)
-    worse, better = best_stories(kept, by_a_tester)
-    if worse and confirmed[-1] and _is_made_up(worse, kept):
+    places, unusual = hold_out(series)
+    kept = series.select(places)
+    worse, better = best_stories(kept)
+    if worse and series.confirmed[-1] and _is_made_up(worse, kept):
         worse = None
-    elif not (confirmed[-1] or (worse and worse.doubt < share)):
+    elif not (series.confirmed[-1] or (worse and worse.doubt < share)):
         worse = _standing_loss(kept, share) or worse
     found = Assessment(
         "steady" if len(kept) >= TESTS_FOR_STEADY else "too_few",
@@ -118,7 +126,7 @@ def _judge(series: Series, confirmed: Sequence[bool], share: float = 1.0) -> Ass
     if worse and worse.doubt < share:  # A loss that has partly been made up is still a loss.
         return _telling(found, "worse", worse)
     is_low = unusual and not unusual.is_better
-    if better and better.doubt < share and not is_low:
+    if better and better.doubt < share and not (is_low or _has_slipped(kept)):
         return _telling(found, "better", better)
     pairs = zip((worse, better), _SUGGESTS, strict=True)
     suggested = any(story and story.doubt < times * share for story, times in pairs)
@@ -134,6 +142,15 @@ def _standing_loss(series: Series, share: float) -> Story | None:
         return None
     loss, _ = best_stories(series.select(slice(-1)))
     return loss if loss and loss.doubt < share and loss.holds_for(series) else None
+
+
+def _has_slipped(series: Series) -> bool:
+    """Whether the latest value is well short of the best two in a row. A gain is then in doubt."""
+    gains = series.values * series.gain
+    top = float(np.minimum(gains[:-1], gains[1:]).max())
+    return bool(
+        top - gains[-1] > max(2 * series.scale.least_change(abs(top)), 2 * series.scatter())
+    )
 
 
 def _is_made_up(loss: Story, series: Series) -> bool:
@@ -152,7 +169,7 @@ def _with_measures(score: Assessment, others: Mapping[str, Series]) -> Assessmen
     """A change in the score decides. Without one, the other measures do, the worst first."""
 
     def judged(share: float) -> dict[str, Assessment]:
-        return {key: _judge(one, [False] * len(one), share) for key, one in others.items()}
+        return {key: _judge(one, share) for key, one in others.items()}
 
     direction, found = score.direction, {}
     if direction not in ("better", "worse"):

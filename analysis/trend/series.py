@@ -10,6 +10,8 @@ from analysis.arrays import Floats
 LARGE_CHANGES = 3  # Of the least that matter, in a large one.
 # A usual scatter counts as a few more tests, or some equal scores would make the next a change.
 USUAL_WEIGHT = 3
+RELAPSE_CHANCE = 0.004  # Steady people have had no rise, so this adds nothing to their warnings.
+_FEWEST_TO_RISE = 4
 _HALF_YEAR_DAYS, _WEEKLY_LOOKS = 182, 26
 
 
@@ -31,12 +33,14 @@ class Series:
     days: Floats
     values: Floats
     ends: Floats
+    confirmed: np.ndarray  # Whether somebody vouches for each.
 
     def __len__(self) -> int:
         return len(self.days)
 
     def select(self, chosen: slice | list[int]) -> Self:
-        return type(self)(self.scale, self.days[chosen], self.values[chosen], self.ends[chosen])
+        columns = (self.days, self.values, self.ends, self.confirmed)
+        return type(self)(self.scale, *(column[chosen] for column in columns))
 
     @property
     def gain(self) -> int:
@@ -46,6 +50,14 @@ class Series:
     def large_change(self, usual: float) -> float:
         """The detectable change between two tests, or less for somebody whose scores are low."""
         return LARGE_CHANGES * self.scale.least_change(usual)
+
+    @property
+    def has_risen(self) -> bool:
+        """Whether the last two values are a large gain on the first two."""
+        first, last = self.values[:2].mean(), self.values[-2:].mean()
+        return len(self) >= _FEWEST_TO_RISE and (last - first) * self.gain > self.large_change(
+            first
+        )
 
     @property
     def usual_scatter(self) -> float:
@@ -67,6 +79,13 @@ class Series:
             own = halves.clip(max=4 * variance).sum() / 0.92  # A normal scatter loses that much.
             variance = (own + USUAL_WEIGHT * usual**2) / (len(halves) + USUAL_WEIGHT)
         return float(np.sqrt(variance))
+
+    def scatter_in_a_rise(self) -> float:
+        """Less the usual gain from one test to the next."""
+        level = self.values - np.median(np.diff(self.values)) * (
+            np.arange(len(self)) - len(self) / 2
+        )
+        return dataclasses.replace(self, values=level).scatter()
 
     @property
     def share_of_chance(self) -> float:

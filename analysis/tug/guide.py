@@ -4,7 +4,7 @@ import numpy as np
 
 from analysis.landmarks import PoseSeries
 from analysis.messages import join
-from analysis.messages.feedback import Title, Variant
+from analysis.messages.feedback import About, Title, Variant
 from analysis.messages.speech import Say, Tell, twice
 from analysis.mobility_test import Live, Measures, MobilityTest, NoSettings, Rehearsal
 from analysis.result import Participant
@@ -24,6 +24,7 @@ _COURSE = ("course_m", "course_low", "course_high")
 class TimedUpAndGo(MobilityTest[TugResult]):
     key = "tug"
     title = Title.UP_AND_GO()
+    about = About.UP_AND_GO
     result_type = TugResult
     unit = "seconds"
     decimals = 1

@@ -24,6 +24,8 @@ _CHANGE_IS_NEWS = timedelta(days=90)
 _FRESH = timedelta(days=7)
 _HALF_A_YEAR, _A_YEAR = timedelta(days=183), timedelta(days=365)
 _FALLS_NAMED = 4
+_MINOR = {"footwear", "seat_cm"}
+_BEYOND_ANY_TESTER = 1.5  # Detectable changes. A tester's mark and count differ from ours.
 
 
 class Urgency(IntEnum):
@@ -59,13 +61,14 @@ def of_scores(
 ) -> list[Alert]:
     """Of one test at home. `entries` are newest first, and `mark_thighs` is the next test's.
 
-    Only the `regular` test, which the button starts, is missed when it is not taken.
+    Only their `regular` test is missed when it is not taken.
     """
     tests = [entry for entry in entries if entry.original_id is None and not entry.at_clinic]
     return [
         *_decline(trends, today),
-        *(_unusual(trends[0], today) if trends else ()),
-        *(_more_help(trends[0], today - _CHANGE_IS_NEWS) if trends else ()),
+        *(alert for trend in _in_use(trends) for alert in _unusual(trend, today)),
+        *(_more_help(trends[0], today) if trends else ()),
+        *_worse_since_a_change(trends, today),
         *_lowered_mark(tests, mark_thighs, today - _CHANGE_IS_NEWS),
         *_new_variant(tests, today - _CHANGE_IS_NEWS),
         *_unfinished(tests, today - _CHANGE_IS_NEWS),
@@ -83,7 +86,7 @@ def falls(events: Sequence[Event], today: datetime) -> Alert | None:
     if len(days) == 1:
         return Alert(Warn.A_FALL(day=day(days[0])), Advice.A_FALL, urgency, since > LONG_GAP)
     kind = Warn.FALLS if len(days) <= _FALLS_NAMED else Warn.MANY_FALLS
-    fact = kind(falls=len(days), days=list(map(day, days[-_FALLS_NAMED:])))
+    fact = kind(falls=len(days), days=list(dict.fromkeys(map(day, days[-_FALLS_NAMED:]))))
     return Alert(fact, Advice.FALLS, Urgency.TODAY, since > _HALF_A_YEAR)
 
 
@@ -105,10 +108,14 @@ def trouble(entries: Sequence[Entry], today: datetime) -> Iterator[Alert]:
         yield Alert(fact, Advice.BEFORE_THE_NEXT_TEST, _urgency(own[0].date(), today))
 
 
-def clinic_decline(trend: Trend | None, today: datetime) -> Iterator[Alert]:
-    if trend and trend.direction == "worse":
-        is_old = today - trend.latest.taken_at > _CHANGE_IS_NEWS
-        yield Alert(words.direction(trend), Advice.DECLINE, is_old=is_old, trend=trend)
+def of_a_clinic(clinic: Trend, trends: Sequence[Trend], today: datetime) -> Iterator[Alert]:
+    is_old = today - clinic.latest.taken_at > _CHANGE_IS_NEWS
+    home = next((one for one in trends[:1] if one.latest.order < clinic.latest.order), None)
+    if clinic.direction == "worse":
+        yield Alert(words.direction(clinic), Advice.DECLINE, is_old=is_old, trend=clinic)
+    elif home and home.latest.is_standard and _is_far_worse(clinic, home, _BEYOND_ANY_TESTER):
+        yield Alert(words.far_worse_than(clinic, home), Advice.TEST_AGAIN, is_old=is_old)
+    yield from _more_help(clinic, today)
 
 
 def misdated(entries: Sequence[Entry]) -> Iterator[Alert]:
@@ -122,32 +129,83 @@ def _urgency(happened: date, today: datetime) -> Urgency:
     return Urgency.TODAY if today.date() - happened <= _FRESH else Urgency.THIS_WEEK
 
 
+def _in_use(trends: Sequence[Trend]) -> list[Trend]:
+    return [one for one in trends if trends[0].latest.taken_at - one.latest.taken_at < LONG_GAP]
+
+
 def _decline(trends: Sequence[Trend], today: datetime) -> Iterator[Alert]:
-    """One test of another kind must not hide a decline, but an old one has passed."""
+    """Tests of another kind must not hide a decline. Half a year at the new level is old news."""
     for trend in trends:
-        newest, taken_at = trends[0], trend.latest.taken_at
-        if trend.direction == "worse" and newest.latest.taken_at - taken_at < LONG_GAP:
-            which = None if trend is newest else Warn.DECLINE_UP_TO(day=day(taken_at))
-            fact = join(words.direction(trend), which)
-            if trend.has_just_dropped:
-                yield Alert(fact, Advice.SUDDEN, _urgency(taken_at.date(), today), trend=trend)
-            else:
-                yield Alert(fact, Advice.DECLINE, trend=trend)
-            return
+        found, taken_at = trend.assessment, trend.latest.taken_at
+        if found.direction != "worse" or not _still_stands(trend, trends):
+            continue
+        which = None if trend is trends[0] else Warn.DECLINE_UP_TO(day=day(taken_at))
+        fact = join(words.direction(trend), which)
+        if trend.has_just_dropped:
+            yield Alert(fact, Advice.SUDDEN, _urgency(taken_at.date(), today), trend=trend)
+        else:
+            settled = words.moment_of(found.since_day) if found.since_day else taken_at
+            is_old = today - (taken_at if found.gradual else settled) > _HALF_A_YEAR
+            yield Alert(fact, Advice.DECLINE, is_old=is_old, trend=trend)
+        return
+
+
+def _still_stands(decline: Trend, trends: Sequence[Trend]) -> bool:
+    """For a month; and under new conditions alone, for as long as the scores stay as poor."""
+    if any(decline is one for one in _in_use(trends)):
+        return True
+    found, newest = decline.assessment, trends[0].latest
+    if found.earlier is None or found.now is None or not _differ_in_conditions(trends[0], decline):
+        return False
+    score = newest_reading(newest).score or 0
+    return (score - found.earlier) / (found.now - found.earlier) > 1 / 2
+
+
+def _differ_in_conditions(trend: Trend, other: Trend) -> bool:
+    """Only in such as should make little difference: not the help, the medicine or the course."""
+    own, theirs = trend.latest, other.latest
+    differences = set(own.conditions.differences(theirs.conditions))
+    as_theirs = dataclasses.replace(own, conditions=theirs.conditions)
+    return bool(differences) and differences <= _MINOR and as_theirs.is_like(theirs)
+
+
+def _worse_since_a_change(trends: Sequence[Trend], today: datetime) -> Iterator[Alert]:
+    """Slippers do not halve a score, so new conditions must not hide a collapse."""
+    shift = trends[0].shift if trends else None
+    for other in trends[1:] if shift else ():
+        assert shift
+        is_the_last = other.latest.id == shift.before.id and _differ_in_conditions(trends[0], other)
+        if is_the_last and _is_far_worse(trends[0], other, 1):
+            since = shift.after.taken_at
+            fact, urgency = words.far_worse_than(trends[0], other), _urgency(since.date(), today)
+            yield Alert(fact, Advice.TEST_AGAIN, urgency, today - since > _CHANGE_IS_NEWS)
+
+
+def _is_far_worse(trend: Trend, other: Trend, detectable_changes: float) -> bool:
+    """The latest result of one than that of the other, over both ranges."""
+    test, gain = trend.test, 1 if trend.test.higher_is_better else -1
+    own, theirs = (newest_reading(one.latest).ends for one in (trend, other))
+    lost = min((before - now) * gain for before in theirs for now in own)
+    return lost > detectable_changes * test.detectable_change(theirs[0])
 
 
 def _unusual(trend: Trend, today: datetime) -> Iterator[Alert]:
     latest = trend.latest
     asked = latest if latest in trend.held else None
+    urgency, is_old = (
+        _urgency(latest.taken_at.date(), today),
+        today - latest.taken_at > _CHANGE_IS_NEWS,
+    )
     if fact := words.setback(trend):
-        yield Alert(fact, Advice.TEST_AGAIN, _urgency(latest.taken_at.date(), today), entry=asked)
+        yield Alert(fact, Advice.TEST_AGAIN, urgency, is_old, entry=asked)
     elif fact := words.surprise(trend):
-        yield Alert(fact, Advice.SAY_WHOSE, Urgency.QUESTION, entry=asked)
+        yield Alert(fact, Advice.SAY_WHOSE, Urgency.QUESTION, is_old, entry=asked)
 
 
-def _more_help(trend: Trend, since: datetime) -> Iterator[Alert]:
-    if (shift := trend.shift) and shift.help > 0:
-        yield Alert(words.shift(shift), Advice.MORE_HELP, is_old=shift.after.taken_at < since)
+def _more_help(trend: Trend, today: datetime) -> Iterator[Alert]:
+    if shift := trend.more_help:
+        is_old = today - shift.after.taken_at > _CHANGE_IS_NEWS
+        yield Alert(words.shift(shift), Advice.MORE_HELP, is_old=is_old)
 
 
 def _lowered_mark(

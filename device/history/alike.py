@@ -12,20 +12,24 @@ MOST_IN_A_TREND = 200
 
 @dataclasses.dataclass(frozen=True)
 class Shift:
-    """The last test under other conditions, and the first since."""
+    """The last test under other conditions than the `latest`, and the first after it."""
 
     before: Entry
     after: Entry
+    latest: Entry
+
+    @property
+    def differences(self) -> list[str]:
+        return self.latest.conditions.differences(self.before.conditions)
 
     @property
     def help(self) -> int:
         """1 if more is needed now, and -1 if less."""
-        return help_since(self.before, self.after)
+        return help_since(self.before, self.latest)
 
     def words(self, entry: Entry) -> list[str]:
-        """How one of the two was done, as far as they differ."""
-        names = self.after.conditions.differences(self.before.conditions)
-        return entry.conditions.only(names).words()
+        """How one of them was done, as far as they differ."""
+        return entry.conditions.only(self.differences).words()
 
 
 def with_conditions(entries: Sequence[Entry]) -> list[Entry]:
@@ -39,7 +43,8 @@ def with_conditions(entries: Sequence[Entry]) -> list[Entry]:
     for entry in entries:
         if entry.conditions != known:
             known = entry.conditions.or_else(known)
-            entry = dataclasses.replace(entry, conditions=known)
+            is_assumed = entry.conditions != known
+            entry = dataclasses.replace(entry, conditions=known, conditions_assumed=is_assumed)
         filled.append(entry)
     return filled
 
@@ -56,9 +61,20 @@ def find_shift(full: Sequence[Entry], latest: Entry) -> Shift | None:
     after = latest
     for place, before in reversed(list(enumerate(tests))):
         if before.conditions.differences(latest.conditions) or help_since(before, latest) < 0:
-            shift = Shift(before, after)
+            shift = Shift(before, after, latest)
             return shift if shift.help or not any(map(latest.is_like, tests[:place])) else None
         after = before
+    return None
+
+
+def find_more_help(full: Sequence[Entry], latest: Entry) -> Shift | None:
+    """From the last test that needed less than this one, whatever has changed since."""
+    after = latest
+    for before in reversed(full):
+        if before.order < latest.order and before.original_id is None:
+            if latest.conditions.help_since(before.conditions) > 0:
+                return Shift(before, after, latest)
+            after = before
     return None
 
 

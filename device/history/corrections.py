@@ -13,7 +13,7 @@ from analysis.messages.reasons import Note
 from analysis.mobility_test import MobilityTest
 from analysis.result import to_json
 from device.store import Store
-from device.store.conditions import Conditions, goes_with_the_person
+from device.store.conditions import Conditions
 from device.store.entries import CLINIC, Entry, Scored
 from device.store.people import Goal, Person, participant
 from device.system import clock
@@ -28,58 +28,12 @@ def move_result(store: Store, entry: Entry, person: Person | None) -> None:
         if entry.person_id != (person_id := person.id if person else None) and not entry.at_clinic:
             last = partial(store.results.last_conditions, test=entry.kind)
             at = datetime.fromtimestamp(entry.placed_s - 1, UTC)
-            if conditions == last(
-                entry.person_id, at=at
-            ):  # They were only the wrong person's last.
+            # Unless somebody recorded them, they are only the wrong person's last.
+            if conditions == last(entry.person_id, at=at):
                 conditions = last(person_id, at=at)
             annotate(store, entry, confirmed=False)
         for one in store.results.scorings(entry):
-            _attribute(store, one, person, conditions)
-
-
-def set_conditions(store: Store, entry: Entry, conditions: Conditions, onwards: bool) -> None:
-    """With `onwards`, what has changed goes for the person's later tests too."""
-    was, person = vars(entry.conditions), store.people.get(entry.person_id)
-    changed = {name: value for name, value in vars(conditions).items() if value != was[name]}
-    with store.database.transaction():
-        later = beside(store, entry, later=True) if onwards else []
-        for one in [*store.results.scorings(entry), *later]:
-            own = {name: changed[name] for name in _shared(entry, one) if name in changed}
-            if own:
-                _attribute(store, one, person, dataclasses.replace(one.conditions, **own))
-
-
-def fill_in_earlier(store: Store, entry: Entry, conditions: Conditions) -> None:
-    """Give the person's earlier tests whichever of these conditions they have no record of."""
-    person = store.people.get(entry.person_id)
-    with store.database.transaction():
-        for one in beside(store, entry, later=False):
-            filled = one.conditions.or_else(conditions.only(_shared(entry, one)))
-            if filled != one.conditions:
-                _attribute(store, one, person, filled)
-
-
-def unrecorded_earlier(store: Store, entry: Entry) -> list[str]:
-    """The conditions that it has, and that no earlier full test of its kind has."""
-    earlier = [one for one in beside(store, entry, later=False) if one.test == entry.test]
-    full = [one.conditions.recorded for one in earlier if one.status == "complete"]
-    return [n for n in entry.conditions.recorded if full and not any(n in one for one in full)]
-
-
-def beside(store: Store, entry: Entry, *, later: bool) -> list[Entry]:
-    """The person's later or earlier results, in the same place: at home, or at a clinic."""
-    others = store.results.of(entry.person_id) if entry.person_id else []
-    return [
-        one
-        for one in others
-        if one.at_clinic == entry.at_clinic and one.order != entry.order
-        if (one.order > entry.order) == later
-    ]
-
-
-def _shared(entry: Entry, other: Entry) -> list[str]:
-    names = [name for name in entry.kind.conditions if name in other.kind.conditions]
-    return names if entry.test == other.test else list(filter(goes_with_the_person, names))
+            attribute(store, one, person, conditions)
 
 
 def annotate(store: Store, entry: Entry, **columns: object) -> None:
@@ -106,7 +60,7 @@ def redate(store: Store, entry: Entry, day: date) -> None:
 def add_clinic_score(
     store: Store, person: Person, test: MobilityTest[Any], score: float, day: date, note: str = ""
 ) -> int:
-    """A tester's score. It is shown with the others, but measured too differently for a trend."""
+    """A tester's score. It is shown with the others, but measured too differently to join them."""
     settings = settings_of(test)
     return store.results.add(
         Scored(test.typed_in(score, CLINIC, settings), settings),
@@ -137,7 +91,7 @@ def update_person(store: Store, person: Person) -> None:
         store.people.save(person)
         if before and participant(before, now) != participant(person, now):
             for entry in store.results.of(person.id):
-                _attribute(store, entry, person, entry.conditions)
+                attribute(store, entry, person, entry.conditions)
         for entry in store.results.of(person.id):
             if entry.review_mark_thighs and entry.mark_thighs == person.mark_thighs:
                 store.results.review_at(entry, None)
@@ -195,7 +149,7 @@ def rescore(store: Store, entry: Entry, mark_thighs: float) -> int:
     )
 
 
-def _attribute(store: Store, entry: Entry, person: Person | None, conditions: Conditions) -> None:
+def attribute(store: Store, entry: Entry, person: Person | None, conditions: Conditions) -> None:
     """Whose it is and how it was done decide its norms and its words."""
     details = store.results.details(entry)
     settings = settings_of(entry.kind, details.settings | conditions.as_settings)

@@ -72,6 +72,7 @@ def summarise(store: Store, person: Person | None, before: datetime | None = Non
     person_id, today = person.id if person else None, before or clock.now()
     horizon_s, standings = store.results.horizon().timestamp(), []
     before_s = before.timestamp() if before else math.inf
+    regular = _regular_test(store, person)
     for test in TESTS.values():
         every = store.results.of(person_id, test.key, RESULTS_READ, before_s=before_s)
         if not (tests := [entry for entry in every if entry.original_id is None]):
@@ -81,8 +82,8 @@ def summarise(store: Store, person: Person | None, before: datetime | None = Non
         if person and entries:  # Guests have no trend, since they may be different people.
             trends, clinic = find_trends(store, person, entries, min(before_s, horizon_s))
             mark = None if before else person.mark_thighs
-            found += alerts.of_scores(trends, entries, mark, today, test is button_test(person))
-            found += alerts.clinic_decline(clinic, today)
+            found += alerts.of_scores(trends, entries, mark, today, test.key == regular)
+            found += alerts.of_a_clinic(clinic, trends, today) if clinic else []
         if person:
             found += alerts.misdated(every[: len(every) - len(entries)])
         newest = next((e for e in tests if e.placed_s < horizon_s and not e.excluded), tests[0])
@@ -90,6 +91,14 @@ def summarise(store: Store, person: Person | None, before: datetime | None = Non
         standings.append(Standing(test, newest, trends, clinic, found))
     events = [e for e in store.events.of(person_id) if clock.on_day(e.day).timestamp() < before_s]
     return Summary(person, standings, alerts.falls(events, today))
+
+
+def _regular_test(store: Store, person: Person | None) -> str | None:
+    """The one that their button starts, or if they never take that, the one that they took last."""
+    if person is None:
+        return None
+    taken = store.results.tests_taken(person.id)
+    return button_test(person).key if button_test(person).key in taken else next(iter(taken), None)
 
 
 def summarise_all(store: Store) -> list[Summary]:

@@ -11,7 +11,7 @@ from analysis.mobility_test import MobilityTest
 from analysis.trend import Assessment, Direction
 from analysis.trend.change import Change
 from analysis.trend.outliers import Unusual
-from device.history.alike import Shift, find_shift, leading_up_to, with_conditions
+from device.history.alike import Shift, find_more_help, find_shift, leading_up_to, with_conditions
 from device.history.comparison import DAY_S, find_change, find_direction, newest_method, reading_by
 from device.history.goals import met_by
 from device.store import Store
@@ -73,7 +73,7 @@ class Trend:
     def has_just_dropped(self) -> bool:
         """A sudden decline that is still new may be an illness."""
         since_s = (self.assessment.since_day or 0) * DAY_S
-        is_new = self.latest.placed_s - since_s < LONG_GAP.total_seconds()
+        is_new = clock.now().timestamp() - since_s < LONG_GAP.total_seconds()
         return self.direction == "worse" and self.assessment.sudden and is_new
 
     @property
@@ -102,9 +102,23 @@ class Trend:
 
     @cached_property
     def shift(self) -> Shift | None:
-        shift = find_shift(self.among, self.latest)
+        """The last change of conditions, unless `more_help` tells it."""
+        shift = self._if_recent(find_shift(self.among, self.latest))
+        return None if shift and shift.help > 0 else shift
+
+    @cached_property
+    def more_help(self) -> Shift | None:
+        return self._if_recent(find_more_help(self.among, self.latest))
+
+    def _if_recent(self, shift: Shift | None) -> Shift | None:
         is_recent = shift and self.latest.taken_at - shift.after.taken_at < _SHIFT_IS_TOLD
         return shift if is_recent else None
+
+    @property
+    def first_recorded(self) -> Entry | None:
+        """Where the tests before it are only taken to have had the same conditions."""
+        recorded = (entry for entry in self.entries if not entry.conditions_assumed)
+        return next(recorded, None) if self.entries[0].conditions_assumed else None
 
     @cached_property
     def goal_reached_by(self) -> Entry | None:

@@ -3,7 +3,7 @@
 from datetime import UTC, date, datetime
 from typing import Any
 
-from analysis.messages import join
+from analysis.messages import Message, join
 from analysis.messages.feedback import Variant
 from analysis.messages.history import Advice, Finding, Part, Under, Warn
 from analysis.mobility_test import MobilityTest, TrendMeasure
@@ -79,6 +79,14 @@ def setback(trend: Trend) -> str | None:
     return kind(**_against(trend, trend.setback.usual)) if trend.setback else None
 
 
+def far_worse_than(trend: Trend, other: Trend) -> str:
+    """Of scores that are not comparable, where the difference is too large to pass over."""
+    usual = newest_reading(other.latest).score or 0
+    if trend.latest.at_clinic:
+        return Warn.WORSE_AT_A_CLINIC(**_against(trend, usual))
+    return Warn.WORSE_SINCE_A_CHANGE(**_against(trend, usual))
+
+
 def surprise(trend: Trend) -> str | None:
     if trend.surprise is None:
         return None
@@ -86,8 +94,8 @@ def surprise(trend: Trend) -> str | None:
 
 
 def shift(found: Shift) -> str:
-    after, before = found.words(found.after), found.words(found.before)
-    if found.before.variant is Variant.WITH_THE_HANDS and not found.after.variant:
+    after, before = found.words(found.latest), found.words(found.before)
+    if found.before.variant is Variant.WITH_THE_HANDS and not found.latest.variant:
         after, before = [Under.NO_HANDS(), *after], [Under.HANDS(), *before]
     need = {1: Finding.MORE_HELP, -1: Finding.LESS_HELP}.get(found.help)
     how = Finding.NEW_CONDITIONS(day=day(found.after.taken_at), after=after, before=before)
@@ -133,9 +141,11 @@ def _score_moved(trend: Trend) -> str:
         finding = Finding.GRADUAL_DECLINE if worse else Finding.GRADUAL_GAIN
     else:
         finding = Finding.LASTING_DECLINE if worse else Finding.LASTING_GAIN
+    when = _when(found.until_day)
     return finding(
         change=change,
-        when=_when(found.until_day),
+        when=Part.BEFORE if found.sudden and when.code is Part.ON_A_DAY else when,
+        unit=unit(test, test.format(now)),
         since=day(moment_of(found.since_day)),
         earlier=test.format(earlier),
         now=test.format(now),
@@ -152,7 +162,7 @@ def _moved(measure: TrendMeasure, found: Assessment) -> str:
     )
 
 
-def _when(days_since_1970: float) -> str:
+def _when(days_since_1970: float) -> Message:
     then = moment_of(days_since_1970)
     days = (clock.now() - then).days
     return (Part.ON_A_DAY if days < 45 else Part.IN_A_MONTH if days < 300 else Part.IN_A_YEAR)(

@@ -91,6 +91,7 @@ class Entry:
     variant: Variant | None = None
     review_mark_thighs: float | None = None  # The mark of its review, where that is not its own.
     conditions: Conditions = dataclasses.field(default_factory=Conditions)
+    conditions_assumed: bool = False  # In a trend: some are taken from other tests. Never stored.
     confirmed: bool = False  # By a caregiver, though it is far outside the person's own.
 
     @classmethod

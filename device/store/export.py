@@ -85,7 +85,7 @@ def _records(store: Store, entries: Sequence[Entry]) -> Iterator[dict[str, Any]]
     for entry in entries:
         stored = store.results.stored_json(entry)
         fields = dataclasses.asdict(entry)
-        del fields["review"], fields["placed_s"]
+        del fields["review"], fields["placed_s"], fields["conditions_assumed"]
         fields |= {f"condition_{name}": x for name, x in fields.pop("conditions").items()}
         fields |= {
             "reason_code": to_json(entry.reason_code),

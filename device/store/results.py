@@ -125,12 +125,18 @@ class Results:
         last = self._entries(chosen, [person_id, test.key])
         return test.reminder(self.details(last[0]).result) if last else None
 
+    def tests_taken(self, person_id: int | None) -> list[str]:
+        """The keys of those with a full result at home, the latest first."""
+        chosen = f"person_id IS ? AND {_IN_TREND} GROUP BY test ORDER BY max(placed_s) DESC"
+        rows = self._database.query(f"SELECT test FROM results WHERE {chosen}", [person_id])
+        return [row["test"] for row in rows]
+
     def at_other_marks(self, person_id: int | None, mark_thighs: float) -> list[Entry]:
         """Their full tests that no review or rescoring shows at this mark."""
         return self._entries(
-            f"person_id = ?1 AND mark_thighs != ?2 AND review_mark_thighs IS NOT ?2 AND {_IN_TREND} "
-            "AND original_id IS NULL AND id NOT IN (SELECT original_id FROM results "
-            "WHERE original_id IS NOT NULL AND ?2 IN (mark_thighs, review_mark_thighs))",
+            f"person_id = ? AND mark_thighs IS NOT NULL AND original_id IS NULL AND {_IN_TREND} "
+            "AND id NOT IN (SELECT coalesce(original_id, id) FROM results "
+            "WHERE ? IN (mark_thighs, review_mark_thighs))",
             [person_id, mark_thighs],
         )
 

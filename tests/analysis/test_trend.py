@@ -242,3 +242,50 @@ def test_a_lasting_change_must_matter_over_the_ranges():
 def test_a_trend_needs_a_number_and_a_day_for_each_test(days, scores):
     with pytest.raises(BadInput, match="one day for each score"):
         assess("2mst", days, scores)
+
+
+RECOVERY = [20, 28, 36, 44, 52, 60, 68, 74]
+
+
+@pytest.mark.parametrize("then", [[50, 48], [50, 48, 47], [50, 48, 47, 49, 46, 48]])
+def test_a_relapse_in_a_recovery_is_a_decline_from_its_top(then):
+    found = weekly("2mst", RECOVERY + then)
+    assert (found.direction, found.since_day) == ("worse", 56)
+    assert (found.earlier, found.now) == pytest.approx((70, 48), abs=3)
+
+
+@pytest.mark.parametrize("scores", [[*RECOVERY, 42], [*np.linspace(20, 75, 12), 50], [80, 30]])
+def test_one_fall_from_a_recovery_or_from_a_first_test_is_unusual(scores):
+    found = weekly("2mst", scores)
+    assert (found.direction, found.unusual.is_sure) == ("unsure", True)
+    assert found.unusual.usual == scores[-2]
+
+
+def test_a_noisy_recovery_is_seldom_warned_of():
+    def warns(seed):
+        scores = np.linspace(30, 80, 16).tolist() + [80] * 10
+        scores += np.random.default_rng(seed).normal(0, 6, 26)
+        found = [weekly("2mst", scores[:n]) for n in range(2, 27)]
+        low = [x.unusual for x in found if x.unusual and not x.unusual.is_better]
+        return any(x.direction == "worse" for x in found) or any(x.is_sure for x in low)
+
+    assert sum(map(warns, UNTUNED_SEEDS[:100])) <= 8
+
+
+@pytest.mark.parametrize(
+    ("test", "scores", "direction"),
+    [
+        ("2mst", [80, 70, 61, 52, 44], "worse"),
+        ("2mst", [80, 62, 75, 55, 68, 48, 58, 40, 50, 35], "worse"),
+        ("2mst", [*NEAR_70[:8], 55, 52], "unsure"),
+        ("2mst", [15, 14, 16, 15, 15, 14, 7], "unsure"),
+        ("tug", [11, 11.2, 10.9, 11.1, 10.8, 11, 13.6, 14.1], "unsure"),
+    ],
+)
+def test_a_plain_decline_is_worse_and_a_likely_one_is_not_steady(test, scores, direction):
+    assert weekly(test, scores).direction == direction
+
+
+def test_a_testers_score_that_has_fallen_from_its_best_is_worse():
+    found = weekly("tug", [25, 12, 24], confirmed=[True] * 3)
+    assert (found.direction, found.earlier, found.now) == ("worse", 12, 24)

@@ -15,7 +15,7 @@ from device.store.entries import Scored
 from tests.device.store.samples import ranged, review_all
 from tests.support import scored_march
 from tests.website import change
-from tests.webui.household import add, read, slide, two_people, up_and_go, weekly, words
+from tests.webui.household import add, ago, read, slide, two_people, up_and_go, weekly, words
 
 QUICK, SLOW = (14.1, 13.8, 14.3, 13.9, 14.0, 14.2), (19.0, 18.6, 18.9)
 PAGES = ("/overview", "/history/1/tug", "/results/9", "/report/1")
@@ -153,3 +153,64 @@ def test_a_new_mark_offers_to_review_the_whole_history_in_one_step(store, phone)
     edit_person(phone, store, mark=55)
     review_all(store)
     assert [one.compared_mark for one in store.results.all()] == [0.55, 0.55, 0.55, 0.3]
+
+
+def take_weekly(store, *runs):
+    """Each run is some results and their conditions."""
+    tests = [(scored, conditions) for results, conditions in runs for scored in results]
+    for week, (scored, conditions) in enumerate(tests, 1):
+        at = ago(weeks=len(tests) - week, days=1)
+        store.results.add(scored, 1, taken_at=at, conditions=conditions, date_doubtful=False)
+
+
+def walks(*seconds):
+    return list(map(up_and_go, seconds))
+
+
+def test_a_setback_stands_until_a_like_test_clears_it(store, phone):
+    on, off = Conditions(medicine="on"), Conditions(medicine="off")
+    usual = [([ranged(70)], on), ([ranged(45)], off)] * 6
+    take_weekly(store, *usual, ([ranged(30)], on), ([ranged(44)], off))
+    assert "Much lower than usual: 30 steps" in read(phone, "/")
+
+
+@pytest.mark.parametrize(
+    "last", [Conditions(aid="frame", footwear="slippers"), Conditions(aid="wheeled_frame")]
+)
+def test_more_help_stays_a_warning_whatever_changes_next(store, phone, last):
+    unaided, frame = Conditions(aid="none", footwear="shoes"), Conditions(aid="frame")
+    take_weekly(store, (walks(11, 11), unaided), (walks(19, 20), frame), (walks(20), last))
+    assert re.search("More help is needed.*before that with no walking aid", read(phone, "/"))
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "warning"),
+    [
+        ((70,) * 8, (35, 33), "Much worse since the conditions changed: 33 steps"),
+        (range(80, 44, -3), (44,) * 6, "a gradual decline"),
+        (range(80, 44, -3), (78,) * 6, None),
+        ((70,) * 8, (62, 60), None),
+    ],
+)
+def test_slippers_hide_no_collapse(store, phone, before, after, warning):
+    shoes, slippers = Conditions(footwear="shoes"), Conditions(footwear="slippers")
+    take_weekly(store, (map(ranged, before), shoes), (map(ranged, after), slippers))
+    page = read(phone, "/")
+    assert warning in page if warning else "Needs attention" not in page
+
+
+def test_later_tests_can_be_corrected_at_a_second_try(store, phone):
+    take_weekly(store, (walks(10, 10, 10, 10), Conditions(aid="none")))
+    record(phone, 2, aid="frame")
+    record(phone, 2, aid="frame", onwards="on")
+    assert aids(store) == ["none", "frame", "frame", "frame"]
+
+
+def test_conditions_that_are_only_assumed_are_said_to_be(store, phone):
+    weekly(store, 1, walks(10, 10, 10), last_days_ago=9)
+    record(phone, add(store, 1, ranged(70), days=5), aid="frame")
+    add(store, 1, up_and_go(10), days=1)
+    assert "(conditions not recorded); latest" in phone.get("/report/1.txt").text
+    assert "Say how the earlier tests were done" in read(phone, "/history/1/tug")
+    phone.submit("/results/5/conditions/earlier", aid="none")
+    assert "More help is needed" in read(phone, "/")

@@ -114,7 +114,7 @@ def test_clinic_scores_alone_are_charted_judged_and_can_be_corrected(store, phon
     assert phone.submit("/results/1/change", score="many", **fields).status_code == 400
     phone.submit("/results/1/change", score=24, **fields)
     assert store.results.details(store.results.get(1)).result.steps == 24
-    assert "At a clinic, about 24 fewer steps" in read(phone, "/")
+    assert f"At a clinic, about {max(scores[:-1]) - 24} fewer steps" in read(phone, "/")
 
 
 def test_three_falls_are_the_first_thing_on_every_page(store, phone):
@@ -200,11 +200,28 @@ def test_a_mistyped_year_that_is_stored_already_is_asked_about(store, phone, dou
 
 def test_the_overview_leads_with_whom_to_ring_the_most_urgent_first(store, phone):
     weekly(store, 1, slide(80, 57))
-    assert read(phone, "/overview").startswith(
-        "Overview Ring Test mother this week Step Test About"
-    )
+    assert read(phone, "/overview").startswith("Overview Ring Test mother this week Step Test")
     assert "No warning for Test father" in read(phone, "/overview")
     corrections.add_clinic_score(store, store.people.get(2), TESTS["tug"], 11, ago(days=9).date())
     weekly(store, 2, list(map(ranged, (*NEAR_70, 35))))
     rings = re.findall(r"Ring (.*?) (today|this week)", read(phone, "/overview"))
     assert rings == [("Test father", "today"), ("Test mother", "this week")]
+
+
+def test_a_far_worse_score_at_a_clinic_is_a_warning(store, phone, person):
+    weekly(store, 1, list(map(ranged, NEAR_70)), last_days_ago=25)
+    corrections.add_clinic_score(store, person, TESTS["2mst"], 20, ago(days=1).date())
+    assert "Much worse at a clinic than in the last test at home: 20 steps" in read(phone, "/")
+
+
+def test_somebody_who_has_given_up_their_only_test_is_missed(store, phone):
+    weekly(store, 1, [up_and_go(10)] * 6, last_days_ago=300)
+    assert "There has been no full test for 42 weeks" in read(phone, "/overview")
+
+
+@pytest.mark.parametrize("last", [(18, 19), (19,)])
+def test_a_decline_of_long_ago_leaves_the_overview_and_stays_in_the_report(store, phone, last):
+    weekly(store, 1, [up_and_go(s) for s in (*[10] * 6, *last)], last_days_ago=400)
+    weekly(store, 1, [ranged(70)] * 6)
+    assert "Ring" not in read(phone, "/overview")
+    assert re.search("sudden decline|Much slower", read(phone, "/report/1"))

@@ -5,7 +5,12 @@ from collections.abc import Sequence
 from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
-from device.history import corrections
+from device.history.recorded_conditions import (
+    fill_in_earlier,
+    others,
+    set_conditions,
+    unrecorded_earlier,
+)
 from device.store.conditions import CHOICES, in_words
 from device.store.entries import Entry
 from webui.context import find_entry, go_to, store
@@ -21,11 +26,11 @@ def edit(result_id: int) -> ResponseReturnValue:
     if request.method == "POST":
         conditions = form.conditions(entry.kind.conditions)
         if not form.errors:
-            corrections.set_conditions(store(), entry, conditions, "onwards" in form.values)
-            first = set(corrections.unrecorded_earlier(store(), find_entry(result_id)))
+            set_conditions(store(), entry, conditions, "onwards" in form.values)
+            first = set(unrecorded_earlier(store(), find_entry(result_id)))
             is_new = not first <= set(entry.conditions.recorded)
             return go_to(".earlier" if is_new else "results.show", "Saved.", result_id=result_id)
-    has_later = bool(corrections.beside(store(), entry, later=True))
+    has_later = bool(others(store(), entry, later=True))
     return _page(form, entry, entry.kind.conditions, has_later=has_later)
 
 
@@ -33,12 +38,12 @@ def edit(result_id: int) -> ResponseReturnValue:
 def earlier(result_id: int) -> ResponseReturnValue:
     """The first record of a stick says nothing of whether the tests before it had a frame."""
     entry = find_entry(result_id)
-    names = corrections.unrecorded_earlier(store(), entry)
+    names = unrecorded_earlier(store(), entry)
     form = Form(entry.conditions.recorded | request.form.to_dict())
     if names and request.method == "POST":
         conditions = form.conditions(names)
         if not form.errors:
-            corrections.fill_in_earlier(store(), entry, conditions)
+            fill_in_earlier(store(), entry, conditions)
             return go_to("results.show", "Saved.", result_id=result_id)
     if not names:
         return go_to("results.show", result_id=result_id)
