@@ -125,7 +125,7 @@ def _judge(series: Series, share: float = 1.0) -> Assessment:
     )
     if worse and worse.doubt < share:  # A loss that has partly been made up is still a loss.
         return _telling(found, "worse", worse)
-    is_low = unusual and not unusual.is_better
+    is_low = unusual and not unusual.is_better and (unusual.is_sure or share >= 1)
     if better and better.doubt < share and not (is_low or _has_slipped(kept)):
         return _telling(found, "better", better)
     pairs = zip((worse, better), _SUGGESTS, strict=True)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from analysis.arrays import Floats
-from analysis.trend.series import LARGE_CHANGES, USUAL_WEIGHT, Series
+from analysis.trend.series import LARGE_CHANGES, USUAL_WEIGHT, VERY_LARGE, Series
 from analysis.trend.story import RUN, Story, is_borne_out
 
 FEWEST_TESTS = 5  # For a fit.
@@ -94,7 +94,7 @@ class Fits:
         costs = np.where(outlines.firsts[rows] > 0, _PARTIAL_COST, 1.0)
         costs *= np.where(gradual, _SLIDE_COST, np.where(is_short, _TWO_TESTS_COST, 1))
         costs *= np.where(is_large & (better and len(series) < _PARTIAL_FROM), _LARGE_GAIN_COST, 1)
-        costs *= np.where(at_least >= 1.5 * LARGE_CHANGES * least, _VERY_LARGE_COST, 1)
+        costs *= np.where(at_least >= VERY_LARGE * LARGE_CHANGES * least, _VERY_LARGE_COST, 1)
         # Where the scatter is well under the change that matters, that limit stops most chance.
         costs /= (least / np.sqrt(self._variances[rows]) / 1.2).clip(1, 1.38) ** 6
         rows, costs = rows[matters], costs[matters]

@@ -7,13 +7,13 @@ from statistics import median_high, median_low
 import numpy as np
 from scipy.special import stdtr
 
-from analysis.trend.series import RELAPSE_CHANCE, USUAL_WEIGHT, Scale, Series
+from analysis.trend.series import RELAPSE_CHANCE, USUAL_WEIGHT, VERY_LARGE, Scale, Series
 
 USUAL_OF = 5
 MIN_FOR_USUAL = 2
 # An unusually bad result raises a warning, and an unusually good one only a question.
 _CHANCE_OF_WORSE, _CHANCE_OF_BETTER = 0.00012, 0.004
-_PLAIN_SHARE, _PLAIN_LARGE_CHANGES = 0.45, 1.5  # Beyond both, no scatter explains a result.
+_PLAIN_SHARE = 0.45  # Of the usual. No scatter explains a very large change that is beyond it.
 _NOTABLE = 2 / 3  # Of a large change. For somebody whose scatter is small, it is not "steady".
 _MEDIAN_ERROR = 1.13  # The usual is itself uncertain, which widens the scatter round it.
 _BEARS_OUT = 1 / 3  # Of the way from the usual.
@@ -72,7 +72,7 @@ def _against(
         return None
     value, earlier = float(series.values[place]), series.select(kept)
     is_better = (value - usual) * series.gain > 0
-    is_plain = distance > max(_PLAIN_SHARE * usual, _PLAIN_LARGE_CHANGES * large)
+    is_plain = distance > max(_PLAIN_SHARE * usual, VERY_LARGE * large)
     if len(kept) < MIN_FOR_USUAL:
         return Unusual(value, usual, False, True) if is_plain and not is_better else None
     # Tests on neighbouring days are more alike than tests a week apart.

@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 
+VERY_LARGE = 1.5  # Large changes.
 LARGE_CHANGES = 3  # Of the least that matter, in a large one.
 # A usual scatter counts as a few more tests, or some equal scores would make the next a change.
 USUAL_WEIGHT = 3
@@ -53,11 +54,10 @@ class Series:
 
     @property
     def has_risen(self) -> bool:
-        """Whether the last two values are a large gain on the first two."""
-        first, last = self.values[:2].mean(), self.values[-2:].mean()
-        return len(self) >= _FEWEST_TO_RISE and (last - first) * self.gain > self.large_change(
-            first
-        )
+        """Whether the last two values are a very large gain on the first two."""
+        first, last = float(self.values[:2].mean()), float(self.values[-2:].mean())
+        is_far = (last - first) * self.gain > VERY_LARGE * self.large_change(first)
+        return len(self) >= _FEWEST_TO_RISE and is_far
 
     @property
     def usual_scatter(self) -> float:
