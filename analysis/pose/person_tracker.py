@@ -8,10 +8,12 @@ from collections import deque
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Image
 from analysis.landmarks import ANKLES, HIPS, KNEES, SHOULDERS, Joint
-from analysis.pose.sighting import LAB_WEIGHTS, Region, Search, Sighting
+from analysis.pose.flow import BodyFlow
+from analysis.pose.sighting import LAB_WEIGHTS, Region, Search, Sighting, colours_at, spots_on
 from analysis.posture import look_upright, may_be_seated, right_less_left
+from analysis.recordings.video import Frame
 
 LOCK_AFTER_S = 1.0  # Someone in the starting posture for this long is the one being tested.
 SEARCH_EVERY_S = 0.2  # The detector is slow, so it runs no more often than this.
@@ -34,6 +36,11 @@ JUMP = 0.25
 _TRAVELS = 0.05  # Over a remembered walk. Some people march forwards.
 WALK_PER_S = 0.7
 NEW_LOOK_AFTER_S = 1.5  # Other colours that keep the person's very spot are a change of light.
+# A search delays the frames behind it, which is what loses a walker in the first place.
+_WALKER_SEARCH_EVERY_S = 0.5
+_CLOSELY = 0.5  # Of the difference in colour that makes another person.
+_UNCHANGED_LAB = 5.0
+_ROOM_MEMORY_S = 20.0  # Longer than the device waits for somebody who is out of view.
 
 
 class PersonTracker:
@@ -55,7 +62,6 @@ class PersonTracker:
         self._searches = itertools.cycle([Search.MIDDLE, Search.WHOLE])
         self._path: deque[tuple[float, Region]] = deque()
         self._spot: Region | None = None
-        self._seat: Region | None = None  # Where they started.
         self._clothes: deque[Floats] = deque(maxlen=CLOTHES_REMEMBERED)
         self._seen_for_s, self._followed_s, self._unsearched = 0.0, 0.0, 0
         self._lost, self._has_stood, self.has_marched = True, False, False
@@ -63,17 +69,16 @@ class PersonTracker:
         self._new_look_since_s = math.inf
         self._prominence, self._is_off_the_edge = 0.0, False  # Of the last one picked.
 
-    def expected(self, time_s: float) -> Region | None:
-        """Where to look. On a slow machine, a walker is well past where they were last seen."""
+    def expected(self, frame: Frame) -> Region | None:
+        """Where to look. On a slow machine, whoever moves is well past where they were seen."""
         if self.region is None or len(self._path) < 2 or self._at_a_chair:
             return self.region
-        lost_walker = self._lost and not self._in_place
-        if lost_walker and self._seat and self._seat.distance(self.region) < JUMP:
-            return self._seat  # The model loses somebody who bows to sit down.
         (then_s, then), (last_s, last) = self._path[0], self._path[-1]
         if self._in_place and abs(last.centre[0] - then.centre[0]) < _TRAVELS * last.side_px:
             return self.region
-        ahead_s = min(time_s - last_s, _FORESIGHT_S) + min(last_s - self._path[-2][0], _PATH_S)
+        ahead_s = min(frame.time_s - last_s, _FORESIGHT_S) + min(
+            last_s - self._path[-2][0], _PATH_S
+        )
         share = ahead_s / max(last_s - then_s, _PATH_S / 2)
         growth = np.clip((last.side_px / then.side_px) ** share, 0.8, 1.25)
         centre = self.region.centre + share * (last.centre - then.centre)
@@ -94,9 +99,8 @@ class PersonTracker:
             return Search.WHOLE if self._lost else next(self._searches)
         return Search.NONE
 
-    def choose(
-        self, sightings: list[Sighting], time_s: float, frame_size: tuple[int, int]
-    ) -> Sighting | None:
+    def choose(self, sightings: list[Sighting], frame: Frame) -> Sighting | None:
+        time_s, frame_size = frame.time_s, frame.size
         if self._in_place and time_s - self._last_seen_s > GIVE_UP_AFTER_S:
             self._seen_for_s, self._followed_s, self.has_marched = 0.0, 0.0, False
         if self._seen_for_s >= LOCK_AFTER_S:
@@ -195,12 +199,78 @@ class PersonTracker:
             self._clothes.append(one.clothes)
             self._last_clothes_s = time_s
         if self._spot is None or self._seen_for_s < LOCK_AFTER_S:
-            self._spot = self._seat = one.region
+            self._spot = one.region
             has_sat = self._at_a_chair and self._seen_for_s > 0
             steady = near and (has_sat or self.could_start(one, frame_size))
             self._seen_for_s = self._seen_for_s + elapsed_s if steady else 0.0
         else:
             self._spot = self._spot.towards(one.region, elapsed_s / SPOT_MEMORY_S)
+
+
+class WalkerTracker(PersonTracker):
+    """Tracks somebody who leaves their chair, and may walk out of the picture and come back.
+
+    The landmark network finds a body in almost any square that it is given, and then finds it
+    again in the square round that. So the square is moved with the pixels, and a sighting is not
+    believed just because it is where the last one was.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(in_place=False, at_a_chair=False)
+        self._flow = BodyFlow()
+        self._seat: Region | None = None  # Where they started.
+        self._last: tuple[Image, Region] | None = None  # The picture that they were last seen in.
+
+    def expected(self, frame: Frame) -> Region | None:
+        self._flow.add(frame)
+        foreseen = super().expected(frame)
+        if foreseen is None or self._last is None or self._seat is None:
+            return foreseen
+        centre = (self._last[1].centre + self._flow.shift_px).clip(0, frame.size)
+        region = Region(centre, foreseen.up)
+        if self._lost and self._seat.distance(region) < JUMP:
+            return self._seat  # The model loses somebody who bows to sit down.
+        return region
+
+    def next_search(self, time_s: float) -> Search:
+        too_soon = time_s - self._last_search_s < _WALKER_SEARCH_EVERY_S
+        if too_soon and self._seen_for_s >= LOCK_AFTER_S:
+            return Search.NONE
+        return super().next_search(time_s)
+
+    def choose(self, sightings: list[Sighting], frame: Frame) -> Sighting | None:
+        locked = self._seen_for_s >= LOCK_AFTER_S
+        if locked:
+            sightings = [one for one in sightings if self._may_be_them(one, frame)]
+        if chosen := super().choose(sightings, frame):
+            self._last = frame.image, chosen.region
+            self._flow.follow(spots_on(chosen.points), frame.time_s)
+            if not locked:
+                self._seat = chosen.region
+        return chosen
+
+    def _recognise(self, sightings: list[Sighting], time_s: float) -> Sighting | None:
+        """A fresh find that is dressed like them outranks whatever the square has come to hold."""
+        assert self._seat is not None
+        afresh = [one for one in sightings if one.detected and self.is_dressed_alike(one, _CLOSELY)]
+        for one in afresh:  # However far from what was followed.
+            if self._seat.distance(one.region) < JUMP and may_be_seated(one.points[None])[0]:
+                return one
+        return super()._recognise(afresh or sightings, time_s)
+
+    def _may_be_them(self, one: Sighting, frame: Frame) -> bool:
+        """Not past the picture's edge, and not what was there while they were somewhere else."""
+        assert self._last is not None and self._seat is not None
+        hips = one.points[HIPS, :2].mean(axis=0)
+        if not ((hips > 0) & (hips < frame.size)).all():
+            return False
+        picture, region = self._last
+        if region.distance(one.region) < JUMP or self._seat.distance(one.region) < SAME_SPOT:
+            return True
+        spots = spots_on(one.points)
+        change = (colours_at(frame.image, spots) - colours_at(picture, spots)) * LAB_WEIGHTS
+        was_there = np.median(np.linalg.norm(change, axis=2)) < _UNCHANGED_LAB
+        return not was_there or frame.time_s - self._last_seen_s > _ROOM_MEMORY_S
 
 
 def same_body(one: Sighting, other: Sighting) -> bool:

@@ -71,12 +71,16 @@ class Region:
 
 @dataclasses.dataclass(frozen=True)
 class Sighting:
-    """One detection of a person. `clothes` is (2, n, 3): Lab colours on trunk and thighs."""
+    """One detection of a person. `clothes` is (2, n, 3): Lab colours on trunk and thighs.
+
+    It is `detected` if the detector found it afresh, with no guess at where anybody would be.
+    """
 
     points: Floats
     visibility: Floats
     region: Region
     clothes: Floats
+    detected: bool = False
 
 
 class Search(IntEnum):
@@ -97,7 +101,8 @@ def look(
         if all(seen.region.distance(rough) > 0.1 for seen in sightings):
             # The detector's square is rough; the landmarks give a better one for a second look.
             for first in _sight(worker, picture, rough):
-                sightings += _sight(worker, picture, first.region)
+                found = _sight(worker, picture, first.region)
+                sightings += [dataclasses.replace(one, detected=True) for one in found]
     return sightings
 
 
@@ -136,7 +141,8 @@ def sight_in(
     xy, body = _project(rows[:, :2], region), slice(len(Joint))
     points = np.column_stack([xy, rows[:, 2] * region.side_px])[body].astype(np.float32)
     next_region = Region.round_person(*xy[len(Joint) :])
-    return [Sighting(points, rows[body, 3].copy(), next_region, _clothes(crop, rows[:, :2]))]
+    clothes = colours_at(crop, spots_on(rows) * len(crop))
+    return [Sighting(points, rows[body, 3].copy(), next_region, clothes)]
 
 
 def _project(shares: Floats, region: Region) -> Floats:
@@ -144,10 +150,15 @@ def _project(shares: Floats, region: Region) -> Floats:
     return shares @ matrix[:, :2].T + matrix[:, 2]
 
 
-def _clothes(crop: Image, shares: Floats) -> Floats:
-    pixels = (_clothes_spots() @ shares[: len(Joint)] * len(crop)).astype(int)
-    pixels = pixels.clip(0, len(crop) - 1)
-    colours = crop[pixels[..., 1], pixels[..., 0]].astype(np.float32) / 255
+def spots_on(points: Floats) -> Floats:
+    """(2, n, 2): places on a skeleton's trunk and thighs."""
+    return _clothes_spots() @ points[: len(Joint), :2]
+
+
+def colours_at(picture: Image, spots: Floats) -> Floats:
+    """In Lab."""
+    pixels = spots.astype(int).clip(0, np.subtract(picture.shape[1::-1], 1))
+    colours = picture[pixels[..., 1], pixels[..., 0]].astype(np.float32) / 255
     return np.asarray(cv2.cvtColor(colours, cv2.COLOR_RGB2Lab))
 
 

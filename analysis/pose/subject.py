@@ -13,7 +13,13 @@ import numpy as np
 
 from analysis.arrays import Image
 from analysis.landmarks import PoseFrame, middles
-from analysis.pose.person_tracker import GIVE_UP_AFTER_S, JUMP, PersonTracker, same_body
+from analysis.pose.person_tracker import (
+    GIVE_UP_AFTER_S,
+    JUMP,
+    PersonTracker,
+    WalkerTracker,
+    same_body,
+)
 from analysis.pose.sighting import Region, Search, Sighting, look
 from analysis.pose.workers import PoseWorker
 from analysis.recordings.video import Frame
@@ -69,7 +75,7 @@ class SubjectSelector:
         search = first.tracker.next_search(frame.time_s)
         if rival is None:
             held = self._chair.region if self._chair else None
-            return Plan(held or first.tracker.expected(frame.time_s), search, None)
+            return Plan(held or first.tracker.expected(frame), search, None)
         if rival is self._ours:
             search = max(search, rival.tracker.next_search(frame.time_s))
         return Plan(first.where_to_look(frame.image), search, rival.where_to_look(frame.image))
@@ -107,7 +113,8 @@ class _Figure:
     """One tracked candidate for the subject: a person, or a picture of one."""
 
     def __init__(self, in_place: bool, at_a_chair: bool = False) -> None:
-        self.tracker = PersonTracker(in_place, at_a_chair)
+        walks = not (in_place or at_a_chair)
+        self.tracker = WalkerTracker() if walks else PersonTracker(in_place, at_a_chair)
         self.frames: list[PoseFrame] = []
         self._seen_s, self._ever_marched = -math.inf, False
         self._last: Sighting | None = None
@@ -133,7 +140,7 @@ class _Figure:
     def take(self, frame: Frame, sightings: list[Sighting], looked: bool) -> Sighting | None:
         if not looked and self._last:
             sightings = [self._last, *sightings]
-        one = self.tracker.choose(sightings, frame.time_s, frame.size)
+        one = self.tracker.choose(sightings, frame)
         if one is None:
             self.frames.append(PoseFrame.empty(frame.time_s, frame.size))
             return None
