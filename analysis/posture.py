@@ -128,6 +128,12 @@ def are_sunk(shoulders_px: Floats, hips_px: Floats, share: float) -> Mask:
     return (heights < share * np.percentile(heights, 95, axis=1, keepdims=True)).all(axis=0)
 
 
+def is_mostly_in_view(points: Floats, frame_size: tuple[int, int]) -> bool:
+    """Going by shoulders, hips, knees and ankles. The model makes up what is past the edge."""
+    joints = points[_JOINTS, :2]
+    return bool(((joints > 0) & (joints < frame_size)).all(axis=1).mean() >= 0.5)
+
+
 def is_lying(points: Floats, frame_size: tuple[int, int]) -> bool:
     """Flat, and low in the picture: a camera on its side shows a standing person in the middle."""
     x, y = np.concatenate(middles(points[None, :, :2])).T

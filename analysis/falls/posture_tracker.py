@@ -11,7 +11,7 @@ from collections import deque
 from enum import Enum, auto
 
 from analysis.arrays import Floats
-from analysis.posture import STATURE_TRUNKS, Body
+from analysis.posture import STATURE_TRUNKS, Body, is_mostly_in_view
 
 _TRUNK_SHARE = (0.25, 0.65)  # Of the body's length. Otherwise the skeleton is a tangle.
 _STILL_UP = 0.58  # The shoulders' height over the person's own feet.
@@ -29,6 +29,7 @@ _BOWED, _BOWS_FOR_S = 0.07, 15.0  # The ears over the shoulders, and how long a 
 _HIPS_FELL = 0.12  # From where they were, so that leaning back on a sofa is no fall.
 _DROP, _DROP_S = 0.27, 0.4  # Of the shoulders: too quick to be meant.
 _FEET_STAY, _NEAR, _LARGER = 0.45, 1.5, 1.35
+_LOST_S, _THEIR_SIZE = 0.5, 0.65
 
 
 class Posture(Enum):
@@ -85,7 +86,7 @@ class PostureTracker:
     def __init__(self) -> None:
         self.support: Support | None = None
         self._recent: deque[tuple[float, float]] = deque()  # Times, and the shoulders' y.
-        self._dropped_s = -math.inf
+        self._dropped_s = self._seen_s = -math.inf
 
     def see(self, time_s: float, points: Floats, frame_size: tuple[int, int]) -> Posture:
         if (body := Body.of(points)) is None:
@@ -96,9 +97,15 @@ class PostureTracker:
                 place = body.feet, body.shoulders, body.x, body.stature
                 self.support = Support(*place, up_s=time_s, steady_s=time_s)
             self.support.follow(body, time_s)
+            self._seen_s = time_s
             return Posture.UP
         if self.support and self.support.is_trusted:
-            return self._how_low(body, self.support, time_s, frame_size)
+            posture = self._how_low(body, self.support, time_s, frame_size)
+            if self._is_another_thing(body, time_s) or not is_mostly_in_view(points, frame_size):
+                return posture if posture is Posture.BENT else Posture.UNSEEN
+            if posture is not Posture.UNSEEN:
+                self._seen_s = time_s
+            return posture
         self.support = None
         return Posture.BENT
 
@@ -109,6 +116,15 @@ class PostureTracker:
         in_view = (body.hips + body.feet) / 2 < frame_size[1] and 0 < body.x < frame_size[0]
         tall = body.feet - body.shoulders > _STILL_UP * stature
         return whole and in_view and tall and body.is_erect and body.is_off_the_floor
+
+    def _is_another_thing(self, body: Body, time_s: float) -> bool:
+        """With the person lost, the model lays small tangles on whatever is dark.
+
+        Somebody who lies in line with the camera is as small, but is seen on the way down, or
+        shows as a shape on the floor.
+        """
+        small = self.support is not None and body.length < _THEIR_SIZE * self.support.stature
+        return small and time_s - self._seen_s > _LOST_S
 
     def _note_a_drop(self, body: Body, time_s: float) -> None:
         while len(self._recent) > 1 and self._recent[1][0] <= time_s - _DROP_S:
