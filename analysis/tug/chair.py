@@ -13,6 +13,9 @@ from analysis.tug.course import SMOOTHING_S, Course
 
 STANDING = 0.75
 MIN_SEATED_S = 0.25
+_SEATED_FRAMES = 3  # On a slow machine, one misread frame lasts as long as that.
+_SITS_FOR_S = 0.8  # At least, before anybody is up again.
+_UP_AND_DOWN_S = 1.5  # Nobody who has sat down stands up and sits again so soon.
 MIN_STANDING_S = 2.0
 SAME_CHAIR_M = 1.0
 FIRST_MOVE_TRUNKS = 0.1  # About 5 cm.
@@ -23,6 +26,8 @@ _BOTTOM_SHARE = 0.04
 _HIPS_LATE_S = 0.6  # How long the model can keep hidden hips up after they have gone down.
 SETTLE_S = 0.4
 MAX_HIDDEN_S = 0.5
+_DESCENT_S = 1.0  # A longer gap could hold the whole of it.
+_SUDDEN_S, _SUDDEN_M = 0.25, 0.35  # So quick a drop, from further off, is a change of figure.
 _NEARLY_SEATED_S = 0.15  # Somebody who was seen so far down may then be lost, as from behind.
 
 
@@ -50,6 +55,8 @@ def find_outings(course: Course) -> list[Outing]:
         if np.linalg.norm(here - chair) > SAME_CHAIR_M:
             continue  # Legs half out of the picture can look bent.
         if _stood_up(course.upright[leaves:start]):
+            if not _stays_down(course, start):
+                continue
             outings.append(Outing(seated_from, leaves, start, stop))
             seated_from = start
         leaves = stop
@@ -113,8 +120,40 @@ def sit_down(course: Course, outing: Outing) -> tuple[int, int]:
     if len(course.upright) - contact < SETTLE_S * GRID_HZ:
         raise Unscorable(Reason.ENDS_BEFORE_SEATED)
     _require_seen(course, contact, Reason.SIT_HIDDEN, _NEARLY_SEATED_S)
+    _require_descent(course, outing, contact)
     settling = course.hip_height[contact : contact + round(2 * SETTLE_S * GRID_HZ)]
     return contact, contact + int(settling.argmin())
+
+
+def _stays_down(course: Course, start: int) -> bool:
+    """A misread walker looks seated for a moment."""
+    down_s = course.times_s[start]
+    up_s = course.times_s[start:][course.upright[start:] > STANDING].min(initial=np.inf)
+    first, last = course.timeline.times_s.searchsorted([down_s, up_s])
+    return bool(up_s - down_s >= _SITS_FOR_S and last - first >= _SEATED_FRAMES)
+
+
+def _require_descent(course: Course, outing: Outing, contact: int) -> None:
+    """They were seen to stand at the chair, and to go down from there, once.
+
+    Somebody who is lost on their feet and found on the chair seems to have a contact too. So does
+    one who is found there after a bystander was followed.
+    """
+    frames = course.times_s.searchsorted(course.timeline.times_s)
+    frames = frames[frames < outing.returns]
+    stood = int(frames[course.upright[frames] > STANDING].max(initial=outing.leaves))
+    stood_s, contact_s = course.times_s[[stood, contact]]
+    hidden = any(
+        end_s - start_s > _DESCENT_S and stood_s < end_s and start_s < contact_s - _NEARLY_SEATED_S
+        for start_s, end_s in course.timeline.gaps_s
+    )
+    seat_m = np.median(course.place_m[outing.returns : outing.seated_until], axis=0)
+    reach_m = _SUDDEN_M if contact_s - stood_s < _SUDDEN_S else SAME_CHAIR_M
+    elsewhere = np.linalg.norm(course.place_m[stood] - seat_m) > reach_m
+    lately = course.upright[max(contact - round(_UP_AND_DOWN_S * GRID_HZ), 0) : contact + 1]
+    twice = (lately[np.minimum.accumulate(lately) < SEATED_THIGH_SHANKS] > STANDING).any()
+    if hidden or elsewhere or twice:
+        raise Unscorable(Reason.SIT_HIDDEN)
 
 
 def _bottoms_out(height: Floats) -> int:

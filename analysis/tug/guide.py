@@ -31,7 +31,7 @@ class TimedUpAndGo(MobilityTest[TugResult]):
     higher_is_better = False
     in_place = False
     starts_seated = True
-    method = 3
+    method = 4
     limit_s = 120.0
     instructions = Say.UP_AND_GO
     measures = (("stand_s", "Standing up", "seconds"), ("turn_s", "Turning", "seconds"))
