@@ -35,7 +35,7 @@ class BodyFlow:
         self._scale = _SIDE_PX / max(frame.size)
         size = [max(round(side * self._scale), 1) for side in frame.size]
         small = cv2.resize(frame.image, size, interpolation=cv2.INTER_AREA)
-        picture = np.asarray(cv2.cvtColor(small, cv2.COLOR_RGB2GRAY))
+        picture = np.asarray(cv2.cvtColor(small, cv2.COLOR_RGB2GRAY), np.uint8)
         if self._pictures:
             self._carry(self._pictures[-1][1], picture)
         self._pictures.append((frame.time_s, picture))

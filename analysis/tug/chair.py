@@ -108,6 +108,8 @@ def sit_down(course: Course, outing: Outing) -> tuple[int, int]:
     height = course.hip_height[start:stop]
     height = height - np.percentile(height[outing.returns - start :], 35)
     top, drop = int(height.argmax()), height.max()
+    if start + top > outing.returns + _HIPS_LATE_S * GRID_HZ or height[top:].min() > 0:
+        raise Unscorable(Reason.SIT_HIDDEN)  # The hips never came down to the seat.
     high, low, rests = (
         top + int(np.argmax(height[top:] <= share * drop)) for share in (0.6, 0.25, 0)
     )
