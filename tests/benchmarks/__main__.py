@@ -19,6 +19,7 @@ BENCHMARKS = {
     "live": appliance.live,
     "live-capped": appliance.live_capped,
     "live-tug": appliance.live_tug,
+    "replayed-tug": appliance.replayed_tug,
     "many-tests": appliance.many_tests,
     "watchers": pages.watchers,
     "history": pages.history,

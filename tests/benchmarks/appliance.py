@@ -5,6 +5,7 @@ import gc
 import math
 import subprocess
 import time
+from contextlib import closing
 from functools import partial
 
 import numpy as np
@@ -14,6 +15,7 @@ from analysis.catalogue import BUTTON_TEST, TESTS
 from analysis.pose.workers import PoseWorker, PoseWorkers
 from analysis.recordings.video import Frame, Video, write_video
 from analysis.simulator.tug import UpAndGo, tug_view
+from analysis.tug.score import score_tug_video
 from device.hardware.played_camera import FileCamera
 from device.session.camera_feed import FRESH_S
 from device.session.events import Stage
@@ -27,7 +29,8 @@ from tests.benchmarks.measuring import (
     memory_mb,
     stock_loop,
 )
-from tests.support import RECORDINGS, wait_for
+from tests.replay import UNTUNED_SEEDS, replay_tug
+from tests.support import RECORDINGS, tracked, wait_for
 
 
 class SlowWorker(PoseWorker):
@@ -177,6 +180,24 @@ def live_tug(folder):
         )
         ended_s = slow.stopped_s - slow.result.seat_contact_s
         yield Row("From sitting to “stop”", f"{ended_s:.1f} s", "3 s", ended_s <= 3)
+
+
+def replayed_tug(_):
+    for path in sorted(RECORDINGS.glob("tug/*.mp4")):
+        frames = list(Video.open(path).frames())
+        true_s = score_tug_video(tracked(frames, in_place=False)).seat_contact_s
+        with closing(PoseWorker()) as worker:
+            runs = [replay_tug(frames, worker, seed) for seed in UNTUNED_SEEDS]
+        falls = sum(bool(x.fall_s or (trouble and trouble.fell)) for x, trouble in runs)
+        errors_s = np.abs([x.total_s - true_s for x, _ in runs if x.total_s])
+        yield Row(f"**`{path.name}`**: timed", f"{len(errors_s)} of {len(runs)}")
+        yield Row(
+            "The median error, and the largest",
+            f"{np.median(errors_s):.2f} and {errors_s.max():.2f} s",
+            "0.5 s",
+            errors_s.max() <= 0.5,
+        )
+        yield Row("Taken for a fall", str(falls), "0", falls == 0)
 
 
 def _staying_seated(frames):
