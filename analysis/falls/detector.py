@@ -39,6 +39,9 @@ class FallDetector:
             self._steady_s = support.steady_s
         else:  # There is no floor to judge the skeleton by.
             self.posture = Posture.UNSEEN
+        is_low = self.posture in (Posture.DOWN, Posture.FALLING)
+        if is_low and self._postures.is_doubtful and not on_floor:
+            self.posture = Posture.UNSEEN
         is_down = self.posture is Posture.DOWN or (on_floor and self.posture is not Posture.BENT)
         # The model often loses somebody who lies, so it may see only the way down.
         falling = self.posture is Posture.FALLING

@@ -85,6 +85,7 @@ class PostureTracker:
 
     def __init__(self) -> None:
         self.support: Support | None = None
+        self.is_doubtful = False  # The last low skeleton may not be the person's.
         self._recent: deque[tuple[float, float]] = deque()  # Times, and the shoulders' y.
         self._dropped_s = self._seen_s = -math.inf
 
@@ -101,9 +102,9 @@ class PostureTracker:
             return Posture.UP
         if self.support and self.support.is_trusted:
             posture = self._how_low(body, self.support, time_s, frame_size)
-            if self._is_another_thing(body, time_s) or not is_mostly_in_view(points, frame_size):
-                return posture if posture is Posture.BENT else Posture.UNSEEN
-            if posture is not Posture.UNSEEN:
+            in_view = is_mostly_in_view(points, frame_size)
+            self.is_doubtful = self._is_another_thing(body, time_s) or not in_view
+            if posture is not Posture.UNSEEN and not self.is_doubtful:
                 self._seen_s = time_s
             return posture
         self.support = None
