@@ -16,11 +16,12 @@ from analysis.trend.story import RUN, Story, is_borne_out
 
 FEWEST_TESTS = 5  # For a fit.
 _PARTIAL_FROM = 12  # The fewest tests of a story that leaves the earliest out.
-_CHANCE = 0.00039
+_CHANCE = 0.00044
 # These kinds of story must be so many times less likely, since they have more ways to fit.
-_PARTIAL_COST, _SLIDE_COST, _TWO_TESTS_COST = 8, 2.5, 10
+_PARTIAL_COST, _SLIDE_COST, _TWO_TESTS_COST = 8, 2, 10
 _LARGE_GAIN_COST = 0.05  # In the first tests. A recovery is told early, as it raises no alarm.
 _VERY_LARGE_COST = 0.1
+_LATELY = (3, 5, 9)  # Tests.
 _ODD_DAY_SDS = 2.0
 _SPELL_DAYS, _NEIGHBOUR_DAYS = 7, 4
 _SPELL_WEIGHT, _SPELL_AT_FIRST, _SPELL_KNOWN_DAYS = 2.5, 0.5, 14
@@ -88,7 +89,7 @@ class Fits:
         at_least = sign * self._changes[rows] - np.abs(weights * against).sum(axis=1)
         is_large = at_least >= LARGE_CHANGES * least
         is_short = ~gradual & (len(series) - 1 - outlines.lasts[rows] < RUN)
-        matters = (at_least >= least) & (is_large | ~is_short)
+        matters = (at_least >= least) & (is_large | ~is_short) & self._has_lasted(rows, sign, least)
         if not matters.any():
             return None
         costs = np.where(outlines.firsts[rows] > 0, _PARTIAL_COST, 1.0)
@@ -100,6 +101,15 @@ class Fits:
         rows, costs = rows[matters], costs[matters]
         doubts = self._chances(rows) * costs / (_CHANCE * series.share_of_chance)
         return self._told(int(rows[doubts.argmin()]), float(doubts.min()))
+
+    def _has_lasted(self, rows: np.ndarray, sign: int, least: Floats) -> np.ndarray:
+        """After an illness, a few middling tests must not bring its story back."""
+        values, since = self._series.values, len(self._series) - 1 - self._outlines.lasts[rows]
+        enough, has_lasted = np.maximum(sign * self._changes[rows] / 3, least / 2), since > 0
+        for count in _LATELY:
+            is_moved = sign * (np.median(values[-count:]) - self._levels[rows]) > enough
+            has_lasted &= is_moved | (since < np.where(self._outlines.gradual[rows], 2, 1) * count)
+        return has_lasted
 
     def _chances(self, rows: np.ndarray) -> Floats:
         """Tests within one good or bad spell say less than as many independent ones."""

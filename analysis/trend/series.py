@@ -89,7 +89,11 @@ class Series:
 
     @property
     def share_of_chance(self) -> float:
-        """Each test asks the question again, so more than one a week must each be stricter."""
+        """Each test asks the question again, so more than one a week must each be stricter.
+
+        So must the tests of a longer history, which offers more stories.
+        """
         recent = self.days[self.days > self.days[-1] - _HALF_YEAR_DAYS]
         looks = _HALF_YEAR_DAYS * (len(recent) - 1) / max(recent[-1] - recent[0], 7)
-        return float(_WEEKLY_LOOKS / max(looks, _WEEKLY_LOOKS)) ** 1.15
+        half_years = max((self.days[-1] - self.days[0]) / _HALF_YEAR_DAYS, 1)
+        return float((_WEEKLY_LOOKS / max(looks, _WEEKLY_LOOKS)) ** 1.3 / half_years)

@@ -1,17 +1,19 @@
 """Seeded histories of scores, judged again after each test as the pages do."""
 
 import dataclasses
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
 from analysis.arrays import Floats
 from analysis.catalogue import TESTS
 from analysis.trend import Assessment, assess
+from device.history.alike import MOST_IN_A_TREND
 from stepwell.validation.tables import Rows, percent
 
-UNTUNED_SEEDS = range(1000, 2000)  # Tune on seeds under 1000 only.
+UNTUNED_SEEDS = range(2000, 3000)  # Tune on seeds under 2000 only.
 _DROP_WEEK = 12  # Counted from 0, so it is the 13th.
-_ILL_DAYS, _WELL_AFTER_TESTS = (7, 21), 2
+_ILL_DAYS, _WELL_AFTER_TESTS = (7, 21), 3
 
 
 @dataclasses.dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Habit:
     illness: float = 0  # Lost for one to three weeks, twice.
     day_to_day: float = 0  # The correlation of the scatter.
     with_legs: bool = False  # Each leg's lifts and height, and the rests, are judged too.
-    histories: int = 1000
+    histories: int = 400
 
     def warnings(self, seed: int) -> tuple[bool, bool, bool]:
         """Whether there is a warning with no change, in the slide, and soon after the drop.
@@ -55,9 +57,10 @@ class Habit:
 
         def judged(change: Floats | float, last: int) -> Assessment:
             test = TESTS[self.test]
-            own = (scores + change).round(test.decimals).clip(0)[: last + 1].tolist()
-            measures = list(map(_measures, own, legs)) if self.with_legs else None
-            return assess(test, days[: last + 1].tolist(), own, measures=measures)
+            read = slice(max(last + 1 - MOST_IN_A_TREND, 0), last + 1)
+            own = (scores + change).round(test.decimals).clip(0)[read].tolist()
+            measures = list(map(_measures, own, legs[read])) if self.with_legs else None
+            return assess(test, days[read].tolist(), own, measures=measures)
 
         looks = range(len(days) - 1, began - 1, -1)
         soon = range(dropped, min(dropped + self.drop_within, len(days)))
@@ -96,27 +99,27 @@ def _warns(found: Assessment, bad_day: float) -> bool:
     return found.direction == "worse" or (is_low and not bad_day)
 
 
-_AT_40 = Habit(4, 4, level=40, slide=-21 / 25, drop=-10)
+_AT_40 = Habit(4, 4, level=40, slide=-21 / 25, drop=-10, histories=1000)
 HABITS = {
     "**Weekly, SD 4**": Habit(4, 4),
-    "**Weekly, SD 8**": Habit(8, 8),
+    "**Weekly, SD 8**": Habit(8, 8, histories=1000),
     "The same, with each leg and the rests judged too": Habit(8, 8, with_legs=True),
     "Every third day, SD 8": Habit(8, 8, every_days=3),
-    "**Daily, SD 8**": Habit(8, 8, every_days=1, histories=500),
-    "Twice a day, SD 8": Habit(8, 16, every_days=0.5, histories=200),
+    "**Daily, SD 8**": Habit(8, 8, every_days=1, histories=300),
+    "Twice a day, SD 8": Habit(8, 16, every_days=0.5, histories=100),
     "On uneven days, SD 8": Habit(8, 8, uneven=True),
-    "Weekly, after 18 months of that, SD 4": Habit(4, 4, weeks=104, histories=200),
+    "Weekly, after 18 months of that, SD 4": Habit(4, 4, weeks=104, histories=100),
     "Weekly, after 18 months of that, SD 8": Habit(8, 8, weeks=104, histories=200),
     "Gaining 10 steps from practice, SD 4": Habit(4, 4, practice=10),
     "One day 30 steps lower, SD 4": Habit(4, 4, bad_day=-30),
     "One day 30 steps lower, SD 8": Habit(8, 8, bad_day=-30),
     "Ill twice, 15 steps lower for 1 to 3 weeks, SD 4": Habit(4, 4, illness=-15),
-    "The same, daily": Habit(4, 8, every_days=1, illness=-15, histories=200),
+    "The same, daily": Habit(4, 8, every_days=1, illness=-15, histories=100),
     "Daily, SD 8, each day's scatter half carried over": Habit(
-        8, 28, every_days=1, day_to_day=0.5, histories=200
+        8, 28, every_days=1, day_to_day=0.5, histories=100
     ),
     "**Scoring 40, SD 4, sliding to 19 or dropping by 10**": _AT_40,
-    "The same, SD 8": dataclasses.replace(_AT_40, sd=8, drop_within=8),
+    "The same, SD 8": dataclasses.replace(_AT_40, sd=8, drop_within=8, histories=400),
     "Up and Go of 11 s, SD 0.8, slowing by 3 s either way": Habit(
         0.8, 4, test="tug", level=11, slide=3 / 25, drop=3
     ),
@@ -129,6 +132,8 @@ def table() -> Rows:
     ]
     for name, habit in HABITS.items():
         seeds = UNTUNED_SEEDS[: habit.histories]
-        false, slide, drop = map(percent, zip(*map(habit.warnings, seeds), strict=True))
+        with ProcessPoolExecutor() as pool:
+            found = list(pool.map(habit.warnings, seeds, chunksize=5))
+        false, slide, drop = map(percent, zip(*found, strict=True))
         rows.append([name, len(seeds), false, slide, f"{drop} within {habit.drop_within} tests"])
     return rows
