@@ -29,7 +29,7 @@ _SUGGESTS = (10, 3)
 _NEAR_ZERO = 3  # A count below this has no room to show a decline.
 # Each further measure is one more way to raise a false warning, so it gets this share of the
 # score's chance. A score near zero uses none of its own.
-_MEASURES_SHARE, _MEASURES_SHARE_NEAR_ZERO = 0.005, 0.25
+_MEASURES_SHARE, _MEASURES_SHARE_NEAR_ZERO = 0.005, 0.11
 _WHERE_SHARE = 5  # Once a change is sure, saying where it lies risks no further false warning.
 
 

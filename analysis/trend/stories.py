@@ -48,7 +48,7 @@ def _plain_change(series: Series) -> Story | None:
         return None
     moved = np.flatnonzero(np.abs(series.values - earlier) > abs(now - earlier) / 10)[0]
     first_day, until_day, since_day = series.days[[0, moved - 1, moved]].tolist()
-    doubt = 0.9 if len(series) <= RUN else 0.2  # Three are too few for a measure beside the score.
+    doubt = 0.9 if len(series) <= RUN else 0.1  # Three are too few for a measure beside the score.
     return Story(doubt, earlier, now, first_day, until_day, since_day, True, False)
 
 

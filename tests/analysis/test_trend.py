@@ -144,6 +144,7 @@ def test_a_steady_score_does_not_hide_a_sinking_knee_more_rests_or_the_hands(tes
     assert weekly(test, [score] * 14, measures=measures).direction == "worse"
 
 
+@pytest.mark.slow
 def test_unchanging_legs_below_the_mark_are_steady_and_seldom_warned_of():
     def directions(seed):
         errors = np.random.default_rng(seed).normal(0, 5, (26, 4))
@@ -151,9 +152,9 @@ def test_unchanging_legs_below_the_mark_are_steady_and_seldom_warned_of():
         measures = [dict(zip(names, 40 + row, strict=True)) for row in errors]
         return [weekly("2mst", [0] * n, measures=measures[:n]).direction for n in range(1, 27)]
 
-    histories = [directions(seed) for seed in UNTUNED_SEEDS[:40]]
-    assert sum("worse" in one for one in histories) <= 2
-    assert sum(one[-1] == "steady" for one in histories) >= 34
+    histories = [directions(seed) for seed in UNTUNED_SEEDS[200:400]]
+    assert sum("worse" in one for one in histories) <= 10
+    assert sum(one[-1] == "steady" for one in histories) >= 170
 
 
 @pytest.mark.parametrize("weeks", [6, 9, 24])
