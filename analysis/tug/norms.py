@@ -28,7 +28,7 @@ def look_up_norms(total_s: float, age: int | None) -> TugNorms | None:
 
 
 def summarise(
-    total_s: float, norms: TugNorms | None, length: Length | None, is_compared: bool
+    total_s: float, norms: TugNorms | None, length: Length | None, is_compared: bool = True
 ) -> str:
     """A time that is slow for a short course would be slower still for 3 m."""
     if length and length.is_long:

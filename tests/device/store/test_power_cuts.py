@@ -14,7 +14,7 @@ from tests.support import ROOT
 
 def test_killed_at_any_moment(tmp_path):
     """Every statement up to the first backup, and seeded points after."""
-    points = [*range(1, 135), *random.Random(0).sample(range(135, 223), 8)]
+    points = [*range(1, 160), *random.Random(0).sample(range(160, 248), 8)]
     victim = [sys.executable, "-m", "tests.device.store.victim", tmp_path, *map(str, points)]
     subprocess.run(victim, cwd=ROOT, check=True)
 
