@@ -103,7 +103,7 @@ _AT_40 = Habit(4, 4, level=40, slide=-21 / 25, drop=-10, histories=1000)
 HABITS = {
     "**Weekly, SD 4**": Habit(4, 4),
     "**Weekly, SD 8**": Habit(8, 8, histories=1000),
-    "The same, with each leg and the rests judged too": Habit(8, 8, with_legs=True),
+    "The same, with each leg and the rests judged too": Habit(8, 8, with_legs=True, histories=1000),
     "Every third day, SD 8": Habit(8, 8, every_days=3),
     "**Daily, SD 8**": Habit(8, 8, every_days=1, histories=300),
     "Twice a day, SD 8": Habit(8, 16, every_days=0.5, histories=100),
