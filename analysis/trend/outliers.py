@@ -29,6 +29,10 @@ class Unusual:
     is_better: bool
     is_sure: bool
 
+    @property
+    def is_setback(self) -> bool:
+        return self.is_sure and not self.is_better
+
 
 def usual_of(scale: Scale, earlier: Sequence[float]) -> float:
     """The middle of the last few. It is always one of them, so a chart shows it."""

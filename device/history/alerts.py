@@ -63,7 +63,7 @@ def of_scores(
 
     Only their `regular` test is missed when it is not taken.
     """
-    tests = [entry for entry in entries if entry.original_id is None and not entry.at_clinic]
+    tests = _at_home(entries)
     return [
         *_decline(trends, today),
         *(alert for trend in _in_use(trends) for alert in _unusual(trend, today)),
@@ -92,7 +92,7 @@ def falls(events: Sequence[Event], today: datetime) -> Alert | None:
 
 def trouble(entries: Sequence[Entry], today: datetime) -> Iterator[Alert]:
     """It stands for a month, and beyond that until a test is finished. A guest may take none."""
-    tests = [entry for entry in entries if entry.original_id is None and not entry.at_clinic]
+    tests = _at_home(entries)
     since_full = {e.id for e in takewhile(lambda entry: not entry.in_trend, tests) if e.person_id}
     moments: dict[tuple[Warn, str], list[datetime]] = defaultdict(list)
     for entry in tests:
@@ -123,6 +123,11 @@ def misdated(entries: Sequence[Entry]) -> Iterator[Alert]:
         if entry.original_id is None and not entry.excluded:
             fact = Warn.MISDATED(day=day(datetime.fromtimestamp(entry.placed_s).date()))
             yield Alert(fact, Advice.MISDATED, Urgency.QUESTION, entry=entry)
+
+
+def _at_home(entries: Sequence[Entry]) -> list[Entry]:
+    """A rescoring is no second test."""
+    return [entry for entry in entries if entry.original_id is None and not entry.at_clinic]
 
 
 def _urgency(happened: date, today: datetime) -> Urgency:
@@ -171,9 +176,9 @@ def _differ_in_conditions(trend: Trend, other: Trend) -> bool:
 
 def _worse_since_a_change(trends: Sequence[Trend], today: datetime) -> Iterator[Alert]:
     """Slippers do not halve a score, so new conditions must not hide a collapse."""
-    shift = trends[0].shift if trends else None
-    for other in trends[1:] if shift else ():
-        assert shift
+    if not trends or (shift := trends[0].shift) is None:
+        return
+    for other in trends[1:]:
         is_the_last = other.latest.id == shift.before.id and _differ_in_conditions(trends[0], other)
         if is_the_last and _is_far_worse(trends[0], other, 1):
             since = shift.after.taken_at
@@ -192,10 +197,8 @@ def _is_far_worse(trend: Trend, other: Trend, detectable_changes: float) -> bool
 def _unusual(trend: Trend, today: datetime) -> Iterator[Alert]:
     latest = trend.latest
     asked = latest if latest in trend.held else None
-    urgency, is_old = (
-        _urgency(latest.taken_at.date(), today),
-        today - latest.taken_at > _CHANGE_IS_NEWS,
-    )
+    urgency = _urgency(latest.taken_at.date(), today)
+    is_old = today - latest.taken_at > _CHANGE_IS_NEWS
     if fact := words.setback(trend):
         yield Alert(fact, Advice.TEST_AGAIN, urgency, is_old, entry=asked)
     elif fact := words.surprise(trend):

@@ -12,7 +12,7 @@ def remark_on(store: Store, result_id: int) -> Say | None:
         return None
     trend = trend_up_to(store, person, entry)
     unusual = trend.assessment.unusual
-    if unusual and unusual.is_sure and not unusual.is_better:
+    if unusual and unusual.is_setback:
         return Say.MUCH_LOWER if entry.kind.higher_is_better else Say.MUCH_SLOWER
     if trend.goal_reached_by is None:
         return None

@@ -1,7 +1,6 @@
 """One person's history of one test: which results are comparable, and which way they go."""
 
 import dataclasses
-import math
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
@@ -85,9 +84,7 @@ class Trend:
         """A latest score far worse than the person's own, that is not yet a part of a decline."""
         unusual = self.assessment.unusual
         is_news = self.direction != "worse" or self.latest in self.held
-        return (
-            unusual if unusual and unusual.is_sure and not unusual.is_better and is_news else None
-        )
+        return unusual if unusual and unusual.is_setback and is_news else None
 
     @property
     def surprise(self) -> Unusual | None:
@@ -165,7 +162,7 @@ class Trend:
 
 
 def find_trends(
-    store: Store, person: Person, entries: Sequence[Entry], before_s: float = math.inf
+    store: Store, person: Person, entries: Sequence[Entry], before_s: float
 ) -> tuple[list[Trend], Trend | None]:
     """A trend for each kind of one test that is in recent use, the newest first; and a clinic's.
 

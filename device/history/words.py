@@ -47,14 +47,17 @@ def direction(trend: Trend) -> str:
 
 def moved_measures(trend: Trend) -> list[tuple[TrendMeasure, Assessment]]:
     """Beside a change in the score, only those that add something to it."""
+    if trend.direction not in ("better", "worse"):
+        return []
     moved, has_changed = [], trend.assessment.earlier is not None
-    for measure in trend.test.trend_measures if trend.direction in ("better", "worse") else ():
+    for measure in trend.test.trend_measures:
         own = trend.assessment.measures.get(measure.key)
         if own and own.earlier is not None and own.now is not None:
             is_news = (
                 not measure.follows_the_score and abs(own.now - own.earlier) > 2 * measure.least
             )
-            moved += [(measure, own)] if is_news or not has_changed else []
+            if is_news or not has_changed:
+                moved.append((measure, own))
     return moved
 
 

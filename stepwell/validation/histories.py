@@ -94,8 +94,7 @@ def _measures(steps: float, errors: Floats) -> dict[str, float | None]:
 
 
 def _warns(found: Assessment, bad_day: float) -> bool:
-    one = found.unusual
-    is_low = bool(one and one.is_sure and not one.is_better)
+    is_low = bool(found.unusual and found.unusual.is_setback)
     return found.direction == "worse" or (is_low and not bad_day)
 
 

@@ -37,14 +37,13 @@ def show(result_id: int) -> ResponseReturnValue:
     charts = {}
     if entry.status != "unscorable" and not entry.at_clinic:
         charts = entry.kind.charts(details.result, store().results.landmarks(entry))
-    counts = person is not None and entry.in_trend
     return form.page(
         "result.html",
         entry=entry,
         person=person,
         details=details,
-        trend=trend_up_to(store(), person, entry) if person and counts else None,
-        is_held=person and counts and is_held(store(), person, entry),
+        trend=trend_up_to(store(), person, entry) if person and entry.in_trend else None,
+        is_held=person and entry.in_trend and is_held(store(), person, entry),
         to_review=find_unreviewed(person) if entry.original_id else [],
         charts=charts,
     )
