@@ -84,10 +84,11 @@ class Appliance:
 
     def press(self) -> None:
         """The button always answers: a store in trouble is reported by the test that follows."""
-        test = BUTTON_TEST
-        with contextlib.suppress(*STORE_ERRORS):
-            test = test if self.busy else button_test(self.store.people.current())
-        self.send(Press((test,)))
+        person = None
+        with self._changed:
+            with contextlib.suppress(*STORE_ERRORS):
+                person = None if self.busy else self.store.people.current()
+            self.send(Press((button_test(person),), person.id if person else None))
 
     def hold(self) -> None:
         """A long press lets one phone connect."""
@@ -98,14 +99,16 @@ class Appliance:
         self._signals.show(Cue.CALL)  # At once, though the camera may still be on.
         self.send(Signal.HOLD)
 
-    def start(self, *activities: MobilityTest[Any], for_a_visitor: bool = False) -> None:
-        self.send(Start(activities, for_a_visitor))
+    def start(self, *activities: MobilityTest[Any]) -> None:
+        """For whoever is chosen."""
+        person = self.store.people.current()
+        self.send(Start(activities, person.id if person else None))
 
     def clear_notice(self) -> None:
         with self._changed:
             self.alarm.clear()
             self.send(Signal.NOTICE_CLEARED)
-            if not self._is_working:
+            if not (self._is_working or self._feed):
                 self.idle.rest()
 
     def lend_camera(self, job: Callable[[Camera], T]) -> "Future[T]":
@@ -130,7 +133,15 @@ class Appliance:
     @property
     def person(self) -> Person | None:
         """Whose test is under way."""
-        return None if self._actions.for_a_visitor else self.store.people.current()
+        return self.store.people.get(self._actions.person_id)
+
+    @property
+    def run_id(self) -> str:
+        return self._actions.run_id
+
+    @property
+    def is_calling(self) -> bool:
+        return self._session.state is State.CALLING
 
     @property
     def busy(self) -> bool:
@@ -191,7 +202,7 @@ class Appliance:
                     return self._give_test
                 if session.state is State.SET_UP:
                     return self._show_set_up
-                if self._errands and not self.busy:
+                if self._errands and not (self.busy or self.is_calling):
                     return self._errands.pop(0)
                 if not self.busy:
                     self.idle.give_out(with_news=session.state is not State.CALLING)

@@ -1,10 +1,12 @@
 """Scoring uploaded recordings, one at a time, and never at the cost of a test in progress."""
 
 import dataclasses
+import hashlib
 import logging
 import re
 import secrets
 import shutil
+import sqlite3
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, datetime
@@ -15,9 +17,11 @@ from analysis.errors import BadInput, StepwellError
 from analysis.mobility_test import MobilityTest
 from analysis.recordings.dates import recorded_at
 from analysis.recordings.files import MB
+from analysis.result import Progress
 from device.appliance import Appliance
-from device.store.entries import Scored
+from device.store.entries import Entry, Scored
 from device.store.people import Person, participant
+from device.store.trouble import explain
 from device.system import clock
 
 log = logging.getLogger(__name__)
@@ -30,12 +34,16 @@ REMEMBERED = 50
 @dataclasses.dataclass
 class Upload:
     name: str
+    test: MobilityTest[Any]
+    person: Person | None
     old: bool
     progress: float = 0.0
     paused: bool = False
     result_id: int | None = None
     error: str | None = None
     day: date | None = None
+    is_repeat: bool = False  # Its result is that of an earlier sending.
+    is_seen: bool = False  # A page has shown how it ended.
 
     @property
     def done(self) -> bool:
@@ -58,6 +66,11 @@ class Uploads:
     def get(self, key: str) -> list[Upload] | None:
         return self._batches.get(key)
 
+    def failed_unseen(self) -> list[str]:
+        """The keys of those whose sender had left the page by then."""
+        batches = self._batches.items()
+        return [key for key, own in batches if any(one.error and not one.is_seen for one in own)]
+
     def add(
         self,
         files: Sequence[tuple[str, Callable[[Path], None]]],
@@ -69,7 +82,7 @@ class Uploads:
         """Each file comes as its name, and what writes it. Once it is scored, it is deleted.
 
         A result is dated by `day`, or by the recording, or else today. That of an `old` recording
-        is left out of the trend.
+        is left out of the trend. A file that this person has sent before is not scored again.
         """
         waiting = sum(not one.done for batch in list(self._batches.values()) for one in batch)
         if waiting + len(files) > MAX_WAITING:
@@ -89,19 +102,17 @@ class Uploads:
             for path in paths:
                 shutil.rmtree(path.parent, ignore_errors=True)
             raise BadInput(f"The recording could not be kept: {error.strerror}.") from error
-        batch = [Upload(path.name, old, day=day) for path in paths]
+        batch = [Upload(path.name, test, person, old, day=day) for path in paths]
         self._batches = dict([*list(self._batches.items())[-REMEMBERED:], (key, batch)])
         for upload, path in zip(batch, paths, strict=True):
-            self._scorer.submit(self._score, upload, path, test, person)
+            self._scorer.submit(self._score, upload, path)
         return key
 
     def close(self) -> None:
         self._closing = True
         self._scorer.shutdown(cancel_futures=True)
 
-    def _score(
-        self, upload: Upload, path: Path, test: MobilityTest[Any], person: Person | None
-    ) -> None:
+    def _score(self, upload: Upload, path: Path) -> None:
         def progress(share: float) -> None:
             upload.progress, upload.paused = share, self._appliance.busy
             self._appliance.wait_until_free()
@@ -109,24 +120,12 @@ class Uploads:
             if self._closing:
                 raise StepwellError("The device is stopping.")
 
-        results, person_id = self._store.results, person.id if person else None
         result_id = problem = None
         try:
             progress(0.0)
-            taken_at, dated_by = _date(path, upload.day, results.horizon())
-            conditions = results.last_conditions(person_id, test, taken_at)
-            settings = self._appliance.settings_for(person, test, taken_at)
-            who = participant(person, taken_at, conditions)
-            result, pose = test.score_file(path, settings, who, progress)
-            result_id = results.add(
-                Scored(result, settings, pose),
-                person_id,
-                taken_at=taken_at,
-                dated_by=dated_by,
-                date_doubtful=dated_by == "upload"
-                and (upload.old or results.is_doubtful(taken_at)),
-                excluded=upload.old,
-            )
+            result_id = self._result_of(upload, path, progress)
+        except sqlite3.Error as error:
+            problem = explain(error, self._store.folder)
         except StepwellError as error:
             problem = str(error).replace(f"{path.parent}/", "")
         except Exception:  # Somebody is watching a progress bar, and must be told.
@@ -136,9 +135,46 @@ class Uploads:
             shutil.rmtree(path.parent, ignore_errors=True)
         upload.result_id, upload.error = result_id, problem
 
+    def _result_of(self, upload: Upload, path: Path, progress: Progress) -> int:
+        results, test = self._store.results, upload.test
+        with path.open("rb") as file:
+            recording = hashlib.file_digest(file, "sha256").hexdigest()
+        person = self._owner(upload)
+        taken_at, dated_by = _date(path, upload.day, results.horizon())
+        settings = self._appliance.settings_for(person, test, taken_at)
+        for earlier in results.of_recording(recording, test.key):
+            if _is_as_asked(earlier, person, upload.day, settings):
+                upload.is_repeat = True
+                return earlier.id
+        conditions = results.last_conditions(person.id if person else None, test, taken_at)
+        who = participant(person, taken_at, conditions)
+        result, pose = test.score_file(path, settings, who, progress)
+        person = self._owner(upload)
+        return results.add(
+            Scored(result, settings, pose),
+            person.id if person else None,
+            taken_at=taken_at,
+            dated_by=dated_by,
+            date_doubtful=dated_by == "upload" and (upload.old or results.is_doubtful(taken_at)),
+            excluded=upload.old,
+            recording=recording,
+        )
+
+    def _owner(self, upload: Upload) -> Person | None:
+        """A restore may have given their id to somebody else meanwhile."""
+        own = upload.person and upload.person.uuid
+        return next((one for one in self._store.people.all() if one.uuid == own), None)
+
+
+def _is_as_asked(entry: Entry, person: Person | None, day: date | None, settings: Any) -> bool:
+    same_person = entry.person_id == (person.id if person else None)
+    same_mark = not entry.kind.uses_mark or entry.mark_thighs == settings.target_thighs
+    return same_person and same_mark and day in (None, entry.taken_at.date())
+
 
 def _date(path: Path, day: date | None, horizon: datetime) -> tuple[datetime, str]:
     recorded, now = recorded_at(path), clock.now()
+    recorded = recorded and recorded.astimezone()
     if day:
         return clock.on_day(day, recorded), "hand"
     if recorded and recorded < horizon:  # The phone's clock is better than a doubtful one.

@@ -24,6 +24,7 @@ from device.history import reviews
 from device.store import Store
 from device.store.database import STORE_ERRORS
 from device.system import control, doctor
+from device.system.disk import HOW_TO_MAKE_ROOM
 from device.system.log import kept_in
 from device.system.network import base_url
 from device.upkeep import Upkeep
@@ -125,8 +126,11 @@ def _back_up(appliance: Appliance, stop: threading.Event) -> None:
         wait_s = HEARTBEAT_S if appliance.busy else BACKUP_CHECK_S
         try:
             if not appliance.busy:
+                appliance.store.deletions.finish()
                 appliance.store.backups.make_daily()
         except STORE_ERRORS as error:
             log.error("The daily backup failed: %s", error)
             with contextlib.suppress(StepwellError, sqlite3.Error):
-                appliance.store.database.add_notice("The daily backup failed. Is the card full?")
+                appliance.store.database.add_notice(
+                    f"The daily backup failed. The memory card may be full. {HOW_TO_MAKE_ROOM}"
+                )

@@ -69,7 +69,7 @@ def change(phone, store, result_id, **fields):
     entry = store.results.get(result_id)
     shown = {
         "person": entry.person_id or 0,
-        "day": entry.taken_at.astimezone().date(),
+        "day": entry.taken_at.date(),
         "excluded": "yes" if entry.excluded else "no",
     }
     return phone.submit(f"/results/{result_id}/change", **shown | fields)

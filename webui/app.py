@@ -1,15 +1,17 @@
 """The Flask application."""
 
+import contextlib
 import logging
 import secrets
 from typing import Any
 
-from flask import Flask, g, jsonify, render_template, request
+from flask import Flask, g, jsonify, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
 from analysis import VERSION
 from analysis.catalogue import TESTS
+from analysis.errors import BadInput
 from analysis.falls.detector import TROUBLE
 from analysis.messages.history import Advice
 from analysis.messages.reasons import Reason
@@ -18,22 +20,28 @@ from analysis.step_test.settings import STANDARD_MARK_THIGHS
 from device.history import words
 from device.history.alerts import Urgency
 from device.history.standing import repeated_falls
+from device.store.database import STORE_ERRORS
 from device.store.entries import EFFORTS, STOP_REASONS
 from device.store.people import button_test
+from device.store.trouble import explain
 from device.system.bus import BusError
+from device.system.disk import HOW_TO_MAKE_ROOM
 from device.uploads import MAX_UPLOAD_BYTES
+from webui import taps
 from webui.charts import moved_charts, score_chart
-from webui.context import Device, device, store
+from webui.context import Device, chosen_person, device, store
 from webui.pages import (
     access,
     api,
     conditions,
+    damage,
     data,
     entries,
     goals,
     history,
     machine,
     people,
+    restores,
     results,
     tests,
     wifi,
@@ -46,12 +54,14 @@ _AREAS = (
     access,
     api,
     conditions,
+    damage,
     data,
     entries,
     goals,
     history,
     machine,
     people,
+    restores,
     results,
     tests,
     wifi,
@@ -91,7 +101,7 @@ _ERRORS = {
     ),
     429: ("Too many tries", "Wait a minute, then try again."),
     500: ("Something went wrong", "Your results are safe. Please try again."),
-    507: ("The memory card has no room for that file", "Send a smaller one, or free some space."),
+    507: ("The memory card has no room for that file", f"Send a smaller one. {HOW_TO_MAKE_ROOM}"),
 }
 
 
@@ -102,6 +112,7 @@ def create_app(device: Device) -> Flask:
     app.config.update(SESSION_COOKIE_NAME="stepwell_message", SESSION_COOKIE_SAMESITE="Lax")
     app.extensions["stepwell"] = device
     protect(app)
+    taps.install(app)
     for area in _AREAS:
         app.register_blueprint(area.pages)
     app.jinja_env.globals.update(_FOR_TEMPLATES)
@@ -110,18 +121,24 @@ def create_app(device: Device) -> Flask:
     app.context_processor(_machine_state)
     app.register_error_handler(HTTPException, _show_error)
     app.register_error_handler(BusError, _show_refusal)
+    app.register_error_handler(BadInput, _show_bad_input)
+    for kind in STORE_ERRORS:
+        app.register_error_handler(kind, _show_trouble)
     return app
 
 
 def _household() -> dict[str, Any]:
     if not g.get("phone"):
         return {}
-    return {
-        "current": store().people.current(),
-        "is_demo": store().is_demo,
+    found: dict[str, Any] = {"notice_shown": taps.shown_for(url_for("tests.clear_notice"))}
+    found |= {
         "notice": device().appliance.alarm.notice(),
-        "falls": repeated_falls(store()),
+        "failed": device().uploads.failed_unseen(),
     }
+    with contextlib.suppress(*STORE_ERRORS):  # The page that says so must still be shown.
+        found |= {"current": chosen_person(), "is_demo": store().is_demo}
+        found |= {"falls": repeated_falls(store()), "damaged": store().damaged()}
+    return found
 
 
 def _machine_state() -> dict[str, bool]:
@@ -133,6 +150,17 @@ def _machine_state() -> dict[str, bool]:
 def _show_refusal(error: BusError) -> ResponseReturnValue:
     log.warning("%s", error)
     return render_template("error.html", title="That did not work", advice=str(error)), 503
+
+
+def _show_bad_input(error: BadInput) -> ResponseReturnValue:
+    return render_template("error.html", title="Nothing was changed", advice=str(error)), 400
+
+
+def _show_trouble(error: Exception) -> ResponseReturnValue:
+    advice = explain(error, store().folder)
+    if request.path.startswith("/api/"):
+        return jsonify(error=advice), 507
+    return render_template("error.html", title="That did not work", advice=advice), 507
 
 
 def _show_error(error: HTTPException) -> ResponseReturnValue:

@@ -11,9 +11,9 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.charts import Chart, Range, padded
 from analysis.trend import Assessment
-from device.history.comparison import DAY_S
+from device.history.comparison import DAY_S, moment_of
 from device.history.trends import Point, Trend
-from device.history.words import moment_of, moved_measures
+from device.history.words import moved_measures
 from device.system import clock
 
 MARKED_UP_TO = 40  # With more points than this, dots would hide the line.
@@ -40,8 +40,10 @@ class _DateAxis:
         return padded(self.places([self._moments[0], self._moments[-1]]), 0.06)
 
     def name(self, moment: datetime) -> str:
-        local = moment.astimezone()
-        return f"{local:%b %Y}" if self._is_long else f"{local.day} {local:%b}"
+        return f"{moment:%b %Y}" if self._is_long else f"{moment.day} {moment:%b}"
+
+    def name_at(self, place: float) -> str:
+        return self.name(moment_of(place, self._moments))
 
     def chart(
         self, label: str, told: Sequence[tuple[datetime, str]], limits: Range, size: tuple[int, int]
@@ -164,7 +166,7 @@ def _write_levels(
     chart.label(found.until_day * axis.is_dated, found.earlier, told(found.earlier), not rose)
     chart.label(last_day, found.now, told(found.now), rose)
     if axis.is_dated and day > axis.places([axis.first])[0]:
-        chart.callout(day, f"Change: {axis.name(moment_of(day))}")
+        chart.callout(day, f"Change: {axis.name_at(day)}")
 
 
 def _tall_enough(limits: Range, least: float) -> Range:

@@ -1,10 +1,11 @@
 """What every route uses: the device, redirects, and finding the thing that a URL names."""
 
 import dataclasses
+import secrets
 from collections.abc import Callable
 from typing import Any
 
-from flask import abort, current_app, flash, redirect, url_for
+from flask import abort, current_app, flash, g, redirect, url_for
 from flask.typing import ResponseReturnValue
 
 from analysis.catalogue import TESTS
@@ -12,13 +13,14 @@ from analysis.mobility_test import MobilityTest
 from device.appliance import Appliance
 from device.config import Config
 from device.store import Store
-from device.store.entries import Entry
+from device.store.entries import Details, Entry
 from device.store.people import Person
 from device.system.doctor import Check
 from device.upkeep import Upkeep
 from device.uploads import Uploads
 
 BUSY = "A test is under way. Try again when it has finished."
+CALLING = "The device is calling for help. Check on them, and clear the notice first."
 GUEST_ID = 0  # In URLs and forms.
 _LARGEST_ID = 2**62
 
@@ -30,6 +32,7 @@ class Device:
     config: Config
     check_button: Callable[[], Check]
     upkeep: Upkeep | None = None  # Only an installed device looks after its machine.
+    start_id: str = dataclasses.field(default_factory=secrets.token_hex)
 
 
 def device() -> Device:
@@ -51,12 +54,40 @@ def go_to(endpoint: str, message: str | None = None, **values: Any) -> ResponseR
     return redirect(url_for(endpoint, **values))
 
 
+def chosen_person() -> Person | None:
+    """Read once for a request, so that the name on a page and its Start cannot differ."""
+    if "chosen" not in g:
+        g.chosen = store().people.current()
+    return g.chosen
+
+
 def find_test(key: str | None) -> MobilityTest[Any]:
     return TESTS.get(key or "") or abort(404)
 
 
 def find_entry(result_id: int) -> Entry:
-    return store().results.get(min(result_id, _LARGEST_ID)) or abort(404)
+    entry = store().results.get(min(result_id, _LARGEST_ID))
+    if entry is None and result_id in store().damaged().get("results", []):
+        abort(redirect(url_for("damage.show")))
+    return entry or abort(404)
+
+
+def find_details(entry: Entry) -> Details:
+    return store().results.details(entry) or abort(404)
+
+
+def which_result(entry: Entry) -> dict[str, object]:
+    """The facts of any form about a result: which one it is, and whose."""
+    return {"result": entry.uuid, "owner": entry.person_id}
+
+
+def which_person(person_id: int) -> dict[str, object]:
+    return {"who": find_person(person_id).uuid}
+
+
+def since_restore(**_: object) -> dict[str, object]:
+    """The fact of a form that lists people by their ids, which a restore can give to others."""
+    return {"restore": store().restores.last_number}
 
 
 def find_person(person_id: int | None) -> Person:

@@ -1,7 +1,5 @@
 """Reading forms. A mistake keeps what was typed, and says what to fix."""
 
-import math
-import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from datetime import date
@@ -16,7 +14,9 @@ from analysis.step_test.settings import MARK_RANGE_THIGHS, STANDARD_MARK_THIGHS
 from device.history.record import Period
 from device.store.conditions import CHOICES, Conditions
 from device.system import clock
+from webui import amounts
 from webui.context import store
+from webui.taps import refusal
 
 NOTE_LETTERS = 2000
 
@@ -25,14 +25,18 @@ class Form:
     def __init__(self, values: Mapping[str, object]) -> None:
         self.values = {name: "" if value is None else str(value) for name, value in values.items()}
         self.errors: dict[str, str] = {}
+        self.changed: dict[str, str] = {}  # What is stored now, where an old page showed otherwise.
 
     def page(self, template: str, **context: Any) -> ResponseReturnValue:
+        if refused := refusal():
+            self.changed = {name: self.values.get(name, "") for name in refused.changed}
+            self.values = {name: x for name, x in (self.values | refused.typed).items() if x}
         return render_template(template, form=self, **context), 400 if self.errors else 200
 
     def text(
         self, name: str, longest: int, required: str | None = None, *, lines: bool = False
     ) -> str:
-        typed = self.values.get(name, "")
+        typed = unicodedata.normalize("NFC", self.values.get(name, ""))
         text = "\n".join(map(_printable, typed.splitlines())) if lines else _printable(typed)
         text = text.strip()
         if required and not text:
@@ -63,7 +67,7 @@ class Form:
             if typed or required:
                 self.errors[name] = f"Give the date as year, month and day, such as {now.date()}."
             return None
-        today, is_doubtful = now.astimezone().date(), clock.is_doubtful(now)
+        today, is_doubtful = now.date(), clock.is_doubtful(now)
         if is_doubtful and not ahead and day > store().results.horizon().date():
             self.errors[name] = (
                 f"Check the year: the device thinks that today is {today}. If {day} is right, set "
@@ -83,11 +87,9 @@ class Form:
 
     def score(self, test: MobilityTest[Any]) -> float | None:
         low, high = test.score_limits
-        typed = self.values.get("score", "").strip().replace(",", ".")
-        found = re.fullmatch(r"(\d{1,3}(?:\.\d{1,2})?) ?[a-z]*", typed)
-        score = float(found[1]) if found else math.nan
-        if low <= score <= high and (test.decimals or score.is_integer()):
-            return score
+        score = amounts.read(self.values.get("score", ""), amounts.units_of(test.unit))
+        if score is not None and low <= score <= high and (test.decimals or score % 1 == 0):
+            return float(score)
         kind = "a number" if test.decimals else "a whole number"
         self.errors["score"] = f"Give the {test.unit} as {kind} from {low:g} to {high:g}."
         return None
@@ -108,29 +110,22 @@ class Form:
             name: typed for name in CHOICES if (typed := self.values.get(name)) in CHOICES[name]
         }
         lowest, highest = (round(100 * limit) for limit in SEAT_RANGE_M)
-        seat = self._amount("seat_cm", "cm", lowest, highest)
-        read |= {"seat_cm": seat and round(seat), "course_m": self._amount("course_m", "m", 1, 10)}
+        seat = self._length("seat_cm", "cm", lowest, highest)
+        read |= {"seat_cm": seat and round(seat), "course_m": self._length("course_m", "m", 1, 10)}
         return Conditions(**read).only(names)
 
-    def _amount(self, name: str, unit: str, low: float, high: float) -> float | None:
-        typed = self.values.get(name, "").strip().lower().replace(",", ".")
-        found = re.fullmatch(rf"(\d{{1,3}}(?:\.\d{{1,2}})?) ?(?:{unit})?", typed)
-        if found and low <= float(found[1]) <= high:
-            return float(found[1])
+    def _length(self, name: str, unit: str, low: float, high: float) -> float | None:
+        typed, size = self.values.get(name, "").strip(), amounts.METRES[unit]
+        metres = amounts.read(typed, amounts.METRES, size)
+        if metres and low <= (length := round(metres / size, 2)) <= high:
+            return length
         if typed:
             self.errors[name] = f"Give it in {unit}, from {low:g} to {high:g}, or leave it empty."
         return None
 
     def height_m(self) -> float | None:
-        """In centimetres, metres, or feet and inches."""
-        typed, metres = self.values.get("height", "").strip().lower().replace(",", "."), math.nan
-        if found := re.fullmatch(r"([12])(?:\.|\s*m\s*)(\d\d?)\s*c?m?", typed):
-            metres = float(f"{found[1]}.{found[2]}")
-        elif found := re.fullmatch(r"(\d{3}(?:\.\d)?)\s*(?:cm)?", typed):
-            metres = float(found[1]) / 100
-        elif found := re.fullmatch(r"(\d)(?:\s*(?:ft|feet|foot|['’])|\s)\s*(1[01]|\d)?\D*", typed):
-            metres = 0.0254 * (12 * int(found[1]) + int(found[2] or 0))
-        if 1.0 <= metres <= 2.3:
+        metres = amounts.read_height(typed := self.values.get("height", "").strip())
+        if metres and 1.0 <= metres <= 2.3:
             return round(metres, 2)
         if typed:
             self.errors["height"] = "Give the height like 165 cm or 5 ft 5, or leave it empty."

@@ -18,11 +18,14 @@ from device.system.disk import MIN_FREE_BYTES, free_bytes
 from device.system.network import base_url, own_names
 from device.system.wifi.profiles import SET_UP_ADDRESS
 from device.uploads import MAX_UPLOAD_BYTES
+from webui import taps
 from webui.context import device, go_to, store
 
 OPEN_ENDPOINTS = {"static", "api.healthz", "access.connect", "access.accept_invite"}
 _PORTAL_ENDPOINTS = {"wifi.join", "wifi.hotspot", "wifi.trying", "wifi.progress", "wifi.cancel"}
-UPLOAD_ENDPOINTS = {"entries.upload", "data.restore"}
+# These end the sign-in that they came with, so their second tap would else be refused.
+_CHANGE_ACCESS = {"access.connect", "access.remove", "wifi.cancel"}
+UPLOAD_ENDPOINTS = {"entries.upload", "restores.send"}
 MAX_FORM_BYTES = 64_000
 COOKIE_LIFE_S = 400 * 24 * 3600  # The most that browsers allow. Each visit renews it.
 HEADERS = {
@@ -78,9 +81,9 @@ def csrf_token() -> str:
     return hashlib.sha256(f"csrf {g.get('token')}".encode()).hexdigest()
 
 
-def sign_in(phone_name: str) -> None:
+def sign_in(token: str) -> None:
     """With a new secret, so that a cookie planted beforehand gains nothing."""
-    g.token, g.set_cookie = store().phones.connect(phone_name), True
+    g.token, g.set_cookie = token, True
 
 
 def _admit() -> ResponseReturnValue | None:
@@ -97,16 +100,20 @@ def _admit() -> ResponseReturnValue | None:
     g.set_cookie = (g.phone and request.endpoint == "tests.home") or (
         not sent and request.endpoint == "access.connect" and request.method == "GET"
     )
+    large = request.endpoint in UPLOAD_ENDPOINTS
+    request.max_content_length = MAX_UPLOAD_BYTES if large else MAX_FORM_BYTES
+    if request.endpoint in _CHANGE_ACCESS and (answer := taps.repeated()):
+        return answer
     if g.phone is None and request.endpoint not in OPEN_ENDPOINTS:
         if request.path.startswith("/api/"):
             return jsonify(error="This phone is not connected."), 401
         return render_template("closed.html"), 401
-    large = request.endpoint in UPLOAD_ENDPOINTS
+    if g.phone and not request.path.startswith("/api/"):  # Those are asked for by idle pages.
+        store().phones.note_use(g.phone, request.remote_addr)
     size = request.content_length or 0
     # An upload is copied twice more: out of the form, and into the data folder.
     if size > MAX_FORM_BYTES and free_bytes(store().folder) < MIN_FREE_BYTES + 2 * size:
         raise NoRoom
-    request.max_content_length = MAX_UPLOAD_BYTES if large else MAX_FORM_BYTES
     if request.method not in ("GET", "HEAD", "OPTIONS"):
         _require_own_form()
     return None

@@ -110,7 +110,7 @@ class _Wording(string.Formatter):
             case list():
                 return f"{format_spec} ".join(self.format_field(item, "") for item in value)
             case datetime():
-                return format_datetime(value.astimezone(), format_spec, locale=self._language)
+                return format_datetime(value, format_spec, locale=self._language)
             case date():
                 return format_date(value, format_spec, locale=self._language)
             case float():

@@ -78,7 +78,7 @@ def of_scores(
 
 def falls(events: Sequence[Event], today: datetime) -> Alert | None:
     """Those in dated notes. Two in a year are what the guidelines on falls call recurrent."""
-    here = today.astimezone().date()
+    here = today.date()
     days = sorted(one.day for one in events if one.kind == "fall" and here - one.day <= _A_YEAR)
     if not days:
         return None
@@ -121,7 +121,7 @@ def of_a_clinic(clinic: Trend, trends: Sequence[Trend], today: datetime) -> Iter
 def misdated(entries: Sequence[Entry]) -> Iterator[Alert]:
     for entry in entries:
         if entry.original_id is None and not entry.excluded:
-            fact = Warn.MISDATED(day=day(datetime.fromtimestamp(entry.placed_s).date()))
+            fact = Warn.MISDATED(day=day(entry.placed_on))
             yield Alert(fact, Advice.MISDATED, Urgency.QUESTION, entry=entry)
 
 
@@ -149,7 +149,7 @@ def _decline(trends: Sequence[Trend], today: datetime) -> Iterator[Alert]:
         if trend.has_just_dropped:
             yield Alert(fact, Advice.SUDDEN, _urgency(taken_at.date(), today), trend=trend)
         else:
-            settled = words.moment_of(found.since_day) if found.since_day else taken_at
+            settled = trend.moment_of(found.since_day) if found.since_day else taken_at
             is_old = today - (taken_at if found.gradual else settled) > _HALF_A_YEAR
             yield Alert(fact, Advice.DECLINE, is_old=is_old, trend=trend)
         return

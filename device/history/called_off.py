@@ -21,6 +21,7 @@ class CalledOff:
     person_id: int | None
     began: datetime
     date_doubtful: bool
+    is_dismissed: bool = False  # With "nothing was wrong", which can still be taken back.
 
     @property
     def kind(self) -> MobilityTest[Any]:
@@ -32,7 +33,7 @@ def ask_why(store: Store, called_off: CalledOff) -> None:
     store.database.remember("called_off", stored)
 
 
-def unexplained(store: Store) -> CalledOff | None:
+def find_called_off(store: Store) -> CalledOff | None:
     if not (stored := store.database.recall("called_off")):
         return None
     found = from_json(stored, CalledOff)
@@ -40,15 +41,15 @@ def unexplained(store: Store) -> CalledOff | None:
     return found if is_known and clock.now() - found.began < _ASKED_FOR else None
 
 
-def explain(store: Store, began: str, why: str) -> int | None:
-    """Gives the result that records it. `began` says which one the question was about."""
+def explain(store: Store, why: str) -> int | None:
+    """Gives the result that records it."""
     with store.database.transaction():
-        found = unexplained(store)
-        if found is None or found.began.isoformat() != began:
+        if (found := find_called_off(store)) is None:
+            return None
+        if why == "interrupted":
+            ask_why(store, dataclasses.replace(found, is_dismissed=True))
             return None
         store.database.remember("called_off", None)
-        if why == "interrupted":
-            return None
         person = store.people.get(found.person_id)
         settings = settings_of(found.kind, {"target_thighs": person.mark_thighs} if person else {})
         return store.results.add(

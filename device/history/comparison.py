@@ -5,8 +5,8 @@ review. Readings are only ever compared within one method, and the newest method
 """
 
 import dataclasses
-from collections.abc import Sequence
-from datetime import timedelta
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
 from itertools import dropwhile
 
 from analysis.trend import Assessment, assess
@@ -106,3 +106,10 @@ def _run(entries: Sequence[Entry], method: int) -> tuple[list[float], list[tuple
             scores.append(reading.score)
             ranges.append((min(ends), max(ends)))
     return scores, ranges
+
+
+def moment_of(days_since_1970: float, among: Iterable[datetime]) -> datetime:
+    """In the time zone of the nearest of these, so that it names the day that they do."""
+    seconds = round(days_since_1970 * DAY_S)
+    nearest = min(among, key=lambda moment: abs(moment.timestamp() - seconds))
+    return datetime.fromtimestamp(seconds, nearest.tzinfo)

@@ -11,9 +11,9 @@ from analysis.falls.detector import TROUBLE
 from analysis.messages import codes_in
 from analysis.messages.reasons import Note
 from analysis.mobility_test import MobilityTest
-from analysis.result import to_json
 from device.store import Store
 from device.store.conditions import Conditions
+from device.store.database import new_uuid
 from device.store.entries import CLINIC, Entry, Scored
 from device.store.people import Goal, Person, participant
 from device.system import clock
@@ -33,7 +33,7 @@ def move_result(store: Store, entry: Entry, person: Person | None) -> None:
                 conditions = last(person_id, at=at)
             annotate(store, entry, confirmed=False)
         for one in store.results.scorings(entry):
-            attribute(store, one, person, conditions)
+            store.results.attribute(one, person, conditions)
 
 
 def annotate(store: Store, entry: Entry, **columns: object) -> None:
@@ -58,7 +58,13 @@ def redate(store: Store, entry: Entry, day: date) -> None:
 
 
 def add_clinic_score(
-    store: Store, person: Person, test: MobilityTest[Any], score: float, day: date, note: str = ""
+    store: Store,
+    person: Person,
+    test: MobilityTest[Any],
+    score: float,
+    day: date,
+    note: str = "",
+    uuid: str | None = None,
 ) -> int:
     """A tester's score. It is shown with the others, but measured too differently to join them."""
     settings = settings_of(test)
@@ -71,6 +77,7 @@ def add_clinic_score(
         mark_thighs=None,
         conditions=Conditions(),
         note=note,
+        uuid=uuid or new_uuid(),
     )
 
 
@@ -91,7 +98,7 @@ def update_person(store: Store, person: Person) -> None:
         store.people.save(person)
         if before and participant(before, now) != participant(person, now):
             for entry in store.results.of(person.id):
-                attribute(store, entry, person, entry.conditions)
+                store.results.attribute(entry, person, entry.conditions)
         for entry in store.results.of(person.id):
             if entry.review_mark_thighs and entry.mark_thighs == person.mark_thighs:
                 store.results.review_at(entry, None)
@@ -109,7 +116,7 @@ def adopt_mark(store: Store, entry: Entry, person: Person, mark_thighs: float) -
     """Give them this mark from now on. Gives the result that shows `entry` at it."""
     with store.database.transaction():
         update_person(store, dataclasses.replace(person, mark_thighs=mark_thighs))
-        has_landmarks = store.results.details(entry).has_landmarks
+        has_landmarks = store.results.landmarks(entry) is not None
         return rescore(store, entry, mark_thighs) if has_landmarks else entry.id
 
 
@@ -119,7 +126,7 @@ def rescore(store: Store, entry: Entry, mark_thighs: float) -> int:
         if one.mark_thighs == mark_thighs:
             return one.id
     details, pose = store.results.details(entry), store.results.landmarks(entry)
-    if pose is None or not entry.kind.uses_mark:
+    if details is None or pose is None or not entry.kind.uses_mark:
         raise BadInput("This result has no stored movement to score against another mark.")
     settings = settings_of(entry.kind, details.settings | {"target_thighs": mark_thighs})
     who = participant(store.people.get(entry.person_id), entry.taken_at, entry.conditions)
@@ -147,18 +154,3 @@ def rescore(store: Store, entry: Entry, mark_thighs: float) -> int:
         stopped_for=entry.stopped_for,
         original_id=entry.original_id or entry.id,
     )
-
-
-def attribute(store: Store, entry: Entry, person: Person | None, conditions: Conditions) -> None:
-    """Whose it is and how it was done decide its norms and its words."""
-    details = store.results.details(entry)
-    settings = settings_of(entry.kind, details.settings | conditions.as_settings)
-    who = participant(person, entry.taken_at, conditions)
-    result = entry.kind.for_participant(details.result, who, settings)
-    store.results.set_conditions(entry, conditions, settings)
-    # A clinic's score has no lifts to give advice on.
-    judged = None if entry.at_clinic else result
-    columns: dict[str, object] = {"person_id": person.id if person else None}
-    if judged and entry.method == entry.kind.method:  # A measure may depend on the person.
-        columns["measures"] = to_json(entry.kind.measure(judged))
-    store.results.update(entry.id, judged, **columns)

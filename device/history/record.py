@@ -24,15 +24,18 @@ class Period:
     first: date | None = None
     last: date | None = None
 
-    @property
-    def end(self) -> datetime | None:
-        """None while it lasts, so that it is judged as of today."""
-        if self.last is None or self.last >= clock.now().astimezone().date():
+    def end(self, entries: Sequence[Entry]) -> datetime | None:
+        """Midnight as the nearest of these tests had it. None while it lasts: it is as of today."""
+        if self.last is None or self.last >= clock.now().date():
             return None
-        return datetime.combine(self.last + timedelta(days=1), time()).astimezone()
+        midnight = datetime.combine(self.last + timedelta(days=1), time())
+        nearest = min(entries, key=lambda e: abs(e.placed_s - midnight.timestamp()), default=None)
+        return (
+            midnight.replace(tzinfo=nearest.taken_at.tzinfo) if nearest else midnight.astimezone()
+        )
 
     def holds(self, row: Entry | Event) -> bool:
-        day = datetime.fromtimestamp(placed_s(row)).date()
+        day = row.placed_on if isinstance(row, Entry) else row.day
         return (self.first or day) <= day <= (self.last or day)
 
 

@@ -2,7 +2,6 @@
 
 import dataclasses
 
-from device.history.corrections import attribute
 from device.store import Store
 from device.store.conditions import Conditions, goes_with_the_person
 from device.store.entries import Entry
@@ -18,7 +17,7 @@ def set_conditions(store: Store, entry: Entry, conditions: Conditions, onwards: 
         for one in [*store.results.scorings(entry), *later]:
             own = {name: changed[name] for name in _shared(entry, one) if name in changed}
             if own:
-                attribute(store, one, person, dataclasses.replace(one.conditions, **own))
+                store.results.attribute(one, person, dataclasses.replace(one.conditions, **own))
 
 
 def fill_in_earlier(store: Store, entry: Entry, conditions: Conditions) -> None:
@@ -28,7 +27,7 @@ def fill_in_earlier(store: Store, entry: Entry, conditions: Conditions) -> None:
         for one in others(store, entry, later=False):
             filled = one.conditions.or_else(conditions.only(_shared(entry, one)))
             if filled != one.conditions:
-                attribute(store, one, person, filled)
+                store.results.attribute(one, person, filled)
 
 
 def unrecorded_earlier(store: Store, entry: Entry) -> list[str]:

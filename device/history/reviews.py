@@ -79,12 +79,12 @@ def _score_again(store: Store, entry: Entry) -> Reading:
     if is_alike and not entry.review_mark_thighs:
         return dataclasses.replace(entry.reading, method=test.method)
     try:
-        stored = store.results.stored_json(entry)
+        if (stored := store.results.stored_json(entry)) is None:
+            return Reading(test.method)
         mark = {"target_thighs": entry.review_mark_thighs} if entry.review_mark_thighs else {}
         settings = settings_of(test, stored["settings"] | mark)
-        if is_alike and entry.source == "gyroscope":
-            result = store.results.details(entry).result
-            return Reading.of(test, test.at_another_mark(result, settings))
+        if is_alike and entry.source == "gyroscope" and (details := store.results.details(entry)):
+            return Reading.of(test, test.at_another_mark(details.result, settings))
         if pose := store.results.landmarks(entry):
             result = test.score(pose, stored["go_s"], settings, GUEST, entry.source)
             if result.status == "complete":

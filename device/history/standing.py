@@ -89,7 +89,7 @@ def summarise(store: Store, person: Person | None, before: datetime | None = Non
         newest = next((e for e in tests if e.placed_s < horizon_s and not e.excluded), tests[0])
         found.sort(key=lambda alert: alert.urgency)
         standings.append(Standing(test, newest, trends, clinic, found))
-    events = [e for e in store.events.of(person_id) if clock.on_day(e.day).timestamp() < before_s]
+    events = [e for e in store.events.of(person_id) if not before or e.day < before.date()]
     return Summary(person, standings, alerts.falls(events, today))
 
 

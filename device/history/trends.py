@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,14 @@ from analysis.trend import Assessment, Direction
 from analysis.trend.change import Change
 from analysis.trend.outliers import Unusual
 from device.history.alike import Shift, find_more_help, find_shift, leading_up_to, with_conditions
-from device.history.comparison import DAY_S, find_change, find_direction, newest_method, reading_by
+from device.history.comparison import (
+    DAY_S,
+    find_change,
+    find_direction,
+    moment_of,
+    newest_method,
+    reading_by,
+)
 from device.history.goals import met_by
 from device.store import Store
 from device.store.entries import Entry, Reading
@@ -34,7 +41,7 @@ class Point:
 
     @property
     def taken_at(self) -> datetime:
-        return datetime.fromtimestamp(self.entry.placed_s, UTC)
+        return datetime.fromtimestamp(self.entry.placed_s, self.entry.taken_at.tzinfo)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -153,6 +160,9 @@ class Trend:
             Point(entry, reading or entry.reading, reading is None, place in self.assessment.held)
             for place, (entry, reading) in enumerate(zip(self.entries, readings, strict=True))
         ]
+
+    def moment_of(self, days_since_1970: float) -> datetime:
+        return moment_of(days_since_1970, (entry.taken_at for entry in self.entries))
 
     def series(self, key: str) -> list[tuple[datetime, float]]:
         """One of the test's measures, over the results that count."""

@@ -1,6 +1,6 @@
 """Which sentences of `analysis.messages.history` fit a date, a trend or a comparison."""
 
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from typing import Any
 
 from analysis.messages import Message, join
@@ -9,7 +9,7 @@ from analysis.messages.history import Advice, Finding, Part, Under, Warn
 from analysis.mobility_test import MobilityTest, TrendMeasure
 from analysis.trend import Assessment
 from device.history.alike import Shift
-from device.history.comparison import DAY_S, newest_reading
+from device.history.comparison import newest_reading
 from device.history.trends import Trend
 from device.system import clock
 
@@ -26,14 +26,10 @@ def day_and_time(moment: datetime) -> str:
     return Part.DAY_AND_TIME(day=moment)
 
 
-def moment_of(days_since_1970: float) -> datetime:
-    return datetime.fromtimestamp(days_since_1970 * DAY_S, UTC)
-
-
 def direction(trend: Trend) -> str:
     """The change in the score, and in each other measure that has one."""
     found = trend.assessment
-    moved = [_moved(measure, own) for measure, own in moved_measures(trend)]
+    moved = [_moved(trend, measure, own) for measure, own in moved_measures(trend)]
     if found.earlier is not None:
         return join(_score_moved(trend), *moved)
     if moved:
@@ -112,7 +108,7 @@ def goal(trend: Trend) -> str | None:
     aim = {"target": target, "unit": unit(trend.test, target), "by": day(trend.goal.by)}
     if reached := trend.goal_reached_by:
         return Finding.GOAL_REACHED(day=day(reached.taken_at), **aim)
-    is_past = trend.goal.by < clock.now().astimezone().date()
+    is_past = trend.goal.by < clock.now().date()
     return (Finding.GOAL_NOT_YET if is_past else Finding.GOAL)(**aim)
 
 
@@ -144,29 +140,28 @@ def _score_moved(trend: Trend) -> str:
         finding = Finding.GRADUAL_DECLINE if worse else Finding.GRADUAL_GAIN
     else:
         finding = Finding.LASTING_DECLINE if worse else Finding.LASTING_GAIN
-    when = _when(found.until_day)
+    when = _when(trend.moment_of(found.until_day))
     return finding(
         change=change,
         when=Part.BEFORE if found.sudden and when.code is Part.ON_A_DAY else when,
         unit=unit(test, test.format(now)),
-        since=day(moment_of(found.since_day)),
+        since=day(trend.moment_of(found.since_day)),
         earlier=test.format(earlier),
         now=test.format(now),
     )
 
 
-def _moved(measure: TrendMeasure, found: Assessment) -> str:
+def _moved(trend: Trend, measure: TrendMeasure, found: Assessment) -> str:
     assert found.earlier is not None and found.now is not None and found.until_day is not None
     return measure.sentence(
         way=Part.WAY_UP if found.now > found.earlier else Part.WAY_DOWN,
-        when=_when(found.until_day),
+        when=_when(trend.moment_of(found.until_day)),
         earlier=round(found.earlier),
         now=round(found.now),
     )
 
 
-def _when(days_since_1970: float) -> Message:
-    then = moment_of(days_since_1970)
+def _when(then: datetime) -> Message:
     days = (clock.now() - then).days
     return (Part.ON_A_DAY if days < 45 else Part.IN_A_MONTH if days < 300 else Part.IN_A_YEAR)(
         then=then

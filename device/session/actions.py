@@ -1,6 +1,7 @@
 """What each transition of `machine.py` does to the status, the voice, the light and the alarm."""
 
 import dataclasses
+import secrets
 from typing import Any
 
 from analysis.messages import Words, as_text, join
@@ -34,17 +35,19 @@ class Actions:
     ) -> None:
         self.status = Status()
         self.activities: tuple[MobilityTest[Any], ...] = ()
-        self.for_a_visitor = False
+        self.person_id: int | None = None
+        self.run_id = ""  # New for each activity, so that a page can say which one it shows.
         self._voice, self._signals, self._alarm, self._idle = voice, signals, alarm, idle
         self._farewell: Words = Say.CANCELLED
 
     def begin(self, event: Start) -> None:
-        self._alarm.is_flashing, self.for_a_visitor = False, event.for_a_visitor
+        self._alarm.is_flashing = False
+        self.person_id, self.run_id = event.person_id, secrets.token_hex(4)
         self.activities, self._farewell, test = event.activities, Say.CANCELLED, event.activities[0]
         self.status = Status(Stage.POSITION, as_text(test.instructions), test.key)
 
     def begin_the_next(self, _: Event) -> None:
-        self.begin(Start(self.activities[1:], self.for_a_visitor))
+        self.begin(Start(self.activities[1:], self.person_id))
 
     def set_up(self, event: SetUpWanted) -> None:
         self.activities = (event.test,)

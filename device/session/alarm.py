@@ -1,5 +1,6 @@
 """The alarm when nobody answers: calls to the house for a while, and a notice until cleared."""
 
+import contextlib
 import dataclasses
 import logging
 import math
@@ -30,6 +31,7 @@ class Concern:
     test: str
     fell: bool
     at: str
+    result: str | None = None  # Its UUID. Whoever has that result is who this is about.
 
 
 class Alarm:
@@ -46,6 +48,10 @@ class Alarm:
 
     def notice(self) -> str | None:
         return join(*map(self._words, self._concerns)) or None
+
+    @property
+    def concerns(self) -> list[Concern]:
+        return self._concerns
 
     def expect(self, concern: Concern) -> None:
         self._save([*self._concerns, concern])
@@ -76,7 +82,13 @@ class Alarm:
         self._concerns, self.is_flashing = [], False
 
     def _words(self, concern: Concern) -> str:
-        person, at = self._store.people.get(concern.person_id), datetime.fromisoformat(concern.at)
+        person, at = None, datetime.fromisoformat(concern.at)
+        with contextlib.suppress(*STORE_ERRORS):
+            person_id = concern.person_id
+            if concern.result:
+                entry = self._store.results.by_uuid(concern.result)
+                person_id = entry.person_id if entry else None
+            person = self._store.people.get(person_id)
         words = Warn.NO_ANSWER_AFTER_A_FALL if concern.fell else Warn.NO_ANSWER_OUT_OF_VIEW
         return words(
             name=person.name if person else Part.SOMEBODY, test=TESTS[concern.test].title, at=at

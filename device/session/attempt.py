@@ -22,7 +22,7 @@ from device.session.camera_feed import CameraFeed
 from device.session.events import Ended, Stage, TroubleSeen
 from device.session.guide import Cancelled
 from device.store import Store
-from device.store.database import STORE_ERRORS
+from device.store.database import STORE_ERRORS, new_uuid
 from device.store.entries import Scored
 from device.store.people import Person, participant
 from device.system import clock
@@ -41,7 +41,8 @@ def find_taker(
         entry.in_trend
         and entry.mark_thighs == (settings.target_thighs if test.uses_mark else None)
         and clock.now() - entry.taken_at < _REMEMBERED_FOR
-        and test.went_well(results.details(entry).result)
+        and (details := results.details(entry))
+        and test.went_well(details.result)
         for entry in latest
     )
     is_new = not (person and results.on_camera(person_id, None, 1))
@@ -55,7 +56,7 @@ class Attempt:
 
     def __init__(self, store: Store, activity: Activity, person_id: int | None) -> None:
         self.activity, self._store, self._person_id = activity, store, person_id
-        self._result_id = 0
+        self._result_id, self._uuid = 0, new_uuid()
 
     def make(self, open_feed: Callable[[], CameraFeed]) -> Ended:
         """Raises `Cancelled`, or one of `STORE_ERRORS`."""
@@ -73,7 +74,7 @@ class Attempt:
         result = scored.result
         with store.database.transaction():
             result_id = store.results.add(
-                scored, self._person_id, taken_at=began, date_doubtful=doubtful
+                scored, self._person_id, taken_at=began, date_doubtful=doubtful, uuid=self._uuid
             )
             store.database.remember("running", None)
             said = codes_in(*(one.words for one in result.said))
@@ -100,7 +101,8 @@ class Attempt:
     @property
     def concern(self) -> Concern:
         fell = bool(self.activity.trouble and self.activity.trouble.fell)
-        return Concern(self._person_id, self.activity.test.key, fell, clock.now().isoformat())
+        test, stored = self.activity.test.key, self._uuid if self._result_id else None
+        return Concern(self._person_id, test, fell, clock.now().isoformat(), stored)
 
     def ask(self) -> None:
         assert self.activity.guide
@@ -124,8 +126,9 @@ class Attempt:
             results = self._store.results
             entry = results.get(self._result_id)
             for one in results.scorings(entry) if entry else ():
-                result = results.details(one).result.warned(note(), instead_of=[Note.UNANSWERED])
-                results.update(one.id, self.activity.with_events(result))
+                if details := results.details(one):
+                    result = details.result.warned(note(), instead_of=[Note.UNANSWERED])
+                    results.update(one.id, self.activity.with_events(result))
 
     def _perform(self, open_feed: Callable[[], CameraFeed]) -> Scored:
         try:

@@ -59,7 +59,7 @@ class Start:
     """A phone's request for activities, which are given in turn with a minute's rest between."""
 
     activities: tuple[MobilityTest[Any], ...]
-    for_a_visitor: bool = False  # Stored as nobody's, whoever is chosen.
+    person_id: int | None = None  # Fixed by the tap, whoever is chosen afterwards.
 
 
 class Press(Start):
@@ -99,6 +99,7 @@ class Signal(Enum):
     """The events that carry nothing."""
 
     REPEATED_PRESS = auto()  # Too soon after the last: a bounce, a tremor, or doubt.
+    EARLY_PRESS = auto()  # Too soon after the question to be its answer.
     HOLD = auto()  # Of the button.
     STOP = auto()  # On a phone.
     ALL_RIGHT = auto()  # On a phone.

@@ -59,8 +59,7 @@ TRANSITIONS: list[tuple[tuple[State, ...], tuple[Any, ...], State | None, Any]] 
     ((S.ALERTED,), PRESS_OR_YES, S.REASSURED, None),
     (ASKED, PRESS_OR_YES, S.RESULT, Actions.stand_down),
     (ASKED, (Signal.CLOSING,), S.CALLING, Actions.sound_alarm),
-    ((S.CALLING,), (Press, Signal.REPEATED_PRESS, Signal.NOTICE_CLEARED), S.RESULT, Actions.hush),
-    ((S.CALLING,), (Start,), S.PREPARING, Actions.begin),
+    ((S.CALLING,), (*PRESS_OR_YES, Signal.NOTICE_CLEARED), S.RESULT, Actions.hush),
     # The activity and the camera
     (RUNNING, (Advanced,), None, Actions.show),
     ((S.SET_UP,), (SetUpAdvanced,), None, Actions.show),
@@ -87,12 +86,13 @@ TIME_LIMITS_S = {
     S.CALLING: 300.0,
 }
 SAME_PRESS_S = 2.5
+REACTION_S = 0.5  # A press that lands sooner after the question was on its way before it.
 
 
 class Session:
     def __init__(self, actions: Actions, clock: Callable[[], float]) -> None:
         self.state, self._actions, self._clock = S.IDLE, actions, clock
-        self._entered_s = self._pressed_s = -math.inf
+        self._entered_s = self._pressed_s = self._asked_s = -math.inf
 
     @property
     def is_busy(self) -> bool:
@@ -114,6 +114,8 @@ class Session:
                     action(self._actions, event)
                 if next_state:
                     self.state, self._entered_s = next_state, self._clock()
+                if next_state is S.ALERTED:
+                    self._asked_s = self._entered_s
                 break
         if isinstance(event, Press):  # After its action, since a second tap waits for that.
             self._pressed_s = self._clock()
@@ -121,6 +123,8 @@ class Session:
     def _kind(self, event: Event) -> object:
         if isinstance(event, Press):
             is_new = self._clock() - self._pressed_s > SAME_PRESS_S
+            if self._clock() - self._asked_s < (REACTION_S if is_new else SAME_PRESS_S):
+                return Signal.EARLY_PRESS
             return Press if is_new else Signal.REPEATED_PRESS
         if isinstance(event, Ended) and event.is_complete and self.state is S.TESTING:
             return Signal.PART_ENDED if self._actions.activities[1:] else Ended

@@ -1,159 +1,121 @@
-"""Comparing and joining two databases. An id may mean different things in each, so none is used."""
+"""What a database holds, and what it holds that another lacks. Rows are matched by their UUIDs."""
 
 import dataclasses
-from collections import Counter, defaultdict
-from collections.abc import Sequence
-from operator import itemgetter
+import json
+import zlib
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from sqlite_utils import Database
+from analysis.catalogue import TESTS
+from device.store.database import Database
+from device.store.entries import Entry
+from device.store.events import Event, Events
+from device.store.people import People, Person, name_key
+from device.store.results import Results
 
-from device.store.entries import CLINIC
+Row = Person | Entry | Event
+Prints = Mapping[str, Mapping[str, int]]
+"""By UUID, a fingerprint of each thing about a row that people can change."""
 
-Row = dict[str, Any]
+_ANSWERS = ("note", "effort", "tester_count", "stopped_for", "excluded", "confirmed")
 
-_NUMBERED = ("people", "results", "events")
-_SAME_RESULT = ("test", "source", "status", "score", "mark_thighs", "taken_at")
-_SAME_EVENT = ("name", "day", "kind", "note")
-_SAME_PERSON = (
-    *("name", "birth_year", "sex", "mark_thighs", "safety_concerns"),
-    *("height_m", "button_key", "wants_norms", "goals"),
-)
-_ADDED_BY_HAND = (
-    *("name", "note", "effort", "tester_count", "stopped_for", "excluded"),
-    *("conditions", "confirmed"),
-)
+
+class Contents:
+    """The people, results and dated notes of one database, as they were when this was made."""
+
+    def __init__(self, database: Database) -> None:
+        self.database = database
+        self.people = {one.uuid: one for one in People(database).all()}
+        self.results = {one.uuid: one for one in Results(database).all()}
+        self.events = {one.uuid: one for one in Events(database).all()}
+        self._owners = {person.id: person for person in self.people.values()}
+
+    def rows(self) -> Iterator[Row]:
+        for table in (self.people, self.results, self.events):
+            yield from table.values()
+
+    def owner(self, row: Entry | Event) -> Person | None:
+        return self._owners.get(row.person_id)
+
+    def facts(self, row: Row) -> dict[str, Any]:
+        """What people can change about it."""
+        if isinstance(row, Person):
+            own = {name: x for name, x in vars(row).items() if name not in ("id", "uuid", "goals")}
+            return own | {f"goal {key}": row.goal_for(key) for key in TESTS}
+        owner = {"owner": (person := self.owner(row)) and person.uuid}
+        if isinstance(row, Event):
+            return owner | {"day": row.day, "kind": row.kind, "note": row.note}
+        return owner | {
+            **{name: getattr(row, name) for name in _ANSWERS},
+            "date": (row.taken_at.timestamp(), row.date_doubtful),
+            "score": row.score,
+            "conditions": row.conditions.recorded or None,
+            "review_mark_thighs": row.review_mark_thighs,
+        }
+
+    def prints(self) -> Prints:
+        return {
+            row.uuid: {name: fingerprint(fact) for name, fact in self.facts(row).items()}
+            for row in self.rows()
+        }
+
+    def twin(self, row: Row, home: "Contents") -> Any:
+        """What a row of `home` is here, if anything.
+
+        Somebody who was added to each on its own, under one name, is still one person.
+        """
+        if not isinstance(row, Person):
+            return self.results.get(row.uuid) or self.events.get(row.uuid)
+        strangers = (one for one in self.people.values() if one.uuid not in home.people)
+        return self.people.get(row.uuid) or next((x for x in strangers if _are_one(row, x)), None)
 
 
 @dataclasses.dataclass(frozen=True)
 class Losses:
-    """The rows that only one of two databases holds. Each row has its person's `name`.
+    """What only one of two databases holds, newest first, each with its owner.
 
     `edits` are results that both hold, but only this one with its note, owner or the like.
     """
 
-    people: list[Row]
-    results: list[Row]
-    edits: list[Row]
-    events: list[Row]
+    people: list[Person]
+    results: list[tuple[Entry, Person | None]]
+    edits: list[tuple[Entry, Person | None]]
+    events: list[tuple[Event, Person | None]]
 
     def __len__(self) -> int:
         return sum(map(len, vars(self).values()))
 
 
-def find_losses(own: Database, other: Database) -> Losses:
-    ours, theirs, twins = rows(own, "results"), rows(other, "results"), defaultdict(list)
-    for row in theirs:
-        twins[_key(row, _SAME_RESULT)].append(row)
+def find_losses(own: Contents, other: Contents, restored: Prints | None = None) -> Losses:
+    """`other` may have been changed since it was `restored`. What the restore kept is no loss."""
 
-    def is_edited(row: Row) -> bool:
-        added = [column for column in _ADDED_BY_HAND if row[column] not in (None, "")]
-        versions = [_key(twin, added) for twin in twins[_key(row, _SAME_RESULT)]]
-        return bool(versions) and _key(row, added) not in versions
+    def is_lost(row: Row) -> bool:
+        if (twin := other.twin(row, own)) is None:
+            return True
+        facts, theirs, kept = own.facts(row), other.facts(twin), (restored or {}).get(row.uuid, {})
+        facts.pop("review_mark_thighs", None)  # An upgrade sets it too.
+        if not isinstance(row, Person) and (owner := own.owner(row)):
+            theirs["owner"] = owner.uuid if other.twin(owner, own) is other.owner(twin) else None
+        return any(
+            fact not in (None, "", theirs[name])
+            and fingerprint(fact) != kept.get(name)
+            and not (name == "note" and fact in theirs[name])
+            for name, fact in facts.items()
+        )
 
+    results = [(one, own.owner(one)) for one in reversed(own.results.values()) if is_lost(one)]
     return Losses(
-        _unmatched(list(own["people"].rows), list(other["people"].rows), _SAME_PERSON),
-        _unmatched(ours, theirs, _SAME_RESULT),
-        list(filter(is_edited, ours)),
-        _unmatched(rows(own, "events"), rows(other, "events"), _SAME_EVENT),
+        list(filter(is_lost, own.people.values())),
+        [pair for pair in results if pair[0].uuid not in other.results],
+        [pair for pair in results if pair[0].uuid in other.results],
+        [(one, own.owner(one)) for one in reversed(own.events.values()) if is_lost(one)],
     )
 
 
-def continue_numbering(earlier: Database, later: Database) -> dict[str, int]:
-    """Keep `later` from giving out an id that either has used. Gives each table's last one."""
-    last_ids = {table: max(_last_id(db, table) for db in (earlier, later)) for table in _NUMBERED}
-    for table, last_id in last_ids.items():
-        later.execute("DELETE FROM sqlite_sequence WHERE name = ?", [table])
-        later.execute("INSERT INTO sqlite_sequence VALUES (?, ?)", [table, last_id])
-    return last_ids
+def fingerprint(fact: object) -> int:
+    return zlib.crc32(json.dumps(fact, default=str).encode())
 
 
-def carry_over(source: Database, target: Database, after_ids: dict[str, int]) -> None:
-    """Copy the people, results and notes that `source` has gained since these ids."""
-
-    def adopted(name: str | None) -> int | None:
-        if name is None:
-            return None
-        if known := next(target["people"].rows_where("name = ?", [name]), None):
-            return known["id"]
-        (person,) = source["people"].rows_where("name = ?", [name], limit=1)
-        return target.table("people").insert(person | {"id": None}).last_rowid
-
-    def copied(table: str, row: Row) -> int | None:
-        own = {column: value for column, value in row.items() if column != "name"}
-        owned = own | {"id": None, "person_id": adopted(row["name"])}
-        return target.table(table).insert(owned).last_rowid
-
-    continue_numbering(source, target)
-    gained = {
-        table: sorted(
-            (row for row in lacking if row["id"] > after_ids[table]), key=itemgetter("id")
-        )
-        for table, lacking in vars(find_losses(source, target)).items()
-        if table in _NUMBERED
-    }
-    for person in gained["people"]:
-        adopted(person["name"])
-    for event in gained["events"]:
-        copied("events", event)
-    for row in gained["results"]:
-        originals = rows(source, "results", "id = ?", [row["original_id"]])
-        original_id = next((twin["id"] for one in originals for twin in _twins(target, one)), None)
-        result_id = copied("results", row | {"original_id": original_id})
-        details = source.table("details").get(row["id"])
-        target.table("details").insert(details | {"result_id": result_id})
-
-
-def erase_result(db: Database, row: Row) -> None:
-    """These three delete from `db` what another database knows as this row."""
-    for twin in _twins(db, row):
-        db.execute("DELETE FROM results WHERE ? IN (id, original_id)", [twin["id"]])
-
-
-def erase_event(db: Database, row: Row) -> None:
-    for twin in rows(db, "events"):
-        if _key(twin, _SAME_EVENT) == _key(row, _SAME_EVENT):
-            db.execute("DELETE FROM events WHERE id = ?", [twin["id"]])
-
-
-def erase_person(db: Database, person: Row, results: list[Row]) -> None:
-    """They may have had another name there, and some of their results another owner."""
-    owners = {twin["person_id"] for row in results for twin in _twins(db, row)}
-    renamed = person["id"] if person["id"] in owners else None
-    for row in results:
-        erase_result(db, row)
-    db.execute("DELETE FROM people WHERE name = ? OR id = ?", [person["name"], renamed])
-
-
-def _twins(db: Database, result: Row) -> list[Row]:
-    """Two people can have the same score from a clinic on the same day, but no test here."""
-    columns = (*_SAME_RESULT, "name") if result["source"] == CLINIC else _SAME_RESULT
-    same = " AND ".join(f"{column} IS ?" for column in columns)
-    return rows(db, "results", same, _key(result, columns))
-
-
-def rows(
-    db: Database, table: str, condition: str = "1", values: Sequence[object] = ()
-) -> list[Row]:
-    """Results or events, newest first, each with its person's `name`."""
-    named = f"SELECT *, (SELECT name FROM people WHERE people.id = person_id) AS name FROM {table}"
-    order = "placed_s" if table == "results" else "day"
-    return list(db.query(f"{named} WHERE {condition} ORDER BY {order} DESC, id DESC", values))
-
-
-def _unmatched(own: list[Row], others: list[Row], columns: Sequence[str]) -> list[Row]:
-    spare, unmatched = Counter(_key(row, columns) for row in others), []
-    for row in own:
-        spare[key := _key(row, columns)] -= 1
-        if spare[key] < 0:
-            unmatched.append(row)
-    return unmatched
-
-
-def _key(row: Row, columns: Sequence[str]) -> tuple[Any, ...]:
-    return tuple(row[column] for column in columns)
-
-
-def _last_id(db: Database, table: str) -> int:
-    sql = "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = ?"
-    return db.execute(sql, [table]).fetchone()[0]
+def _are_one(one: Person, other: Person) -> bool:
+    years = {one.birth_year, other.birth_year} - {None}
+    return name_key(one.name) == name_key(other.name) and len(years) < 2

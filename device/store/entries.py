@@ -2,7 +2,7 @@
 
 import dataclasses
 import json
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, Literal, Self
 
 from analysis.catalogue import TESTS
@@ -58,6 +58,7 @@ class Entry:
 
     Histories run by `placed_s`. That is the date of the test, but a test with a doubtful date is
     placed no earlier than those stored before it, since a Pi's clock can only be behind.
+    `taken_at` keeps the time zone of its day, so that day is the same wherever it is shown.
     """
 
     id: int
@@ -93,16 +94,24 @@ class Entry:
     conditions: Conditions = dataclasses.field(default_factory=Conditions)
     conditions_assumed: bool = False  # In a trend: some are taken from other tests. Never stored.
     confirmed: bool = False  # By a caregiver, though it is far outside the person's own.
+    uuid: str = ""
+    recording: str | None = None  # The SHA-256 of the file that was sent.
 
     @classmethod
     def of(cls, row: dict[str, Any]) -> Self:
         parsed = {name: json.loads(row.get(name) or "null") for name in ("measures", "review")}
         parsed["conditions"] = json.loads(row.get("conditions") or "{}")
+        if row["test"] not in TESTS or (row["status"] == "complete" and row["score"] is None):
+            raise ValueError("No such result.")
         return from_json(row | parsed, cls)
 
     @property
     def kind(self) -> MobilityTest[Any]:
         return TESTS[self.test]
+
+    @property
+    def placed_on(self) -> date:
+        return datetime.fromtimestamp(self.placed_s, self.taken_at.tzinfo).date()
 
     @property
     def reading(self) -> Reading:

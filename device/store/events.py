@@ -4,7 +4,7 @@ import dataclasses
 from datetime import date
 
 from analysis.result import from_json
-from device.store.database import Database
+from device.store.database import Database, new_uuid
 
 KINDS = {
     "fall": "A fall",
@@ -21,6 +21,7 @@ class Event:
     kind: str = "other"
     note: str = ""
     id: int | None = None
+    uuid: str = dataclasses.field(default_factory=new_uuid)
 
     @property
     def title(self) -> str:
@@ -38,10 +39,13 @@ class Events:
 
     def all(self) -> list[Event]:
         """Oldest first."""
-        return [
-            from_json(row, Event)
-            for row in self._database.query("SELECT * FROM events ORDER BY day, id")
-        ]
+        events = []
+        for row in self._database.query("SELECT * FROM events ORDER BY day, id"):
+            with self._database.damage.passed_over("events", row["id"]):
+                if row["kind"] not in KINDS:
+                    raise ValueError("No such kind.")
+                events.append(from_json(row, Event))
+        return events
 
     def of(self, person_id: int | None) -> list[Event]:
         return [event for event in self.all() if event.person_id == person_id]
@@ -50,11 +54,7 @@ class Events:
         return next((event for event in self.all() if event.id == event_id), None)
 
     def save(self, event: Event) -> None:
-        """Add a note, or change the one with this id."""
+        """Add a note, unless its UUID is known, or change the one with this id."""
         with self._database.transaction() as db:
-            db.table("events").insert(dataclasses.asdict(event), replace=True)
-
-    def delete(self, event_id: int) -> None:
-        with self._database.transaction() as db:
-            db.execute("DELETE FROM events WHERE id = ?", [event_id])
-        self._database.erase_deleted()
+            if event.id or not self._database.id_of("events", event.uuid):
+                db.table("events").insert(dataclasses.asdict(event), replace=True)

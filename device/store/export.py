@@ -83,9 +83,9 @@ def select(store: Store, person: Person | None) -> tuple[list[Entry], list[Event
 def _records(store: Store, entries: Sequence[Entry]) -> Iterator[dict[str, Any]]:
     names = {person.id: person.name for person in store.people.all()}
     for entry in entries:
-        stored = store.results.stored_json(entry)
+        stored = store.results.stored_json(entry) or {"settings": None, "result": {}}
         fields = dataclasses.asdict(entry)
-        del fields["review"], fields["placed_s"], fields["conditions_assumed"]
+        del fields["review"], fields["placed_s"], fields["conditions_assumed"], fields["recording"]
         fields |= {f"condition_{name}": x for name, x in fields.pop("conditions").items()}
         fields |= {
             "reason_code": to_json(entry.reason_code),

@@ -60,7 +60,7 @@ def as_fhir(store: Store, entries: Sequence[Entry], events: Sequence[Event] = ()
 def _patient(person: Person) -> _Json:
     return {
         "resourceType": "Patient",
-        "id": _person_id(person),
+        **_identity(person.uuid),
         "name": [{"text": person.name}],
         "gender": person.sex,
         "birthDate": person.birth_year and str(person.birth_year),
@@ -70,7 +70,7 @@ def _patient(person: Person) -> _Json:
 def _device(version: str) -> _Json:
     return {
         "resourceType": "Device",
-        "id": _id("device", version),
+        **_identity(_device_uuid(version)),
         "deviceName": [{"name": "Stepwell", "type": "user-friendly-name"}],
         "version": [{"value": version}],
     }
@@ -93,22 +93,22 @@ def _observation(
     ]
     measured_here = {
         "performer": [subject],
-        "device": _reference(_id("device", entry.software_version)),
+        "device": _reference(_device_uuid(entry.software_version)),
         "effectiveDateTime": entry.taken_at.isoformat(),
     }
     return {
         "resourceType": "Observation",
-        "id": _result_id(entry),
+        **_identity(entry.uuid),
         "status": "final" if entry.status == "complete" else "cancelled",
         "category": [_concept("observation-category", "exam")],
         "code": code,
         "subject": subject,
-        "effectiveDateTime": entry.taken_at.astimezone().date().isoformat(),
+        "effectiveDateTime": entry.taken_at.date().isoformat(),
         **({} if entry.at_clinic else measured_here),
         **_value(entry),
         "method": {"text": _method(entry)},
         "note": [{"text": words} for words in remarks if words],
-        "derivedFrom": [original and _reference(_result_id(original))],
+        "derivedFrom": [original and _reference(original.uuid)],
         "component": _components(entry),
     }
 
@@ -156,7 +156,7 @@ def _method(entry: Entry) -> str:
 def _event(event: Event, person: Person) -> _Json:
     return {
         "resourceType": "Observation",
-        "id": _id("event", event.id, _person_id(person), event.day),
+        **_identity(event.uuid),
         "status": "final",
         "code": _code(f"note-{event.kind}", f"Reported by the household: {event.title.lower()}"),
         "subject": _subject(person),
@@ -186,24 +186,20 @@ def _concept(system: str, code: str) -> _Json:
 
 
 def _subject(person: Person | None) -> _Json:
-    return _reference(_person_id(person)) if person else {"display": "A guest"}
+    return _reference(person.uuid) if person else {"display": "A guest"}
 
 
 def _reference(resource_id: str) -> _Json:
     return {"reference": f"urn:uuid:{resource_id}"}
 
 
-def _person_id(person: Person) -> str:
-    return _id("person", person.id, person.name, person.birth_year)
+def _identity(own: str) -> _Json:
+    """A receiver ignores the `id`, and tells what it already has by the `identifier`."""
+    return {"id": own, "identifier": [{"system": "urn:ietf:rfc:3986", "value": f"urn:uuid:{own}"}]}
 
 
-def _result_id(entry: Entry) -> str:
-    return _id("result", entry.id, entry.test, entry.taken_at.isoformat(), entry.score)
-
-
-def _id(*parts: object) -> str:
-    """The same in every export, so that a receiver can tell what it already has."""
-    return str(uuid.uuid5(_NAMESPACE, json.dumps(parts, default=str)))
+def _device_uuid(version: str) -> str:
+    return str(uuid.uuid5(_NAMESPACE, json.dumps(["device", version])))
 
 
 def _without_blanks(value: Any) -> Any:

@@ -1,7 +1,9 @@
 """The schema's history. A released migration is never edited: add the next one."""
 
+import contextlib
 import json
 import math
+import uuid
 from datetime import datetime
 
 from sqlite_utils import Database, Migrations
@@ -161,10 +163,10 @@ def _codes_beside_words(db: Database) -> None:
     }
     db.execute("UPDATE results SET variant = lower(replace(variant, ' ', '_'))")
     chosen = "SELECT id FROM results WHERE status != 'complete' OR fell_beside"
-    for row in list(
-        db.query(f"SELECT result_id, result FROM details WHERE result_id IN ({chosen})")
-    ):
-        result = json.loads(row["result"])
+    whole = "json_valid(result) AND json_type(result, '$.warnings') = 'array'"
+    sql = f"SELECT result_id, result FROM details WHERE result_id IN ({chosen}) AND {whole}"
+    for row in list(db.query(sql)):
+        result = {"reason": None} | json.loads(row["result"])
         result["messages"] = {
             text: {"code": code}
             for text in filter(None, [result["reason"], *result["warnings"]])
@@ -182,3 +184,70 @@ def _conditions_goals_and_norms(db: Database) -> None:
     db.execute("ALTER TABLE results ADD COLUMN confirmed INTEGER NOT NULL DEFAULT 0")
     db.execute("ALTER TABLE people ADD COLUMN wants_norms INTEGER NOT NULL DEFAULT 1")
     db.execute("ALTER TABLE people ADD COLUMN goals TEXT NOT NULL DEFAULT '[]'")
+
+
+@migrations(name="010_uuids")
+def _uuids(db: Database) -> None:
+    """A row must get the same UUID here as in a backup that is upgraded later.
+
+    So it comes from what nobody can correct: when the database was made, and the row's id. An id
+    can be given out twice, after a repair, so a result's also comes from what was measured.
+    """
+    made = db.execute("SELECT applied_at FROM _sqlite_migrations ORDER BY rowid").fetchone()[0]
+    household = uuid.uuid5(uuid.UUID("7c1f5a52-63b4-4f0e-9d27-58e0a4c3b916"), made)
+    measured = (
+        ", test, source, CASE WHEN source != 'clinic' THEN score END, "
+        "(SELECT length(landmarks) FROM details WHERE result_id = id)"
+    )
+    for table, more in (("people", ""), ("results", measured), ("events", "")):
+        db.execute(f"ALTER TABLE {table} ADD COLUMN uuid TEXT")
+        for row in db.execute(f"SELECT id{more} FROM {table}").fetchall():
+            own = uuid.uuid5(household, f"{table} {row!a}")
+            db.execute(f"UPDATE {table} SET uuid = ? WHERE id = ?", [str(own), row[0]])
+        db.execute(f"CREATE UNIQUE INDEX {table}_by_uuid ON {table} (uuid)")
+    db.execute("ALTER TABLE results ADD COLUMN recording TEXT")
+    # A notice of trouble now follows its result, to whomever that is given.
+    for (stored,) in db.execute("SELECT value FROM memory WHERE key = 'concerns'").fetchall():
+        concerns = json.loads(stored)
+        for one in concerns:
+            one["at"] = datetime.fromisoformat(one["at"]).astimezone().isoformat()
+            (one["result"],) = db.execute(
+                "SELECT (SELECT uuid FROM results WHERE source = 'camera' AND test = ? AND "
+                "original_id IS NULL AND (julianday(?) - julianday(taken_at)) * 24 BETWEEN 0 AND 1 "
+                "ORDER BY id DESC)",
+                [one["test"], one["at"]],
+            ).fetchone()
+        db.table("memory").update("concerns", {"value": json.dumps(concerns)})
+
+
+@migrations(name="011_local_times")
+def _local_times(db: Database) -> None:
+    """Each result keeps the time of day that the pages have shown for it, wherever it goes."""
+    for result_id, taken_at in db.execute("SELECT id, taken_at FROM results").fetchall():
+        with contextlib.suppress(ValueError, TypeError):  # Of a damaged row.
+            local = datetime.fromisoformat(taken_at).astimezone().isoformat()
+            db.execute("UPDATE results SET taken_at = ? WHERE id = ?", [local, result_id])
+
+
+@migrations(name="012_checksums")
+def _checksums(db: Database) -> None:
+    db.execute("""
+        CREATE TABLE checksums (
+            part TEXT NOT NULL,
+            result_id INTEGER NOT NULL REFERENCES results ON DELETE CASCADE,
+            crc INTEGER NOT NULL,
+            PRIMARY KEY (result_id, part)
+        ) WITHOUT ROWID""")
+    for table, key in (("results", "id"), ("details", "result_id")):
+        for change in ("insert", "update"):
+            db.execute(f"""
+                CREATE TRIGGER {table}_{change} AFTER {change} ON {table} BEGIN
+                    DELETE FROM checksums WHERE part = '{table}' AND result_id = new.{key};
+                END""")
+
+
+@migrations(name="013_how_phones_connected")
+def _how_phones_connected(db: Database) -> None:
+    for column in ("connected_by TEXT", "invited_by INTEGER", "address TEXT", "last_used_at TEXT"):
+        db.execute(f"ALTER TABLE phones ADD COLUMN {column}")
+    db.execute("ALTER TABLE invites ADD COLUMN made_by INTEGER")

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import unicodedata
 from datetime import date, datetime
 from typing import Any
 
@@ -10,7 +11,7 @@ from analysis.mobility_test import MobilityTest
 from analysis.result import GUEST, Participant, Sex, from_json
 from analysis.step_test.settings import STANDARD_MARK_THIGHS
 from device.store.conditions import Conditions
-from device.store.database import Database
+from device.store.database import Database, new_uuid
 
 _LISTS = ("safety_concerns", "goals")
 
@@ -37,9 +38,16 @@ class Person:
     button_key: str = BUTTON_TEST.key
     wants_norms: bool = True
     goals: tuple[Goal, ...] = ()
+    uuid: str = dataclasses.field(default_factory=new_uuid)
 
     def goal_for(self, test: str) -> Goal | None:
         return next((goal for goal in self.goals if goal.test == test), None)
+
+
+def name_key(name: str) -> str:
+    """The same for names that differ only in case, spacing, or how their letters were typed."""
+    letters = unicodedata.normalize("NFKC", name).casefold().replace("’", "'")
+    return " ".join("".join(c for c in letters if unicodedata.category(c) != "Cf").split())
 
 
 def button_test(person: Person | None) -> MobilityTest[Any]:
@@ -64,29 +72,22 @@ class People:
         self._database = database
 
     def all(self) -> list[Person]:
-        rows = self._database.query("SELECT * FROM people ORDER BY id")
-        return [
-            from_json(row | {name: json.loads(row[name]) for name in _LISTS}, Person)
-            for row in rows
-        ]
+        return list(map(self._read, self._database.query("SELECT * FROM people ORDER BY id")))
 
     def get(self, person_id: int | None) -> Person | None:
         return next((person for person in self.all() if person.id == person_id), None)
 
     def save(self, person: Person) -> Person:
-        """Add a person, or change the one with this id."""
+        """Add a person, unless their UUID is known, or change the one with this id."""
         row = dataclasses.asdict(person)
         row["goals"] = json.dumps(row["goals"], default=str)
         with self._database.transaction() as db:
             if person.id is None:
-                added = db.table("people").insert(row)
-                return dataclasses.replace(person, id=added.last_rowid)
+                known = self._database.id_of("people", person.uuid)
+                person_id = known or db.table("people").insert(row).last_rowid
+                return dataclasses.replace(person, id=person_id)
             db.table("people").update(person.id, row)
         return person
-
-    def delete(self, person_id: int) -> None:
-        with self._database.transaction() as db:
-            db.execute("DELETE FROM people WHERE id = ?", [person_id])
 
     def current(self) -> Person | None:
         """Whose test the button starts. None is a guest."""
@@ -94,3 +95,9 @@ class People:
 
     def choose(self, person_id: int | None) -> None:
         self._database.remember("person", person_id)
+
+    def _read(self, row: dict[str, Any]) -> Person:
+        """Somebody whose details are damaged keeps their name, and with it their results."""
+        with self._database.damage.passed_over("people", row["id"]):
+            return from_json(row | {name: json.loads(row[name]) for name in _LISTS}, Person)
+        return Person(str(row["name"]), id=row["id"], uuid=row["uuid"])

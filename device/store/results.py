@@ -8,15 +8,17 @@ from datetime import UTC, datetime
 from typing import Any
 
 from analysis import VERSION
-from analysis.catalogue import TESTS
+from analysis.catalogue import TESTS, settings_of
 from analysis.landmarks import PoseSeries
 from analysis.messages import Words, codes_in
 from analysis.messages.reasons import Note
 from analysis.mobility_test import MobilityTest
 from analysis.result import Result, from_json, to_json
 from device.store.conditions import Conditions, goes_with_the_person
-from device.store.database import Database
+from device.store.damage import check, checksum_column
+from device.store.database import Database, new_uuid
 from device.store.entries import CLINIC, Details, Entry, Reading, Scored
+from device.store.people import Person, participant
 from device.system import clock
 
 # A rescored result keeps its original's place.
@@ -24,11 +26,15 @@ _NEWEST_FIRST = "ORDER BY placed_s DESC, coalesce(original_id, id) DESC, id DESC
 _IN_TREND = f"status = 'complete' AND NOT excluded AND source != '{CLINIC}'"
 _OF_FAILURE = (
     "(SELECT json_extract(result, '$.{0}') FROM details "
-    "WHERE result_id = id AND status != 'complete') AS {0}"
+    "WHERE result_id = id AND status != 'complete' AND json_valid(result)) AS {0}"
 )
 _REVIEW = (
     "(SELECT json_object('method', method, 'score', score, 'score_low', score_low, 'score_high', "
-    "score_high, 'measures', json(measures)) FROM reviews WHERE result_id = id) AS review"
+    "score_high, 'measures', json(measures)) FROM reviews "
+    "WHERE result_id = id AND json_valid(measures)) AS review"
+)
+_ENTRY = ", ".join(
+    ["*", _REVIEW, *map(_OF_FAILURE.format, ("reason", "reason_code")), checksum_column("results")]
 )
 
 
@@ -45,12 +51,16 @@ class Results:
         conditions: Conditions | None = None,
         **columns: object,
     ) -> int:
+        """With a `uuid` that is known already, it adds nothing, and gives that result's id."""
         test, taken_at = TESTS[scored.result.test], taken_at or clock.now()
         landmarks = scored.pose.to_bytes() if scored.pose else None
         with self._database.transaction() as db:
+            if repeated := self._database.id_of("results", str(columns.get("uuid"))):
+                return repeated
             # Somebody may have been deleted while their test or upload was being scored.
             known = self._database.query("SELECT 1 FROM people WHERE id = ?", [person_id])
             row: dict[str, Any] = {
+                "uuid": new_uuid(),
                 "person_id": person_id if known else None,
                 "test": test.key,
                 "source": scored.result.source,
@@ -87,17 +97,23 @@ class Results:
         """What a test at home is taken to be done under, until somebody says otherwise."""
         rows = self._database.query(
             "SELECT test, conditions FROM results WHERE person_id = ? AND conditions IS NOT NULL "
-            f"AND source != ? AND placed_s <= ? {_NEWEST_FIRST}",
+            f"AND json_valid(conditions) AND source != ? AND placed_s <= ? {_NEWEST_FIRST}",
             [person_id, CLINIC, (at or self.horizon()).timestamp()],
         )
         last: dict[str, Any] = {}
         for key, stored in dict.fromkeys((row["test"], row["conditions"]) for row in rows):
             own = json.loads(stored).items()
             last = {n: v for n, v in own if key == test.key or goes_with_the_person(n)} | last
-        return Conditions(**last).only(test.conditions)
+        return from_json(last, Conditions).only(test.conditions)
 
     def get(self, result_id: int) -> Entry | None:
         return next(iter(self._entries("id = ?", [result_id])), None)
+
+    def by_uuid(self, uuid: str) -> Entry | None:
+        return next(iter(self._entries("uuid = ?", [uuid])), None)
+
+    def of_recording(self, recording: str | None, test: str) -> list[Entry]:
+        return self._entries("recording = ? AND test = ? ORDER BY id", [recording, test])
 
     def all(self) -> list[Entry]:
         """Oldest first."""
@@ -123,7 +139,8 @@ class Results:
         """What their last full test showed that should be put right before the next."""
         chosen = f"person_id IS ? AND test = ? AND {_IN_TREND} {_NEWEST_FIRST} LIMIT 1"
         last = self._entries(chosen, [person_id, test.key])
-        return test.reminder(self.details(last[0]).result) if last else None
+        details = self.details(last[0]) if last else None
+        return test.reminder(details.result) if details else None
 
     def tests_taken(self, person_id: int | None) -> list[str]:
         """The keys of those with a full result at home, the latest first."""
@@ -145,24 +162,32 @@ class Results:
         original_id = entry.original_id or entry.id
         return self._entries("id = ? OR original_id = ? ORDER BY id", [original_id] * 2)
 
-    def details(self, entry: Entry) -> Details:
-        row = self.stored_json(entry)
-        result = entry.kind.as_shown(from_json(row["result"], entry.kind.result_type))
-        return Details(result, row["settings"], row["go_s"], bool(row["has_landmarks"]))
+    def details(self, entry: Entry) -> Details | None:
+        """None if they are damaged. The entry has its own checksum, so its score still holds."""
+        if row := self.stored_json(entry):
+            with self._database.damage.passed_over("details", entry.id):
+                result = entry.kind.as_shown(from_json(row["result"], entry.kind.result_type))
+                settings_of(entry.kind, row["settings"])
+                return Details(result, row["settings"], row["go_s"], bool(row["has_landmarks"]))
+        return None
 
-    def stored_json(self, entry: Entry) -> dict[str, Any]:
-        (row,) = self._database.query(
-            "SELECT result, settings, go_s, landmarks IS NOT NULL AS has_landmarks "
-            "FROM details WHERE result_id = ?",
+    def stored_json(self, entry: Entry) -> dict[str, Any] | None:
+        for row in self._database.query(
+            "SELECT result, settings, go_s, landmarks IS NOT NULL AS has_landmarks, "
+            f"{checksum_column('details')} FROM details WHERE result_id = ?",
             [entry.id],
-        )
-        return row | {name: json.loads(row[name]) for name in ("result", "settings")}
+        ):
+            with self._database.damage.passed_over("details", entry.id):
+                check("details", row)
+                return row | {name: dict(json.loads(row[name])) for name in ("result", "settings")}
+        return None
 
     def landmarks(self, entry: Entry) -> PoseSeries | None:
-        rows = self._database.query("SELECT landmarks FROM details WHERE result_id = ?", [entry.id])
-        return (
-            PoseSeries.from_bytes(rows[0]["landmarks"]) if rows and rows[0]["landmarks"] else None
-        )
+        sql = "SELECT landmarks FROM details WHERE result_id = ? AND landmarks IS NOT NULL"
+        for row in self._database.query(sql, [entry.id]):
+            with self._database.damage.passed_over("landmarks", entry.id):
+                return PoseSeries.from_bytes(row["landmarks"])
+        return None
 
     def update(self, result_id: int, result: Result | None = None, **columns: object) -> None:
         with self._database.transaction() as db:
@@ -173,23 +198,27 @@ class Results:
             if result:
                 db.table("details").update(result_id, {"result": json.dumps(to_json(result))})
 
-    def set_conditions(self, entry: Entry, conditions: Conditions, settings: Any) -> None:
+    def attribute(self, entry: Entry, person: Person | None, conditions: Conditions) -> None:
+        """Whose it is and how it was done decide its norms and its words."""
+        test, judged = entry.kind, None
+        columns: dict[str, object] = {"person_id": person.id if person else None}
         with self._database.transaction() as db:
-            self.update(entry.id, conditions=_stored(conditions))
-            if conditions.seat_cm != entry.conditions.seat_cm:
-                db.table("details").update(entry.id, {"settings": dataclasses.asdict(settings)})
+            if details := self.details(entry):
+                settings = settings_of(test, details.settings | conditions.as_settings)
+                if conditions.seat_cm or entry.conditions.seat_cm:
+                    db.table("details").update(entry.id, {"settings": dataclasses.asdict(settings)})
+                if not entry.at_clinic:  # A clinic's score has no lifts to give advice on.
+                    who = participant(person, entry.taken_at, conditions)
+                    judged = test.for_participant(details.result, who, settings)
+            if judged and entry.method == test.method:  # A measure may depend on the person.
+                columns["measures"] = to_json(test.measure(judged))
+            self.update(entry.id, judged, **columns, conditions=_stored(conditions))
 
     def review_at(self, entry: Entry, mark_thighs: float | None) -> None:
         """Have it reviewed again, at this mark or else at its own."""
         with self._database.transaction() as db:
             self.update(entry.id, review_mark_thighs=mark_thighs)
             db.execute("DELETE FROM reviews WHERE result_id = ?", [entry.id])
-
-    def delete(self, result_id: int) -> None:
-        """An original takes its rescorings with it."""
-        with self._database.transaction() as db:
-            db.execute("DELETE FROM results WHERE ? IN (id, original_id)", [result_id])
-        self._database.erase_deleted()
 
     def replace(self, result_id: int, scored: Scored) -> None:
         with self._database.transaction() as db:
@@ -210,9 +239,9 @@ class Results:
         return self._entries(f"{chosen} {_NEWEST_FIRST}", [person_id, test, CLINIC, before_s])
 
     def warnings(self, entry: Entry) -> list[str]:
-        """Without reading the rest of the result, which a long report has no time for."""
-        sql = "SELECT json_extract(result, '$.warnings') AS list FROM details WHERE result_id = ?"
-        return json.loads(self._database.query(sql, [entry.id])[0]["list"])
+        """Without making the whole result, which a long report has no time for."""
+        stored = self.stored_json(entry)
+        return stored["result"].get("warnings", []) if stored else []
 
     def _place(self, taken_at: datetime, doubtful: bool) -> float:
         if not doubtful:
@@ -229,9 +258,13 @@ class Results:
         return trusted[0].taken_at if trusted else None
 
     def _entries(self, condition: str, parameters: Sequence[object] = ()) -> list[Entry]:
-        columns = ", ".join(["*", _REVIEW, *map(_OF_FAILURE.format, ("reason", "reason_code"))])
-        rows = self._database.query(f"SELECT {columns} FROM results WHERE {condition}", parameters)
-        return list(map(Entry.of, rows))
+        """A damaged one is left out."""
+        entries, sql = [], f"SELECT {_ENTRY} FROM results WHERE {condition}"
+        for row in self._database.query(sql, parameters):
+            with self._database.damage.passed_over("results", row["id"]):
+                check("results", row)
+                entries.append(Entry.of(row))
+        return entries
 
 
 def _stored(conditions: Conditions) -> str | None:

@@ -10,13 +10,14 @@ _MAY_BE_BEHIND = timedelta(days=60)  # A later date is more often mistyped than 
 
 
 def now() -> datetime:
-    return datetime.now(UTC).replace(microsecond=0)
+    """In the device's time zone. Whatever is stored with this time keeps its day for good."""
+    return datetime.now(UTC).astimezone().replace(microsecond=0)
 
 
 def on_day(day: date, like: datetime | None = None) -> datetime:
     """That day here, at the time of `like` or else at noon, and not later today than now."""
-    moment = datetime.combine(day, like.astimezone().time() if like else time(12)).astimezone(UTC)
-    return min(moment, now()) if day == now().astimezone().date() else moment
+    moment = datetime.combine(day, like.time() if like else time(12)).astimezone()
+    return min(moment, now()) if day == now().date() else moment
 
 
 def is_doubtful(moment: datetime, last_trusted: datetime | None = None) -> bool:

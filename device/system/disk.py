@@ -1,13 +1,19 @@
 """Room on the memory card. A full one must be announced, and that needs a service that starts."""
 
 import contextlib
+import math
 import shutil
 from pathlib import Path
 
+from analysis.errors import BadInput
 from analysis.recordings.files import MB
 
 MIN_FREE_BYTES = 50 * MB
 RESERVE_BYTES = 2 * MB
+HOW_TO_MAKE_ROOM = (
+    "Under More → Export and backup, delete any copy that a restore set aside. If there is none, "
+    "export the results there, and have the device moved to a larger card."
+)
 
 
 def free_bytes(folder: Path) -> int:
@@ -17,14 +23,26 @@ def free_bytes(folder: Path) -> int:
     ).free
 
 
+def require_room(folder: Path, size_bytes: int) -> None:
+    """Refuse work that would leave too little for a test."""
+    if (short := size_bytes + MIN_FREE_BYTES - free_bytes(folder)) > 0:
+        raise BadInput(
+            f"The memory card has too little room for that, by {math.ceil(short / MB):,} MB, so "
+            f"nothing was changed. {HOW_TO_MAKE_ROOM}"
+        )
+
+
 def make_room(folder: Path) -> None:
-    """Empty what a power cut left half done. SQLite cannot even open on a disk with no room at all,
-    so a reserve is kept, and given up on such a disk.
-    """
-    for draft in (*folder.glob("backups/draft*"), *folder.glob("*.restoring")):
+    """Empty what a power cut left half done."""
+    for draft in (*folder.glob("backups/draft*"), *folder.glob("*.restoring*")):
         draft.unlink()
     for upload in folder.glob("uploads/*/*"):
         upload.write_bytes(b"")  # Its name stays, for the household to be told that it was lost.
+    keep_reserve(folder)
+
+
+def keep_reserve(folder: Path) -> None:
+    """SQLite cannot open, or even delete, on a disk with no room at all. Then it is given up."""
     reserve = folder / "reserve"
     if free_bytes(folder) < RESERVE_BYTES:
         reserve.unlink(missing_ok=True)

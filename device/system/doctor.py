@@ -24,12 +24,20 @@ from device.hardware.phrases import Diction
 from device.hardware.sound import Sound
 from device.hardware.voice import Speech
 from device.system import clock
-from device.system.disk import MIN_FREE_BYTES, free_bytes
+from device.system.disk import HOW_TO_MAKE_ROOM, MIN_FREE_BYTES, free_bytes
 
 THERMOMETER = Path("/sys/class/thermal/thermal_zone0/temp")
 HOT_C = 80.0  # A Pi slows itself from here.
 LOW_DISK_BYTES = 1000 * MB
 _UNDER_VOLTAGE_NOW, _UNDER_VOLTAGE_EARLIER = 1 << 0, 1 << 16
+
+_CAMERA = "Shut the device down, push both ends of the camera's cable home, and start it again."
+_SLOW_CAMERA = "Turn on a light, since a camera slows in the dark. Plug a webcam straight in."
+_INSTALL = "Restart the device. If the fault stays, run the installer again."
+_PINS = "Restart the device. If the fault stays, check the pins in the settings file."
+_SPEAKER = "Plug the speaker in, switch it on, and choose it under More → The voice."
+_PIPER = "Run the installer again while the device has the internet, to fetch the clearer voice."
+_CLOCK = "Set it under More → Date and time, or give the device the internet."
 
 
 @dataclasses.dataclass(frozen=True)
@@ -37,6 +45,7 @@ class Check:
     part: str
     verdict: Literal["good", "warning", "fault", "not checked"]
     finding: str
+    action: str = ""  # What to do about a warning or a fault.
 
 
 def check_camera(camera: Camera) -> list[Check]:
@@ -48,7 +57,7 @@ def check_camera(camera: Camera) -> list[Check]:
             stream.close()
     except StepwellError as error:
         return [
-            Check("Camera", "fault", str(error)),
+            Check("Camera", "fault", str(error), _CAMERA),
             Check("Light level", "not checked", "No picture."),
         ]
     rate_hz = (len(frames) - 1) / (frames[-1].time_s - frames[0].time_s)
@@ -56,10 +65,12 @@ def check_camera(camera: Camera) -> list[Check]:
     finding = f"{width}×{height} at {rate_hz:.0f} frames a second."
     brightness = f"Brightness {level:.0f} of 255."
     return [
-        Check("Camera", "good" if rate_hz >= ENOUGH_RATE_HZ else "warning", finding),
+        Check("Camera", "good", finding)
+        if rate_hz >= ENOUGH_RATE_HZ
+        else Check("Camera", "warning", f"{finding} That is slow.", _SLOW_CAMERA),
         Check("Light level", "good", brightness)
         if level >= DARK_LEVEL
-        else Check("Light level", "warning", f"{brightness} Turn on a light for tests."),
+        else Check("Light level", "warning", brightness, "Turn on a light for tests."),
     ]
 
 
@@ -71,29 +82,32 @@ def check_pose() -> Check:
         with PoseWorkers() as workers:
             done = [(time.monotonic(), pose.seen) for pose in track_person(frames, workers)][10:]
     except StepwellError as error:
-        return Check("Pose speed", "fault", str(error))
+        return Check("Pose speed", "fault", str(error), _INSTALL)
     if not any(seen for _, seen in done):
-        return Check(
-            "Pose speed", "fault", "The model did not find the test figure. Install again."
-        )
+        return Check("Pose speed", "fault", "The model did not find the test figure.", _INSTALL)
     rate_hz = (len(done) - 1) / (done[-1][0] - done[0][0])
     finding = f"{rate_hz:.0f} frames a second."
     if rate_hz >= BASE_RATE_HZ:
         return Check("Pose speed", "good", finding)
     verdict: Literal["warning", "fault"] = "warning" if rate_hz >= LEAST_RATE_HZ else "fault"
-    advice = "Scores will be less exact. Check the power supply and the cooling."
-    return Check("Pose speed", verdict, f"{finding} {advice}")
+    action = "Use the official power supply, and give the device air or a heat sink."
+    return Check("Pose speed", verdict, f"{finding} Scores will be less exact.", action)
 
 
 def check_button(panel: Panel | None, problem: str | None = None) -> Check:
     if problem:
-        return Check("Button", "fault", problem)
+        return Check("Button", "fault", problem, _PINS)
     if panel is None:
         return Check("Button", "not checked", "This machine has no pins. Use the page's button.")
     if panel.button is None:
         return Check("Button", "not checked", "The settings say that none is fitted.")
     if panel.is_pressed:
-        return Check("Button", "warning", "It reads as held down. Check its wiring.")
+        return Check(
+            "Button",
+            "warning",
+            "It reads as held down.",
+            "Free it if it is stuck, or else check its wires.",
+        )
     return Check("Button", "good", "Its pins are ready, and it reads as released.")
 
 
@@ -102,29 +116,40 @@ def check_sound(config: VoiceConfig, sound: Sound | None = None) -> Check:
         return Check("Sound", "not checked", "Speech is switched off in the settings.")
     if not shutil.which("aplay"):
         return Check(
-            "Sound", "warning", "A program is missing: sudo apt install alsa-utils espeak-ng"
+            "Sound",
+            "warning",
+            "A program is missing.",
+            "Run: sudo apt install alsa-utils espeak-ng",
         )
     with Speech.for_a_moment(config, sound or Sound()) as speech:
         speech.say(Say.SOUND_CHECK())
         speech.wait()
     if speech.problem:
-        return Check("Sound", "warning", f"{speech.problem} The light and buzzer still guide.")
+        return Check(
+            "Sound", "warning", f"{speech.problem} The light and buzzer still guide.", _SPEAKER
+        )
     if speech.phrases.problem or not Diction.of(config).piper_model:
         why = speech.phrases.problem or "No Piper voice is chosen."
-        return Check("Sound", "warning", f"{why} espeak-ng spoke, which is harder to understand.")
+        return Check(
+            "Sound", "warning", f"{why} espeak-ng spoke, which is harder to understand.", _PIPER
+        )
     return Check("Sound", "good", "It spoke a sentence. If you heard nothing, check the volume.")
 
 
 def check_system(folder: Path) -> Iterator[Check]:
     free = free_bytes(folder)
-    yield Check(
-        "Disk",
-        "good" if free >= LOW_DISK_BYTES else "warning" if free >= MIN_FREE_BYTES else "fault",
-        f"{free / MB / 1000:.1f} GB free.",
-    )
-    now = f"It reads {clock.now().astimezone():%Y-%m-%d %H:%M}"
+    room = f"{free / MB / 1000:.1f} GB free."
+    if free >= LOW_DISK_BYTES:
+        yield Check("Disk", "good", room)
+    else:
+        yield Check(
+            "Disk", "warning" if free >= MIN_FREE_BYTES else "fault", room, HOW_TO_MAKE_ROOM
+        )
+    now = f"It reads {clock.now():%Y-%m-%d %H:%M}"
     if clock.is_doubtful(clock.now()):
-        yield Check("Clock", "warning", f"{now}, unconfirmed. Dates are marked as doubtful.")
+        yield Check(
+            "Clock", "warning", f"{now}, unconfirmed. Dates are marked as doubtful.", _CLOCK
+        )
     else:
         yield Check("Clock", "good", f"{now}.")
     yield _check_temperature()
@@ -137,7 +162,7 @@ def _check_temperature() -> Check:
     except (OSError, ValueError):
         return Check("Temperature", "not checked", "This machine reports none.")
     if celsius >= HOT_C:
-        return Check("Temperature", "warning", f"{celsius:.0f} °C. Give it air, or a heat sink.")
+        return Check("Temperature", "warning", f"{celsius:.0f} °C.", "Give it air, or a heat sink.")
     return Check("Temperature", "good", f"{celsius:.0f} °C.")
 
 
@@ -149,9 +174,7 @@ def _check_power() -> Check:
         return Check("Power", "not checked", "Only a Raspberry Pi reports this.")
     flags, advice = int(answer.split("=")[1], 16), "Use the official power supply."
     if flags & _UNDER_VOLTAGE_NOW:
-        return Check("Power", "fault", f"The voltage is too low. {advice}")
+        return Check("Power", "fault", "The voltage is too low.", advice)
     if flags & _UNDER_VOLTAGE_EARLIER:
-        return Check(
-            "Power", "warning", f"The voltage has dipped since it was plugged in. {advice}"
-        )
+        return Check("Power", "warning", "The voltage has dipped since it was plugged in.", advice)
     return Check("Power", "good", "No dip in voltage since it was plugged in.")

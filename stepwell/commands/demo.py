@@ -7,6 +7,7 @@ import click
 from analysis.catalogue import BUTTON_TEST
 from analysis.errors import BadInput, StepwellError
 from analysis.pose.workers import PoseWorkers
+from analysis.result import to_json
 from device.appliance import Appliance
 from device.config import Config, WebConfig, default_data_folder
 from device.hardware.panel import NoPanel
@@ -71,14 +72,15 @@ def _run_once(store: Store, as_json: bool, max_pose_fps: float) -> int:
     finally:
         appliance.close()
     entry = store.results.get(appliance.status.result_id or 0)
-    if entry is None or camera.rehearsal is None:
+    details = entry and store.results.details(entry)
+    if entry is None or details is None or camera.rehearsal is None:
         raise StepwellError(appliance.status.message)
     truth = camera.rehearsal.truth
     if as_json:
-        print_json(store.results.stored_json(entry)["result"] | truth | {"simulated": True})
+        print_json(to_json(details.result) | truth | {"simulated": True})
         return UNSCORABLE if entry.score is None else SCORED
     lines = [f"{name.replace('_', ' ').capitalize()}: {value}" for name, value in truth.items()]
-    return show(store.results.details(entry).result, False, lambda r: describe_step_test(r) + lines)
+    return show(details.result, False, lambda r: describe_step_test(r) + lines)
 
 
 def _free_port() -> int:

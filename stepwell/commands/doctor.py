@@ -33,7 +33,8 @@ def command(
     if as_json:
         print_json({"checks": checks})
     else:
-        click.echo("\n".join(f"{one.part:12}{one.verdict:13}{one.finding}" for one in checks))
+        for one in checks:
+            click.echo(f"{one.part:12}{one.verdict:13}{one.finding} {one.action}".rstrip())
     return UNSCORABLE if any(check.verdict == "fault" for check in checks) else SCORED
 
 

@@ -1,4 +1,3 @@
-import unicodedata
 from pathlib import Path
 
 import click
@@ -6,7 +5,7 @@ import click
 from analysis.errors import BadInput
 from device.store import Store, export
 from device.store.fhir import as_fhir
-from device.store.people import Person
+from device.store.people import Person, name_key
 from stepwell.options import data_option
 
 
@@ -33,15 +32,17 @@ def command(
         else:
             table = export.events_as_csv(store, events) if notes else export.as_csv(store, entries)
             click.echo(table, nl=False)
+        for lost, what in (("results", "Result"), ("events", "Dated note")):
+            for number in store.database.damage.ids(lost):
+                click.echo(f"{what} {number} is damaged, and is left out.", err=True)
+        for number in store.database.damage.ids("details"):
+            click.echo(f"Result {number} has its score, but its details are damaged.", err=True)
 
 
 def _find(store: Store, typed: str) -> Person:
-    def plain(name: object) -> list[str]:
-        return unicodedata.normalize("NFKC", str(name)).casefold().split()
-
     people = store.people.all()
-    found = [one for one in people if plain(one.name) == plain(typed)]
-    found += [one for one in people if plain(one.id) == plain(typed)]
+    found = [one for one in people if name_key(one.name) == name_key(typed)]
+    found += [one for one in people if str(one.id) == name_key(typed)]
     if not found:
         known = ", ".join(f"{one.name} ({one.id})" for one in people) or "nobody"
         raise BadInput(f"Nobody is called '{typed}'. {store.folder} knows {known}.")

@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from stepwell.validation.studies import as_markdown, replace_table
-from tests.benchmarks import appliance, files, pages
+from tests.benchmarks import appliance, files, kills, pages
 from tests.support import ROOT
 
 BENCHMARKS = {
@@ -23,6 +23,7 @@ BENCHMARKS = {
     "many-tests": appliance.many_tests,
     "watchers": pages.watchers,
     "history": pages.history,
+    "kills": kills.kills,
 }
 
 if __name__ == "__main__":

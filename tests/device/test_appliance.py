@@ -17,7 +17,7 @@ from device.hardware.panel import Cue
 from device.hardware.played_camera import FileCamera
 from device.history import corrections
 from device.session import activity, machine, preparation
-from device.session.events import SetUpWanted, Signal, Stage
+from device.session.events import SetUpWanted, Signal, Stage, Start
 from device.store.people import Person
 from device.system import clock
 from tests.bench import Bench
@@ -260,7 +260,7 @@ def test_a_session_gives_its_activities_in_turn(bench, monkeypatch):
 
 def test_a_visitors_try_is_nobodys_and_the_next_press_is_the_persons_again(bench):
     bench.store.people.choose(bench.store.people.save(Person("A")).id)
-    bench.appliance.start(BUTTON_TEST, for_a_visitor=True)
+    bench.appliance.send(Start((BUTTON_TEST,), person_id=None))
     assert bench.finish()[0].person_id is None
     assert "for a guest" in bench.voice.said[0]
     bench.appliance.start(BUTTON_TEST)

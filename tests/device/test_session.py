@@ -117,13 +117,19 @@ def test_what_a_press_does(home, state, then):
 
 def test_tapping_twice_starts_once_but_still_answers(home):
     assert home.after(PRESS, 1, PRESS, 2, PRESS) is State.PREPARING
-    assert home.after(Signal.WENT, FALL, FAILED, PRESS, PRESS) is State.RESULT
+    assert home.after(Signal.WENT, FALL, FAILED, 1, PRESS, 2, PRESS) is State.RESULT
     assert (home.answers, home.voice.said[-1]) == ([False, True], Say.GLAD())
+
+
+@pytest.mark.parametrize("taps", [[FALL, PRESS, 1, PRESS], [PRESS, FALL, 1, PRESS, 1, PRESS]])
+def test_a_press_that_was_meant_as_a_stop_is_no_answer(home, taps):
+    assert home.after(*TESTING, 30, *taps) is State.ALERTED
+    assert home.after(1, 1, PRESS) is State.REASSURED
 
 
 @pytest.mark.parametrize("state", UNANSWERED)
 @pytest.mark.parametrize(
-    "event", [Signal.STOP, Signal.HOLD, SetUpWanted(STEPS), Advanced(Status())]
+    "event", [Signal.STOP, Signal.HOLD, Start((STEPS,)), SetUpWanted(STEPS), Advanced(Status())]
 )
 def test_a_late_stop_is_no_answer_and_nor_is_anything_else_that_was_not_meant(home, state, event):
     assert home.after(*TO_REACH[state], event) is state
@@ -203,7 +209,7 @@ def test_activities_follow_one_another_after_a_rest(home):
 
 @pytest.mark.parametrize(
     "events",
-    [[FAILED], [Signal.STOP, SCORED], [SCORED, Signal.STOP], [SCORED, FALL, SCORED, PRESS]],
+    [[FAILED], [Signal.STOP, SCORED], [SCORED, Signal.STOP], [SCORED, FALL, SCORED, 3, PRESS]],
 )
 def test_a_failure_a_stop_or_a_fall_ends_the_whole_session(home, events):
     assert (

@@ -1,3 +1,4 @@
+import time
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,7 @@ from device.hardware.panel import Cue
 from device.hardware.played_camera import FileCamera
 from device.history import corrections
 from device.session.events import Stage
+from device.session.machine import SAME_PRESS_S
 from stepwell.validation import falls
 from tests.bench import Bench, falling
 from tests.support import real, short_march, slow, wait_for
@@ -52,6 +54,7 @@ def test_a_press_means_all_right(bench):
     bench.camera.scene, bench.camera.view = falling()
     bench.appliance.press()
     wait_for(lambda: bench.appliance.status.state == Stage.CHECKING)
+    time.sleep(SAME_PRESS_S)  # To hear the question.
     bench.appliance.press()
     _, result = bench.finish()
     assert (result.status, result.reason, result.warnings) == (

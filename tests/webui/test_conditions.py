@@ -111,7 +111,7 @@ def test_they_default_to_the_persons_last_and_a_place_stays_with_its_test(store,
 
 
 @pytest.mark.parametrize(
-    "typed", [{"seat_cm": "18 in"}, {"seat_cm": "0.46"}, {"course_m": "10 ft"}]
+    "typed", [{"seat_cm": "46 in"}, {"seat_cm": "0.46"}, {"course_m": "3 yards"}]
 )
 def test_a_bad_length_saves_nothing(store, phone, typed):
     add(store, 1, up_and_go(12), days=1)

@@ -19,7 +19,7 @@ from device.history import corrections
 from device.store import Store, export
 from device.store.entries import Scored
 from device.store.people import Person
-from tests.device.store.samples import review_all, write_format1
+from tests.device.store.samples import restore_from, review_all, write_format1
 from tests.support import filmed, real, scored_march
 from tests.website import Site
 
@@ -107,7 +107,7 @@ def by_gyroscope(mark):
 
 @pytest.mark.parametrize("scored", [by_camera, by_gyroscope])
 def test_the_new_mark_is_no_change_in_the_person(store, phone, tmp_path, scored):
-    store.backups.restore(write_format1(tmp_path / "old.db", [scored(0.5)] * 3))
+    restore_from(store, write_format1(tmp_path / "old.db", [scored(0.5)] * 3))
     with store.database.transaction() as db:
         db.execute("UPDATE results SET method = 4")
     for _ in range(3):

@@ -16,6 +16,7 @@ from tests.device.store.samples import (
     REASON,
     now_refused,
     ranged,
+    restore_from,
     review_all,
     without_landmarks,
     write_format1,
@@ -42,8 +43,8 @@ def add(store):
 
 @pytest.fixture
 def upgrade(store, tmp_path):
-    return lambda *results, **when: store.backups.restore(
-        write_format1(tmp_path / "old.db", results, **when)
+    return lambda *results, **when: restore_from(
+        store, write_format1(tmp_path / "old.db", results, **when)
     )
 
 

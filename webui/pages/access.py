@@ -8,6 +8,7 @@ from device.store.phones import INVITE_LIFE_S
 from device.system.network import base_url
 from webui.context import device, go_to, store
 from webui.security import sign_in
+from webui.taps import Facts, about
 
 pages = Blueprint("access", __name__)
 
@@ -19,9 +20,21 @@ _KINDS = {
     "Macintosh": "Mac or iPad",
     "Windows": "Windows computer",
 }
+# In this order, since each browser also gives the names of older ones.
+_BROWSERS = {
+    "; wv)": "An app",
+    "SamsungBrowser": "Samsung Internet",
+    "Edg": "Edge",
+    "Firefox": "Firefox",
+    "FxiOS": "Firefox",
+    "Chrome": "Chrome",
+    "CriOS": "Chrome",
+    "Safari": "Safari",
+}
 
 
 @pages.route("/connect", methods=["GET", "POST"])
+@about()
 def connect() -> ResponseReturnValue:
     if g.phone:
         return go_to("tests.home")
@@ -29,7 +42,7 @@ def connect() -> ResponseReturnValue:
         return render_template("connect.html")
     _limit_attempts()
     if device().appliance.idle.pairing.claim():
-        return _welcome()
+        return _welcome(store().phones.connect(_phone_name(), request.remote_addr))
     return _refuse("The device is not waiting for a phone. Hold its button for 5 seconds first.")
 
 
@@ -40,8 +53,8 @@ def accept_invite(token: str) -> ResponseReturnValue:
     if g.phone or request.method == "HEAD" or any(name in agent for name in _PREVIEWERS):
         return go_to("tests.home")
     _limit_attempts()
-    if store().phones.use_invite(token, request.remote_addr):
-        return _welcome()
+    if secret := store().phones.accept_invite(token, _phone_name(), request.remote_addr):
+        return _welcome(secret)
     return _refuse("That link has been used, or is too old. Ask for a new one, or use the button.")
 
 
@@ -51,18 +64,23 @@ def phones() -> str:
 
 
 @pages.post("/phones/invite")
+@about(page="access.phones")
 def invite() -> str:
-    path = url_for("access.accept_invite", token=store().phones.invite())
+    path = url_for("access.accept_invite", token=store().phones.invite(g.phone))
     # Some Android phones cannot find stepwell.local, and no other phone can find localhost.
     link = base_url(device().config.web.host, int(request.environ["SERVER_PORT"])) + path
     code = segno.make(link).svg_inline(omitsize=True, dark="#000", light="#fff", border=4)
     return render_template("invite.html", link=link, code=code, minutes=INVITE_LIFE_S // 60)
 
 
+def _which_phone(phone_id: int) -> Facts:
+    phone = next((one for one in store().phones.all() if one.id == phone_id), None) or abort(404)
+    return {"connected_at": phone.connected_at}
+
+
 @pages.post("/phones/<int:phone_id>/remove")
+@about(_which_phone, page="access.phones")
 def remove(phone_id: int) -> ResponseReturnValue:
-    if phone_id not in [phone.id for phone in store().phones.all()]:
-        abort(404)
     store().phones.remove(phone_id)
     flash("That phone is no longer connected.")
     return go_to("access.connect" if phone_id == g.phone.id else "access.phones")
@@ -73,9 +91,17 @@ def _limit_attempts() -> None:
         abort(429)
 
 
-def _welcome() -> ResponseReturnValue:
+def _phone_name() -> str:
     agent = request.headers.get("User-Agent", "")
-    sign_in(next((name for word, name in _KINDS.items() if word in agent), "Phone or computer"))
+    kind, browser = (
+        next((name for word, name in names.items() if word in agent), None)
+        for names in (_KINDS, _BROWSERS)
+    )
+    return " on ".join(filter(None, [browser, kind])) or "Phone or computer"
+
+
+def _welcome(secret: str) -> ResponseReturnValue:
+    sign_in(secret)
     return go_to("tests.home")
 
 

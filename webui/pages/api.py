@@ -8,7 +8,8 @@ from flask.typing import ResponseReturnValue
 from analysis.landmarks import HIPS, LEFT_LIMBS, RIGHT_LIMBS, SHOULDERS, Joint
 from device.session.events import SetUpWanted
 from device.store import export
-from webui.context import device, find_entry, find_test, store
+from webui.context import device, find_details, find_entry, find_test, store
+from webui.taps import about, shown_for
 
 pages = Blueprint("api", __name__)
 
@@ -29,6 +30,8 @@ def status() -> Response:
         in_test=now.state.in_test,
         result_url=result_url,
         said=appliance.voice.said,
+        run_id=appliance.run_id,
+        notice_shown=shown_for(url_for("tests.clear_notice")),  # First, so it is never the newer.
         notice=appliance.alarm.notice(),
     )
 
@@ -43,7 +46,7 @@ def replay(result_id: int) -> Response:
     """The stick figure's points in whole pixels, with null for a frame without the person."""
     entry = find_entry(result_id)
     pose = store().results.landmarks(entry) or abort(404)
-    span_s = entry.kind.span_s(store().results.details(entry).result) or pose.times_s[[0, -1]]
+    span_s = entry.kind.span_s(find_details(entry).result) or pose.times_s[[0, -1]]
     pose = pose.select((pose.times_s >= span_s[0] - 0.5) & (pose.times_s <= span_s[1] + 0.5))
     lines = [LEFT_LIMBS, RIGHT_LIMBS, SHOULDERS, HIPS, [Joint.LEFT_EAR, Joint.RIGHT_EAR]]
     frames = [
@@ -56,6 +59,7 @@ def replay(result_id: int) -> Response:
 
 
 @pages.post("/api/set-up/<key>")
+@about()
 def keep_setting_up(key: str) -> Response:
     device().appliance.send(SetUpWanted(find_test(key)))
     return status()

@@ -13,13 +13,24 @@ from device.history.recorded_conditions import (
 )
 from device.store.conditions import CHOICES, in_words
 from device.store.entries import Entry
-from webui.context import find_entry, go_to, store
+from webui.context import find_entry, go_to, store, which_result
 from webui.forms import Form
+from webui.taps import Facts, about
 
 pages = Blueprint("conditions", __name__, url_prefix="/results/<int:result_id>/conditions")
 
 
+def _recorded(result_id: int) -> Facts:
+    entry = find_entry(result_id)
+    return which_result(entry) | entry.conditions.recorded
+
+
+def _unrecorded(result_id: int) -> Facts:
+    return {**_recorded(result_id), "asked": unrecorded_earlier(store(), find_entry(result_id))}
+
+
 @pages.route("", methods=["GET", "POST"])
+@about(_recorded)
 def edit(result_id: int) -> ResponseReturnValue:
     entry = find_entry(result_id)
     form = Form(entry.conditions.recorded | request.form.to_dict())
@@ -35,6 +46,7 @@ def edit(result_id: int) -> ResponseReturnValue:
 
 
 @pages.route("/earlier", methods=["GET", "POST"])
+@about(_unrecorded)
 def earlier(result_id: int) -> ResponseReturnValue:
     """The first record of a stick says nothing of whether the tests before it had a frame."""
     entry = find_entry(result_id)

@@ -20,14 +20,20 @@ from webui.context import (
     find_person_or_guest,
     find_test,
     go_to,
+    since_restore,
     store,
+    which_person,
 )
 from webui.forms import Form
+from webui.taps import Facts, about, uuid_of_tap
 
 pages = Blueprint("entries", __name__)
 
+_SENT_BEFORE = "That recording had been sent already. This is its result, and it counts once."
+
 
 @pages.route("/people/<int:person_id>/clinic", methods=["GET", "POST"])
+@about(which_person)
 def clinic(person_id: int) -> ResponseReturnValue:
     person = find_person(person_id)
     tests = {key: test for key, test in TESTS.items() if test.score_field}
@@ -36,27 +42,36 @@ def clinic(person_id: int) -> ResponseReturnValue:
         test = tests.get(form.values["test"]) or abort(404)
         score, day, note = form.score(test), form.day(required=True), form.note()
         if score is not None and day and not form.errors:
-            result_id = corrections.add_clinic_score(store(), person, test, score, day, note)
+            result_id = corrections.add_clinic_score(
+                store(), person, test, score, day, note, uuid_of_tap()
+            )
             return go_to("results.show", "Saved.", result_id=result_id)
     options = [(key, f"{test.title}, in {test.unit}") for key, test in tests.items()]
     return form.page("clinic.html", person=person, options=options)
 
 
 @pages.route("/people/<int:person_id>/notes", methods=["GET", "POST"])
+@about(which_person)
 def new_event(person_id: int) -> ResponseReturnValue:
-    return _edit(Event(person_id, clock.now().astimezone().date(), kind=""))
+    return _edit(Event(person_id, clock.now().date(), kind="", uuid=uuid_of_tap()))
+
+
+def _stored(event_id: int) -> Facts:
+    return vars(store().events.get(event_id) or abort(404))
 
 
 @pages.route("/notes/<int:event_id>", methods=["GET", "POST"])
+@about(_stored)
 def event(event_id: int) -> ResponseReturnValue:
     return _edit(store().events.get(event_id) or abort(404))
 
 
 @pages.route("/notes/<int:event_id>/delete", methods=["GET", "POST"])
+@about(_stored)
 def delete_event(event_id: int) -> ResponseReturnValue:
     event = store().events.get(event_id) or abort(404)
     if request.method == "POST":
-        store().delete_event(event_id)
+        store().deletions.of_event(event_id)
         return _back_to_history(event, "The note has been deleted.")
     return render_template("event_delete.html", event=event, person=find_person(event.person_id))
 
@@ -81,6 +96,7 @@ def _back_to_history(event: Event, message: str) -> ResponseReturnValue:
 
 
 @pages.route("/upload", methods=["GET", "POST"])
+@about(since_restore)
 def upload() -> ResponseReturnValue:
     current = store().people.current()
     form = Form({"person": current.id if current else GUEST_ID, "test": button_test(current).key})
@@ -98,15 +114,25 @@ def upload() -> ResponseReturnValue:
                 return go_to(".wait_for_upload", key=key)
         except BadInput as error:
             form.errors["recording"] = str(error)
-    return form.page("upload.html", people=store().people.all(), limit_mb=MAX_UPLOAD_BYTES // MB)
+    return _upload_page("upload.html", form)
 
 
 @pages.get("/upload/<key>")
 def wait_for_upload(key: str) -> ResponseReturnValue:
     batch = device().uploads.get(key) or abort(404)
-    if len(batch) == 1 and batch[0].result_id:
-        return go_to("results.show", result_id=batch[0].result_id)
     # Copies, since the scoring goes on while the page is made.
     copies = list(map(dataclasses.replace, batch))
-    uploads = [(one, store().results.get(one.result_id or 0)) for one in copies]
-    return render_template("upload_wait.html", uploads=uploads, key=key)
+    for one, copy in zip(batch, copies, strict=True):
+        one.is_seen = copy.done
+    uploads, first = [(one, store().results.get(one.result_id or 0)) for one in copies], copies[0]
+    if len(batch) == 1 and uploads[0][1]:
+        return go_to("results.show", _SENT_BEFORE * first.is_repeat, result_id=first.result_id)
+    person_id = first.person.id if first.person else GUEST_ID
+    form = Form({"person": person_id, "test": first.test.key, "day": first.day})
+    return _upload_page(
+        "upload_wait.html", form, uploads=uploads, key=key, sent_before=_SENT_BEFORE
+    )
+
+
+def _upload_page(template: str, form: Form, **more: object) -> ResponseReturnValue:
+    return form.page(template, people=store().people.all(), limit_mb=MAX_UPLOAD_BYTES // MB, **more)

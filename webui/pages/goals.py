@@ -10,19 +10,26 @@ from device.history.goals import meets
 from device.history.standing import summarise
 from device.store.people import Goal, Person
 from device.system import clock
-from webui.context import find_person, find_test, go_to, store
+from webui.context import find_person, find_test, go_to, store, which_person
 from webui.forms import Form
+from webui.taps import Facts, about
 
 pages = Blueprint("goals", __name__)
 
 _FURTHEST = timedelta(days=5 * 365)
 
 
+def _stored(person_id: int, key: str) -> Facts:
+    test, goal = find_test(key), find_person(person_id).goal_for(key)
+    fields = {"score": test.format(goal.target), "day": goal.by} if goal else {}
+    return which_person(person_id) | fields
+
+
 @pages.route("/people/<int:person_id>/goals/<key>", methods=["GET", "POST"])
+@about(_stored)
 def edit(person_id: int, key: str) -> ResponseReturnValue:
     person, test = find_person(person_id), find_test(key)
-    goal = person.goal_for(key)
-    form = Form({"score": test.format(goal.target), "day": goal.by} if goal else {})
+    goal, form = person.goal_for(key), Form(_stored(person_id, key))
     if request.method == "POST":
         form = Form(request.form)
         wanted = None if "remove" in form.values else _read_goal(form, person, key)
@@ -38,7 +45,7 @@ def _read_goal(form: Form, person: Person, key: str) -> Goal | None:
     target, by = form.score(test), form.day(required=True, ahead=True)
     if target is None or by is None:
         return None
-    today = now.astimezone().date()
+    today = now.date()
     if not (today <= by <= today + _FURTHEST or (before and by == before.by)):
         form.errors["day"] = "Give a day from today on, within five years."
     if before and before.target == target:  # A new date does not undo reaching it.

@@ -8,7 +8,7 @@ from flask import Blueprint, Response, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.charts import Chart
-from device.history.called_off import unexplained
+from device.history.called_off import find_called_off
 from device.history.record import Period, find_outcomes, find_record, newest_first, placed_s
 from device.history.standing import most_urgent_first, summarise, summarise_all
 from device.history.trends import LONG_GAP, Trend
@@ -45,7 +45,7 @@ def overview() -> str:
         well=[one for one in people if not one.urgency],
         guests=guests,
         events=[event for event in store().events.all() if event.day >= since],
-        called_off=unexplained(store()),
+        called_off=find_called_off(store()),
         people=store().people.all(),
         notices=store().database.notices(),
     )
@@ -93,7 +93,7 @@ def report(person_id: int) -> ResponseReturnValue:
         **facts,
         text=render_template("report.txt", **facts),
         record=find_record(store(), person, period),
-        result_of=lambda entry: store().results.details(entry).result,
+        result_of=lambda entry: (found := store().results.details(entry)) and found.result,
     )
 
 
@@ -108,7 +108,7 @@ def report_text(person_id: int) -> ResponseReturnValue:
 
 
 def _report(person: Person, period: Period) -> dict[str, Any]:
-    summary = summarise(store(), person, period.end)
+    summary = summarise(store(), person, period.end(store().results.of(person.id)))
     return {
         "person": person,
         "period": period,

@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from flask import Blueprint, Response, flash, render_template, request
+from flask import Blueprint, Response, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.errors import BadInput
@@ -11,21 +11,28 @@ from device.hardware.sound import Sound, find_speakers
 from device.session.announcer import chosen_sound
 from device.system import clock, doctor, host
 from device.system.log import read_log
-from webui.context import BUSY, device, go_to, installed, store
+from webui.context import BUSY, CALLING, device, go_to, installed, store
 from webui.forms import Form
 from webui.pages.data import download
+from webui.taps import Facts, about
 
 pages = Blueprint("machine", __name__)
 
 CHECK_WAIT_S = 60.0
+_RESTARTED = "The device has restarted since that page was shown, so nothing more was done."
 
 VOLUMES_DB = {"0": "Loudest", "-6": "Loud", "-12": "Medium", "-20": "Quiet"}
 SPEEDS = {"0.85": "Slower", "1.0": "Usual", "1.2": "Quicker"}
 
 
-@pages.route("/clock", methods=["GET", "POST"])
-def time() -> ResponseReturnValue:
+def _zone() -> Facts:
     installed()
+    return {"zone": host.time_zone()}
+
+
+@pages.route("/clock", methods=["GET", "POST"])
+@about(_zone)
+def time() -> ResponseReturnValue:
     form = Form(request.form)
     if request.method == "POST":
         field = "zone" if "zone" in form.values else "seconds"
@@ -56,6 +63,7 @@ def _set_clock(typed: str) -> None:
 
 
 @pages.route("/power", methods=["GET", "POST"])
+@about(lambda: {"start": device().start_id}, stale=_RESTARTED)
 def power() -> ResponseReturnValue:
     installed()
     wish, appliance = request.form.get("wish"), device().appliance
@@ -75,6 +83,7 @@ def log() -> Response:
 
 
 @pages.route("/voice", methods=["GET", "POST"])
+@about(lambda: dataclasses.asdict(chosen_sound(store())))
 def voice() -> ResponseReturnValue:
     appliance, sound = device().appliance, chosen_sound(store())
     speakers = {"": "Automatic"} | {one.key: one.name for one in find_speakers()}
@@ -102,12 +111,16 @@ def more() -> str:
 
 
 @pages.route("/device", methods=["GET", "POST"])
+@about()
 def status() -> str:
     checks, appliance = _quick_checks(), device().appliance
-    if request.method == "POST" and appliance.busy:
-        flash(BUSY)
-    elif request.method == "POST":
-        camera = appliance.lend_camera(doctor.check_camera).result(CHECK_WAIT_S)
+    if request.method == "POST":
+        if appliance.busy or appliance.is_calling:
+            raise BadInput(BUSY if appliance.busy else CALLING)
+        try:
+            camera = appliance.lend_camera(doctor.check_camera).result(CHECK_WAIT_S)
+        except TimeoutError:
+            raise BadInput("The camera is in use. Close its set-up page, and try again.") from None
         sound = doctor.check_sound(device().config.voice, chosen_sound(store()))
         checks = [*camera, doctor.check_pose(), sound, *checks]
     return render_template("device.html", checks=checks)

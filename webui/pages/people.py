@@ -9,10 +9,20 @@ from analysis.catalogue import TESTS
 from analysis.result import Sex
 from analysis.step_test.settings import STANDARD_MARK_THIGHS
 from device.history.corrections import review_at_their_mark, update_person
-from device.store.people import Person
+from device.store.people import Person, name_key
 from device.system import clock
-from webui.context import device, find_person, find_person_or_guest, find_unreviewed, go_to, store
+from webui.context import (
+    device,
+    find_person,
+    find_person_or_guest,
+    find_unreviewed,
+    go_to,
+    since_restore,
+    store,
+    which_person,
+)
 from webui.forms import Form
+from webui.taps import Facts, about, uuid_of_tap
 
 pages = Blueprint("people", __name__)
 
@@ -34,6 +44,7 @@ def everyone() -> str:
 
 
 @pages.post("/people/choose")
+@about(since_restore, page="people.everyone")
 def choose() -> ResponseReturnValue:
     person = find_person_or_guest(request.form.get("person", type=int))
     store().people.choose(person.id if person else None)
@@ -41,31 +52,38 @@ def choose() -> ResponseReturnValue:
 
 
 @pages.route("/people/new", methods=["GET", "POST"])
+@about()
 def new() -> ResponseReturnValue:
     form = Form(request.form)
-    if request.method == "POST" and (person := _read_person(form, None)):
+    if request.method == "POST" and (person := _read_person(form, Person("", uuid=uuid_of_tap()))):
         store().people.choose(store().people.save(person).id)
         device().appliance.voice.prepare(store())
         return go_to("tests.how", key=person.button_key)
     return _show_form(form, None)
 
 
+def _stored(person_id: int) -> Facts:
+    person = find_person(person_id)
+    return which_person(person_id) | {
+        "name": person.name,
+        "birth_year": person.birth_year,
+        "sex": person.sex,
+        "height": person.height_m and f"{100 * person.height_m:.0f} cm",
+        "mark": round(100 * person.mark_thighs),
+        "test": person.button_key,
+        "norms": "yes" if person.wants_norms else "no",
+        **dict.fromkeys(person.safety_concerns, "yes"),
+    }
+
+
 @pages.route("/people/<int:person_id>", methods=["GET", "POST"])
+@about(_stored)
 def edit(person_id: int) -> ResponseReturnValue:
     person = find_person(person_id)
     if request.method != "POST":
-        stored: dict[str, object] = {
-            "name": person.name,
-            "birth_year": person.birth_year,
-            "sex": person.sex,
-        }
-        stored |= {"height": person.height_m and f"{100 * person.height_m:.0f} cm"}
-        stored |= {"mark": round(100 * person.mark_thighs), "test": person.button_key}
-        stored |= {"norms": "yes" if person.wants_norms else "no"}
-        ticks = dict.fromkeys(person.safety_concerns, "yes")
-        return _show_form(Form(stored | ticks), person)
+        return _show_form(Form(_stored(person_id)), person)
     form = Form(request.form)
-    if changed := _read_person(form, person_id):
+    if changed := _read_person(form, person):
         update_person(store(), changed)
         device().appliance.voice.prepare(store())
         if changed.mark_thighs != person.mark_thighs and find_unreviewed(changed):
@@ -75,6 +93,7 @@ def edit(person_id: int) -> ResponseReturnValue:
 
 
 @pages.route("/people/<int:person_id>/review", methods=["GET", "POST"])
+@about(lambda person_id: which_person(person_id) | {"mark": find_person(person_id).mark_thighs})
 def review(person_id: int) -> ResponseReturnValue:
     """Their whole history, at their present mark."""
     person = find_person(person_id)
@@ -86,11 +105,20 @@ def review(person_id: int) -> ResponseReturnValue:
     return go_to("history.show", message if started else None, person_id=person_id, key=key)
 
 
+def _belongings(person_id: int) -> Facts:
+    return which_person(person_id) | {
+        "name": find_person(person_id).name,
+        "results": [entry.uuid for entry in store().results.of(person_id)],
+        "events": store().events.of(person_id),
+    }
+
+
 @pages.route("/people/<int:person_id>/delete", methods=["GET", "POST"])
+@about(_belongings)
 def delete(person_id: int) -> ResponseReturnValue:
     person = find_person(person_id)
     if request.method == "POST":
-        store().delete_person(person_id)
+        store().deletions.of_person(person_id)
         device().appliance.voice.prepare(store())
         flash("That person, with all their results and notes, has been deleted.")
         return go_to("people.everyone")
@@ -102,15 +130,16 @@ def delete(person_id: int) -> ResponseReturnValue:
     )
 
 
-def _read_person(form: Form, person_id: int | None) -> Person | None:
-    name, year = form.text("name", 40, required="Type a name."), clock.now().year
-    if any(
-        p.name.casefold() == name.casefold() and p.id != person_id for p in store().people.all()
-    ):
+def _read_person(form: Form, before: Person) -> Person | None:
+    name, year = form.text("name", 40), clock.now().year
+    taken = {name_key(one.name) for one in store().people.all() if one.uuid != before.uuid}
+    if not name_key(name):
+        form.errors["name"] = "Type a name."
+    elif name_key(name) in taken - {name_key(before.name)}:
         form.errors["name"] = "Somebody here has this name already. Add an initial."
     advice = f"Give the year as four digits, from {year - 124} to {year - 5}, or leave it empty."
     # A form that lacks the height, the test or the norms leaves them as they are.
-    before, key = store().people.get(person_id) or Person(name), form.values.get("test")
+    key = form.values.get("test")
     person = dataclasses.replace(
         before,
         name=name,
@@ -118,7 +147,6 @@ def _read_person(form: Form, person_id: int | None) -> Person | None:
         sex=_SEXES.get(form.values.get("sex", "")),
         mark_thighs=form.mark() or STANDARD_MARK_THIGHS,
         safety_concerns=tuple(key for key in SAFETY_QUESTIONS if key in form.values),
-        id=person_id,
         height_m=form.height_m() if "height" in form.values else before.height_m,
         button_key=key if key and key in TESTS else before.button_key,
         wants_norms=form.values["norms"] != "no" if "norms" in form.values else before.wants_norms,

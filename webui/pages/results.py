@@ -7,18 +7,34 @@ from analysis.errors import BadInput
 from device.history import corrections
 from device.history.trends import is_held, trend_up_to
 from device.store.entries import EFFORTS, STOP_REASONS, Entry
-from webui.context import GUEST_ID, find_entry, find_person_or_guest, find_unreviewed, go_to, store
+from webui.context import (
+    GUEST_ID,
+    find_details,
+    find_entry,
+    find_person_or_guest,
+    find_unreviewed,
+    go_to,
+    store,
+    which_result,
+)
 from webui.forms import Form
+from webui.taps import Facts, about
 
 pages = Blueprint("results", __name__, url_prefix="/results/<int:result_id>")
 
 _RESCORED = "This is the score with that mark. The original is kept."
 
 
-@pages.route("", methods=["GET", "POST"])
-def show(result_id: int) -> ResponseReturnValue:
+def _answers(result_id: int) -> Facts:
     entry = find_entry(result_id)
-    form = Form({"effort": entry.effort, "note": corrections.whole_note(store(), entry)})
+    answers = {"effort": entry.effort, "note": corrections.whole_note(store(), entry)}
+    return which_result(entry) | answers | {"stopped_for": entry.stopped_for}
+
+
+@pages.route("", methods=["GET", "POST"])
+@about(_answers)
+def show(result_id: int) -> ResponseReturnValue:
+    entry, form = find_entry(result_id), Form(_answers(result_id))
     if request.method == "POST":
         form = Form(form.values | request.form.to_dict())
         answers = {
@@ -27,21 +43,23 @@ def show(result_id: int) -> ResponseReturnValue:
             ),
             "note": form.note(),
         }
-        if (why := form.values.get("stopped_for")) in STOP_REASONS and entry.was_stopped:
-            answers["stopped_for"] = why
+        if (why := request.form.get("stopped_for")) in (*STOP_REASONS, "") and entry.was_stopped:
+            answers["stopped_for"] = why or None
         if not form.errors:
             corrections.annotate(store(), entry, **answers)
             return _back_to(entry.id, "Saved.")
-    details = store().results.details(entry)
-    person = store().people.get(entry.person_id)
-    charts = {}
-    if entry.status != "unscorable" and not entry.at_clinic:
-        charts = entry.kind.charts(details.result, store().results.landmarks(entry))
+    details, pose = store().results.details(entry), store().results.landmarks(entry)
+    person, charts = store().people.get(entry.person_id), {}
+    if details and entry.status != "unscorable" and not entry.at_clinic:
+        charts = entry.kind.charts(details.result, pose)
+    same_file = store().results.of_recording(entry.recording, entry.test)
     return form.page(
         "result.html",
         entry=entry,
         person=person,
         details=details,
+        has_replay=details and pose is not None,
+        also_gave=[one for one in same_file if one.id != entry.id and one.in_trend],
         trend=trend_up_to(store(), person, entry) if person and entry.in_trend else None,
         is_held=person and entry.in_trend and is_held(store(), person, entry),
         to_review=find_unreviewed(person) if entry.original_id else [],
@@ -49,7 +67,20 @@ def show(result_id: int) -> ResponseReturnValue:
     )
 
 
+def _stored(result_id: int) -> Facts:
+    entry = find_entry(result_id)
+    return {
+        "result": entry.uuid,
+        "person": entry.person_id or GUEST_ID,
+        "day": entry.taken_at.date(),
+        "tester_count": entry.tester_count,
+        "score": f"{entry.score:g}" if entry.at_clinic else None,
+        "excluded": "yes" if entry.excluded else "no",
+    }
+
+
 @pages.route("/change", methods=["GET", "POST"])
+@about(_stored)
 def change(result_id: int) -> ResponseReturnValue:
     """One form, so that its one button saves all that is on the page, or nothing."""
     entry, form = find_entry(result_id), Form(request.form)
@@ -71,7 +102,7 @@ def change(result_id: int) -> ResponseReturnValue:
             store().results.update(entry.id, tester_count=count)
             if score is not None:
                 corrections.correct_clinic_score(store(), entry, score)
-            if day != entry.taken_at.astimezone().date() or "date_is_right" in form.values:
+            if day != entry.taken_at.date() or "date_is_right" in form.values:
                 corrections.redate(store(), find_entry(entry.id), day)
             shown_id = (
                 corrections.rescore(store(), find_entry(entry.id), mark) if mark else entry.id
@@ -82,7 +113,17 @@ def change(result_id: int) -> ResponseReturnValue:
     return _back_to(shown_id, f"Saved. {_RESCORED}" if mark else "Saved.")
 
 
+def _verdict(result_id: int) -> Facts:
+    entry = find_entry(result_id)
+    person = store().people.get(entry.person_id)
+    return which_result(entry) | {
+        "confirmed": entry.confirmed,
+        "mark": person and person.mark_thighs,
+    }
+
+
 @pages.post("/confirm")
+@about(_verdict, page="results.show")
 def confirm(result_id: int) -> ResponseReturnValue:
     """The answer to whether a result far outside somebody's own was really theirs."""
     entry = find_entry(result_id)
@@ -96,21 +137,29 @@ def confirm(result_id: int) -> ResponseReturnValue:
 
 
 @pages.post("/own-mark")
+@about(_verdict, page="results.show")
 def adopt_mark(result_id: int) -> ResponseReturnValue:
     entry = find_entry(result_id)
     person = store().people.get(entry.person_id)
-    mark = getattr(store().results.details(entry).result, "own_mark_thighs", None)
+    mark = getattr(find_details(entry).result, "own_mark_thighs", None)
     if person is None or mark is None or mark > person.mark_thighs:
         return _back_to(entry.id, "This result offers no other mark, so nothing was changed.")
     shown = corrections.adopt_mark(store(), entry, person, mark)
     return _back_to(shown, f"The mark for {person.name} is now {mark:.0%}. The original is kept.")
 
 
+def _belongings(result_id: int) -> Facts:
+    scorings = store().results.scorings(find_entry(result_id))
+    own = [(one.uuid, one.tester_count) for one in scorings]
+    return {**_answers(result_id), **_stored(result_id), "scorings": own}
+
+
 @pages.route("/delete", methods=["GET", "POST"])
+@about(_belongings)
 def delete(result_id: int) -> ResponseReturnValue:
     entry = find_entry(result_id)
     if request.method == "POST":
-        store().delete_result(entry.id)
+        store().deletions.of_result(entry.id)
         flash("The result has been deleted.")
         return go_to("history.show", person_id=entry.person_id or GUEST_ID, key=entry.test)
     return render_template(
@@ -119,24 +168,17 @@ def delete(result_id: int) -> ResponseReturnValue:
         person=store().people.get(entry.person_id),
         others=[one for one in store().results.scorings(entry) if one.id != entry.id],
         note=corrections.whole_note(store(), entry),
-        has_landmarks=store().results.details(entry).has_landmarks,
+        has_landmarks=store().results.landmarks(entry) is not None,
     )
 
 
 def _show_changes(entry: Entry, form: Form) -> ResponseReturnValue:
-    stored = {
-        "person": entry.person_id or GUEST_ID,
-        "day": entry.taken_at.astimezone().date(),
-        "tester_count": entry.tester_count,
-        "score": entry.at_clinic and f"{entry.score:g}",
-        "excluded": "yes" if entry.excluded else "no",
-    }
-    form.values = Form(stored).values | form.values
+    form.values = Form(_stored(entry.id)).values | form.values
     return form.page(
         "result_change.html",
         entry=entry,
         people=store().people.all(),
-        can_rescore=entry.kind.uses_mark and store().results.details(entry).has_landmarks,
+        can_rescore=entry.kind.uses_mark and store().results.landmarks(entry) is not None,
     )
 
 

@@ -7,21 +7,28 @@ from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.charts import animate
+from analysis.errors import BadInput
 from analysis.messages import Words
 from device.history import called_off
 from device.history.standing import most_urgent_first, summarise_all
-from device.session.events import Signal
+from device.session.events import Signal, Start
 from device.store.entries import STOP_REASONS
 from device.system import clock
-from webui.context import device, find_test, go_to, store
+from webui.context import CALLING, chosen_person, device, find_test, go_to, store
+from webui.taps import Facts, about
 
 pages = Blueprint("tests", __name__)
+
+_ANOTHER_PERSON = (
+    "No test was started, since another phone has chosen somebody else. Check the name."
+)
+_ANOTHER_NOTICE = "The notice had changed, so nothing was cleared."
 
 
 @pages.get("/")
 def home() -> str:
     """Every warning in the house reaches this page, whoever's test is next."""
-    current, summaries = store().people.current(), summarise_all(store())
+    current, summaries = chosen_person(), summarise_all(store())
     own = [x for one in summaries if one.person == current for x in one.standings]
     newest, people = [standing.leading[0] for standing in own], store().people.all()
     return render_template(
@@ -33,19 +40,25 @@ def home() -> str:
         latest=max(newest, key=lambda entry: (entry.placed_s, entry.id), default=None),
         notices=store().database.notices(),
         warned=most_urgent_first(summaries),
-        called_off=called_off.unexplained(store()),
+        called_off=called_off.find_called_off(store()),
         people=people,
         restore=request.args.get("restore", type=int),
     )
 
 
 @pages.post("/notices/dismiss")
+@about(lambda: {"notices": store().database.notices()}, page="tests.home")
 def dismiss_notices() -> ResponseReturnValue:
     store().database.remember("notices", [])
     return go_to("tests.home")
 
 
+def _concerns() -> Facts:
+    return {"concerns": device().appliance.alarm.concerns}
+
+
 @pages.post("/notice/clear")
+@about(_concerns, "history.overview", _ANOTHER_NOTICE)
 def clear_notice() -> ResponseReturnValue:
     device().appliance.clear_notice()
     return go_to("history.overview")
@@ -66,30 +79,49 @@ def set_up(key: str) -> str:
     )
 
 
+def _whose_test() -> Facts:
+    return {"who": (person := chosen_person()) and person.uuid}
+
+
+def _which_test() -> Facts:
+    return {"run": device().appliance.run_id}
+
+
 @pages.post("/start")
+@about(_whose_test, "tests.home", _ANOTHER_PERSON)
 def start() -> ResponseReturnValue:
     test = find_test(request.form.get("visitor") or request.form.get("test"))
-    device().appliance.start(test, for_a_visitor="visitor" in request.form)
+    person = None if "visitor" in request.form else chosen_person()
+    if device().appliance.is_calling:
+        raise BadInput(CALLING)
+    device().appliance.send(Start((test,), person.id if person else None))
     return go_to("tests.live")
 
 
 @pages.post("/stop")
+@about(_which_test, page="tests.live")
 def stop() -> ResponseReturnValue:
     device().appliance.send(Signal.STOP)
     return go_to("tests.live")
 
 
+def _called_off() -> Facts:
+    return {"began": (found := called_off.find_called_off(store())) and found.began}
+
+
 @pages.post("/called-off")
+@about(_called_off, page="tests.home")
 def say_why() -> ResponseReturnValue:
     why = request.form.get("stopped_for", "")
     if why not in STOP_REASONS:
         abort(400)
-    if result_id := called_off.explain(store(), request.form.get("began", ""), why):
+    if result_id := called_off.explain(store(), why):
         return go_to("results.show", "Saved.", result_id=result_id)
-    return go_to("tests.home")
+    return go_to("tests.home", answered=1)
 
 
 @pages.post("/all-right")
+@about(_which_test, page="tests.live")
 def all_right() -> ResponseReturnValue:
     device().appliance.send(Signal.ALL_RIGHT)
     return go_to("tests.live")
@@ -97,10 +129,10 @@ def all_right() -> ResponseReturnValue:
 
 @pages.get("/live")
 def live() -> ResponseReturnValue:
-    status = device().appliance.status
+    run_id, status = device().appliance.run_id, device().appliance.status
     if status.state.in_test:
         test, taker = find_test(status.test), device().appliance.person
-        return render_template("live.html", status=status, test=test, taker=taker)
+        return render_template("live.html", status=status, test=test, taker=taker, run_id=run_id)
     if status.result_id and store().results.get(status.result_id):
         return go_to("results.show", result_id=status.result_id)
     if status.state == "result" and not status.result_id:
@@ -109,7 +141,7 @@ def live() -> ResponseReturnValue:
 
 
 def _reminder(key: str) -> Words | None:
-    person = store().people.current()
+    person = chosen_person()
     return store().results.reminder(person.id if person else None, find_test(key))
 
 

@@ -1,5 +1,6 @@
 """Changing the Wi-Fi: from a connected phone, or from anybody on the set-up hotspot."""
 
+import hashlib
 from collections.abc import Sequence
 
 from flask import Blueprint, abort, flash, g, jsonify, render_template, request
@@ -8,12 +9,25 @@ from flask.typing import ResponseReturnValue
 from analysis.errors import BadInput
 from device.system import network
 from device.system.wifi import profiles
-from device.system.wifi.manager import NetworkManager
+from device.system.wifi.manager import NetworkManager, Profile
 from device.system.wifi.profiles import BadPassword, Network
 from webui.context import device, go_to, installed
 from webui.forms import Form
+from webui.taps import Facts, about
 
 pages = Blueprint("wifi", __name__)
+
+
+@pages.before_request
+def _note_state() -> None:
+    """First, so that a change while the page is being made still makes it reload."""
+    g.wifi_state = _state()
+
+
+def _state() -> str:
+    wifi = installed().wifi
+    now = wifi.trying, wifi.last_outcome, wifi.link.wifi and wifi.link.wifi.name, wifi.link.cable
+    return hashlib.sha256(repr(now).encode()).hexdigest()[:12]
 
 
 @pages.context_processor
@@ -24,6 +38,7 @@ def _names() -> dict[str, object]:
         "names": profiles,
         "by_name": network.base_url(network.local_name(), upkeep.port),
         "on_kept": network.base_url(profiles.KEPT_ADDRESS, upkeep.port),
+        "state": g.get("wifi_state"),
         "outcome": upkeep.wifi.outcome,
     }
 
@@ -35,10 +50,14 @@ def show() -> ResponseReturnValue:
     with NetworkManager() as manager:
         link, saved = manager.link(), {one.ssid: one for one in manager.profiles()}
     addresses = [network.base_url(one, installed().port) for one in network.home_addresses()]
-    return render_template("wifi.html", link=link, saved=saved.values(), addresses=addresses)
+    last = installed().wifi.last_outcome
+    return render_template(
+        "wifi.html", link=link, saved=saved.values(), addresses=addresses, last=last
+    )
 
 
 @pages.route("/wifi/join", methods=["GET", "POST"])
+@about()
 def join() -> ResponseReturnValue:
     if installed().wifi.trying:
         return go_to("wifi.trying")
@@ -64,6 +83,7 @@ def join() -> ResponseReturnValue:
 
 
 @pages.route("/wifi/hotspot", methods=["GET", "POST"])
+@about()
 def hotspot() -> ResponseReturnValue:
     form = _without_password()
     if request.method == "POST":
@@ -84,32 +104,42 @@ def trying() -> ResponseReturnValue:
 
 @pages.get("/api/wifi")
 def progress() -> ResponseReturnValue:
-    return jsonify(trying=installed().wifi.trying is not None)
+    return jsonify(trying=installed().wifi.trying is not None, state=g.wifi_state)
 
 
 @pages.post("/wifi/cancel")
+@about(page="wifi.join")
 def cancel() -> ResponseReturnValue:
     installed().wifi.close_set_up()
     return render_template("wifi_closed.html")
 
 
-@pages.route("/wifi/forget", methods=["GET", "POST"])
-def forget() -> ResponseReturnValue:
-    wifi = installed().wifi
+def _doomed() -> tuple[list[Profile], bool]:
+    """The profiles of the network to forget, and whether it is in use."""
     with NetworkManager() as manager:
         doomed = [one for one in manager.profiles() if one.ssid.hex() == request.args.get("ssid")]
         in_use = manager.link().wifi in doomed
-    if not doomed:
-        abort(404)
+    return doomed or abort(404), in_use
+
+
+def _which_network() -> Facts:
+    return {"in_use": _doomed()[1]}
+
+
+@pages.route("/wifi/forget", methods=["GET", "POST"])
+@about(_which_network)
+def forget() -> ResponseReturnValue:
+    doomed, in_use = _doomed()
     if request.method != "POST":
         return render_template("wifi_forget.html", profile=doomed[0], in_use=in_use)
-    wifi.forget(doomed)
+    installed().wifi.forget(doomed)
     if in_use:
         return render_template("wifi_closed.html")
     return go_to("wifi.show", "That network is forgotten.")
 
 
 @pages.post("/wifi/say-address")
+@about(page="wifi.show")
 def say_address() -> ResponseReturnValue:
     installed().say_address()
     return go_to("wifi.show", "Listen to the device.")

@@ -11,7 +11,8 @@ function showKnee(knee, share) {
 }
 
 function show(status) {
-  if (!status.in_test) return location.replace("/live"); // The server knows where to go next.
+  // The server knows where to go next.
+  if (!status.in_test || status.run_id !== message.dataset.run) return location.replace("/live");
   const testing = status.state === "testing";
   write(message, status.message.replace(/([.?]) /g, "$1\n")); // A line for each sentence.
   const checking = status.state === "checking";

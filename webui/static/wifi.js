@@ -1,6 +1,19 @@
 import { ask, repeat } from "./poll.js";
 
-// The device is out of reach while it tries. If it comes back here, show how that went.
+// The device is out of reach while it changes its network. Say so, and then show how that ended.
+const follow = document.getElementById("follow");
+const [lost, gone] = ["lost", "gone"].map((id) => document.getElementById(id));
+const BACK_WITHIN_MS = 120_000;
+let heard = Date.now();
+
+function showSilence(silentMs) {
+  gone.hidden = silentMs < BACK_WITHIN_MS;
+  lost.hidden = !silentMs || !gone.hidden;
+}
+
 repeat(async () => {
-  if (!(await ask("/api/wifi")).trying) location.reload();
-}, 1000);
+  const { state } = await ask("/api/wifi");
+  if (state !== follow.dataset.state) location.replace(follow.dataset.next);
+  heard = Date.now();
+  showSilence(0);
+}, 1000, () => showSilence(Date.now() - heard));

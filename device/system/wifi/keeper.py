@@ -17,10 +17,12 @@ import secrets
 import threading
 import time
 from collections.abc import Callable, Sequence
+from datetime import datetime
 from enum import Enum, auto
 from functools import partial
 
 from analysis.errors import BadInput
+from device.system import clock
 from device.system.bus import BusError
 from device.system.wifi import profiles
 from device.system.wifi.manager import Link, NetworkManager, Profile
@@ -50,6 +52,7 @@ class Outcome:
     name: str
     problem: str | None
     at_s: float = dataclasses.field(default_factory=time.monotonic)
+    at: datetime = dataclasses.field(default_factory=clock.now)
 
 
 @dataclasses.dataclass
@@ -77,7 +80,7 @@ class Wifi:
         self.set_up: SetUp | None = None  # From before the hotspot is up until after it is down.
         self.trying: str | None = None
         self._tell = tell
-        self._outcome: Outcome | None = None
+        self.last_outcome: Outcome | None = None
         self._problem: str | None = None
         self._has_saved = True
         self._online_s, self._retried_s, self._retries = time.monotonic(), time.monotonic(), 0
@@ -96,7 +99,7 @@ class Wifi:
     @property
     def outcome(self) -> Outcome | None:
         """Of the latest try, while that is news."""
-        latest = self._outcome
+        latest = self.last_outcome
         return latest if latest and time.monotonic() - latest.at_s < NEWS_FOR_S else None
 
     def open_set_up(self, *, even_online: bool) -> None:
@@ -111,7 +114,7 @@ class Wifi:
         with self._lock:
             if self.trying:
                 raise BadInput("Stepwell is still trying another network. Wait a minute.")
-            self.trying, self._outcome = profiles.readable(settings[WIRELESS]["ssid"][1]), None
+            self.trying, self.last_outcome = profiles.readable(settings[WIRELESS]["ssid"][1]), None
         self._jobs.put(partial(self._switch_to, settings))
 
     def forget(self, doomed: Sequence[Profile]) -> None:
@@ -193,7 +196,7 @@ class Wifi:
             if link.is_online and not even_online:  # It came back since the last look.
                 self._tell(Event.JOINED, None)
                 return
-            self.set_up, self._outcome = SetUp(until_s, NetworkManager(), link.wifi), None
+            self.set_up, self.last_outcome = SetUp(until_s, NetworkManager(), link.wifi), None
         except BusError as error:
             self._tell(Event.FAILED, str(error))
             raise
@@ -243,7 +246,7 @@ class Wifi:
         except BusError as error:
             problem = str(error)
         finally:
-            self._outcome, self.trying = Outcome(name, problem), None
+            self.last_outcome, self.trying = Outcome(name, problem), None
         log.info("Wi-Fi: a try ended. %s", problem or "It worked.")
         self._tell(Event.FAILED if problem else Event.JOINED, problem)
         if problem and self.set_up:

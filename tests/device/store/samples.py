@@ -2,8 +2,10 @@
 
 import dataclasses
 import json
+import shutil
 from contextlib import closing
 from datetime import timedelta
+from functools import partial
 
 import sqlite_utils
 
@@ -83,3 +85,15 @@ def _as_released(fields):
 
 def _at_half(fields):
     return fields | {"target_thighs": 0.5} if "target_thighs" in fields else fields
+
+
+def restore_from(store, backup):
+    store.restores.restore(store.restores.stage(partial(shutil.copyfile, backup)))
+
+
+def undo(store, number=1):
+    store.restores.restore(store.restores.stage_undo(number))
+
+
+def every_byte(folder):
+    return b"".join(path.read_bytes() for path in folder.rglob("*") if path.is_file())

@@ -1,17 +1,24 @@
 import csv
+import dataclasses
 import io
 import json
 import shutil
+import sqlite3
 import unicodedata
+from contextlib import closing
+from functools import partial
 
 import pytest
 from fhir.resources.R4B.bundle import Bundle
 from ucumvert import get_ucum_parser
 
+from analysis.catalogue import BUTTON_TEST
 from analysis.recordings.tables import format_table
-from device.store import Store
-from device.store.fhir import CODE_SYSTEM
-from tests.device.store.samples import ranged
+from device.history import corrections
+from device.store import Store, export
+from device.store.events import Event
+from device.store.fhir import CODE_SYSTEM, as_fhir
+from tests.device.store.samples import ranged, restore_from, undo
 from tests.support import real
 from tests.webui import household
 
@@ -107,10 +114,55 @@ def test_one_person_is_exported_by_name_or_number(store, stepwell):
 
 
 def test_a_real_format_1_database_restores_whole(store, tmp_path, stepwell):
-    store.backups.restore(shutil.copyfile(real("stored/format1.db"), tmp_path / "backup.db"))
+    restore_from(store, shutil.copyfile(real("stored/format1.db"), tmp_path / "backup.db"))
     released = json.loads(real("stored/format1-export.json").read_text())
     for old, new in zip(
         released, stepwell("export", "--json", "--data", store.folder)[1], strict=True
     ):
         assert {name: new[name] for name in old} == old
     assert len(validated(stepwell("export", "--fhir", "--data", store.folder)[1])) == len(released)
+
+
+def test_a_resource_keeps_its_identifier_through_corrections_and_a_restore(store):
+    def identifiers():
+        bundle = json.loads(as_fhir(store, *export.select(store, None)))
+        return {one["resource"]["identifier"][0]["value"] for one in bundle["entry"]}, bundle
+
+    mother, father = household.two_people(store)
+    household.add(store, 1, ranged(70), days=9)
+    corrections.add_clinic_score(store, father, BUTTON_TEST, 50, household.ago(days=5).date())
+    store.events.save(Event(1, household.ago(days=3).date(), "fall"))
+    first, bundle = identifiers()
+    assert len(first) == len(bundle["entry"]) == 6
+    restore_from(store, store.backups.make())
+    corrections.update_person(store, dataclasses.replace(mother, name="Renamed", birth_year=1950))
+    corrections.redate(store, store.results.get(1), household.ago(days=20).date())
+    corrections.move_result(store, store.results.get(1), father)
+    corrections.correct_clinic_score(store, store.results.get(2), 51)
+    store.events.save(dataclasses.replace(store.events.get(1), day=household.ago().date()))
+    undo(store)
+    assert identifiers()[0] == first
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_a_released_database_opens_whole_and_knows_its_own_backup(tmp_path, stepwell, number):
+    shutil.copyfile(backup := real(f"stored/format{number}.db"), tmp_path / "stepwell.db")
+    with closing(sqlite3.connect(tmp_path / "stepwell.db")) as db, db:
+        db.execute("UPDATE people SET name = name || ' ' WHERE id = 2")  # Before the upgrade.
+    with Store(tmp_path, repair=True) as store:
+        removed, brought = store.restores.compare(
+            store.restores.stage(partial(shutil.copyfile, backup))
+        )
+        assert (len(removed), len(brought), removed.people[0].uuid) == (
+            1,
+            1,
+            brought.people[0].uuid,
+        )
+        restore_from(store, backup)
+        assert all(map(store.results.details, store.results.all()))
+    released = json.loads(real(f"stored/format{number}-export.json").read_text())
+    for old, new in zip(released, stepwell("export", "--json", "--data", tmp_path)[1], strict=True):
+        assert {name: new[name] for name in old} == old
+    if number == 2:
+        notes = real("stored/format2-notes.csv").read_text().split()
+        assert stepwell("export", "--notes", "--data", tmp_path)[1].split() == notes

@@ -22,6 +22,7 @@ from tests.device.store.samples import (
     REASON,
     now_refused,
     ranged,
+    restore_from,
     review_all,
     without_landmarks,
     write_format1,
@@ -109,11 +110,11 @@ def test_unreadable_landmarks_do_not_hold_up_the_rest(tmp_path):
 
 @pytest.mark.parametrize("change", ["deleted", "replaced by a restore"])
 def test_a_review_is_dropped_if_its_result_goes_meanwhile(store, tmp_path, monkeypatch, change):
-    store.backups.restore(write_format1(tmp_path / "a.db", [ranged(0)]))
+    restore_from(store, write_format1(tmp_path / "a.db", [ranged(0)]))
     other, score = write_format1(tmp_path / "b.db", [ranged(9, pace=50)]), BUTTON_TEST.score
 
     def interrupted(*arguments):
-        store.results.delete(1) if change == "deleted" else store.backups.restore(other)
+        store.deletions.of_result(1) if change == "deleted" else restore_from(store, other)
         return score(*arguments)
 
     monkeypatch.setattr(BUTTON_TEST, "score", interrupted)
@@ -129,11 +130,11 @@ def test_rescoring_moving_backing_up_and_deleting_a_reviewed_result(tmp_path):
         corrections.move_result(store, rescored, None)
         entries = store.results.all()
         store.backups.copy_to(tmp_path / "backup.db")
-        store.results.delete(1)
+        store.deletions.of_result(1)
         assert store.database.query("SELECT result_id FROM reviews") == [{"result_id": 2}]
-        store.delete_person(1)
+        store.deletions.of_person(1)
         assert store.database.query("SELECT * FROM reviews") == []
-        store.backups.restore(tmp_path / "backup.db")
+        restore_from(store, tmp_path / "backup.db")
         assert store.results.all() == entries
 
 

@@ -1,41 +1,71 @@
-"""The device is killed at seeded points, and must come back with everything it had confirmed."""
+"""The device is killed, and must come back with everything that it had confirmed."""
 
 import json
-import random
+import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 
+import pytest
+
+from analysis.catalogue import BUTTON_TEST
 from analysis.messages.reasons import Reason
 from device.store import Store
-from device.store.database import verify
+from device.store.deletions import Deletions
+from device.store.people import Person
 from tests.bench import Bench
-from tests.support import ROOT
+from tests.device.store.samples import every_byte, ranged, restore_from, write_format1
+from tests.support import ROOT, real, wait_for
 
 
-def test_killed_at_any_moment(tmp_path):
-    """Every statement up to the first backup, and seeded points after."""
-    points = [*range(1, 160), *random.Random(0).sample(range(160, 248), 8)]
-    victim = [sys.executable, "-m", "tests.device.store.victim", tmp_path, *map(str, points)]
-    subprocess.run(victim, cwd=ROOT, check=True)
+def test_killed_at_random_moments(tmp_path):
+    """`make benchmark ONLY=kills` makes a thousand."""
+    command = [sys.executable, "-m", "tests.device.store.kills", tmp_path, "28", "0"]
+    kills = list(map(json.loads, subprocess.check_output(command, cwd=ROOT).splitlines()))
+    assert [kill["problem"] for kill in kills] == [None] * 28
+    assert any(kill["midway"] for kill in kills)
 
-    killed_in = set()
-    for point in points:
-        events = [json.loads(line) for line in (tmp_path / f"{point}.log").read_text().splitlines()]
-        *steps, (_, statement) = events
-        killed_in.add(" ".join(statement.split()[:3]))
-        confirmed = [value for event, value in steps if event == "stored"]
-        with Store(tmp_path / str(point), repair=True) as store, Bench(store):
-            verify(store.database.path)
-            entries = store.results.all()
-            assert [entry.id for entry in entries[: len(confirmed)]] == confirmed
-            for entry in entries[: len(confirmed)]:
-                assert store.results.details(entry).result.steps == 6
-                assert store.results.landmarks(entry).seen.all()
-            broken = [store.results.details(entry).result for entry in entries[len(confirmed) :]]
-            was_testing = bool(steps) and steps[-1][0] == "testing"
-            assert [(r.status, r.reason) for r in broken] == [
-                ("unscorable", Reason.INTERRUPTED())
-            ] * was_testing
-            assert store.database.notices() == []
-    assert {"CREATE TABLE results", "INSERT INTO details", "COMMIT"} <= killed_in
-    assert any(statement.startswith("VACUUM") for statement in killed_in)
+
+def as_a_kill_leaves_it(folder, target):
+    return shutil.copytree(folder, target, copy_function=shutil.copyfile)
+
+
+def test_a_real_folder_that_was_killed_while_upgrading_starts(tmp_path):
+    folder = as_a_kill_leaves_it(real("stored/killed_while_upgrading"), tmp_path / "data")
+    folder.chmod(0o700)
+    with Store(folder, repair=True) as store:
+        assert (len(store.results.all()), store.database.notices()) == (5, [])
+
+
+def test_a_journal_that_a_kill_left_is_rolled_back(tmp_path):
+    (tmp_path / "old").mkdir()
+    path = write_format1(tmp_path / "old/stepwell.db", [ranged(70)] * 3)
+    with closing(sqlite3.connect(path)) as db:
+        db.execute("PRAGMA cache_size = 1")  # So the change reaches the file before its commit.
+        db.execute("UPDATE details SET landmarks = zeroblob(99999)")
+        folder = as_a_kill_leaves_it(path.parent, tmp_path / "data")
+    with Store(folder, repair=True) as store:
+        assert all(store.results.landmarks(entry) for entry in store.results.all())
+        assert (len(store.results.all()), store.database.notices()) == (3, [])
+
+
+def test_a_test_that_was_under_way_is_recorded(store, tmp_path):
+    with Bench(store) as bench:
+        bench.hold_at(None)
+        bench.appliance.start(BUTTON_TEST)
+        wait_for(lambda: bench.camera.on)
+        folder = as_a_kill_leaves_it(store.folder, tmp_path / "killed")
+    with Store(folder, repair=True) as again, Bench(again):
+        assert [entry.reason_code for entry in again.results.all()] == [Reason.INTERRUPTED]
+
+
+def test_a_deletion_is_finished_at_the_next_start(store):
+    store.results.add(ranged(70), store.people.save(Person("Erasable")).id)
+    restore_from(store, store.backups.make())
+    with pytest.MonkeyPatch.context() as killed:
+        killed.setattr(Deletions, "finish", lambda _: None)
+        store.deletions.of_person(1)
+    assert b"Erasable" in every_byte(store.folder)
+    Store(store.folder, repair=True).close()
+    assert b"Erasable" not in every_byte(store.folder)

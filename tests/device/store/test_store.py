@@ -9,9 +9,10 @@ from analysis.result import to_json
 from device.history import corrections
 from device.history.trends import trend_up_to
 from device.store import Store, backups
-from device.store.database import Damaged
+from device.store.files import Damaged
 from device.store.people import Person
 from device.system import clock, disk
+from tests.device.store.samples import restore_from
 from tests.support import scored_march
 
 
@@ -50,7 +51,7 @@ def test_demo_and_real_data_never_mix(store, tmp_path):
         assert add(demo).simulated
         demo.backups.copy_to(tmp_path / "demo.db")
     with pytest.raises(BadInput, match="never mix"):
-        store.backups.restore(tmp_path / "demo.db")
+        restore_from(store, tmp_path / "demo.db")
 
 
 def test_order_survives_a_wrong_clock_and_the_date_is_doubted(store, tmp_path, monkeypatch):
@@ -97,7 +98,7 @@ def test_deleting_a_person_leaves_no_trace_in_any_file(store):
     add(store, gone, note="Confidential")
     kept = add(store, stays)
     store.backups.make()
-    store.delete_person(gone.id)
+    store.deletions.of_person(gone.id)
     assert (store.results.all(), store.people.current()) == ([kept], None)
     everything = b"".join(path.read_bytes() for path in store.folder.rglob("*") if path.is_file())
     assert b"Erasable" not in everything
@@ -181,13 +182,12 @@ def test_restore_replaces_results_but_not_phones(store, tmp_path):
     add(store)
     store.phones.remove(store.phones.recognise(old_token).id)
     new_token = store.phones.connect("new")
-    store.backups.restore(tmp_path / "backup.db")
+    restore_from(store, tmp_path / "backup.db")
     assert store.results.all() == [saved]
     assert (store.phones.recognise(old_token), store.phones.recognise(new_token).name) == (
         None,
         "new",
     )
-    assert len(store.backups.newest_first()) == 2
     assert store.database.query("PRAGMA journal_mode") == [{"journal_mode": "wal"}]
 
 
@@ -200,5 +200,5 @@ def test_a_bad_backup_changes_nothing(store, tmp_path, kind):
     if kind in ("another program's", "altered"):
         sqlite3.connect(path).execute("CREATE TABLE other (a)")
     with pytest.raises(BadInput, match="nothing was changed"):
-        store.backups.restore(path)
+        restore_from(store, path)
     assert store.results.all() == [entry]

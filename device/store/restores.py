@@ -1,0 +1,214 @@
+"""Restoring a backup, and undoing that.
+
+Each restore first sets the present aside. That copy is outside the daily rotation, and stays for as
+long as it holds anything that the database lacks.
+"""
+
+import dataclasses
+import re
+import secrets
+import sqlite3
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import datetime
+from pathlib import Path
+
+from analysis.errors import BadInput
+from device.store import files
+from device.store.backups import Backups
+from device.store.contents import Contents, Losses, find_losses
+from device.store.database import Database
+from device.store.files import Damaged
+from device.store.merging import Merge, continue_numbering
+from device.store.people import People
+from device.system import clock
+from device.system.disk import require_room
+
+_THIS_DEVICE = ("phones", "invites")  # A restore neither signs a phone out nor brings one back.
+_UNDO = "draft-undo-"
+_NOT_A_BACKUP = "That file is not a whole Stepwell backup, so nothing was changed."
+
+
+@dataclasses.dataclass(frozen=True)
+class SetAside:
+    """The data as it was before one restore. `losses` is what it holds and the database lacks."""
+
+    number: int
+    made_at: datetime
+    losses: Losses
+
+
+def undoes(key: str) -> int | None:
+    """The number of the restore that this staged file would undo."""
+    found = re.fullmatch(rf"{_UNDO}(\d{{1,9}})", key)
+    return int(found[1]) if found else None
+
+
+class Restores:
+    def __init__(self, database: Database, backups: Backups) -> None:
+        self._database, self._backups = database, backups
+        self._folder = backups.folder / "before-restores"
+
+    def stage(self, save: Callable[[Path], object], key: str | None = None) -> str:
+        """Hold the file that `save` writes until somebody confirms it. Gives its key."""
+        with self._backups.lock:
+            self.discard_staged()
+            self._backups.folder.mkdir(exist_ok=True, mode=0o700)
+            path = self._backups.folder / (key or f"draft-{secrets.token_hex(8)}")
+            path.touch(mode=0o600)
+            try:
+                save(path)
+            except BaseException:
+                self.discard_staged()
+                raise
+            return path.name
+
+    def stage_undo(self, number: int) -> str:
+        """What that restore replaced, with all that has been added or changed since."""
+
+        def merge(path: Path) -> None:
+            copy = self._paths().get(number)
+            if copy is None:
+                raise BadInput("That restore can no longer be undone.")
+            self._require_room(copy.stat().st_size, is_staged=False)
+            files.copy_whole(copy, path)
+            with self._opened(path) as earlier:
+                stamp = earlier.recall("set_aside")
+                Merge(self._database, earlier, stamp["last_ids"], stamp.get("restored", {})).run()
+
+        return self.stage(merge, f"{_UNDO}{number}")
+
+    def discard_staged(self, only: str = "") -> None:
+        with self._backups.lock:
+            for path in self._backups.folder.glob("draft-*"):
+                if path.name.startswith(only):
+                    path.unlink(missing_ok=True)
+
+    def compare(self, key: str) -> tuple[Losses, Losses]:
+        """What restoring it would remove, and what it would bring."""
+        with self._backups.lock, self._opened(self._staged(key)) as incoming:
+            present, theirs = Contents(self._database), Contents(incoming)
+            return find_losses(present, theirs), find_losses(theirs, present)
+
+    def restore(self, key: str) -> None:
+        """Replace the people, results and notes with those of the staged file, all at once."""
+        with self._backups.lock:
+            with self._opened(staged := self._staged(key)) as incoming:
+                number = max([*self._paths(), self.last_number]) + 1
+                try:
+                    self._set_aside(number, incoming)
+                    incoming.open_db().conn.backup(self._database.open_db().conn)
+                except BaseException:
+                    self.forget(number)
+                    raise
+                self._database.damage.found.clear()
+            self._backups.adopt(staged)
+            self._database.empty_log()
+            self._forget_the_needless()
+
+    def recover(self) -> None:
+        """A power cut can leave a copy that was set aside for a restore which never happened."""
+        if max(self._paths(), default=0) > self.last_number:
+            self._forget_the_needless()
+
+    def set_aside(self) -> list[SetAside]:
+        """Newest first."""
+        found: list[SetAside] = []
+
+        def describe(number: int, copy: Database) -> None:
+            stamp = copy.recall("set_aside")
+            losses = find_losses(Contents(copy), Contents(self._database), stamp.get("restored"))
+            made_at = datetime.fromisoformat(stamp["made_at"]).astimezone()
+            found.insert(0, SetAside(number, made_at, losses))
+
+        self.visit_copies(describe)
+        return found
+
+    def visit_copies(self, visit: Callable[[int, Database], object]) -> None:
+        """Oldest first. A damaged one is passed over, and left for whoever can mend it."""
+        with self._backups.lock:
+            for number, path in self._paths().items():
+                with suppress(Damaged), files.damage_named(path), Database.of_copy(path) as copy:
+                    visit(number, copy)
+
+    @property
+    def last_number(self) -> int:
+        return self._database.recall("last_restore") or 0
+
+    def forget(self, number: int) -> None:
+        with self._backups.lock:
+            if path := self._paths().get(number):
+                files.remove(path)
+
+    def _forget_the_needless(self) -> None:
+        for copy in self.set_aside():
+            if not copy.losses and copy.number != self.last_number:
+                self.forget(copy.number)
+
+    def _paths(self) -> dict[int, Path]:
+        return {int(path.stem): path for path in sorted(self._folder.glob("[0-9]*.db"))}
+
+    def _staged(self, key: str) -> Path:
+        path = next((x for x in self._backups.folder.glob("draft-*") if x.name == key), None)
+        if path is None:
+            raise BadInput(
+                "That backup is no longer waiting. If it has not been restored, send it again."
+            )
+        self._require_room(path.stat().st_size, is_staged=True)
+        return path
+
+    def _require_room(self, incoming_bytes: int, *, is_staged: bool) -> None:
+        """For the file, the log that makes its writing safe, and the present data set aside."""
+        needed = incoming_bytes * (2 - is_staged) + max(self._database.size_bytes, incoming_bytes)
+        require_room(self._backups.folder, needed)
+
+    def _set_aside(self, number: int, incoming: Database) -> None:
+        with incoming.transaction():
+            self._keep_this_devices(incoming)
+            incoming.remember("last_restore", number)
+            stamp = {
+                "made_at": clock.now().isoformat(),
+                "last_ids": continue_numbering(self._database, incoming),
+                "restored": Contents(incoming).prints(),
+            }
+        self._folder.mkdir(exist_ok=True, mode=0o700)
+        try:
+            self._backups.copy_to(draft := self._backups.folder / "draft")
+            with Database.of_copy(draft) as copy:
+                copy.remember("set_aside", stamp)
+            draft.replace(self._folder / f"{number:06d}.db")
+        finally:
+            files.remove(draft)
+        files.flush(self._folder)
+
+    def _keep_this_devices(self, incoming: Database) -> None:
+        """The button stays with the same person, if the backup has them."""
+        present, db = self._database.open_db(), incoming.open_db()
+        for table in _THIS_DEVICE:
+            db.execute(f"DELETE FROM {table}")
+            db.table(table).insert_all(present[table].rows)
+        db.execute("DELETE FROM memory WHERE key != 'person'")
+        of_this_device = "key NOT IN ('person', 'called_off')"  # These two hold a person's id.
+        db.table("memory").insert_all(present["memory"].rows_where(of_this_device))
+        chosen = People(self._database).current()
+        if chosen and (twin := Contents(incoming).twin(chosen, Contents(self._database))):
+            People(incoming).choose(twin.id)
+
+    @contextmanager
+    def _opened(self, upload: Path) -> Iterator[Database]:
+        """The upload, checked and brought up to date, while the present data is held still."""
+        with ExitStack() as stack:
+            try:
+                files.verify(upload)
+                if not files.has_tables(upload):
+                    raise BadInput(_NOT_A_BACKUP)
+                incoming = stack.enter_context(Database.of_copy(upload))
+            except (Damaged, sqlite3.DatabaseError) as error:
+                raise BadInput(_NOT_A_BACKUP) from error
+            stack.enter_context(self._database.lock)
+            schema = "SELECT sql FROM sqlite_master ORDER BY name"
+            if incoming.query(schema) != self._database.query(schema):
+                raise BadInput(_NOT_A_BACKUP)
+            if incoming.recall("kind") != self._database.recall("kind"):
+                raise BadInput("Demo data and real results never mix, so nothing was changed.")
+            yield incoming

@@ -1,0 +1,33 @@
+"""What to tell the household when the store cannot be read or written."""
+
+import errno
+import logging
+import sqlite3
+from pathlib import Path
+
+from device.store.files import Damaged, error_code
+from device.system import disk
+
+log = logging.getLogger(__name__)
+
+FULL = f"The memory card is full, so nothing was changed. {disk.HOW_TO_MAKE_ROOM}"
+DAMAGED = (
+    "The stored data is damaged, so nothing was changed. Restart the device, which then repairs it."
+)
+FAILING = (
+    "The memory card could not be used, so nothing was changed. It may be full, or failing. Try "
+    "again, and then restart the device. If it still fails, download a backup and replace the card."
+)
+
+
+def explain(error: BaseException, folder: Path) -> str:
+    """It also gives up the reserve of a full card, so that something can be deleted."""
+    log.error("The store failed: %s", error)
+    is_full = disk.free_bytes(folder) < disk.RESERVE_BYTES
+    disk.keep_reserve(folder)
+    for cause in filter(None, [error, error.__cause__]):
+        if error_code(cause) == sqlite3.SQLITE_FULL or getattr(cause, "errno", 0) == errno.ENOSPC:
+            return FULL
+        if isinstance(cause, Damaged) or error_code(cause) == sqlite3.SQLITE_CORRUPT:
+            return DAMAGED
+    return FULL if is_full else FAILING
