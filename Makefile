@@ -10,8 +10,8 @@ QUICK := test_layout.py test_promises.py analysis/chair_stand analysis/gyro \
     $(patsubst %,analysis/recordings/test_%.py,dates landmark_csv) \
     $(patsubst %,analysis/step_test/test_%.py,few_frames live norms_and_feedback ranges score) \
     $(patsubst %,device/test_%.py,config doctor session) \
-    $(patsubst %,device/store/test_%.py,exports older_results restores store) \
-    $(patsubst %,webui/test_%.py,conditions course goals_and_report patients record security)
+    $(patsubst %,device/store/test_%.py,against_a_model exports older_results restores store) \
+    $(patsubst %,webui/test_%.py,bad_cards conditions course goals_and_report patients record security typing)
 
 .PHONY: demo quick test test-all lint benchmark validate screenshots appliance-check browser bus voice
 

@@ -43,7 +43,7 @@ Facts = Mapping[str, object]
 View = Callable[..., ResponseReturnValue]
 T = TypeVar("T")
 
-_OUT_OF_DATE = "That page was out of date, so nothing was changed. This is how things stand now."
+_OUT_OF_DATE = "That page was out of date, so nothing was changed. It is up to date now."
 _NEVER_KEPT = ("csrf", "once", "shown", "password")
 _REMEMBERED = 200
 

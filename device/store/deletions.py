@@ -13,6 +13,7 @@ from device.store.contents import Contents
 from device.store.database import STORE_ERRORS, Database
 from device.store.people import People
 from device.store.restores import Restores
+from device.system import disk
 
 log = logging.getLogger(__name__)
 
@@ -51,6 +52,7 @@ class Deletions:
 
     def _delete(self, where: list[tuple[str, str]], row_id: int, also: Iterable[str] = ()) -> None:
         database = self._database
+        disk.give_up_reserve(database.path.parent, disk.TO_DELETE)
         with self._backups.lock:
             with database.transaction() as db:
                 uuids = [*(database.recall("deleting") or []), *also]

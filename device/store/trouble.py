@@ -21,13 +21,10 @@ FAILING = (
 
 
 def explain(error: BaseException, folder: Path) -> str:
-    """It also gives up the reserve of a full card, so that something can be deleted."""
     log.error("The store failed: %s", error)
-    is_full = disk.free_bytes(folder) < disk.RESERVE_BYTES
-    disk.keep_reserve(folder)
     for cause in filter(None, [error, error.__cause__]):
         if error_code(cause) == sqlite3.SQLITE_FULL or getattr(cause, "errno", 0) == errno.ENOSPC:
             return FULL
         if isinstance(cause, Damaged) or error_code(cause) == sqlite3.SQLITE_CORRUPT:
             return DAMAGED
-    return FULL if is_full else FAILING
+    return FULL if disk.is_full(folder) else FAILING

@@ -9,7 +9,9 @@ from analysis.errors import BadInput
 from analysis.recordings.files import MB
 
 MIN_FREE_BYTES = 50 * MB
+# SQLite can neither open nor delete on a disk with no room at all, so a file holds some for each.
 RESERVE_BYTES = 2 * MB
+_TO_START, TO_DELETE = "reserve", "reserve-to-delete"
 HOW_TO_MAKE_ROOM = (
     "Under More → Export and backup, delete any copy that a restore set aside. If there is none, "
     "export the results there, and have the device moved to a larger card."
@@ -38,14 +40,17 @@ def make_room(folder: Path) -> None:
         draft.unlink()
     for upload in folder.glob("uploads/*/*"):
         upload.write_bytes(b"")  # Its name stays, for the household to be told that it was lost.
-    keep_reserve(folder)
+    give_up_reserve(folder, _TO_START)
+    for reserve in (folder / _TO_START, folder / TO_DELETE):
+        if free_bytes(folder) > MIN_FREE_BYTES and not reserve.exists():
+            with contextlib.suppress(OSError):
+                reserve.write_bytes(bytes(RESERVE_BYTES))
 
 
-def keep_reserve(folder: Path) -> None:
-    """SQLite cannot open, or even delete, on a disk with no room at all. Then it is given up."""
-    reserve = folder / "reserve"
-    if free_bytes(folder) < RESERVE_BYTES:
-        reserve.unlink(missing_ok=True)
-    elif free_bytes(folder) > MIN_FREE_BYTES and not reserve.exists():
-        with contextlib.suppress(OSError):
-            reserve.write_bytes(bytes(RESERVE_BYTES))
+def is_full(folder: Path) -> bool:
+    return free_bytes(folder) < RESERVE_BYTES
+
+
+def give_up_reserve(folder: Path, name: str) -> None:
+    if is_full(folder):
+        (folder / name).unlink(missing_ok=True)

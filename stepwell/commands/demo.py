@@ -72,7 +72,7 @@ def _run_once(store: Store, as_json: bool, max_pose_fps: float) -> int:
     finally:
         appliance.close()
     entry = store.results.get(appliance.status.result_id or 0)
-    details = entry and store.results.details(entry)
+    details = store.results.details(entry) if entry else None
     if entry is None or details is None or camera.rehearsal is None:
         raise StepwellError(appliance.status.message)
     truth = camera.rehearsal.truth

@@ -22,7 +22,8 @@ class _Forms(HTMLParser):
         elif tag == "textarea":
             self._open = own | {"words": ""}
         elif tag == "input" and "name" in own and own["type"] != "file":
-            if own["type"] not in ("radio", "checkbox") or "checked" in own:
+            is_sent = own["type"] not in ("radio", "checkbox") or "checked" in own
+            if is_sent:
                 self.forms[self._form][1][own["name"]] = own.get("value", "on")
 
     def handle_data(self, data):

@@ -48,7 +48,7 @@ def contents(store):
 
 
 def lived_in(folder):
-    """Two people, a backup to go back to, a restore that was undone, and a week of daily backups."""
+    """Two people, a backup to go back to, and a week of daily backups."""
     with Store(folder, repair=True) as store:
         store.claim(demo=False)
         for person in (store.people.save(Person(name)) for name in ("Stays", SECRET)):
@@ -118,7 +118,7 @@ def run(name, template, kill_after_s):
         finally:
             os._exit(0)
     os.close(told)
-    with open(heard, "rb", buffering=0) as pipe:
+    with os.fdopen(heard, "rb", buffering=0) as pipe:
         assert pipe.read(1) == b"b"
         began_s = time.perf_counter()
         if kill_after_s is not None:
