@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import unicodedata
 from collections.abc import Callable, Iterable
 from enum import IntEnum
 from pathlib import Path
@@ -98,9 +99,9 @@ class Piper:
 
 
 def _as_spoken(sentence: str) -> str:
-    """One line. Piper slurs numbers over 100 in figures, and "Go!" with its mark."""
+    """Piper slurs numbers over 100 in figures, and "Go!" with its mark."""
     spelled = re.sub(r"\b([1-9])(?:0([1-9])|([1-9]\d))\b", r"\1 hundred and \2\3", sentence)
-    return " ".join(spelled.replace("!", ".").split())
+    return spelled.replace("!", ".")
 
 
 def espeak(sentence: str, diction: Diction) -> bytes:
@@ -131,7 +132,22 @@ class Effort(IntEnum):
 
 
 def sentences(words: str) -> list[str]:
-    return [one for one in re.split(r"(?<=[.!?])\s+", words.strip()) if re.search(r"\w", one)]
+    """All that either engine is given comes from here, as single lines of plain text."""
+    plain = " ".join("".join(map(_as_text, words)).split())
+    return [one for one in re.split(r"(?<=[.!?]) ", plain) if any(map(str.isalnum, one))]
+
+
+def _as_text(character: str) -> str:
+    """Nothing that an engine takes for a command. Neither is asked to read SSML.
+
+    Both read phonemes between double square brackets, and espeak-ng does so even with an unseen
+    character between the two, so no such bracket is left. Control characters start its commands,
+    it uses private ones itself, and after U+FFFD it reads the bytes as Latin-1.
+    """
+    if character in "[]":
+        return "(" if character == "[" else ")"
+    is_control = unicodedata.category(character) in ("Cc", "Co", "Cs") or character == "\ufffd"
+    return " " if is_control else character
 
 
 class Phrases:

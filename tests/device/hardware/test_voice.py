@@ -1,6 +1,12 @@
 import os
+import re
+import shutil
+import subprocess
+
+import pytest
 
 from device.config import VoiceConfig
+from device.hardware.phrases import Diction, sentences
 from device.hardware.sound import Sound, Speaker
 from device.hardware.voice import EspeakVoice
 from tests.support import wait_for
@@ -34,3 +40,32 @@ def test_espeak_alone_plays_on_the_chosen_speaker(tmp_path, monkeypatch):
     voice.say("Go!")
     voice.wait()
     assert card.read_text() == "USB\n"
+
+
+MARKED_UP = [
+    "Hello, [[Lee]] Ann.",
+    "[[Lee, Ann.",
+    "Hello, [\u00ad[Lee]\u200c] Ann.",
+    "Hello, [\x02Lee]] Ann.",
+    "Hello, \x01Lee\0 Ann.",
+    "Hello,\r\n\nLee\u2028\x85Ann.",
+    "Hello, \ufffdLee \udcff\ue03cAnn. _",
+]
+
+
+@pytest.mark.parametrize("words", MARKED_UP, ids=ascii)
+def test_a_name_reaches_the_engines_as_plain_words(words):
+    (sentence,) = sentences(words)
+    assert re.fullmatch(r"(Hello, )?[(\u00ad ]*Lee[),\u200c]* Ann\.", sentence)
+
+
+def test_ordinary_text_is_said_as_written():
+    assert sentences("Zoë O'Neil-李, <3 & go!  Stop.") == ["Zoë O'Neil-李, <3 & go!", "Stop."]
+
+
+@pytest.mark.skipif(not shutil.which("espeak-ng"), reason="espeak-ng is not installed.")
+def test_espeak_reads_a_marked_up_name_as_the_name():
+    for words in MARKED_UP:
+        command = [*Diction.of(VoiceConfig()).espeak_command, "-q", "-x"]
+        phonemes = subprocess.check_output(command, input=f"{sentences(words)[0]}\n".encode())
+        assert b"l'i:" in phonemes, words
