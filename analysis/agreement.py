@@ -2,26 +2,27 @@
 
 import dataclasses
 import re
+import sys
 import unicodedata
 from collections.abc import Sequence
-from itertools import compress
 from pathlib import Path
 
 import numpy as np
 from scipy import stats
 
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Mask
 from analysis.charts import Chart, padded
 from analysis.errors import BadInput, Unscorable
 from analysis.messages.reasons import Note, Reason
-from analysis.recordings.tables import MISSING, column_key, read_table
+from analysis.recordings.summary_rows import find_summaries
+from analysis.recordings.tables import MISSING, Table, column_key, read_table, without_ditto
 from analysis.result import Result
 
 MIN_PAIRS = 3
 BOOTSTRAP_SAMPLES = 20_000  # The paper drew 5 million; the interval's ends settle far sooner.
 
 Interval = tuple[float, float]
-_SUMMARIES = {"total", "totals", "sum", "mean", "average", "median", "sd"}
+_MOST_LINES_NAMED = 30
 
 
 @dataclasses.dataclass(frozen=True)
@@ -65,11 +66,13 @@ class Counts:
     reference: Floats
     devices: dict[str, Floats]
     conditions: list[str] | None
+    warnings: tuple[str, ...] = ()
 
 
 def compare(counts: Counts) -> Agreement:
     """The first device's agreement, holding the others' and the Friedman test across them all."""
     first, *others = (measure_agreement(counts.reference, v, n) for n, v in counts.devices.items())
+    first = first.warned(*counts.warnings)
     if not others:
         return first
     errors = [relative_errors(counts.reference, v) for v in counts.devices.values()]
@@ -185,22 +188,38 @@ def read_counts(
     table = read_table(
         path, lambda row: len(row) > 1 and bool(set(names) & set(row)), f"a column '{reference}'"
     )
+    summaries = find_summaries(table, [reference, *devices])
+    left_out = set(summaries.sure)
+    table = table.where(lambda row: row[0] not in left_out)
     for column in (reference, *devices):
         table.refuse_grouped_thousands(column)
-    # A spreadsheet's closing row of totals or means is not a trial.
-    table = table.where([column_key(row[0]).rstrip(":") not in _SUMMARIES for row in table.rows])
-    counts = Counts(table.numbers(reference), {n: table.numbers(n) for n in devices}, None)
-    if not condition:
-        return counts
-    conditions = [_spelled_alike(text) for text in table.texts(condition)]
-    compared = np.isfinite([counts.reference, *counts.devices.values()]).all(axis=0)
-    for text, line in compress(zip(conditions, table.line_numbers, strict=True), compared):
-        if text in MISSING - {"none"}:  # "None" can be a condition, as for a walking aid.
+    tester, counted = table.numbers(reference), {name: table.numbers(name) for name in devices}
+    compared = np.isfinite(sum(counted.values(), tester))
+    warnings = []
+    if summaries.sure:
+        warnings.append(Note.SUMMARIES_LEFT_OUT(lines=_listed(summaries.sure)))
+    if summaries.doubtful:
+        warnings.append(Note.PERHAPS_SUMMARIES(lines=_listed(summaries.doubtful)))
+    conditions = _read_conditions(table, condition, compared) if condition else None
+    return Counts(tester, counted, conditions, tuple(warnings))
+
+
+def _listed(lines: list[int]) -> list[str]:
+    return [*map(str, lines[:_MOST_LINES_NAMED]), *"…" * (len(lines) > _MOST_LINES_NAMED)]
+
+
+def _read_conditions(table: Table, column: str, compared: Mask) -> list[str]:
+    conditions, text = [], ""
+    for (line, cell), is_compared in zip(table.cells(column), compared, strict=True):
+        text = without_ditto(cell, text)
+        conditions.append(sys.intern(_spelled_alike(text)))
+        # "None" can be a condition, as for a walking aid.
+        if is_compared and conditions[-1] in MISSING - {"none"}:
             raise BadInput(
-                f"{table.name}, line {line}: column '{condition}' is empty, so the trial has no "
+                f"{table.name}, line {line}: column '{column}' is empty, so the trial has no "
                 "condition. Fill in every row, also under a merged cell, or leave out --condition."
             )
-    return dataclasses.replace(counts, conditions=conditions)
+    return conditions
 
 
 def _spelled_alike(text: str) -> str:

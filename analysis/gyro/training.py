@@ -6,7 +6,7 @@ held out, which is what a new user is.
 
 import dataclasses
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ import numpy as np
 from scipy.signal import correlate, correlation_lags, find_peaks
 
 from analysis.agreement import Agreement, measure_agreement
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Mask
 from analysis.errors import BadInput, StepwellError
 from analysis.gyro.model import HALF_WINDOW_S, VelocityModel, describe_peaks
 from analysis.gyro.thigh import (
@@ -27,8 +27,9 @@ from analysis.gyro.thigh import (
     resample_evenly,
 )
 from analysis.messages.reasons import Note
-from analysis.recordings.gyro import GyroRecording, gyro_columns, parse_gyro, read_gyro
-from analysis.recordings.tables import Table, read_table
+from analysis.recordings.gyro import MAX_READING_LINES, read_gyro
+from analysis.recordings.gyro_table import GyroRecording, as_recording, gyro_columns, gyro_reader
+from analysis.recordings.tables import Block, Table, gather, read_table
 from analysis.result import Progress, Result
 from analysis.timeline import GRID_HZ, Timeline
 
@@ -78,16 +79,21 @@ def read_person(path: Path) -> Examples:
     NAME_markers.csv goes with NAME_gyro.csv, .zip or a folder. A `window` column divides one
     table into separate takes.
     """
-    table = read_table(path, _has_markers, "hip_x, hip_y, hip_z, knee_x, knee_y and knee_z")
+    wanted = "hip_x, hip_y, hip_z, knee_x, knee_y and knee_z"
+    table = read_table(path, _has_markers, wanted, MAX_READING_LINES)
+    markers = gather(map(_read_markers, table.blocks())).reshape(-1, 4)
     if not gyro_columns(table.name, table.columns):
         stem = path.stem.removesuffix("_markers")
         beside = [one for one in sorted(path.parent.iterdir()) if one.stem == f"{stem}_gyro"]
         if not beside:
             raise BadInput(f"{path} has no gyroscope columns, and no {stem}_gyro file beside it.")
-        return make_examples(stem, [_take(table, read_gyro(beside[0]))])
-    windows = table.texts("window") if "window" in table.columns else [""] * len(table.rows)
-    parts = [table.where([one == name for one in windows]) for name in dict.fromkeys(windows)]
-    return make_examples(path.stem, [_take(part, parse_gyro(part)) for part in parts])
+        return make_examples(stem, [_take(markers, read_gyro(beside[0]), table.name)])
+    readings = gather(map(gyro_reader(table), table.blocks())).reshape(-1, 4)
+    takes = [
+        _take(markers[rows], as_recording(table, [readings[rows]]), table.name)
+        for rows in _windows(table)
+    ]
+    return make_examples(path.stem, takes)
 
 
 def make_examples(person: str, takes: list[Take]) -> Examples:
@@ -116,16 +122,31 @@ def _has_markers(columns: list[str]) -> bool:
     return all(any(c.startswith(start) for c in columns) for start in ("hip_z", "knee_z"))
 
 
-def _take(table: Table, gyro: GyroRecording) -> Take:
-    def numbers(start: str) -> Floats:
-        return table.numbers(next((c for c in table.columns if c.startswith(start)), start))
+def _read_markers(block: Block) -> Floats:
+    """(rows, 4): the time, and the thigh from hip to knee."""
+    starts = ["time", *(f"{joint}_{axis}" for joint in ("knee", "hip") for axis in "xyz")]
+    columns = block.table.columns
+    values = block.numbers(*(next((c for c in columns if c.startswith(s)), s) for s in starts))
+    return np.column_stack([values[:, 0], values[:, 1:4] - values[:, 4:]])
 
-    thigh = np.column_stack([numbers(f"knee_{axis}") - numbers(f"hip_{axis}") for axis in "xyz"])
-    times_s = numbers("time")
+
+def _windows(table: Table) -> Iterator[Mask | slice]:
+    """The rows of each take."""
+    if "window" not in table.columns:
+        yield slice(None)
+        return
+    numbers: dict[str, int] = {}
+    named = (numbers.setdefault(name, len(numbers)) for _, name in table.cells("window"))
+    windows = np.fromiter(named, np.int32)
+    yield from (windows == number for number in numbers.values())
+
+
+def _take(markers: Floats, gyro: GyroRecording, name: str) -> Take:
+    times_s, thigh = markers[:, 0], markers[:, 1:]
     whole = np.isfinite(times_s + thigh.sum(axis=1))
     times_s, first = np.unique(times_s[whole], return_index=True)
     if len(times_s) < 20 or np.ptp(times_s) > 3600:
-        raise BadInput(f"{table.name}: a take needs at least 20 rows of markers, timed in seconds.")
+        raise BadInput(f"{name}: a take needs at least 20 rows of markers, timed in seconds.")
     return Take(gyro, times_s, thigh[whole][first])
 
 

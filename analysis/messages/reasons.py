@@ -205,8 +205,20 @@ class Note(Code):
         "The file says that it was filmed at {rate_hz:.0f} frames a second, but it plays at fewer. "
         "If it is in slow motion, its times are too long."
     )
+    OWN_TIMES = (
+        "The frame rate is stated as {stated_hz:.4g}, but the recording's own times give "
+        "{own_hz:.4g} frames a second. Its own times were used."
+    )
+    TIMES_UNREAD = (
+        "Column '{column}' holds no usable times, so {stated_hz:.4g} frames a second were used."
+    )
     STRIKES_UNCOUNTED = "A strike in that time is not counted."
     ROWS_LEFT_OUT = "Rows left out for a missing value: {rows}."
+    SUMMARIES_LEFT_OUT = "Left out as a total, a mean or the like: line {lines:,}."
+    PERHAPS_SUMMARIES = (
+        "Counted as a trial, but it may be a total, a mean or the like: line {lines:,}. If it is, "
+        "delete it."
+    )
     NO_ICC = "The ICC is undefined, because all rows have the same mean."
     FEW_PEOPLE = "{people} people are too few for a model that holds for others."
 

@@ -6,12 +6,15 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from datetime import UTC, datetime
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from analysis.errors import BadInput
-from analysis.recordings.files import decode_text, looks_like_text
+from analysis.recordings.files import looks_like_text
 from analysis.recordings.gyro import MAX_MEMBERS, is_zip
-from analysis.recordings.tables import column_key, find_header, split_rows
+from analysis.recordings.rows import Opener
+from analysis.recordings.tables import column_key, find_rows
 from analysis.recordings.video import open_container
 
 # An iPhone that trims or shares a video renews `creation_time`, but keeps its own tag.
@@ -19,7 +22,7 @@ _TAGS = ("com.apple.quicktime.creationdate", "creation_time", "date")
 # A camera whose clock was never set says 1970 or 2000.
 _EARLIEST = datetime(2005, 1, 1, tzinfo=UTC)
 _LATEST = datetime(2100, 1, 1, tzinfo=UTC)
-_HEAD_BYTES = 64_000
+_FIRST_ROWS = 100
 _TIME_HEADING = r"t|(system_|logging|date_?|unix_|epoch_)?time(stamp)?(_?[(\[_].*)?"
 _STAMP = r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(?:[.,:]\d+)? ?(?:UTC)?(Z|[+-]\d\d:?\d\d)?"
 
@@ -36,29 +39,28 @@ def _candidates(path: Path) -> Iterator[str]:
         with zipfile.ZipFile(path) as archive:
             for name in archive.namelist()[:MAX_MEMBERS]:
                 if name.lower().endswith((".csv", ".tsv", ".txt")):
-                    with archive.open(name) as member:
-                        yield from _first_times(member.read(_HEAD_BYTES))
+                    yield from _first_times(partial(archive.open, name))
         return
-    with path.open("rb") as file:
-        yield from _first_times(file.read(_HEAD_BYTES))
+    yield from _first_times(lambda: path.open("rb"))
     if not looks_like_text(path):
         with open_container(path) as container:
             tags = container.streams.video[0].metadata | container.metadata
         yield from (value for tag in _TAGS for key, value in tags.items() if key.lower() == tag)
 
 
-def _first_times(head: bytes) -> Iterator[str]:
+def _first_times(opener: Opener) -> Iterator[str]:
     """The first cell of each column of times. A GPS fix or the like may be days old."""
 
     def is_time(heading: str) -> bool:
         return bool(re.fullmatch(_TIME_HEADING, column_key(heading)))
 
-    text = decode_text(head).replace("\0", "")
-    if header := find_header(text, lambda row: len(row) > 2 and any(map(is_time, row))):
-        skipped, separator, headings = header
-        rows = split_rows(text, separator, skipped + 1)
-        first = next((row for _, row in rows if re.search(r"\d", "".join(row))), [])
-        cells = zip(headings, first, strict=False)
+    rows = find_rows(opener, "", lambda row: len(row) > 2 and any(map(is_time, row)))
+    if rows is None:
+        return
+    with contextlib.suppress(BadInput):
+        top = (cells for _, cells in islice(rows, _FIRST_ROWS))
+        first = next((cells for cells in top if re.search(r"\d", "".join(cells))), [])
+        cells = zip(rows.header[1], first, strict=False)
         yield from (cell for heading, cell in cells if is_time(heading))
 
 

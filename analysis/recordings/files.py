@@ -1,16 +1,18 @@
 """What every reader of a file needs: the checks before it is read, its text, and TOML."""
 
+import io
 import math
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from charset_normalizer import from_bytes
 
 from analysis.errors import BadInput
 
 MB = 1_000_000
-_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+HEAD_BYTES = 256_000
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
 
 
 def check_file(path: Path, max_bytes: int) -> None:
@@ -49,6 +51,18 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def decode_text(data: bytes) -> str:
+    return open_text(io.BytesIO(data)).read().lstrip("\ufeff").rstrip("\x1a\0")
+
+
+def open_text(file: IO[bytes]) -> IO[str]:
     """Text with plain newlines. Only names could differ between code pages; numbers cannot."""
-    text = str(from_bytes(data, threshold=math.inf, cp_isolation=_ENCODINGS).best() or "")
-    return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
+    match = from_bytes(_head(file), threshold=math.inf, cp_isolation=_ENCODINGS).best()
+    return io.TextIOWrapper(file, match.encoding if match else "utf_8", errors="replace")
+
+
+def _head(file: IO[bytes]) -> bytes:
+    """The start of a file, not cut in the middle of a character."""
+    head = file.read(HEAD_BYTES)
+    file.seek(0)
+    ends = range(HEAD_BYTES, 0, -4)
+    return head[: next((end for end in ends if head[end - 4 : end].isascii()), None)]

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from analysis.recordings.files import looks_like_text
-from analysis.recordings.gyro import is_sensor_header, is_zip
+from analysis.recordings.gyro import is_zip
+from analysis.recordings.gyro_table import is_sensor_header
 from analysis.recordings.landmark_csv import is_landmark_header
 from analysis.recordings.tables import has_header
 

@@ -1,19 +1,25 @@
 """Strack's landmark CSV: x, y and z of each landmark as shares of the picture, with y up."""
 
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Indices
 from analysis.errors import BadInput
 from analysis.landmarks import ANKLES, HIPS, KNEES, NOMINAL_SIZE, SHOULDERS, Joint, PoseSeries
 from analysis.recordings.tables import Table, has_header, read_table, write_table
+from analysis.recordings.times import STRACKS_TIME, read_frame_times
 from analysis.recordings.video import MAX_DURATION_S, MAX_SIDE_PX
 
 POINT_COLUMNS = [f"{joint.name.lower()}_{axis}" for joint in Joint for axis in "xyz"]
-TIME_COLUMNS = ["timestamp_seconds", "fps", "frame_number"]
+TIME_COLUMNS = [STRACKS_TIME, "fps", "frame_number"]
+MAX_FRAME_LINES = 500_000  # An hour at 120 frames a second is 432,000.
 _HEADINGS = "landmarks such as right_knee_y"
 _REQUIRED = SHOULDERS + HIPS + KNEES + ANKLES
+_SAMPLED_FRAMES = 4000  # Enough to tell which way is up, and the unit.
+_FRAMES_AT_ONCE = 2000
+_LARGEST = 1e30  # Nonsense already, and it fits 32 bits.
 
 
 def is_landmark_header(columns: list[str]) -> bool:
@@ -24,12 +30,14 @@ def is_of_one_camera(path: Path) -> bool:
     """Landmarks of a room have the same headings. One camera's z, if any, counts from the hips."""
     if not has_header(path, is_landmark_header):
         return False
-    table = read_table(path, is_landmark_header, _HEADINGS)
+    table = read_table(path, is_landmark_header, _HEADINGS, MAX_FRAME_LINES)
     if not {"left_hip_z", "right_hip_z"} <= set(table.columns):
         return True
-    hips_z = table.numbers("left_hip_z") + table.numbers("right_hip_z")
-    trunk_y = table.numbers("left_shoulder_y") - table.numbers("left_hip_y")
-    return bool(np.nansum(np.abs(hips_z)) <= np.nansum(np.abs(trunk_y)))
+    excess = 0.0
+    for block in table.blocks():
+        points = block.numbers("left_hip_z", "right_hip_z", "left_shoulder_y", "left_hip_y").T
+        excess += np.nansum(abs(points[0] + points[1])) - np.nansum(abs(points[2] - points[3]))
+    return bool(excess <= 0)
 
 
 def write_landmarks(pose: PoseSeries, path: Path) -> None:
@@ -45,21 +53,14 @@ def write_landmarks(pose: PoseSeries, path: Path) -> None:
     write_table(path, POINT_COLUMNS + TIME_COLUMNS, rows)
 
 
-def read_landmarks(path: Path) -> PoseSeries:
+def read_landmarks(path: Path, fps: float | None = None) -> PoseSeries:
     """Also reads points in pixels, y pointing down, and rows in any order."""
-    table = read_table(path, is_landmark_header, _HEADINGS)
-    points = np.full((len(table.rows), len(Joint), 3), np.nan)
-    columns = table.columns
-    for index, column in enumerate(POINT_COLUMNS):
-        joint, axis = divmod(index, 3)
-        if column in columns or (joint in _REQUIRED and axis < 2):
-            points[:, joint, axis] = table.numbers(column)
-    points[(points[:, _REQUIRED, :2] == 0).all(axis=(1, 2))] = np.nan  # Some tools' "nobody".
-    times_s = _read_times(table)
-    # Sorted by time, with the first of any rows that share one.
-    times_s, order = np.unique(np.where(np.isnan(times_s), np.inf, times_s), return_index=True)
-    times_s, order = times_s[np.isfinite(times_s)], order[np.isfinite(times_s)]
-    if len(order) < len(points) / 2:
+    table = read_table(path, is_landmark_header, _HEADINGS, MAX_FRAME_LINES)
+    timed = read_frame_times(table, fps)
+    if timed is None:
+        raise BadInput(f"{path} has no column '{STRACKS_TIME}', and no 'fps' either.")
+    (times_s, places), warnings = in_order(timed[0]), timed[1]
+    if len(times_s) < len(places) / 2:
         raise BadInput(
             f"{path}: most rows have no time of their own. A spreadsheet may have rounded "
             "timestamp_seconds; use the file as it was first exported."
@@ -69,42 +70,70 @@ def read_landmarks(path: Path) -> PoseSeries:
             f"{path} spans {np.ptp(times_s) / 60:,.0f} minutes; the limit is "
             f"{MAX_DURATION_S // 60}. Are its times in seconds?"
         )
-    if (np.abs(points[..., :2]) > 4 * MAX_SIDE_PX).mean() > 0.01:
+    required = [POINT_COLUMNS[3 * joint + axis] for joint in _REQUIRED for axis in (0, 1)]
+    points, too_large = read_points(table, POINT_COLUMNS, required, places), 0
+    for part in in_parts(points):
+        part[(part[:, _REQUIRED, :2] == 0).all(axis=(1, 2))] = np.nan  # Some tools' "nobody".
+        too_large += np.count_nonzero(np.abs(part[..., :2]) > 4 * MAX_SIDE_PX)
+    if too_large > 0.01 * points[..., :2].size:
         raise BadInput(
             f"{path} holds impossibly large positions. A spreadsheet has probably lost the "
             "decimal points: use the file as it was first exported."
         )
-    points, frame_size = _to_pixels(points[order])
-    visibility = np.isfinite(points[..., 1]).astype(np.float32)
-    return PoseSeries(times_s, points, visibility, frame_size)
+    frame_size = _make_pixels(points)
+    visibility = np.isfinite(points[..., 1], out=np.empty(points.shape[:2], np.float32))
+    return PoseSeries(times_s, points, visibility, frame_size, warnings=warnings)
 
 
-def _read_times(table: Table) -> Floats:
-    if "timestamp_seconds" in table.columns:
-        return table.numbers("timestamp_seconds")
-    if "fps" not in table.columns:
-        raise BadInput(f"{table.name} has no column 'timestamp_seconds', and no 'fps' either.")
-    fps = table.numbers("fps")
-    if not (fps > 0).any():
-        raise BadInput(f"{table.name}: the column 'fps' holds no frame rate.")
-    numbered = "frame_number" in table.columns
-    frames = table.numbers("frame_number") if numbered else np.arange(len(fps))
-    return frames / np.median(fps[fps > 0])
+def in_order(times_s: Floats) -> tuple[Floats, Indices]:
+    """The distinct times, and each row's place among them: -1 with no time, or a repeated one."""
+    distinct_s, first_rows = np.unique(times_s, return_index=True)
+    count, places = np.count_nonzero(np.isfinite(distinct_s)), np.full(len(times_s), -1, np.int32)
+    places[first_rows[:count]] = np.arange(count)
+    return distinct_s[:count], places
 
 
-def _to_pixels(points: Floats) -> tuple[Floats, tuple[int, int]]:
-    seen = points[np.isfinite(points[:, _REQUIRED, :2]).all(axis=(1, 2))]
+def read_points(
+    table: Table, names: Sequence[str], required: Sequence[str], places: Indices
+) -> Floats:
+    """(n, 33, 3), with each row at its place. A column that is not `required` may be absent."""
+    read = [n for n, name in enumerate(names) if name in table.columns or name in required]
+    points, start = np.full((places.max() + 1, len(names)), np.nan, np.float32), 0
+    for block in table.blocks():
+        values = block.numbers(*(names[n] for n in read)).clip(-_LARGEST, _LARGEST)
+        own = places[start : (start := start + len(values))]
+        points[own[own >= 0, None], read] = values[own >= 0]
+    return points.reshape(-1, len(Joint), 3)
+
+
+def in_parts(points: Floats) -> Iterator[Floats]:
+    """Views to work on in turn, so that no copy is as large as the whole."""
+    return (points[n : n + _FRAMES_AT_ONCE] for n in range(0, len(points), _FRAMES_AT_ONCE))
+
+
+def sample_of_seen(points: Floats, joints: Sequence[int], axes: int) -> Floats:
+    """Frames from all through the recording that have all of these joints."""
+    parts = (np.isfinite(part[:, joints, :axes]).all(axis=(1, 2)) for part in in_parts(points))
+    seen = np.flatnonzero(np.concatenate(list(parts)))
+    return points[seen[:: len(seen) // _SAMPLED_FRAMES + 1]]
+
+
+def _make_pixels(points: Floats) -> tuple[int, int]:
+    """Change the points in place, and return the size of their picture."""
+    seen = sample_of_seen(points, _REQUIRED, 2)
     if len(seen) == 0:
-        return points, NOMINAL_SIZE
-    body = seen[:, _REQUIRED, :2]
+        return NOMINAL_SIZE
+    body = seen[:, _REQUIRED, :2].astype(float)
     if np.median(seen[:, SHOULDERS, 1] - seen[:, ANKLES, 1]) > 0:
-        points = points * [1, -1, 1] + [0, 1, 0]
-        body = body * [1, -1] + [0, 1]
+        for flipped in (points, body):
+            np.subtract(1, flipped[..., 1], out=flipped[..., 1])
     if np.abs(np.median(body, axis=0)).max() < 3:
-        return points * NOMINAL_SIZE[0], NOMINAL_SIZE
+        points *= NOMINAL_SIZE[0]
+        return NOMINAL_SIZE
     # Pixels or millimetres: the picture's edges are unknown, so leave room all round. People keep
     # near its middle, which hints at its size.
     low, high = body.min(axis=(0, 1)), body.max(axis=(0, 1))
     span, middle = (high - low).max(), (low + high) / 2
     side = 2 * int(np.clip(4 / 3 * np.abs(middle).min(), span, 2 * span)) + 1  # Never the nominal.
-    return points - [*(middle - side / 2), 0], (side, side)
+    points -= [*(middle - side / 2), 0]
+    return side, side

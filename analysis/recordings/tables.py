@@ -2,8 +2,13 @@
 
 Reading copes with any usual encoding, separator and decimal mark, letter case, stray spaces, title
 rows, comments, empty rows and repeated headers. What stays ambiguous is refused with its line.
+
+As Python's strings, a table is up to 20 times its size. So it is read a `Block` at a time, and a
+reader keeps only the numbers that it needs.
 """
 
+import array
+import contextlib
 import csv
 import dataclasses
 import io
@@ -11,6 +16,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property, partial
 from itertools import compress, islice
 from pathlib import Path
 from typing import Any
@@ -19,16 +25,20 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.errors import BadInput
-from analysis.recordings.files import MB, check_file, decode_text
+from analysis.recordings.files import HEAD_BYTES, MB, check_file, open_text
+from analysis.recordings.rows import MAX_LINE_CHARACTERS, Opener, Row, Rows, Splitter
 from analysis.result import Result, to_json
 
 MAX_TABLE_BYTES = 300 * MB
+MAX_COUNT_LINES = 100_000  # Of a table that people keep, as against a recording.
 HEADER_WITHIN_LINES = 40
+_BLOCK_ROWS, _BLOCK_CHARACTERS = 1000, 64_000
 
 IsHeader = Callable[[list[str]], bool]
 """Given a row's cells as `column_key` spells them, says whether it is the header."""
 
 MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "–", "—"}
+_DITTO = re.compile(r"""[-– ]*(["“”„″〃]+|''|’’|,,)[-– ]*|ditto|dito|idem|do\.""", re.IGNORECASE)
 _SEPARATORS = (",", ";", "\t", "|", " ")
 # A spreadsheet that expects another separator starts a cell after it, or after a line's end,
 # whatever the quotes say. Some read full-width and small signs as the plain ones.
@@ -41,56 +51,103 @@ def column_key(name: str) -> str:
     return re.sub(r"[\s_-]+", "_", plain.strip(" \t\"'#\ufeff\u200b").casefold())
 
 
+def without_ditto(text: str, above: str) -> str:
+    return above if _DITTO.fullmatch(text) else text
+
+
 @dataclasses.dataclass(frozen=True)
 class Table:
     name: str
     headings: list[str]  # As written.
-    rows: list[tuple[str, ...]]
-    line_numbers: list[int]
+    rows: Rows
+    is_wanted: Callable[[Row], bool] = bool
 
-    @property
+    @cached_property
     def columns(self) -> list[str]:
         return [column_key(heading) for heading in self.headings]
 
-    def where(self, keep: Sequence[bool]) -> "Table":
-        rows, line_numbers = compress(self.rows, keep), compress(self.line_numbers, keep)
-        return Table(self.name, self.headings, list(rows), list(line_numbers))
+    @cached_property
+    def _indices(self) -> dict[str, int]:
+        return {}
 
-    def texts(self, column: str) -> list[str]:
-        key, columns = column_key(column), self.columns
-        if columns.count(key) != 1:
-            problem = "has more than one" if key in columns else "has no"
-            listed = f" It has: {', '.join(self.headings)}." if len(columns) < 20 else ""
-            raise BadInput(f"{self.name} {problem} column '{column}'.{listed}")
-        index = columns.index(key)
-        return [row[index].strip() if index < len(row) else "" for row in self.rows]
+    def index(self, column: str) -> int:
+        if column not in self._indices:
+            key, columns = column_key(column), self.columns
+            if columns.count(key) != 1:
+                problem = "has more than one" if key in columns else "has no"
+                listed = f" It has: {', '.join(self.headings)}." if len(columns) < 20 else ""
+                raise BadInput(f"{self.name} {problem} column '{column}'.{listed}")
+            self._indices[column] = columns.index(key)
+        return self._indices[column]
+
+    def where(self, is_wanted: Callable[[Row], bool]) -> "Table":
+        return dataclasses.replace(self, is_wanted=is_wanted)
+
+    def blocks(self) -> Iterator["Block"]:
+        rows, characters = [], 0
+        for row in filter(self.is_wanted, self.rows):
+            rows.append(row)
+            characters += len(",".join(row[1]))
+            if len(rows) == _BLOCK_ROWS or characters > _BLOCK_CHARACTERS:
+                yield Block(self, rows)
+                rows, characters = [], 0
+        if rows:
+            yield Block(self, rows)
+
+    def cells(self, column: str) -> Iterator[tuple[int, str]]:
+        """A column's texts, each with its line."""
+        for block in self.blocks():
+            yield from zip((line for line, _ in block.rows), block.texts(column), strict=True)
 
     def numbers(self, column: str) -> Floats:
-        """A column's values, with NaN for empty cells."""
-        texts = self.texts(column)
-        try:
-            values = np.array([text.replace(",", ".") or "nan" for text in texts], float)
-        except ValueError:
-            lines = zip(texts, self.line_numbers, strict=True)
-            values = np.array([self._number(text, column, line) for text, line in lines])
-        return np.where(np.isfinite(values), values, np.nan)
+        """A column's values, with NaN for empty cells. For several, go through `blocks` once."""
+        return gather(block.numbers(column) for block in self.blocks())
 
     def refuse_grouped_thousands(self, column: str) -> None:
         """In a column of whole numbers, 1,234 or 1.234 could be a thousand or about one."""
-        texts = self.texts(column)
-        marked = [n for n, text in enumerate(texts) if re.search(r"[.,]", text)]
-        grouped = all(re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", texts[n]) for n in marked)
-        if marked and grouped and (len(marked) < sum(map(bool, texts)) or "," in texts[marked[0]]):
+        first, has_plain = None, False
+        for line, text in self.cells(column):
+            if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
+                first = first or (line, text)
+            elif "." in text or "," in text:
+                return
+            else:
+                has_plain |= bool(text)
+        if first and (has_plain or "," in first[1]):
             raise BadInput(
-                f"{self.name}, line {self.line_numbers[marked[0]]}: '{texts[marked[0]]}' could be "
-                "thousands or decimals. Save the numbers without a thousands separator."
+                f"{self.name}, line {first[0]}: '{first[1]}' could be thousands or decimals. "
+                "Save the numbers without a thousands separator."
             )
 
-    def _number(self, text: str, column: str, line: int) -> float:
-        if text.casefold() in MISSING:
-            return np.nan
+
+@dataclasses.dataclass(frozen=True)
+class Block:
+    """Some rows of a table, few enough to hold as text."""
+
+    table: Table
+    rows: list[Row]
+
+    def where(self, keep: Iterable[object]) -> "Block":
+        return Block(self.table, list(compress(self.rows, keep)))
+
+    def texts(self, *columns: str) -> list[str]:
+        """Row by row."""
+        indices = [self.table.index(column) for column in columns]
+        return [row[n].strip() if n < len(row) else "" for _, row in self.rows for n in indices]
+
+    def numbers(self, *columns: str) -> Floats:
+        """(rows, columns), with NaN for empty cells."""
+        texts = self.texts(*columns)
         try:
-            return float(text.lstrip("'").replace(",", ".").replace("\u2212", "-"))
+            values = np.array([float(text.replace(",", ".") or "nan") for text in texts])
+        except ValueError:
+            places = ((line, column) for line, _ in self.rows for column in columns)
+            values = np.array(list(map(self._number, texts, places)))
+        return np.where(np.isfinite(values), values, np.nan).reshape(-1, len(columns))
+
+    def _number(self, text: str, place: tuple[int, str]) -> float:
+        try:
+            return parse_number(text)
         except ValueError:
             problem = "is not a number"
             if re.fullmatch(r"-?\d{1,3}([.,' \u00a0]\d{3})+([.,]\d+)?([eE][+-]?\d+)?", text):
@@ -98,65 +155,77 @@ class Table:
                     "has thousands separators: a spreadsheet has probably lost the decimal "
                     "points. Use the file as it was first exported"
                 )
+            elif _DITTO.fullmatch(text):
+                problem = "is a ditto mark. Write the number out"
+            line, column = place
             raise BadInput(
-                f"{self.name}, line {line}: '{text[:40]}' in column '{column}' {problem}."
+                f"{self.table.name}, line {line}: '{text[:40]}' in column '{column}' {problem}."
             ) from None
 
 
-def read_table(path: Path, is_header: IsHeader, wanted: str) -> Table:
-    """Read a file. `wanted` describes the header, for the error when there is none."""
+def parse_number(text: str) -> float:
+    if text.casefold() in MISSING:
+        return np.nan
+    return float(text.lstrip("'").replace(",", ".").replace("\u2212", "-"))
+
+
+def gather(parts: Iterable[Floats]) -> Floats:
+    """All their values in one flat array, without the second copy that `np.concatenate` needs."""
+    values = array.array("d")
+    for part in parts:
+        values.frombytes(part.tobytes())
+    return np.frombuffer(values)
+
+
+def read_table(
+    path: Path, is_header: IsHeader, wanted: str, max_lines: int = MAX_COUNT_LINES
+) -> Table:
+    """`wanted` describes the header, for the error when there is none."""
+    return open_table(partial(open_file, path), str(path), is_header, wanted, max_lines)
+
+
+def open_file(path: Path) -> io.BufferedReader:
     check_file(path, MAX_TABLE_BYTES)
-    return parse_table(path.read_bytes(), str(path), is_header, wanted)
+    return path.open("rb")
 
 
-def parse_table(data: bytes, name: str, is_header: IsHeader, wanted: str) -> Table:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise BadInput(f"{name} is a spreadsheet or an archive. Save the table as CSV.")
-    text = decode_text(data)
-    header = find_header(text, is_header)
-    if header is None:
+def open_table(
+    opener: Opener, name: str, is_header: IsHeader, wanted: str, max_lines: int = MAX_COUNT_LINES
+) -> Table:
+    with opener() as file:
+        if file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+            raise BadInput(f"{name} is a spreadsheet or an archive. Save the table as CSV.")
+    rows = find_rows(opener, name, is_header)
+    if rows is None:
         raise BadInput(f"{name} has no header row with {wanted}.")
-    skipped, separator, headings = header
-    rows, line_numbers = [], []
-    try:
-        for line, row in split_rows(text, separator, skipped + 1):
-            if not "".join(row).strip() or row == headings or row[0].startswith("# "):
-                continue
-            if "".join(row[len(headings) :]).strip():
-                raise BadInput(
-                    f"{name}, line {line}: there are {len(row)} values for {len(headings)} "
-                    "columns. If commas are its decimal marks, save it with semicolons."
-                )
-            rows.append(tuple(row))  # The garbage collector need not revisit tuples of text.
-            line_numbers.append(line)
-    except csv.Error as error:
-        raise BadInput(f"{name} is not a readable table: {error}.") from error
-    if not rows:
+    with opener() as file, open_text(file) as text:
+        lines = 0
+        while part := text.read(HEAD_BYTES):
+            if (lines := lines + part.count("\n")) > max_lines:
+                raise BadInput(f"{name} has too many lines; the limit is {max_lines:,}.")
+    if next(iter(rows), None) is None:
         raise BadInput(f"{name} has a header but no rows.")
-    return Table(name, [heading.strip() for heading in headings], rows, line_numbers)
+    return Table(name, [heading.strip() for heading in rows.header[1]], rows)
 
 
 def has_header(path: Path, is_header: IsHeader) -> bool:
-    with path.open("rb") as file:
-        return find_header(decode_text(file.read(256_000)), is_header) is not None
+    return find_rows(lambda: path.open("rb"), str(path), is_header) is not None
 
 
-def find_header(text: str, is_header: IsHeader) -> tuple[int, str, list[str]] | None:
-    """How many lines precede the header, the separator, and the headings."""
-    for skipped, line in enumerate(text[:256_000].split("\n")[:HEADER_WITHIN_LINES]):
+def find_rows(opener: Opener, name: str, is_header: IsHeader) -> Rows | None:
+    """The rows under the first header near the top of a file."""
+    with opener() as file, open_text(file) as text:
+        head = text.read(HEAD_BYTES).lstrip("\ufeff").replace("\0", "")
+    top = islice(head.split("\n", HEADER_WITHIN_LINES), HEADER_WITHIN_LINES)
+    lines = [(number, line[:MAX_LINE_CHARACTERS]) for number, line in enumerate(top, 1)]
+    for number, line in lines:
         # The commonest separator first, since a heading may hold another, as in "Time (s)".
         for separator in sorted(_SEPARATORS, key=lambda mark: (mark == " ", -line.count(mark))):
-            _, cells = next(split_rows(line[:100_000].replace("\0", ""), separator, 0), (0, []))
-            if cells and is_header([column_key(cell) for cell in cells]):
-                return skipped, separator, cells
+            with contextlib.suppress(BadInput):
+                _, cells = next(Splitter(name, separator).rows(lines[number - 1 :]))
+                if cells and is_header([column_key(cell) for cell in cells]):
+                    return Rows(opener, Splitter(name, separator, len(cells)), (number, cells))
     return None
-
-
-def split_rows(text: str, separator: str, skip: int) -> Iterator[tuple[int, list[str]]]:
-    lines = islice(io.StringIO(text), skip, None)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    for row in reader:
-        yield skip + reader.line_num, row
 
 
 def write_table(path: Path, headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

@@ -3,16 +3,18 @@
 import dataclasses
 import math
 import unicodedata
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path, PureWindowsPath
 
 from analysis.errors import BadInput
-from analysis.recordings.tables import Table, read_table
+from analysis.recordings.tables import Table, column_key, read_table, without_ditto
 
 _FILE = {"file", "filename", "file_name", "recording", "video", "clip", "path"}
 _LABEL = {"name", "id", "trial"}  # Taken for the file only where no column above is there.
 _TESTER = {"tester", "reference", "manual", "tester_count", "manual_count"}
 _SCORE = {"count", "counts", "score", "steps", "stands", "seconds", "time_s"}
+_MOST_NAMED = 50
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,28 +35,54 @@ def read_tester_counts(path: Path, recordings: Sequence[Path]) -> TesterCounts:
     )
     naming = _column(table, "file", _FILE, _LABEL)
     counting = _column(table, "tester", _TESTER, _SCORE, set(table.columns) - {naming, ""})
-    table.refuse_grouped_thousands(counting)
-    counts, rows, unmatched = table.numbers(counting).tolist(), dict[Path, int](), []
-    for row, name in enumerate(table.texts(naming)):
-        place = f"{table.name}, line {table.line_numbers[row]}"
-        found = [one for one in recordings if _is_named(one, name)]
+    rows, unmatched = _match_rows(table, naming, recordings)
+    # Only these rows need to hold counts. A total, under whatever label, is named as unmatched.
+    matched = table.where(lambda row: row[0] in rows)
+    matched.refuse_grouped_thousands(counting)
+    counts = dict(zip(rows, matched.numbers(counting).tolist(), strict=True))
+    for line, count in counts.items():
+        if count < 0:
+            raise BadInput(f"{table.name}, line {line}: a count cannot be below 0.")
+    known = {rows[line]: count for line, count in counts.items() if not math.isnan(count)}
+    return TesterCounts(known, _other_cells(table, {naming, counting, ""}, rows), unmatched)
+
+
+def _match_rows(
+    table: Table, naming: str, recordings: Sequence[Path]
+) -> tuple[dict[int, Path], list[str]]:
+    """The recording of each line that names one, and a complaint for each of the others."""
+    called = defaultdict[tuple[str, ...], list[Path]](list)
+    for one in recordings:
+        wholes = _parts(one.absolute()), _parts(one.absolute().with_suffix(""))
+        for ending in {whole[start:] for whole in wholes for start in range(len(whole))}:
+            called[ending].append(one)
+    lines, unmatched, strays = dict[Path, int](), [], 0
+    for line, name in table.cells(naming):
+        place, found = f"{table.name}, line {line}", called.get(_parts(name), [])
         if len(found) > 1:
             raise BadInput(f"{place}: '{name}' could be {found[0]} or {found[1]}. Say which.")
-        if not found:
-            unmatched.append(f"{place}: no recording is called '{name}'.")
-        elif rows.setdefault(found[0], row) != row:
+        if found and lines.setdefault(found[0], line) != line:
             raise BadInput(f"{place}: '{name}' has a count already. Keep one row for each.")
-        elif counts[row] < 0:
-            raise BadInput(f"{place}: a count cannot be below 0.")
-    if not rows:
+        if not found and (strays := strays + 1) <= _MOST_NAMED:
+            unmatched.append(f"{place}: no recording is called '{name}'.")
+    if not lines:
         raise BadInput(f"{table.name} names none of the recordings, such as {recordings[0].name}.")
-    others = {
-        heading: {one: table.texts(column)[row] for one, row in rows.items()}
-        for heading, column in zip(table.headings, table.columns, strict=True)
-        if column not in (naming, counting, "")
-    }
-    known = {one: counts[row] for one, row in rows.items() if not math.isnan(counts[row])}
-    return TesterCounts(known, others, unmatched)
+    if strays > _MOST_NAMED:
+        unmatched.append(f"{table.name}: {strays - _MOST_NAMED:,} more rows name no recording.")
+    return {line: one for one, line in lines.items()}, unmatched
+
+
+def _other_cells(table: Table, used: set[str], rows: dict[int, Path]) -> dict[str, dict[Path, str]]:
+    """Ditto marks are written out, since the scores come in another order."""
+    headings = [one for one in table.headings if column_key(one) not in used]
+    indices, above = [table.index(heading) for heading in headings], [""] * len(headings)
+    others: dict[str, dict[Path, str]] = {heading: {} for heading in headings}
+    for line, row in table.rows:
+        cells = (row[n].strip() if n < len(row) else "" for n in indices)
+        above = list(map(without_ditto, cells, above))
+        for heading, cell in zip(headings, above, strict=True) if line in rows else ():
+            others[heading][rows[line]] = cell
+    return others
 
 
 def _column(table: Table, usual: str, *choices: set[str]) -> str:
@@ -69,10 +97,5 @@ def _column(table: Table, usual: str, *choices: set[str]) -> str:
     )
 
 
-def _is_named(recording: Path, name: str) -> bool:
-    def parts(path: object) -> tuple[str, ...]:
-        return PureWindowsPath(unicodedata.normalize("NFKC", str(path)).casefold()).parts
-
-    given, whole = parts(name), recording.absolute()
-    known = [parts(whole), parts(whole.with_suffix(""))]
-    return bool(given) and any(own[-len(given) :] == given for own in known)
+def _parts(path: object) -> tuple[str, ...]:
+    return PureWindowsPath(unicodedata.normalize("NFKC", str(path)).casefold()).parts

@@ -12,12 +12,20 @@ from analysis.arrays import Floats
 from analysis.errors import BadInput
 from analysis.landmarks import ANKLES, HIPS, KNEES, LEG_PAIRS, SHOULDERS, Joint
 from analysis.recordings.files import read_toml
-from analysis.recordings.landmark_csv import POINT_COLUMNS, is_landmark_header
-from analysis.recordings.tables import Table, read_table
+from analysis.recordings.landmark_csv import (
+    MAX_FRAME_LINES,
+    POINT_COLUMNS,
+    in_order,
+    in_parts,
+    is_landmark_header,
+    read_points,
+    sample_of_seen,
+)
+from analysis.recordings.tables import read_table
+from analysis.recordings.times import read_frame_times
 from analysis.recordings.video import MAX_DURATION_S
 
 REQUIRED_JOINTS = SHOULDERS + [joint for pair in LEG_PAIRS for joint in pair]
-_TIME_COLUMNS = ("timestamp_seconds", "time_s", "time_(s)", "time")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -43,6 +51,7 @@ class Trial3D:
 
     times_s: Floats
     points_m: Floats
+    warnings: tuple[str, ...] = ()  # What any result should say about the recording itself.
 
 
 def read_config(*paths: Path) -> TrialConfig:
@@ -72,22 +81,26 @@ def is_trial_header(columns: list[str]) -> bool:
 
 
 def read_trial(path: Path, fps: float | None) -> Trial3D:
-    table = read_table(path, is_trial_header, "3D landmarks such as p1_x or nose_x")
-    columns, names = table.columns, POINT_COLUMNS
-    if not is_landmark_header(columns):
-        first = 0 if "p0_x" in columns else 1
+    table = read_table(
+        path, is_trial_header, "3D landmarks such as p1_x or nose_x", MAX_FRAME_LINES
+    )
+    names = POINT_COLUMNS
+    if not is_landmark_header(table.columns):
+        first = 0 if "p0_x" in table.columns else 1
         names = [f"p{joint + first}_{axis}" for joint in Joint for axis in "xyz"]
-    points = np.full((len(table.rows), len(Joint), 3), np.nan)
-    for index, name in enumerate(names):
-        if name in columns or index // 3 in REQUIRED_JOINTS:
-            points[:, index // 3, index % 3] = table.numbers(name)
-    points[(points == 0).all(axis=2)] = np.nan  # Motion capture writes a lost point as 0, 0, 0.
-    times_s = _read_times(table, fps)
-    timed = np.flatnonzero(np.isfinite(times_s))
-    times_s, first_rows = np.unique(times_s[timed], return_index=True)
-    if len(times_s) < len(points) / 2 or np.ptp(times_s) > MAX_DURATION_S:
+    timed = read_frame_times(table, fps)
+    if timed is None:
+        toml = path.with_suffix(".toml").name
+        raise BadInput(f"{path} has no times. Put its frame rate in {toml}, as in FPS = 60.")
+    (times_s, places), warnings = in_order(timed[0]), timed[1]
+    if len(times_s) < len(places) / 2 or np.ptp(times_s) > MAX_DURATION_S:
         raise BadInput(f"{path}: its frames or times do not run steadily for under an hour.")
-    return Trial3D(times_s - times_s[0], _in_metres(points[timed[first_rows]], path))
+    required = [names[3 * joint + axis] for joint in REQUIRED_JOINTS for axis in range(3)]
+    points = read_points(table, names, required, places)
+    for part in in_parts(points):
+        part[(part == 0).all(axis=2)] = np.nan  # Motion capture writes a lost point as 0, 0, 0.
+    points /= _units_a_metre(points, path)
+    return Trial3D(times_s - times_s[0], points, warnings)
 
 
 def _number(value: object, key: str, path: Path) -> float:
@@ -100,21 +113,10 @@ def _number(value: object, key: str, path: Path) -> float:
     return number
 
 
-def _read_times(table: Table, fps: float | None) -> Floats:
-    if fps is not None:
-        counter = next((name for name in ("frame", "frame_number") if name in table.columns), None)
-        return (table.numbers(counter) if counter else np.arange(len(table.rows))) / fps
-    for name in _TIME_COLUMNS:
-        if name in table.columns:
-            return table.numbers(name)
-    toml = Path(table.name).with_suffix(".toml").name
-    raise BadInput(f"{table.name} has no times. Put its frame rate in {toml}, as in FPS = 60.")
-
-
-def _in_metres(points: Floats, path: Path) -> Floats:
-    seen = points[np.isfinite(points[:, REQUIRED_JOINTS]).all(axis=(1, 2))]
+def _units_a_metre(points: Floats, path: Path) -> int:
+    seen = sample_of_seen(points, REQUIRED_JOINTS, 3).astype(float)
     if len(seen) == 0:
-        return points
+        return 1
     upright = np.median(seen[:, SHOULDERS] - seen[:, ANKLES], axis=(0, 1))
     if upright[2] < 0.7 * np.linalg.norm(upright):
         raise BadInput(
@@ -122,4 +124,4 @@ def _in_metres(points: Floats, path: Path) -> Floats:
             "For one camera, give the video itself, or its landmarks with z at zero."
         )
     thigh = np.median(np.linalg.norm(seen[:, HIPS] - seen[:, KNEES], axis=2))
-    return points / next((unit for unit in (1000, 100) if thigh > 0.15 * unit), 1)
+    return next((unit for unit in (1000, 100) if thigh > 0.15 * unit), 1)

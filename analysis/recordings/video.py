@@ -94,6 +94,10 @@ class Video:
         return cls(path, duration_s, contents)
 
     @property
+    def rate_hz(self) -> float:
+        return (len(self._contents.taken_s) - 1) / max(self.duration_s, 1e-9)
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """What any result from this file should say about it."""
         own = (describe_damage(self.damaged_s),) if self.damaged_s else ()

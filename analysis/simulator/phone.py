@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from analysis.arrays import Floats
 from analysis.landmarks import RIGHT
-from analysis.recordings.gyro import GyroRecording
+from analysis.recordings.gyro_table import GyroRecording
 from analysis.simulator.march import March
 from analysis.timeline import resample
 

@@ -11,7 +11,8 @@ from analysis.pose.reader import KEPT_RATE_HZ, Reader
 from analysis.pose.tracking import read_file
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.files import check_file, looks_like_text
-from analysis.recordings.gyro import is_sensor_header, is_zip, read_gyro
+from analysis.recordings.gyro import is_zip, read_gyro
+from analysis.recordings.gyro_table import is_sensor_header
 from analysis.recordings.landmark_csv import is_landmark_header, read_landmarks
 from analysis.recordings.tables import has_header, write_json, write_records
 from analysis.recordings.video import MAX_VIDEO_BYTES, Frame

@@ -15,7 +15,7 @@ from analysis.gyro.cycles import Cycle, find_cycles
 from analysis.gyro.model import VelocityModel, describe_peaks
 from analysis.gyro.thigh import remove_bias, resample_evenly, to_thigh_axes
 from analysis.messages.reasons import Note, Reason
-from analysis.recordings.gyro import GyroRecording
+from analysis.recordings.gyro_table import GyroRecording
 from analysis.result import GUEST, Participant
 from analysis.step_test import uncertainty
 from analysis.step_test.clock import Clock, practice_warning, set_clock

@@ -6,11 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from analysis.errors import BadInput
+from analysis.landmarks import PoseSeries
 from analysis.pose.tracking import read_pose
 from analysis.recordings.files import check_file, looks_like_text
-from analysis.recordings.landmark_csv import is_of_one_camera
+from analysis.recordings.landmark_csv import is_landmark_header, is_of_one_camera, read_landmarks
+from analysis.recordings.tables import has_header
+from analysis.recordings.times import rate_warnings
 from analysis.recordings.trial_3d import TrialConfig, read_config, read_trial
-from analysis.recordings.video import MAX_VIDEO_BYTES
+from analysis.recordings.video import MAX_VIDEO_BYTES, Video
 from analysis.result import Progress
 from analysis.tug.outputs import render_report, write_tables
 from analysis.tug.result import TugResult
@@ -60,7 +63,7 @@ def analyse_trial(
             times_s = timeline.grid_s
             motion = times_s, points
     else:
-        pose, source = read_pose(path, progress, in_place=False, at_a_chair=False)
+        pose, source = _read_one_camera(path, config.fps, progress)
         result = score_tug_video(pose, participant_of(config), source=source)
         result = dataclasses.replace(result, metadata=config.metadata)
         times_s, points = pose.times_s, pose.points[..., :2]
@@ -71,3 +74,13 @@ def analyse_trial(
         report = render_report(result, stem, times_s, points)
         (folder / f"{stem}_tug_report.html").write_text(report, encoding="utf-8")
     return result
+
+
+def _read_one_camera(
+    path: Path, fps: float | None, progress: Progress | None
+) -> tuple[PoseSeries, str]:
+    if has_header(path, is_landmark_header):
+        return read_landmarks(path, fps), "landmarks"
+    pose, source = read_pose(path, progress, in_place=False, at_a_chair=False)
+    warnings = rate_warnings(Video.open(path).rate_hz, fps) if fps else ()
+    return dataclasses.replace(pose, warnings=pose.warnings + warnings), source

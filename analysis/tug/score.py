@@ -59,7 +59,12 @@ def time_the_walk(
 
 
 def score_tug_3d(trial: Trial3D, config: TrialConfig) -> TugResult:
-    blank = TugResult(source="landmarks_3d", status="unscorable", metadata=config.metadata)
+    blank = TugResult(
+        source="landmarks_3d",
+        status="unscorable",
+        warnings=trial.warnings,
+        metadata=config.metadata,
+    )
     try:
         timeline, points = on_grid(trial)
         result = _time(blank, course_from_3d(timeline, points), config.spatial, None)

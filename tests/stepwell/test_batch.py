@@ -103,3 +103,13 @@ def test_counts_are_read_however_they_were_saved(tmp_path, saved):
     (tmp_path / "counts.csv").write_bytes(as_saved("file,tester\na,4\nb,12.5\nc,\nd,0")[saved])
     a, b, _, d = recordings = [tmp_path / f"{name}.mp4" for name in "abcd"]
     assert read_tester_counts(tmp_path / "counts.csv", recordings).counts == {a: 4, b: 12.5, d: 0}
+
+
+def test_no_count_is_lost_to_a_quotation_mark_or_a_total(tmp_path):
+    rows = 'SD,4,cane,"dizzy\ntotal,5,",ok\nc,6,","\nMean,5.333,,\nAll,5 ± 1,,'
+    (tmp_path / "counts.csv").write_text(f"file,tester,aid,note\n{rows}", "utf-8")
+    recordings = [tmp_path / f"{name}.mp4" for name in ("c", "SD", "total")]
+    tester = read_tester_counts(tmp_path / "counts.csv", recordings)
+    assert [tester.counts[one] for one in recordings] == [6, 4, 5]
+    assert [tester.others["aid"][one] for one in recordings] == ["cane"] * 3
+    assert [words.rpartition(" ")[2] for words in tester.unmatched] == ["'Mean'.", "'All'."]

@@ -14,7 +14,8 @@ from analysis.gyro.model import VelocityModel
 from analysis.gyro.training import export_trees, train
 from analysis.landmarks import RIGHT, Joint
 from analysis.recordings import gyro
-from analysis.recordings.gyro import GyroRecording, read_gyro
+from analysis.recordings.gyro import read_gyro
+from analysis.recordings.gyro_table import GyroRecording
 from analysis.recordings.tables import write_table
 from analysis.result import Participant
 from analysis.simulator.march import MarchScript, Swing

@@ -10,9 +10,9 @@ from analysis.errors import BadInput
 from analysis.landmarks import HIPS
 from analysis.pose.reader import Reader
 from analysis.pose.workers import PoseWorkers
-from analysis.recordings.landmark_csv import POINT_COLUMNS
+from analysis.recordings.landmark_csv import POINT_COLUMNS, write_landmarks
 from analysis.recordings.tables import write_table
-from analysis.recordings.trial_3d import Spatial, Trial3D, TrialConfig, read_config
+from analysis.recordings.trial_3d import REQUIRED_JOINTS, Spatial, Trial3D, TrialConfig, read_config
 from analysis.recordings.video import Frame, Video, write_video
 from analysis.result import Participant
 from analysis.simulator.drawing import Outfit, Painter
@@ -169,6 +169,69 @@ def test_other_conventions(tmp_path, columns, scale):
 def test_bad_settings_are_named(tmp_path, toml, cause):
     with pytest.raises(BadInput, match=cause):
         analyse(save(tmp_path / "t.csv", toml=toml))
+
+
+def timed(path, fps, heading="time_s", times=TIMES_S, rows=slice(None)):
+    points = TRIAL.points_m[:, REQUIRED_JOINTS].reshape(len(TIMES_S), -1).round(4).tolist()
+    names = [NUMBERED[3 * joint + axis] for joint in REQUIRED_JOINTS for axis in range(3)]
+    table = np.array([[time, *own] for time, own in zip(times, points, strict=True)], object)
+    write_table(path, [heading, *names], table[rows].tolist())
+    return analyse_trial(path, TrialConfig(fps))
+
+
+@pytest.mark.parametrize(
+    ("fps", "heading", "times"),
+    [
+        (60, "time_s", TIMES_S),
+        (19.5, "Time [s]", TIMES_S + 100),
+        (10, "timestamp", 1000 * TIMES_S),
+        (
+            30,
+            "time",
+            [f"23:59:{t + 55:06.3f}" if t < 5 else f"0:00:{t - 5:06.3f}" for t in TIMES_S],
+        ),
+        (30, "fps", [20] * len(TIMES_S)),
+    ],
+)
+def test_a_trials_own_times_outrank_fps_and_the_result_says_so(tmp_path, fps, heading, times):
+    result = timed(tmp_path / "t.csv", fps, heading, times)
+    assert result.total_s == pytest.approx(TOTAL_S, abs=0.02)
+    (warning,) = result.warnings
+    assert f"stated as {fps}, but the recording's own times give 20 frames" in warning
+
+
+@pytest.mark.parametrize(
+    "trial",
+    [
+        {"fps": 19.98},
+        {"fps": None, "heading": "Time (ms)", "times": 1000 * TIMES_S},
+        {"fps": 20, "times": TIMES_S.round()},
+        {"fps": 20, "rows": np.arange(len(TIMES_S)) % 9 != 8},
+    ],
+    ids=["nearly", "milliseconds", "rounded by a spreadsheet", "frames dropped"],
+)
+def test_times_that_fit_fps_need_no_word(tmp_path, trial):
+    result = timed(tmp_path / "t.csv", **trial)
+    assert (result.total_s, result.warnings) == (pytest.approx(TOTAL_S, abs=0.02), ())
+
+
+def test_times_that_cannot_be_used_are_named(tmp_path):
+    with pytest.raises(BadInput, match=r"give 1 frames a second, but .* stated as 20"):
+        timed(tmp_path / "t.csv", 20, times=range(len(TIMES_S)))
+    with pytest.raises(BadInput, match="stated as 60"):
+        timed(tmp_path / "t.csv", 60, times=TIMES_S.round())
+    result = timed(tmp_path / "t.csv", 20, times=["2024-05-01"] * len(TIMES_S))
+    assert result.total_s == pytest.approx(TOTAL_S, abs=0.02)
+    assert "'time_s' holds no usable times" in result.warnings[0]
+
+
+def test_one_cameras_landmarks_keep_their_times_too_or_else_take_fps(tmp_path):
+    write_landmarks(filmed(SCENE, tug_view(80), 15), path := tmp_path / "t.csv")
+    result = analyse_trial(path, TrialConfig(60))
+    assert result.total_s == pytest.approx(12, abs=0.6)
+    assert "stated as 60, but the recording's own times give 15" in result.warnings[0]
+    path.write_text(path.read_text().replace("timestamp_seconds,fps", "a,b"))
+    assert analyse_trial(path, TrialConfig(15)).total_s == pytest.approx(result.total_s, abs=0.02)
 
 
 def test_spatial_settings_decide_the_zones(tmp_path):
