@@ -35,6 +35,7 @@ _AXES = (
 _UNIT = r"(_?[(\[].*[)\]]|_(rad|deg|dps|°|m|g|s|ms|us|ns)\b.*|_(rad|deg)_.*)?"
 _TIME_UNITS = ("s|secs?|seconds", "ms|millis.*", "us|μs|micros.*", "ns|nanos.*")
 _WORD = r"(?<![a-zμ])(%s)(?![a-z])"
+_SAMPLED_INTERVALS = 50_000
 _TIMED = re.compile(r"[^#\d]*\d")
 _OTHER_SENSORS = r"accel|gravity|magnet|orientation|compass"
 
@@ -108,8 +109,7 @@ def as_recording(table: Table, parts: Iterable[Floats]) -> GyroRecording:
     # Sensor Logger and Physics Toolbox name no unit, and always write radians.
     known_app = time_column == "seconds_elapsed" or (axes[0] == "wx" and "ax" in table.columns)
     warnings = _make_degrees(readings[:, 1:], axes[0] + " rad" * known_app, table.name)
-    mostly_rises = np.count_nonzero(times[1:] > times[:-1]) > len(times) / 2
-    if mostly_rises and np.diff(times).min() < -0.25 * np.ptp(times):
+    if _starts_again(times):
         table.refuse_grouped_thousands(time_column)  # 1,000 after 983 also goes back.
         raise BadInput(f"{table.name}: its time starts again part-way. Keep one recording a file.")
     readings = _in_order(readings)
@@ -127,6 +127,11 @@ def _own_columns(table: Table) -> tuple[str, list[str]]:
     return time_column, axes
 
 
+def _starts_again(times: Floats) -> bool:
+    back = np.flatnonzero(times[1:] < times[:-1])
+    return len(back) < len(times) / 2 and any(times[back] - times[back + 1] > np.ptp(times) / 4)
+
+
 def _in_order(readings: Floats) -> Floats:
     """Timed from 0, with the first of any readings that share a time."""
     times = readings[:, 0]
@@ -136,6 +141,8 @@ def _in_order(readings: Floats) -> Floats:
         for column in readings.T:
             column[:] = column[order]
     is_new = np.append(True, times[1:] != times[:-1])
+    if is_new.all():
+        return readings
     kept = readings[: np.count_nonzero(is_new)]
     for column, own in zip(readings.T, kept.T, strict=True):
         own[:] = column[is_new]
@@ -170,8 +177,9 @@ def _make_degrees(rates: Floats, heading: str, name: str) -> tuple[str, ...]:
 
 def _make_seconds(times: Floats, rows: int, heading: str, name: str) -> None:
     """Phones sample at 10 to 1,000 Hz, which tells seconds from milli-, micro- and nanoseconds."""
-    enough = len(times) > max(2, rows / 8)
-    interval = np.median(np.diff(times), overwrite_input=True) if enough else np.nan
+    every = len(times) // _SAMPLED_INTERVALS + 1
+    intervals = times[1::every] - times[:-1:every]
+    interval = np.median(intervals) if len(times) > max(2, rows / 8) else np.nan
     thousands = np.ceil(np.log10(interval / 0.3) / 3).clip(0, 3)
     times_s, interval_s = np.divide(times, 1000.0**thousands, times), interval / 1000.0**thousands
     # Two readings a second look like 2,000 in a smaller unit. The heading tells them apart, or

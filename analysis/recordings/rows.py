@@ -123,12 +123,14 @@ class Splitter:
         return [inside.replace('""', '"') or plain for inside, plain in cells]
 
     def _hides_values(self, cells: list[str], lines: list[str]) -> bool:
-        """Whether a quoted cell holds a number from a line that reads as a row by itself."""
+        """Whether quoted cells join lines that are rows by themselves, and hold their numbers."""
         numeric, line = _numeric(cells), 0
         is_a_row = [
             len(own) == self.width or not numeric or len(numeric & _numeric(own)) > len(numeric) / 2
             for own in map(self._plain, lines)
         ]
+        if sum(is_a_row) < min(2, len(lines)):
+            return False
         for cell in cells:
             # A piece that touches a quotation mark, as in "12,5", is no number.
             for offset, part in enumerate(f'"{cell}"'.split("\n")):

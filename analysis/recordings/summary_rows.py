@@ -18,7 +18,7 @@ from analysis.recordings.summary_words import Statistic, Wording, read_label
 from analysis.recordings.tables import MISSING, Table, parse_number
 
 SURE, DOUBTFUL = 4, 3  # In the points of `_Sheet.points`.
-USUAL_SHARE = 2 / 3  # What so many rows have, a trial is expected to have.
+FILLED_SHARE = 0.9  # A column that fewer trials fill is for notes.
 USUAL_SIZES = (0.4, 1.8)  # As multiples of the column's median.
 HUGE_SIZE = 4
 _TEXT_COLUMNS = 4  # Those further right are notes.
@@ -38,12 +38,24 @@ class Summaries:
 def find_summaries(table: Table, columns: Sequence[str]) -> Summaries:
     """`columns` are those with the trials' numbers."""
     rows = _describe(table, columns)
-    points = _Sheet(rows).weigh()
-    # A pivot table puts its totals above their rows.
-    rest = np.flatnonzero(points < SURE)[::-1]
-    points[rest] = np.maximum(points[rest], _Sheet(rows[rest]).weigh(upside_down=True))
+    points = _weigh_both_ways(rows)
+    # A label that mostly stands on trials is a name or a condition, as a pace may be "average".
+    labels = np.where(rows["wording"] > Wording.NONE, rows["texts"][:, 0], 0)
+    _, label_of, counts = np.unique(labels, return_inverse=True, return_counts=True)
+    is_a_name = (counts > 1) & (np.bincount(label_of, points >= SURE) <= counts / 2)
+    if (named := is_a_name[label_of] & (labels > 1)).any():
+        rows["wording"][named] = rows["named"][named] = 0
+        points = _weigh_both_ways(rows)
     lines = rows["line"]
     return Summaries(lines[points >= SURE].tolist(), lines[points == DOUBTFUL].tolist())
+
+
+def _weigh_both_ways(rows: np.ndarray) -> Indices:
+    """A pivot table puts its totals above their rows."""
+    points = _Sheet(rows).weigh()
+    rest = np.flatnonzero(points < SURE)[::-1]
+    points[rest] = np.maximum(points[rest], _Sheet(rows[rest]).weigh(upside_down=True))
+    return points
 
 
 def _describe(table: Table, columns: Sequence[str]) -> np.ndarray:
@@ -106,13 +118,21 @@ class _Sheet:
             self._is_outsize &= (sizes < USUAL_SIZES[0]) | (sizes > USUAL_SIZES[1])
         plain = unworded & ~self._is_outsize
 
-        def lacks_the_usual(has: Mask) -> Mask:
-            return ~has & (np.count_nonzero(has[plain]) >= USUAL_SHARE * max(plain.sum(), 1))
+        def lacks(has: Mask, among: Mask, share: float = 0.5) -> Mask:
+            """What over `share` of the other rows have."""
+            return ~has & (
+                np.count_nonzero(has & among) > share * np.maximum(among.sum() - among, 1)
+            )
 
-        self._has_fractions = lacks_the_usual(~(values % 1 > 0).any(axis=1))
-        blanks = [lacks_the_usual(column > 0) for column in texts.T]
-        self._lacks_label = blanks[0] | lacks_the_usual(rows["is_numbered"] | (texts[:, 0] == 1))
-        self._lacks_text = np.any(blanks[1:], axis=0)
+        self._has_fractions = lacks(~(values % 1 > 0).any(axis=1), plain)
+        labels = texts[:, 0]
+        self._lacks_label = lacks(labels > 0, plain) | lacks(
+            rows["is_numbered"] | (labels == 1), plain
+        )
+        plain &= ~(self._has_fractions | self._lacks_label)
+        self._lacks_text = np.any(
+            [lacks(own > 0, plain, FILLED_SHARE) for own in texts.T[1:]], axis=0
+        )
         # A text that trials share, such as their condition.
         self._shares = np.zeros(texts.shape, bool)
         for column, shares in zip(texts.T, self._shares.T, strict=True):
@@ -120,7 +140,7 @@ class _Sheet:
             shares[:] = np.isin(column, shared[counts > 1]) | (np.isin(column, shared) & ~plain)
         labels, counts = np.unique(texts[~unworded, 0], return_counts=True)
         self._is_repeated = np.isin(texts[:, 0], labels[(counts > 1) & (labels > 1)])
-        self._stands_out = ~plain | self._has_fractions | self._lacks_label | self._lacks_text
+        self._stands_out = ~plain | self._lacks_text
 
     def weigh(self, upside_down: bool = False) -> Indices:
         """Each row's points as a summary of those before it."""
@@ -131,9 +151,10 @@ class _Sheet:
         for row in range(count):
             above = (points[max(row - 2, 0) : row] >= SURE).tolist()
             is_closing, follows = row >= closing_from or above == [True, True], any(above[-1:])
-            if not (self._stands_out[row] or is_closing or follows):
+            is_near_the_end = row >= count - _CLOSING_ROWS
+            if not (self._stands_out[row] or is_near_the_end or follows):
                 continue
-            first = 0 if row >= count - _CLOSING_ROWS else max(row - _LONGEST_GROUP, 0)
+            first = 0 if is_near_the_end else max(row - _LONGEST_GROUP, 0)
             before = first + np.flatnonzero(points[first:row] < SURE)
             equal = self._equalled(row, before, group_start)
             doubted = before[points[before] == DOUBTFUL]
@@ -153,19 +174,24 @@ class _Sheet:
     def points(self, row: int, equal: Statistic, is_closing: bool, follows_a_summary: bool) -> int:
         own = self._rows[row]
         wording = Wording(own["wording"])
-        if wording == Wording.ALONE and self._is_repeated[row]:  # As a pace may be "average".
+        if wording == Wording.ALONE and self._is_repeated[row]:
             wording = Wording.AMONG_OTHERS
         is_a_large_sum = bool(equal & Statistic.SUM and self._is_outsize[row])
         is_computed = is_a_large_sum or bool(equal and self._has_fractions[row])
+        is_exact = equal & _UNLIKELY_BY_CHANCE and own["decimals"].all()
+        texts = own["texts"]
+        if texts[0] > 1 and np.array_equal(texts, self._rows["texts"][row - 1]):
+            follows_a_summary = False  # Each summary in a block has a label of its own.
+        at_the_end = is_closing or follows_a_summary
         signs = [
             (2, equal & _UNLIKELY_BY_CHANCE),
             (1, equal and not equal & _UNLIKELY_BY_CHANCE),
-            (2, equal & int(own["named"])),
+            (1 + (at_the_end or wording > Wording.SHORT), equal & int(own["named"])),
             (3, wording == Wording.ALONE),
             (1, wording == Wording.AMONG_OTHERS),
             (1, self._lacks_label[row]),
             (1, self._lacks_text[row]),
-            (1, self._is_outsize[row] or self._has_fractions[row]),
+            (1, self._is_outsize[row] or self._has_fractions[row] or is_exact),
             (1, self._is_huge[row] or is_a_large_sum),
             (1, is_closing),
             (1 + bool(equal), follows_a_summary),
@@ -197,7 +223,9 @@ class _Sheet:
                 found = np.array([_statistics(column) for column in columns]).T
                 holds = (np.abs(found - own["values"][known]) <= rounding).all(axis=1)
                 equal |= sum({kind for kind, ok in zip(_KINDS, holds, strict=True) if ok})
-        return equal
+        # A count of the usual size is no spread, though it may equal one.
+        is_usual = not (self._is_outsize[row] or self._has_fractions[row] or own["decimals"].any())
+        return equal & ~(Statistic.SPREAD | Statistic.COUNT) if is_usual else equal
 
 
 _KINDS = [Statistic.SUM, Statistic.MEAN, Statistic.MEDIAN, Statistic.LEAST, Statistic.MOST]
