@@ -7,9 +7,10 @@ All lifts are fitted at once, since somebody is waiting to hear the score. Array
 import dataclasses
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import correlate1d, gaussian_filter1d
 
 from analysis.arrays import Floats, Mask
+from analysis.landmarks import RIGHT
 from analysis.step_test.lifts.leg_fit import HEIGHT_STEP, HEIGHTS, Tops, chances
 from analysis.step_test.lifts.legs import Legs, lower_stray_legs
 from analysis.step_test.lifts.peaks import Rise
@@ -157,12 +158,23 @@ def _pooled(odds: Floats, sds: Floats, sides: list[int]) -> Floats:
 
     One that is not like them is mostly lower.
     """
-    order = np.arange(len(odds))
-    apart = order[:, None] - order
-    weights = np.exp(-((apart / _NEIGHBOURS) ** 2) / 2) * (apart != 0)
-    weights *= np.where(np.equal.outer(sides, sides), 1, 0.5) / (1 + (sds / _VAGUE_SD) ** 2)
-    alike = gaussian_filter1d(weights @ odds, _ALIKE_SD / HEIGHT_STEP, axis=1, mode="constant")
-    unlike = (weights.sum(axis=1, keepdims=True) / 2 + 0.1) / len(HEIGHTS)
+    apart = np.arange(-(reach := round(9 * _NEIGHBOURS)), reach + 1)
+    nearness = np.exp(-((apart / _NEIGHBOURS) ** 2) / 2) * (apart != 0)
+
+    def around(values: Floats) -> Floats:
+        """The weighted sum over each lift's neighbours. Those of the other leg count half."""
+        values, is_right = (
+            values / (1 + (sds[:, None] / _VAGUE_SD) ** 2),
+            np.equal(sides, RIGHT)[:, None],
+        )
+        left, right = (
+            correlate1d(values * own, nearness, axis=0, mode="constant")
+            for own in (~is_right, is_right)
+        )
+        return np.where(is_right, right + left / 2, left + right / 2)
+
+    alike = gaussian_filter1d(around(odds), _ALIKE_SD / HEIGHT_STEP, axis=1, mode="constant")
+    unlike = (around(np.ones((len(odds), 1))) / 2 + 0.1) / len(HEIGHTS)
     above = np.cumsum(alike, axis=1) / (alike.sum(axis=1, keepdims=True) + 0.1)
     odds = odds * (alike + unlike * (1 - _SELDOM_HIGHER * above))
     return odds / odds.sum(axis=1, keepdims=True)

@@ -78,18 +78,21 @@ class Viewpoint:
 def stand_upright(pose: PoseSeries, timeline: Timeline) -> Floats:
     """(n, 33, 2) in square pixels, turned so that x is level and y points up."""
     width, height = pose.frame_size
-    points = pose.points[..., :2].astype(float) * [1, -1] + [0, height]
+    points = pose.points[..., :2].astype(float)
+    points[..., 1] = height - points[..., 1]
     stretch = _stretch(points, pose.visibility[:, KNEES])
     if abs(np.log(stretch)) > _PLAINLY_STRETCHED:
         points[..., 0] /= stretch
     elif width == height:  # As a landmark CSV is read, whatever shape its picture had.
         points[..., 0] /= _SHAPES[np.abs(np.log(_SHAPES / stretch)).argmin()]
     lean_deg = standing_lean_deg(points, timeline)
-    roll = np.radians(lean_deg**3 / (lean_deg**2 + _LEAN_SD_DEG**2))[:, None]
+    roll = np.radians(lean_deg**3 / (lean_deg**2 + _LEAN_SD_DEG**2))
     pivot = np.median(points[:, HIPS].mean(axis=1), axis=0)
-    x, y = np.moveaxis(points - pivot, 2, 0)
     cos, sin = np.cos(roll), np.sin(roll)
-    return np.stack([x * cos - y * sin, x * sin + y * cos], axis=2) + pivot
+    for joint in points.swapaxes(0, 1):  # In place, since an hour's points are 100 MB.
+        x, y = (joint - pivot).T
+        joint[:] = np.column_stack([x * cos - y * sin, x * sin + y * cos]) + pivot
+    return points
 
 
 def measure_thigh(points: Floats, timeline: Timeline) -> Floats:
