@@ -15,7 +15,7 @@ from analysis.recordings.tables import (
     Table,
     gather,
 )
-from analysis.recordings.times import time_reader
+from analysis.recordings.times import rows_before_summaries, time_reader
 
 MAX_DURATION_S = 3 * 60 * 60
 MIN_RATE_HZ = 10.0
@@ -105,6 +105,7 @@ def as_recording(table: Table, parts: Iterable[Floats]) -> GyroRecording:
         empty = [axis for axis, has_any in zip(axes, filled[1:], strict=True) if not has_any]
         cause = f": column '{empty[0]}' is empty" if empty and filled[0] else ""
         raise BadInput(f"{table.name} has too few gyroscope readings{cause}.")
+    readings = readings[: rows_before_summaries(readings[:, 0])]
     times = readings[:, 0]
     # Sensor Logger and Physics Toolbox name no unit, and always write radians.
     known_app = time_column == "seconds_elapsed" or (axes[0] == "wx" and "ax" in table.columns)

@@ -15,6 +15,7 @@ CAMERA_RATES_HZ = (5.0, 500.0)
 STRACKS_TIME = "timestamp_seconds"
 
 _DAY_S = 86400
+_MOST_SUMMARIES = 8
 _TIME = (
     r"(t|(elapsed_|frame_)?time_?(stamp)?|seconds(_elapsed)?)"
     r"([_(\[]*(s|secs?|seconds|(?P<milli>ms|msec|millis|milliseconds))[)\]]?)?"
@@ -63,7 +64,11 @@ def read_frame_times(table: Table, fps: float | None) -> Timed | None:
             raise BadInput(f"{table.name}: the column 'fps' holds no frame rate.")
     if not rates_hz:
         return (_read_clock(table, clock), ()) if clock else None
-    frames = table.numbers(counter) if counter else np.arange(len(table.rows), dtype=float)
+    frames = (
+        _without_summaries(table.numbers(counter))
+        if counter
+        else np.arange(len(table.rows), dtype=float)
+    )
     times_s, warnings = frames / rates_hz[0], tuple[str, ...]()
     if clock:
         try:
@@ -86,13 +91,31 @@ def rate_warnings(own_hz: float, stated_hz: float) -> tuple[str, ...]:
     return (Note.OWN_TIMES(own_hz=own_hz, stated_hz=stated_hz),)
 
 
+def rows_before_summaries(times: Floats) -> int:
+    """A spreadsheet's closing rows hold the sum, mean or the like of the times too."""
+    for end in range(max(len(times) - _MOST_SUMMARIES, 3), len(times)):
+        body, own = times[:end], times[end]
+        span = body[-1] - body[0]
+        if body[-1] <= own <= body[-1] + span or not (body[1:] >= body[:-1]).all():
+            continue
+        averages = np.array([body.mean(), body[end // 2], body.std(ddof=1), body[0]])
+        if abs(own - body.sum()) < 0.01 * body.sum() or (abs(own - averages) < 0.01 * span).any():
+            return end
+    return len(times)
+
+
+def _without_summaries(times: Floats) -> Floats:
+    times[rows_before_summaries(times) :] = np.nan
+    return times
+
+
 def _find(pattern: str, table: Table) -> str | None:
     return next((column for column in table.columns if re.fullmatch(pattern, column)), None)
 
 
 def _read_clock(table: Table, column: str) -> Floats:
     heading = re.fullmatch(_TIME, column)
-    times = gather(map(time_reader(table, column), table.blocks()))
+    times = _without_summaries(gather(map(time_reader(table, column), table.blocks())))
     return times / 1000 if heading and heading["milli"] else times
 
 

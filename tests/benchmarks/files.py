@@ -1,17 +1,21 @@
 """The commands that score files."""
 
+import itertools
 import json
 import sys
 import tracemalloc
+import zipfile
 
 import av
 import numpy as np
 
+from analysis.recordings.landmark_csv import write_landmarks
 from analysis.recordings.tables import write_table
 from analysis.recordings.video import write_video
 from analysis.simulator.march import MarchScript
 from analysis.simulator.phone import Phone
 from analysis.simulator.treadmill import CONDITIONS, TreadmillRun, treadmill_view
+from analysis.simulator.tug import UpAndGo
 from analysis.step_test.files import score_file
 from stepwell.validation.treadmill_cohort import marker_setup
 from tests.benchmarks.measuring import (
@@ -23,11 +27,34 @@ from tests.benchmarks.measuring import (
     run,
     stock_loop,
 )
-from tests.support import RECORDINGS
+from tests.support import RECORDINGS, filmed
 
 DECODE_ONLY = """import sys, pathlib
 from analysis.recordings.video import Video
 for _ in Video.open(pathlib.Path(sys.argv[1])).frames(max_side_px=None): pass"""
+
+# The baseline only splits the same text into cells. Growth beyond the cap is a MemoryError.
+READ_UNDER_A_CAP = """import csv, json, pathlib, resource, sys, time, psutil
+from analysis.agreement import read_counts
+from analysis.errors import BadInput
+from analysis.recordings import gyro, landmark_csv, trial_3d
+read = {
+    "landmarks": landmark_csv.read_landmarks,
+    "trial": lambda path: trial_3d.read_trial(path, 60),
+    "gyro": gyro.read_gyro,
+    "counts": lambda path: read_counts(path, "tester", ["device"], "pace"),
+}[sys.argv[1]]
+path, plain = map(pathlib.Path, sys.argv[2:])
+before, began_s, refused = psutil.Process().memory_info(), time.process_time(), False
+resource.setrlimit(resource.RLIMIT_AS, (before.vms + 3 * plain.stat().st_size, -1))
+try: read(path)
+except BadInput: refused = True
+seconds = time.process_time() - began_s
+peak = 1024 * int(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0])
+with plain.open(encoding="latin_1", newline="") as file:
+    for _ in csv.reader(iter(lambda: file.readline(100_000), "")): pass
+csv_s = time.process_time() - began_s - seconds
+print(json.dumps(dict(bytes=peak - before.rss, seconds=seconds, csv_s=csv_s, refused=refused)))"""
 
 
 def repeated(path, times, longer):
@@ -102,6 +129,60 @@ def gyroscope(folder):
     yield Row("Reading and scoring 120 s at 100 Hz", "{:.2f} s, {:.0f} MB".format(*costs[0]))
     yield Row("Ten times as long: time", f"{slower:.1f}×", "linear: 11× at most", slower <= 11)
     yield Row("Ten times as long: memory", f"{larger:.1f}×", "linear: 11× at most", larger <= 11)
+
+
+def _tables(folder):
+    """Each as a title, a reader of `READ_UNDER_A_CAP` and a file, which the next one replaces."""
+    path = folder / "table.csv"
+    write_landmarks(filmed(MarchScript(marching_s=30).perform()), path)
+    header, *lines = path.read_text().splitlines()
+    poses = [line.rsplit(",", 3)[0] for line in lines]
+
+    def written(header, rows, encoding="utf-8"):
+        with path.open("w", encoding=encoding) as file:
+            file.writelines(f"{row}\n" for row in itertools.chain([header], rows))
+        return path
+
+    def frames(count, fps, poses=poses):
+        return (f"{poses[n % len(poses)]},{n / fps:.4f},{fps},{n}" for n in range(count))
+
+    def readings(count, rate_hz):
+        return (f"{n / rate_hz},{n % 997 / 331:.6f},-0.123456,0.012345" for n in range(count))
+
+    yield "Landmarks, 20 minutes", "landmarks", written(header, frames(36_000, 30))
+    yield "As UTF-16", "landmarks", written(f"👣\n{header}", frames(36_000, 30), "utf-16")
+    yield "Near the limit", "landmarks", written(header, frames(320_000, 120))
+    ones = [",".join("1" * 99)]
+    yield "Of one digit a cell", "landmarks", written(header, frames(200_000, 60, ones))
+    walk = UpAndGo(12.0)
+    room = [",".join(f"{x:.6f}" for x in one.ravel()) for one in walk.points(walk.times(60))]
+    yield "A 3D trial, 20 minutes", "trial", written(header, frames(72_000, 60, room))
+    axes = "time,x (rad/s),y (rad/s),z (rad/s)"
+    yield "A gyroscope, 20 minutes", "gyro", written(axes, readings(120_000, 100))
+    yield "Near the limit", "gyro", written(axes, readings(7_800_000, 1000))
+    with zipfile.ZipFile(folder / "table.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(path, "Gyroscope.csv")
+    yield "The same, zipped", "gyro", folder / "table.zip"
+    counts = (f"P{n},walk,{50 + n % 61},{51 + n % 61},{'a long note ' * 9}" for n in range(99_000))
+    yield "Counts with notes", "counts", written("id,pace,tester,device,note", counts)
+    yield "Refused: one line", "landmarks", written(header, ["1," * 140_000_000])
+    yield "Refused: short lines", "gyro", written(axes, ["1\n" * 140_000_000])
+
+
+def tables(folder):
+    for title, reader, path in _tables(folder):
+        plain = folder / "table.csv"
+        size = plain.stat().st_size
+        cost = json.loads(run(sys.executable, "-c", READ_UNDER_A_CAP, reader, path, plain).output)
+        larger, slower = cost["bytes"] / size, cost["seconds"] / cost["csv_s"]
+        # Each row of counts is weighed as a possible total, and their bootstrap takes far longer.
+        is_timed, as_expected = reader != "counts", cost["refused"] == title.startswith("Refused")
+        yield Row(
+            f"{title}, {size / 1e6:.0f} MB",
+            f"{larger:.1f}× its size; {cost['seconds']:.1f} s, {slower:.1f}× the baseline",
+            "3× and 15× at most" if is_timed else "3× its size at most",
+            larger <= 3 and (slower <= 15 or not is_timed) and as_expected,
+        )
 
 
 def tug(folder):
