@@ -225,7 +225,7 @@ def _read_conditions(table: Table, column: str, compared: Mask) -> list[str]:
 def _spelled_alike(text: str) -> str:
     """Without what only separates words. A sign or a point beside a digit can mean something."""
     text = unicodedata.normalize("NFKC", text).casefold().strip("\"'")
-    text = re.sub(r"[\u200b\ufeff\u00ad]|\.$", "", re.sub(r"[\u2010-\u2015\u2212]", "-", text))
+    text = re.sub(r"[\0\u200b\ufeff\u00ad]|\.$", "", re.sub(r"[\u2010-\u2015\u2212]", "-", text))
     text = re.sub(r"(?<=\d),(?=\d)", ".", " ".join(text.replace("_", " ").split()))
     return re.sub(r"(?<=[^\W\d])[ -]+(?=[^\W\d])|(?<=[^\W\d])-(?=\d)|(?<=\D) | (?=\D)", "", text)
 

@@ -8,7 +8,7 @@ import numpy as np
 from analysis.arrays import Floats, Indices
 from analysis.errors import BadInput
 from analysis.landmarks import ANKLES, HIPS, KNEES, NOMINAL_SIZE, SHOULDERS, Joint, PoseSeries
-from analysis.recordings.tables import Table, has_header, read_table, write_table
+from analysis.recordings.tables import MISSING, IsHeader, Table, has_header, read_table, write_table
 from analysis.recordings.times import STRACKS_TIME, read_frame_times
 from analysis.recordings.video import MAX_DURATION_S, MAX_SIDE_PX
 
@@ -30,7 +30,7 @@ def is_of_one_camera(path: Path) -> bool:
     """Landmarks of a room have the same headings. One camera's z, if any, counts from the hips."""
     if not has_header(path, is_landmark_header):
         return False
-    table = read_table(path, is_landmark_header, _HEADINGS, MAX_FRAME_LINES)
+    table = read_frames(path, is_landmark_header, _HEADINGS)
     if not {"left_hip_z", "right_hip_z"} <= set(table.columns):
         return True
     excess = 0.0
@@ -55,12 +55,12 @@ def write_landmarks(pose: PoseSeries, path: Path) -> None:
 
 def read_landmarks(path: Path, fps: float | None = None) -> PoseSeries:
     """Also reads points in pixels, y pointing down, and rows in any order."""
-    table = read_table(path, is_landmark_header, _HEADINGS, MAX_FRAME_LINES)
+    table = read_frames(path, is_landmark_header, _HEADINGS)
     timed = read_frame_times(table, fps)
     if timed is None:
         raise BadInput(f"{path} has no column '{STRACKS_TIME}', and no 'fps' either.")
     (times_s, places), warnings = in_order(timed[0]), timed[1]
-    if len(times_s) < len(places) / 2:
+    if len(times_s) < max(len(places) / 2, 1):
         raise BadInput(
             f"{path}: most rows have no time of their own. A spreadsheet may have rounded "
             "timestamp_seconds; use the file as it was first exported."
@@ -83,6 +83,16 @@ def read_landmarks(path: Path, fps: float | None = None) -> PoseSeries:
     frame_size = _make_pixels(points)
     visibility = np.isfinite(points[..., 1], out=np.empty(points.shape[:2], np.float32))
     return PoseSeries(times_s, points, visibility, frame_size, warnings=warnings)
+
+
+def read_frames(path: Path, is_header: IsHeader, wanted: str) -> Table:
+    """A table with a row for each frame. A row of units under its header is none."""
+    table = read_table(path, is_header, wanted, MAX_FRAME_LINES)
+    line, cells = next(iter(table.rows))
+    words = "".join(cell for cell in cells if cell.strip().casefold() not in MISSING)
+    if words and not any(map(str.isdigit, words)):
+        return table.where(lambda row: row[0] != line)
+    return table
 
 
 def in_order(times_s: Floats) -> tuple[Floats, Indices]:

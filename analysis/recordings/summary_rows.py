@@ -47,7 +47,8 @@ def find_summaries(table: Table, columns: Sequence[str]) -> Summaries:
         rows["wording"][named] = rows["named"][named] = 0
         points = _weigh_both_ways(rows)
     lines = rows["line"]
-    return Summaries(lines[points >= SURE].tolist(), lines[points == DOUBTFUL].tolist())
+    is_doubted = (points == DOUBTFUL) & (np.isfinite(rows["values"]).sum(axis=1) > 1)
+    return Summaries(lines[points >= SURE].tolist(), lines[is_doubted].tolist())
 
 
 def _weigh_both_ways(rows: np.ndarray) -> Indices:

@@ -26,7 +26,7 @@ Timed = tuple[Floats, tuple[str, ...]]
 """Each row's time in seconds, NaN if it has none, and what a result should say of them."""
 
 
-def time_reader(table: Table, column: str) -> Callable[[Block], Floats]:
+def time_reader(table: Table, column: str, needs_hours: bool = True) -> Callable[[Block], Floats]:
     """It reads plain numbers as they are, and times of day as seconds, also over midnight."""
     first = next((text for _, text in table.cells(column) if re.search(r"\d", text)), "")
     if ":" not in first:
@@ -34,7 +34,8 @@ def time_reader(table: Table, column: str) -> Callable[[Block], Floats]:
 
     def seconds(text: str) -> float:
         """Physics Toolbox may put a colon before the milliseconds."""
-        if found := re.search(r"(\d{1,2}):(\d\d):(\d\d)(?:[.,:](\d+))?", text):
+        found = re.search(r"(?:(\d{1,2}):)?(\d{1,2}):(\d\d)(?:[.,:](\d+))?", text)
+        if found and (found[1] or not needs_hours):
             hours, minutes, whole, fraction = found.groups("0")
             return int(hours) * 3600 + int(minutes) * 60 + float(f"{whole}.{fraction}")
         if not text:
@@ -67,18 +68,13 @@ def read_frame_times(table: Table, fps: float | None) -> Timed | None:
     frames = (
         _without_summaries(table.numbers(counter))
         if counter
-        else np.arange(len(table.rows), dtype=float)
+        else np.arange(sum(len(one.rows) for one in table.blocks()), dtype=float)
     )
     times_s, warnings = frames / rates_hz[0], tuple[str, ...]()
-    if clock:
-        try:
-            own = _read_clock(table, clock)
-        except BadInput:
-            own = np.empty(0)
-        if len(np.unique(own[np.isfinite(own)])) > 1:
-            times_s = own
-        else:
-            warnings = (Note.TIMES_UNREAD(column=clock, stated_hz=rates_hz[0]),)
+    if clock and _changes(table, clock):
+        times_s = _read_clock(table, clock)
+    elif clock:
+        warnings = (Note.TIMES_UNREAD(column=clock, stated_hz=rates_hz[0]),)
     for rate_hz in rates_hz:
         times_s, said = _beside_a_rate(times_s, frames, rate_hz, table.name)
         warnings += said
@@ -113,9 +109,16 @@ def _find(pattern: str, table: Table) -> str | None:
     return next((column for column in table.columns if re.fullmatch(pattern, column)), None)
 
 
+def _changes(table: Table, column: str) -> bool:
+    """A column of times may be empty, or hold only the date."""
+    texts = (text for _, text in table.cells(column) if text)
+    first = next(texts, "")
+    return any(text != first for text in texts)
+
+
 def _read_clock(table: Table, column: str) -> Floats:
-    heading = re.fullmatch(_TIME, column)
-    times = _without_summaries(gather(map(time_reader(table, column), table.blocks())))
+    heading, read = re.fullmatch(_TIME, column), time_reader(table, column, needs_hours=False)
+    times = _without_summaries(gather(map(read, table.blocks())))
     return times / 1000 if heading and heading["milli"] else times
 
 

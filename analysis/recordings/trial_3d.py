@@ -13,15 +13,14 @@ from analysis.errors import BadInput
 from analysis.landmarks import ANKLES, HIPS, KNEES, LEG_PAIRS, SHOULDERS, Joint
 from analysis.recordings.files import read_toml
 from analysis.recordings.landmark_csv import (
-    MAX_FRAME_LINES,
     POINT_COLUMNS,
     in_order,
     in_parts,
     is_landmark_header,
+    read_frames,
     read_points,
     sample_of_seen,
 )
-from analysis.recordings.tables import read_table
 from analysis.recordings.times import read_frame_times
 from analysis.recordings.video import MAX_DURATION_S
 
@@ -81,9 +80,7 @@ def is_trial_header(columns: list[str]) -> bool:
 
 
 def read_trial(path: Path, fps: float | None) -> Trial3D:
-    table = read_table(
-        path, is_trial_header, "3D landmarks such as p1_x or nose_x", MAX_FRAME_LINES
-    )
+    table = read_frames(path, is_trial_header, "3D landmarks such as p1_x or nose_x")
     names = POINT_COLUMNS
     if not is_landmark_header(table.columns):
         first = 0 if "p0_x" in table.columns else 1
@@ -93,7 +90,7 @@ def read_trial(path: Path, fps: float | None) -> Trial3D:
         toml = path.with_suffix(".toml").name
         raise BadInput(f"{path} has no times. Put its frame rate in {toml}, as in FPS = 60.")
     (times_s, places), warnings = in_order(timed[0]), timed[1]
-    if len(times_s) < len(places) / 2 or np.ptp(times_s) > MAX_DURATION_S:
+    if len(times_s) < max(len(places) / 2, 1) or np.ptp(times_s) > MAX_DURATION_S:
         raise BadInput(f"{path}: its frames or times do not run steadily for under an hour.")
     required = [names[3 * joint + axis] for joint in REQUIRED_JOINTS for axis in range(3)]
     points = read_points(table, names, required, places)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from analysis.agreement import read_counts
+from analysis.errors import BadInput
 from analysis.recordings.gyro import read_gyro
 from analysis.recordings.landmark_csv import POINT_COLUMNS, read_landmarks
 from analysis.recordings.trial_3d import read_trial
@@ -71,3 +72,13 @@ def test_a_frame_that_is_only_out_of_order_is_kept(tmp_path):
     for order in ([*range(119, -1, -1)], [*range(117), 119, 117, 118]):
         (tmp_path / "a.csv").write_text("\n".join([header, *map(row, order)]))
         assert len(read(tmp_path / "a.csv")) == 120
+
+
+@pytest.mark.parametrize("kind", ["landmarks", "trial", "gyro"])
+def test_a_row_of_units_is_no_frame_and_no_recording(tmp_path, kind):
+    read, header, row = KINDS[kind]
+    (path := tmp_path / "a.csv").write_text(f"{header}\ns,m,m,m", "utf-8")
+    with pytest.raises(BadInput):
+        read(path)
+    path.write_text("\n".join([header, "s,m,m,m", *map(row, range(120))]), "utf-8")
+    assert read(path).times_s == pytest.approx(np.arange(120) / 50)

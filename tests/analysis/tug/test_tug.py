@@ -190,6 +190,7 @@ def timed(path, fps, heading="time_s", times=TIMES_S, rows=slice(None)):
             "time",
             [f"23:59:{t + 55:06.3f}" if t < 5 else f"0:00:{t - 5:06.3f}" for t in TIMES_S],
         ),
+        (30, "t", [f"0:{t:05.2f}" for t in TIMES_S]),
         (30, "fps", [20] * len(TIMES_S)),
     ],
 )
@@ -220,6 +221,8 @@ def test_times_that_cannot_be_used_are_named(tmp_path):
         timed(tmp_path / "t.csv", 20, times=range(len(TIMES_S)))
     with pytest.raises(BadInput, match="stated as 60"):
         timed(tmp_path / "t.csv", 60, times=TIMES_S.round())
+    with pytest.raises(BadInput, match="line 2: '#REF!'"):
+        timed(tmp_path / "t.csv", 60, times=["#REF!", *TIMES_S[1:]])
     result = timed(tmp_path / "t.csv", 20, times=["2024-05-01"] * len(TIMES_S))
     assert result.total_s == pytest.approx(TOTAL_S, abs=0.02)
     assert "'time_s' holds no usable times" in result.warnings[0]
