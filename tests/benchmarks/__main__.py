@@ -15,6 +15,7 @@ BENCHMARKS = {
     "video": files.video,
     "gyroscope": files.gyroscope,
     "tug": files.tug,
+    "tables": files.tables,
     "markers": files.markers,
     "live": appliance.live,
     "live-capped": appliance.live_capped,

@@ -7,7 +7,7 @@ import sys
 from tests.benchmarks.measuring import Row
 from tests.support import ROOT
 
-KILLS = 1400  # Some land just after the work has ended.
+KILLS = 1750  # Some land just after the work has ended.
 
 
 def kills(folder):
