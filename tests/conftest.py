@@ -4,6 +4,8 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
+import flask
+import jinja2
 import pytest
 
 from device.session.machine import ASKED, TIME_LIMITS_S
@@ -88,3 +90,12 @@ def nobody_answers(monkeypatch):
 
     for state in ASKED:
         monkeypatch.setitem(TIME_LIMITS_S, state, 0)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def templates_compiled_once(tmp_path_factory):
+    """Each test has an application of its own, which would else compile them all again."""
+    cache = jinja2.FileSystemBytecodeCache(tmp_path_factory.mktemp("templates"))
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        monkeypatch.setattr(flask.Flask, "jinja_options", {"bytecode_cache": cache})
+        yield

@@ -62,7 +62,7 @@ def weekly(test, scores, **options):
         ("Weekly, SD 4", 300, (0.95, 0.9)),
         slow("Weekly, SD 8", 1000, (0.8, 0.7)),
         slow("Daily, SD 8", 300, (0.95, 0.8)),
-        ("Scoring 40, SD 4, sliding to 19 or dropping by 10", 300, (0.95, 0.75)),
+        slow("Scoring 40, SD 4, sliding to 19 or dropping by 10", 300, (0.95, 0.75)),
     ],
 )
 def test_the_trend_meets_its_targets(habit, histories, least):

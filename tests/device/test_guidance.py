@@ -14,7 +14,7 @@ from analysis.simulator.march import MarchScript
 from analysis.simulator.mishaps import Travelling
 from analysis.simulator.view import View
 from device.hardware.played_camera import FileCamera
-from device.history.called_off import unexplained
+from device.history.called_off import find_called_off
 from device.session import machine
 from device.session.events import Signal
 from device.store.people import Person
@@ -180,4 +180,4 @@ def test_a_stop_in_the_practice_stores_nothing_and_asks_why(store):
         bench.appliance.press()
         assert bench.finish() == (None, None)
         assert bench.voice.said[-1] == f"{Say.CANCELLED} {Say.REST_IF_UNWELL}"
-    assert (store.results.all(), unexplained(store).test) == ([], "2mst")
+    assert (store.results.all(), find_called_off(store).test) == ([], "2mst")

@@ -39,9 +39,9 @@ def between(start_s, end_s):
 @pytest.mark.parametrize(
     ("name", "seed"),
     [
-        *[("a1", 17), ("b1", 8)],
+        ("a1", 17),
         *(slow("a1", seed) for seed in (0, 5, 12, 16)),
-        *(slow("b1", seed) for seed in (1, 7, 10, 14)),
+        *(slow("b1", seed) for seed in (1, 7, 8, 10, 14)),
     ],
 )
 def test_a_slow_device_times_somebody_who_walks_out_past_the_camera(name, seed):
