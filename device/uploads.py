@@ -162,8 +162,13 @@ class Uploads:
 
     def _owner(self, upload: Upload) -> Person | None:
         """A restore may have given their id to somebody else meanwhile."""
-        own = upload.person and upload.person.uuid
-        return next((one for one in self._store.people.all() if one.uuid == own), None)
+        if upload.person is None:
+            return None
+        person_id = self._store.database.id_of("people", upload.person.uuid)
+        if person_id is None:
+            upload.is_seen = True  # No other page may speak of somebody who was deleted.
+            raise StepwellError("The person whose test it was is no longer on this device.")
+        return self._store.people.get(person_id)
 
 
 def _is_as_asked(entry: Entry, person: Person | None, day: date | None, settings: Any) -> bool:

@@ -153,7 +153,8 @@ def _show_refusal(error: BusError) -> ResponseReturnValue:
 
 
 def _show_bad_input(error: BadInput) -> ResponseReturnValue:
-    return render_template("error.html", title="Nothing was changed", advice=str(error)), 400
+    title = "Nothing was changed" if request.method == "POST" else "That page is out of date"
+    return render_template("error.html", title=title, advice=str(error)), 400
 
 
 def _show_trouble(error: Exception) -> ResponseReturnValue:

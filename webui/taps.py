@@ -10,8 +10,10 @@ import functools
 import hashlib
 import io
 import json
+import math
 import secrets
 import threading
+import time
 import uuid
 from collections.abc import Callable, Mapping
 from typing import Any, Generic, TypeVar
@@ -46,6 +48,9 @@ T = TypeVar("T")
 _OUT_OF_DATE = "That page was out of date, so nothing was changed. It is up to date now."
 _NEVER_KEPT = ("csrf", "once", "shown", "password")
 _REMEMBERED = 200
+_PAGE_FOR_S = (
+    10.0  # An answer that is a page, as of the device check, is asked for anew by a reload.
+)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -62,6 +67,7 @@ class _Answer:
     response: tuple[bytes, int, list[tuple[str, str]]]
     messages: list[Any]
     cookie: str | None
+    until_s: float
 
 
 class _Recent(Generic[T]):
@@ -98,6 +104,7 @@ def about(
                 if "shown" not in request.form:
                     raise
                 typed = {name: value for name, value in _typed().items() if value}
+                typed.pop("person", None)  # An id, which means nothing to them.
                 return render_template("gone.html", typed=typed), 409 if typed else 200
             except (BadInput, BusError):
                 raise
@@ -130,7 +137,7 @@ def shown_for(url: str | None = None) -> str:
 def repeated() -> Response | None:
     """The answer that this very form has had already."""
     first = current_app.extensions["answers"].items.get(_tap_key())
-    if first is None:
+    if first is None or time.monotonic() > first.until_s:
         return None
     session["_flashes"] = first.messages
     if first.cookie:
@@ -140,7 +147,7 @@ def repeated() -> Response | None:
 
 def uuid_of_tap() -> str:
     """For the row that a form adds, so that a repeat adds no other, even after a power cut."""
-    return str(uuid.uuid5(uuid.NAMESPACE_URL, key)) if (key := _tap_key()) else new_uuid()
+    return str(uuid.UUID(key[:32], version=4)) if (key := _tap_key()) else new_uuid()
 
 
 def refusal() -> Refusal | None:
@@ -210,9 +217,9 @@ def _answer(given: ResponseReturnValue) -> Response:
     if response.status_code < 400 and (key := _tap_key()):
         whole = response.get_data(), response.status_code, list(response.headers)
         cookie = g.token if g.get("set_cookie") else None
-        current_app.extensions["answers"].add(
-            key, _Answer(whole, list(session.get("_flashes", [])), cookie)
-        )
+        until_s = math.inf if response.location else time.monotonic() + _PAGE_FOR_S
+        answer = _Answer(whole, list(session.get("_flashes", [])), cookie, until_s)
+        current_app.extensions["answers"].add(key, answer)
         current_app.extensions["refusals"].items.pop(request.args.get("refused"), None)
     return response
 

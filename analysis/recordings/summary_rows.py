@@ -82,7 +82,7 @@ def _describe(table: Table, columns: Sequence[str]) -> np.ndarray:
             named, wording = read_label(words[0] if words else "")
             label = texts[0] if texts else ""
             # A plain number is a label only if it counts up. Otherwise it is one more value.
-            is_numbered = any(map(str.isdigit, label)) and not wording
+            is_numbered = any(map(str.isdigit, label)) and not wording and "%" not in label
             if is_number(label):
                 is_numbered, above = _value(label) - above in (0, 1), _value(label)
             decimals = [min(len(n.replace(",", ".").partition(".")[2]), 9) for n in numbers]
@@ -168,6 +168,9 @@ class _Sheet:
             if equal or not upside_down:
                 at_the_end = is_closing and (self._stands_out[row] or not upside_down)
                 points[row] = self.points(row, equal, at_the_end, follows)
+                # One that looks like any trial may equal a mean by chance, unless it is in a block.
+                if not self._stands_out[row] and above != [True, True]:
+                    points[row] = min(points[row], DOUBTFUL)
             if follows and points[row] < SURE:
                 group_start = row
         return points
@@ -195,15 +198,14 @@ class _Sheet:
             (1, self._is_outsize[row] or self._has_fractions[row] or is_exact),
             (1, self._is_huge[row] or is_a_large_sum),
             (1, is_closing),
-            (1 + bool(equal), follows_a_summary),
+            (1 + bool(equal or self._has_fractions[row]), follows_a_summary),
             (-2, own["is_numbered"] and not is_computed),
             (-2, self._has_a_trials_texts(row) and not is_computed),
         ]
         total = sum(weight for weight, holds in signs if holds)
         # Looks alone never take a row out.
-        return (
-            total if equal or wording > Wording.SHORT or follows_a_summary else min(total, DOUBTFUL)
-        )
+        has_cause = equal or wording > Wording.SHORT or follows_a_summary
+        return total if has_cause else min(total, DOUBTFUL)
 
     def _has_a_trials_texts(self, row: int) -> bool:
         is_labelled = self._rows["texts"][row, 0] > 0

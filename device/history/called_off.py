@@ -2,6 +2,7 @@
 
 import dataclasses
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 from analysis.catalogue import TESTS, settings_of
@@ -34,9 +35,9 @@ def ask_why(store: Store, called_off: CalledOff) -> None:
 
 
 def find_called_off(store: Store) -> CalledOff | None:
-    if not (stored := store.database.recall("called_off")):
+    found = store.database.recall("called_off", partial(from_json, kind=CalledOff))
+    if found is None or found.test not in TESTS:
         return None
-    found = from_json(stored, CalledOff)
     is_known = found.person_id is None or store.people.get(found.person_id)
     return found if is_known and clock.now() - found.began < _ASKED_FOR else None
 

@@ -6,6 +6,7 @@ import logging
 import math
 from collections.abc import Callable
 from datetime import datetime
+from typing import Any
 
 from analysis.catalogue import TESTS
 from analysis.messages import join
@@ -41,7 +42,7 @@ class Alarm:
         self, store: Store, voice: Announcer, signals: Signals, clock: Callable[[], float]
     ) -> None:
         self._store, self._voice, self._signals, self._clock = store, voice, signals, clock
-        self._concerns = [Concern(**one) for one in store.database.recall("concerns") or []]
+        self._concerns: list[Concern] = store.database.recall("concerns", self._read) or []
         self._expected = self._concerns  # With one whose question is still open.
         self.is_flashing = bool(self._concerns)
         self._called_s = self._sounded_s = -math.inf
@@ -80,6 +81,10 @@ class Alarm:
         """An open question stays open."""
         self._save(self._expected[len(self._concerns) :])
         self._concerns, self.is_flashing = [], False
+
+    def _read(self, stored: list[dict[str, Any]]) -> list[Concern]:
+        """Wording each is what finds damage in it."""
+        return [concern for one in stored if self._words(concern := Concern(**one))]
 
     def _words(self, concern: Concern) -> str:
         person, at = None, datetime.fromisoformat(concern.at)

@@ -15,7 +15,7 @@ from device.store import Store
 
 
 def chosen_sound(store: Store) -> Sound:
-    return Sound(**store.database.recall("sound") or {})
+    return store.database.recall("sound", lambda stored: Sound(**stored)) or Sound()
 
 
 def sound_in(folder: Path) -> Sound:

@@ -147,12 +147,14 @@ class Attempt:
 def record_interrupted(
     store: Store, settings_for: Callable[[Person | None, MobilityTest[Any]], Any]
 ) -> None:
+    def read(stored: list[Any]) -> tuple[Any, ...]:
+        key, person_id, began, doubtful = stored
+        return TESTS[key], person_id, datetime.fromisoformat(began), doubtful
+
     with store.database.transaction():
-        if running := store.database.recall("running"):
-            key, person_id, began, doubtful = running
-            test = TESTS[key]
+        if running := store.database.recall("running", read):
+            test, person_id, taken_at, doubtful = running
             settings = settings_for(store.people.get(person_id), test)
             scored = Scored(test.unscorable(Reason.INTERRUPTED(), "camera", settings), settings)
-            taken_at = datetime.fromisoformat(began)
             store.results.add(scored, person_id, taken_at=taken_at, date_doubtful=doubtful)
             store.database.remember("running", None)

@@ -3,11 +3,11 @@
 import threading
 from pathlib import Path
 
-from analysis.errors import StepwellError
 from device.store import files
 from device.store.database import Database
 from device.store.files import Damaged
 from device.system import clock
+from device.system.disk import RESERVE_BYTES, free_bytes
 
 KEEP = 7
 _RESTORED = "_restored.db"  # The backup of a restore, which is outside the daily rotation.
@@ -48,9 +48,12 @@ class Backups:
             if self._is_due():
                 self.make()
         except Damaged:
-            with self._database.lock:
-                self._database.close()
-                self.open_or_repair()
+            self.repair_now()
+
+    def repair_now(self) -> None:
+        with self.lock, self._database.lock:
+            self._database.close()
+            self.open_or_repair()
 
     def copy_to(self, path: Path) -> None:
         """A verified copy as one plain file. Tests and pages carry on meanwhile."""
@@ -68,13 +71,13 @@ class Backups:
             self._repair()
 
     def forget_the_past(self) -> None:
-        """Replace every backup with one of the present, even if there is no room for that one."""
+        """Replace every backup with one of the present. They go first only to make it room."""
         with self.lock:
-            try:
-                self.make(keep=1)
-            except (StepwellError, OSError):
+            if free_bytes(self.folder) < self._database.size_bytes + RESERVE_BYTES:
+                files.verify_or_mend(self._database.path)
                 for old in self.newest_first():
-                    files.remove(old)  # The daily backup makes the next.
+                    files.remove(old)
+            self.make(keep=1)
 
     def _add(self, draft: Path, ending: str, kept: list[Path]) -> Path:
         earlier = self.newest_first()

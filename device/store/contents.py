@@ -29,6 +29,11 @@ class Contents:
         self.results = {one.uuid: one for one in Results(database).all()}
         self.events = {one.uuid: one for one in Events(database).all()}
         self._owners = {person.id: person for person in self.people.values()}
+        self._by_uuid = {row.uuid: row for row in self.rows()}
+        self._older: dict[tuple[object, ...], list[Row]] = {}
+        for row in self.rows():
+            if not isinstance(row, Person) and _is_older(row):
+                self._older.setdefault(self.content(row), []).append(row)
 
     def rows(self) -> Iterator[Row]:
         for table in (self.people, self.results, self.events):
@@ -59,15 +64,31 @@ class Contents:
             for row in self.rows()
         }
 
+    def owned_by(self, person: Person) -> list[Row]:
+        return [x for x in self.rows() if not isinstance(x, Person) and x.person_id == person.id]
+
     def twin(self, row: Row, home: "Contents") -> Any:
         """What a row of `home` is here, if anything.
 
-        Somebody who was added to each on its own, under one name, is still one person.
+        Somebody who was added to each on its own, under one name, is still one person. And a row
+        from before UUIDs may have been given another in each, if an undo had changed its id.
         """
-        if not isinstance(row, Person):
-            return self.results.get(row.uuid) or self.events.get(row.uuid)
-        strangers = (one for one in self.people.values() if one.uuid not in home.people)
-        return self.people.get(row.uuid) or next((x for x in strangers if _are_one(row, x)), None)
+        if found := self._by_uuid.get(row.uuid):
+            return found
+        if isinstance(row, Person):
+            alike: list[Any] = [one for one in self.people.values() if _are_one(row, one)]
+        else:
+            alike = self._older.get(home.content(row), []) if _is_older(row) else []
+        return next((one for one in alike if not home.holds(one.uuid)), None)
+
+    def holds(self, uuid: str) -> bool:
+        return uuid in self._by_uuid
+
+    def content(self, row: Entry | Event) -> tuple[object, ...]:
+        name = (owner := self.owner(row)) and name_key(owner.name)
+        if isinstance(row, Event):
+            return name, row.day, row.kind, row.note
+        return row.at_clinic and name, row.test, row.score, row.mark_thighs, row.taken_at
 
 
 @dataclasses.dataclass(frozen=True)
@@ -106,14 +127,19 @@ def find_losses(own: Contents, other: Contents, restored: Prints | None = None) 
     results = [(one, own.owner(one)) for one in reversed(own.results.values()) if is_lost(one)]
     return Losses(
         list(filter(is_lost, own.people.values())),
-        [pair for pair in results if pair[0].uuid not in other.results],
-        [pair for pair in results if pair[0].uuid in other.results],
+        [pair for pair in results if not other.twin(pair[0], own)],
+        [pair for pair in results if other.twin(pair[0], own)],
         [(one, own.owner(one)) for one in reversed(own.events.values()) if is_lost(one)],
     )
 
 
 def fingerprint(fact: object) -> int:
     return zlib.crc32(json.dumps(fact, default=str).encode())
+
+
+def _is_older(row: Row) -> bool:
+    """Its UUID is of version 5, and so was given by the migration."""
+    return row.uuid[14:15] == "5"
 
 
 def _are_one(one: Person, other: Person) -> bool:

@@ -21,7 +21,9 @@ _CHECKED = {
     "results": (
         *("uuid", "person_id", "original_id", "test", "source", "status", "variant", "method"),
         *("score", "score_low", "score_high", "measures", "mark_thighs", "conditions"),
-        *("taken_at", "placed_s", "excluded", "stopped_for", "fell_beside"),
+        *("taken_at", "placed_s", "excluded", "stopped_for", "fell_beside", "confirmed"),
+        *("note", "effort", "tester_count", "range_reason", "review_mark_thighs", "recording"),
+        *("date_doubtful", "dated_by", "simulated", "software_version"),
     ),
     "details": ("go_s", "settings", "result"),
 }
@@ -60,6 +62,12 @@ def checksum_column(table: str) -> str:
 def check(table: str, row: Mapping[str, Any]) -> None:
     if row["checksum"] not in (None, _checksum(table, row)):
         raise ValueError("The row has changed by itself.")
+
+
+def check_types(row: Mapping[str, Any]) -> None:
+    """For a row with no checksum, and no bytes. One bit tells SQLite's text from those."""
+    if any(isinstance(value, bytes) for value in row.values()):
+        raise ValueError("Text has turned into bytes.")
 
 
 def add_checksums(db: Database) -> None:

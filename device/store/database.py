@@ -5,7 +5,7 @@ import json
 import sqlite3
 import threading
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
@@ -89,9 +89,12 @@ class Database:
         rows = self.query(f"SELECT id FROM {table} WHERE uuid = ?", [row_uuid])
         return rows[0]["id"] if rows else None
 
-    def recall(self, key: str) -> Any:
-        rows = self.query("SELECT value FROM memory WHERE key = ? AND json_valid(value)", [key])
-        return json.loads(rows[0]["value"]) if rows else None
+    def recall(self, key: str, read: Callable[[Any], Any] = lambda value: value) -> Any:
+        """What `read` makes of it. None if nothing is remembered, or it is damaged."""
+        for row in self.query("SELECT rowid AS id, value FROM memory WHERE key = ?", [key]):
+            with self.damage.passed_over("memory", row["id"]):
+                return None if (value := json.loads(row["value"])) is None else read(value)
+        return None
 
     def remember(self, key: str, value: object) -> None:
         with self.transaction() as db:

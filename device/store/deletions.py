@@ -6,12 +6,12 @@ dealt with too, so that after a power cut the next start finishes the work.
 
 import json
 import logging
-from collections.abc import Iterable
 
 from device.store.backups import Backups
-from device.store.contents import Contents
+from device.store.contents import Contents, Row
 from device.store.database import STORE_ERRORS, Database
-from device.store.people import People
+from device.store.files import Damaged
+from device.store.people import Person
 from device.store.restores import Restores
 from device.system import disk
 
@@ -24,16 +24,9 @@ class Deletions:
 
     def of_person(self, person_id: int) -> None:
         """Their results and notes go too, and so do the backups that hold them."""
-        if person := People(self._database).get(person_id):
-            here, twins = Contents(self._database), []
-            self._restores.visit_copies(
-                lambda _, copy: twins.append(Contents(copy).twin(person, here))
-            )
-            self._delete(
-                [("people", "id"), ("results", "person_id"), ("events", "person_id")],
-                person_id,
-                [twin.uuid for twin in twins if twin],
-            )
+        self._delete(
+            [("people", "id"), ("results", "person_id"), ("events", "person_id")], person_id
+        )
 
     def of_result(self, result_id: int) -> None:
         """An original takes its rescorings with it."""
@@ -41,6 +34,19 @@ class Deletions:
 
     def of_event(self, event_id: int) -> None:
         self._delete([("events", "id")], event_id)
+
+    def only_in_copies(self, person: Person) -> tuple[int, int]:
+        """How many results and notes that a restore removed would go with them, and would stay."""
+        goes, stays = set[str](), set[str]()
+
+        def count(_: int, copy: Database) -> None:
+            here, there = Contents(self._database), Contents(copy)
+            if twin := there.twin(person, here):
+                lost = {row.uuid for row in there.owned_by(twin) if not here.twin(row, there)}
+                (goes if _is_the_same(person, twin, here, there) else stays).update(lost)
+
+        self._restores.visit_copies(count)
+        return len(goes), len(stays)
 
     def finish(self) -> None:
         """What cannot be done now, as on a full card, is left for the next time."""
@@ -50,21 +56,37 @@ class Deletions:
         except STORE_ERRORS as error:
             log.error("A deletion has not reached every copy yet: %s", error)
 
-    def _delete(self, where: list[tuple[str, str]], row_id: int, also: Iterable[str] = ()) -> None:
+    def _delete(self, where: list[tuple[str, str]], row_id: int) -> None:
         database = self._database
         disk.give_up_reserve(database.path.parent, disk.TO_DELETE)
         with self._backups.lock:
-            with database.transaction() as db:
-                uuids = [*(database.recall("deleting") or []), *also]
-                for table, column in where:
-                    sql = f"SELECT uuid FROM {table} WHERE {column} = ?"
-                    uuids += [row["uuid"] for row in database.query(sql, [row_id])]
-                for table, column in where:
-                    db.execute(f"DELETE FROM {table} WHERE {column} = ?", [row_id])
-                database.remember("deleting", uuids)
-                if ("people", "id") in where:
-                    database.remember("deleting_backups", True)
+            with database.transaction():
+                uuids = [
+                    row["uuid"]
+                    for table, column in where
+                    for row in database.query(
+                        f"SELECT uuid FROM {table} WHERE {column} = ?", [row_id]
+                    )
+                ]
+                self._restores.visit_copies(lambda _, copy: uuids.extend(self._twins(copy, uuids)))
+                for table, column in where:  # By id, since a damaged row's UUID may be no text.
+                    database.open_db().execute(f"DELETE FROM {table} WHERE {column} = ?", [row_id])
+                self._begin(list(map(str, uuids)), of_a_person=("people", "id") in where)
             self.finish()
+
+    def _begin(self, uuids: list[str], of_a_person: bool) -> None:
+        with self._database.transaction():
+            _erase(self._database, uuids)
+            self._database.remember(
+                "deleting", [*(self._database.recall("deleting") or []), *uuids]
+            )
+            if of_a_person:
+                self._database.remember("deleting_backups", True)
+
+    def _twins(self, copy: Database, uuids: list[str]) -> list[str]:
+        here, there = Contents(self._database), Contents(copy)
+        pairs = [(row, there.twin(row, here)) for row in here.rows() if row.uuid in uuids]
+        return [twin.uuid for row, twin in pairs if twin and _is_the_same(row, twin, here, there)]
 
     def _finish(self) -> None:
         database = self._database
@@ -73,16 +95,28 @@ class Deletions:
         self._restores.discard_staged()
         database.empty_log()
         if database.recall("deleting_backups"):
-            self._backups.forget_the_past()
+            try:
+                self._backups.forget_the_past()
+            except Damaged:  # The backups are needed first, and bring back what was deleted.
+                self._backups.repair_now()
+                self._begin(uuids, of_a_person=True)
+                database.empty_log()
+                self._backups.forget_the_past()
             database.remember("deleting_backups", None)
         self._restores.visit_copies(lambda _, copy: _erase(copy, uuids))
         database.remember("deleting", None)
 
 
-def _erase(copy: Database, uuids: list[str]) -> None:
+def _is_the_same(row: Row, twin: Row, here: Contents, there: Contents) -> bool:
+    """Deleting somebody who was only just added must not cost a namesake a whole history."""
+    theirs = there.owned_by(twin) if isinstance(twin, Person) and twin.uuid != row.uuid else []
+    return not theirs or any(here.twin(one, there) for one in theirs)
+
+
+def _erase(database: Database, uuids: list[str]) -> None:
     named, values = "uuid IN (SELECT value FROM json_each(?))", [json.dumps(uuids)]
-    with copy.transaction() as db:
+    with database.transaction() as db:
         originals = f"SELECT id FROM results WHERE {named}"
         db.execute(f"DELETE FROM results WHERE original_id IN ({originals})", values)
-        for table in ("results", "events", "people"):
+        for table in ("results", "events", "people", "restored"):
             db.execute(f"DELETE FROM {table} WHERE {named}", values)

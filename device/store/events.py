@@ -4,6 +4,7 @@ import dataclasses
 from datetime import date
 
 from analysis.result import from_json
+from device.store.damage import check_types
 from device.store.database import Database, new_uuid
 
 KINDS = {
@@ -42,6 +43,7 @@ class Events:
         events = []
         for row in self._database.query("SELECT * FROM events ORDER BY day, id"):
             with self._database.damage.passed_over("events", row["id"]):
+                check_types(row)
                 if row["kind"] not in KINDS:
                     raise ValueError("No such kind.")
                 events.append(from_json(row, Event))

@@ -131,7 +131,7 @@ class Merge:
         """One that was made again, since the restore had removed it."""
         if not (isinstance(row, Entry) and (original := self._original(row))):
             return None
-        twin = self._earlier.results.get(original.uuid)
+        twin = self._earlier.twin(original, self._present)
         scorings = Results(self._copy).scorings(twin) if twin else []
         return next((one for one in scorings if one.mark_thighs == row.mark_thighs), None)
 

@@ -206,6 +206,7 @@ def _uuids(db: Database) -> None:
             db.execute(f"UPDATE {table} SET uuid = ? WHERE id = ?", [str(own), row[0]])
         db.execute(f"CREATE UNIQUE INDEX {table}_by_uuid ON {table} (uuid)")
     db.execute("ALTER TABLE results ADD COLUMN recording TEXT")
+    db.execute("CREATE TABLE restored (number INTEGER NOT NULL, uuid TEXT NOT NULL, prints TEXT)")
     # A notice of trouble now follows its result, to whomever that is given.
     for (stored,) in db.execute("SELECT value FROM memory WHERE key = 'concerns'").fetchall():
         concerns = json.loads(stored)

@@ -11,6 +11,7 @@ from analysis.mobility_test import MobilityTest
 from analysis.result import GUEST, Participant, Sex, from_json
 from analysis.step_test.settings import STANDARD_MARK_THIGHS
 from device.store.conditions import Conditions
+from device.store.damage import check_types
 from device.store.database import Database, new_uuid
 
 _LISTS = ("safety_concerns", "goals")
@@ -99,5 +100,6 @@ class People:
     def _read(self, row: dict[str, Any]) -> Person:
         """Somebody whose details are damaged keeps their name, and with it their results."""
         with self._database.damage.passed_over("people", row["id"]):
+            check_types(row)
             return from_json(row | {name: json.loads(row[name]) for name in _LISTS}, Person)
-        return Person(str(row["name"]), id=row["id"], uuid=row["uuid"])
+        return Person(str(row["name"]), id=row["id"], uuid=str(row["uuid"]))

@@ -9,6 +9,7 @@ import time
 from datetime import datetime, timedelta
 
 from analysis.result import from_json
+from device.store.damage import check_types
 from device.store.database import Database
 from device.system import clock
 
@@ -103,6 +104,7 @@ class Phones:
         phones, sql = [], f"SELECT * FROM phones WHERE {condition} ORDER BY id"
         for row in self._database.query(sql, parameters):
             with self._database.damage.passed_over("phones", row["id"]):
+                check_types(row)
                 phones.append(from_json(row, Phone))
         return phones
 

@@ -16,6 +16,7 @@ from pathlib import Path
 from analysis.errors import BadInput
 from device.store import files
 from device.store.backups import Backups
+from device.store.baselines import baseline, begin_baseline, carry_baselines
 from device.store.contents import Contents, Losses, find_losses
 from device.store.database import Database
 from device.store.files import Damaged
@@ -73,8 +74,8 @@ class Restores:
             self._require_room(copy.stat().st_size, is_staged=False)
             files.copy_whole(copy, path)
             with self._opened(path) as earlier:
-                stamp = earlier.recall("set_aside")
-                Merge(self._database, earlier, stamp["last_ids"], stamp.get("restored", {})).run()
+                last_ids = earlier.recall("set_aside")["last_ids"]
+                Merge(self._database, earlier, last_ids, baseline(self._database, number)).run()
 
         return self.stage(merge, f"{_UNDO}{number}")
 
@@ -107,9 +108,16 @@ class Restores:
             self._forget_the_needless()
 
     def recover(self) -> None:
-        """A power cut can leave a copy that was set aside for a restore which never happened."""
+        """A power cut can leave a copy that was set aside for a restore which never happened.
+
+        One of an earlier release has no baseline, so its edits count from now.
+        """
         if max(self._paths(), default=0) > self.last_number:
             self._forget_the_needless()
+        for number in self._paths():
+            if not baseline(self._database, number):
+                with suppress(sqlite3.OperationalError):  # A full card must not stop a start.
+                    begin_baseline(self._database, number)
 
     def set_aside(self) -> list[SetAside]:
         """Newest first."""
@@ -117,7 +125,9 @@ class Restores:
 
         def describe(number: int, copy: Database) -> None:
             stamp = copy.recall("set_aside")
-            losses = find_losses(Contents(copy), Contents(self._database), stamp.get("restored"))
+            losses = find_losses(
+                Contents(copy), Contents(self._database), baseline(self._database, number)
+            )
             made_at = datetime.fromisoformat(stamp["made_at"]).astimezone()
             found.insert(0, SetAside(number, made_at, losses))
 
@@ -166,10 +176,10 @@ class Restores:
         with incoming.transaction():
             self._keep_this_devices(incoming)
             incoming.remember("last_restore", number)
+            carry_baselines(self._database, incoming, [*self._paths(), number])
             stamp = {
                 "made_at": clock.now().isoformat(),
                 "last_ids": continue_numbering(self._database, incoming),
-                "restored": Contents(incoming).prints(),
             }
         self._folder.mkdir(exist_ok=True, mode=0o700)
         try:

@@ -111,3 +111,20 @@ def test_spellings_of_a_condition_are_joined_but_never_different_ones(tmp_path, 
 def test_an_empty_condition_is_named(tmp_path, empty):
     with pytest.raises(BadInput, match="line 4: column 'speed' is empty"):
         blocks(tmp_path, ["walk", "walk", empty, "run"])
+
+
+@pytest.mark.parametrize(
+    ("closing", "pairs"),
+    [
+        ("Total,60,60\nFlo,12,12\n", 6),
+        ("Total,60,60\nFlo,14,14\n", 6),
+        ("Mean,12.0,12.0\nSD,1.6,1.6\nCV %,13.2,13.2\n95% CI,1.4,1.4\n", 5),
+    ],
+)
+def test_what_follows_a_summary_is_judged_by_its_own_looks(tmp_path, stepwell, closing, pairs):
+    rows = "".join(
+        f"{name},{n},{n}\n" for name, n in zip("ABCDE", (12, 10, 14, 11, 13), strict=True)
+    )
+    (path := tmp_path / "counts.csv").write_text(f"name,manual,device\n{rows}{closing}")
+    said = stepwell("agreement", path, "--reference", "manual", "--device", "device")[1]
+    assert f"{pairs} pairs" in said

@@ -14,6 +14,7 @@ class _Forms(HTMLParser):
     def handle_starttag(self, tag, attributes):
         own = dict(attributes)
         if tag == "form":
+            assert own["method"] == "get" or own["autocomplete"] == "off"
             self._form = own.get("id", len(self.forms))
             self.forms[self._form] = own.get("action"), {}
         elif tag == "button" and own.get("type") != "button":

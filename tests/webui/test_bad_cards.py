@@ -181,3 +181,30 @@ def test_a_restore_checks_the_room_first_and_never_pays_with_a_backup(closed, ph
     with Store(closed.folder, repair=True) as repaired:  # A repair does not undo the restore.
         assert repaired.results.all() == entries
     closed.database.open()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        """INSERT INTO memory VALUES ('concerns', '[{"gell": true}]'), ('sound', '{"spded": 1}')""",
+        """INSERT INTO memory VALUES ('called_off', '{"began": 5}'), ('running', '["2msu"]')""",
+        "UPDATE events SET note = x'41'",
+        "UPDATE people SET name = x'41' WHERE id = 2",
+    ],
+)
+def test_damage_beside_the_results_stops_nothing(closed, change):
+    with closed.database.transaction() as db:
+        db.execute(change)
+    with Site(closed) as site:
+        assert answers(site.phone()) == {200}
+
+
+def test_the_advice_on_damage_works_while_an_index_is_at_odds(closed):
+    flip(closed, b"2mstcameracompleteI", 1)
+    closed.database.open()
+    with Site(closed) as site:
+        phone = site.phone()
+        phone.get("/api/results")
+        delete = Tap(phone, "/damage", "Delete")
+        assert phone.get("/data/backup").status_code == 200
+        assert "has been deleted" in delete.send().text

@@ -1,10 +1,14 @@
 """Double taps, uploads, phones and Wi-Fi changes, mostly in a real browser."""
 
+import dataclasses
+
 import pytest
 from playwright.sync_api import expect
 
+from analysis.catalogue import BUTTON_TEST
 from analysis.recordings.tables import format_table
 from analysis.simulator.phone import Phone
+from device.session.events import Signal
 from device.system.wifi import keeper
 from tests.bench import falling
 from tests.support import short_march, wait_for
@@ -18,6 +22,7 @@ IPHONE = "Mozilla/5.0 (iPhone; CPU iPhone OS 17_4 like Mac OS X) Version/17.4 Mo
 ANDROID = "Mozilla/5.0 (Linux; Android 14) AppleWebKit/537.36 Chrome/124.0 Mobile Safari/537.36"
 # What a tap on its middle would meet, at this moment of its time on the screen.
 HIT = """(button, ms) => {
+  button.scrollIntoView({ block: "nearest" });
   document.getAnimations().forEach((one) => { one.pause(); one.currentTime = ms; });
   const box = button.getBoundingClientRect();
   return document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2) === button;
@@ -136,3 +141,31 @@ def test_an_open_wifi_page_follows_a_change_to_its_end(browser, installed, machi
         expect(page.get_by_role("alert")).to_contain_text("“Home” did not work")
     monkeypatch.setattr(keeper, "NEWS_FOR_S", 0)
     assert "did not work. " in read(other, "/wifi")
+
+
+@in_a_browser
+def test_back_shows_what_is_true_now_and_a_delete_is_covered(browser, site):
+    _, father = two_people(site.store)
+    with visit(browser, site, 390, 1, "light") as page:
+        page.goto(f"/invite/{site.store.phones.invite()}")
+        page.goto("/people/2")
+        tap(page, "Delete this person")
+        delete = page.get_by_role("button", name="Yes, delete")
+        assert [delete.evaluate(HIT, ms) for ms in (1900, 2100)] == [False, True]
+        site.store.people.save(dataclasses.replace(father, safety_concerns=("chest",)))
+        page.go_back()
+        page.get_by_label("Height").fill("170")
+        tap(page, "Save")
+        expect(page.get_by_text("Saved.")).to_be_visible()
+    assert site.store.people.get(2).safety_concerns == ("chest",)
+
+
+def test_a_deleted_persons_waiting_upload_is_dropped(site, phone):
+    two_people(site.store)
+    site.hold_at(None)
+    site.appliance.start(BUTTON_TEST)
+    url = Tap(phone, "/upload", "Send it", recording=b"a,b", person="2").send().request.path
+    site.store.deletions.of_person(2)
+    site.appliance.send(Signal.STOP)
+    site.resume()
+    wait_for(lambda: "no longer on this device" in read(phone, url))

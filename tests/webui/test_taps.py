@@ -427,3 +427,15 @@ def test_a_name_is_one_name_however_it_is_typed(site, phone):
     assert "Type a name" in phone.submit("/people/new", name="\u200b").text
     phone.submit("/people/new", name="Rene\u0301")
     assert [person.name for person in site.store.people.all()][1:] == ["Ren\u00e9"]
+
+
+def test_a_reason_from_an_old_page_gives_its_advice_and_asks_for_another_tap(home):
+    old = Tap(home.me, "/results/5", "Pain")
+    home.store.results.update(5, effort=2)
+    assert "“Pain” is not saved yet. Tap it again. For chest pain" in words(old.send())
+
+
+def test_a_reload_of_the_device_check_checks_again(home, monkeypatch):
+    monkeypatch.setattr("webui.taps._PAGE_FOR_S", 0)
+    tap = Tap(home.me, "/device", "Try the camera")
+    assert [tap.send().status_code, tap.send().status_code, home.camera.opened] == [200, 200, 2]

@@ -3,6 +3,7 @@
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
+from device.store.files import verify_or_mend
 from webui.context import go_to, store
 from webui.taps import about
 
@@ -12,7 +13,8 @@ pages = Blueprint("damage", __name__)
 @pages.route("/damage", methods=["GET", "POST"])
 @about(lambda: store().damaged())
 def show() -> ResponseReturnValue:
-    found = store().damaged()
+    if found := store().damaged():  # It may have spoiled an index, and so the advice on this page.
+        verify_or_mend(store().database.path)
     if request.method == "POST":
         for result_id in found.get("results", []):
             store().deletions.of_result(result_id)

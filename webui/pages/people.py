@@ -110,6 +110,7 @@ def _belongings(person_id: int) -> Facts:
         "name": find_person(person_id).name,
         "results": [entry.uuid for entry in store().results.of(person_id)],
         "events": store().events.of(person_id),
+        **since_restore(),
     }
 
 
@@ -127,6 +128,7 @@ def delete(person_id: int) -> ResponseReturnValue:
         person=person,
         entries=store().results.of(person_id),
         events=store().events.of(person_id),
+        in_copies=store().deletions.only_in_copies(person),
     )
 
 

@@ -185,5 +185,61 @@ def test_a_copy_that_an_earlier_release_set_aside_can_still_be_undone(tmp_path):
         db.execute("PRAGMA foreign_keys = ON").execute("DELETE FROM results WHERE id = 2")
     with Store(tmp_path, repair=True) as store:
         add(store, 1, ranged(72), minutes=1)
+        store.people.save(dataclasses.replace(store.people.get(1), name="Renamed"))
         undo(store)
-        assert scores(store) == [("Test person", score) for score in (70, 71, 72)]
+        assert scores(store) == [("Renamed", score) for score in (70, 71, 72)]
+
+
+def test_what_a_second_restore_brings_is_no_edit(store, restore):
+    store.backups.copy_to(newer := store.folder.parent / "newer.db")
+    store.results.update(1, note="Older words.", effort=1)
+    store.backups.copy_to(other := store.folder.parent / "other.db")
+    store.results.update(1, note="Chest pain afterwards.", effort=4)
+    restore_from(store, newer)
+    restore_from(store, other)
+    store.results.update(1, tester_count=69)
+    undo(store, 1)
+    entry = store.results.get(1)
+    assert (entry.note, entry.effort, entry.tester_count) == ("Chest pain afterwards.", 4, 69)
+
+
+def test_deleting_somebody_just_added_spares_the_history_of_their_namesake(store, restore):
+    add(store, store.people.save(Person("Aunt")).id, ranged(44), days=5)
+    add(store, 2, ranged(45), days=4)
+    restore()
+    again = store.people.save(Person("Aunt"))
+    assert store.deletions.only_in_copies(again) == (0, 1)
+    assert store.deletions.only_in_copies(store.people.get(2)) == (1, 0)
+    store.deletions.of_person(again.id)
+    undo(store)
+    assert scores(store)[1:] == [("Aunt", 44), ("Test father", 45)]
+
+
+def test_a_row_that_an_earlier_releases_undo_renumbered_is_still_itself(tmp_path):
+    backup = write_format1(tmp_path / "backup.db", [ranged(70), ranged(71)])
+    shutil.copyfile(backup, tmp_path / "stepwell.db")
+    with closing(sqlite3.connect(tmp_path / "stepwell.db")) as db, db:
+        db.execute("UPDATE results SET id = 9 WHERE id = 2")
+        db.execute("UPDATE details SET result_id = 9 WHERE result_id = 2")
+    with Store(tmp_path, repair=True) as store:
+        store.results.update(9, note="Confidential")
+        restore_from(store, backup)
+        (copy,) = store.restores.set_aside()
+        assert (len(copy.losses.results), len(copy.losses.edits)) == (0, 1)
+        store.deletions.of_result(2)
+        assert b"Confidential" not in every_byte(store.folder)
+
+
+def test_deleting_a_person_from_a_damaged_database_repairs_it_before_the_backups_go(store):
+    two_people(store)
+    add(store, 1, ranged(70), days=9)
+    store.backups.make()
+    store.close()
+    data = store.database.path.read_bytes()
+    store.database.path.write_bytes(data[:-40960] + bytes(8192) + data[-32768:])
+    store.database.open()
+    store.deletions.of_person(2)
+    assert (scores(store), len(store.people.all())) == ([("Test mother", 70)], 1)
+    assert "were damaged" in store.database.notices()[0]
+    assert b"Test father" not in every_byte(store.backups.folder)
+    assert len(store.backups.newest_first()) == 1

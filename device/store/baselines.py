@@ -1,0 +1,40 @@
+"""For each restore that can be undone, the rows as it left them: whatever differs is an edit since.
+
+Only fingerprints are kept. They are in the database itself, so they change with it all at once.
+"""
+
+import json
+
+from device.store.contents import Contents, Prints
+from device.store.database import Database
+
+
+def baseline(database: Database, number: int) -> Prints:
+    sql = "SELECT uuid, prints FROM restored WHERE number = ? AND json_valid(prints)"
+    return {row["uuid"]: json.loads(row["prints"]) for row in database.query(sql, [number])}
+
+
+def begin_baseline(database: Database, number: int) -> None:
+    _write(database, number, Contents(database).prints())
+
+
+def carry_baselines(present: Database, incoming: Database, numbers: list[int]) -> None:
+    """What a later restore changes is no edit. An edit that it happens to keep still is one."""
+    now, then = Contents(present).prints(), Contents(incoming).prints()
+    incoming.open_db().execute("DELETE FROM restored")
+    for number in numbers:
+        first = baseline(present, number)
+        carried = {
+            uuid: {
+                name: first.get(uuid, {}).get(name, x) if now.get(uuid, {}).get(name) == x else x
+                for name, x in prints.items()
+            }
+            for uuid, prints in then.items()
+        }
+        _write(incoming, number, carried)
+
+
+def _write(database: Database, number: int, prints: Prints) -> None:
+    rows = [(number, uuid, json.dumps(own)) for uuid, own in prints.items()]
+    with database.transaction() as db:
+        db.conn.executemany("INSERT INTO restored VALUES (?, ?, ?)", rows)
