@@ -228,6 +228,8 @@ class PoseSeries:
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
         with np.load(io.BytesIO(data), allow_pickle=False) as archive:
+            if archive.zip.testzip():  # NumPy can stop short of where a checksum is compared.
+                raise ValueError("The landmarks are damaged.")
             width, height = archive["frame_size"].tolist()
             units = np.cumsum(archive["changes"].T, axis=0, dtype=np.int16)
             points = np.where(units == _UNSEEN, np.nan, units * float(archive["unit_px"]))

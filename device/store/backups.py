@@ -6,6 +6,7 @@ from pathlib import Path
 from device.store import files
 from device.store.database import Database
 from device.store.files import Damaged
+from device.store.salvage import salvage
 from device.system import clock
 from device.system.disk import RESERVE_BYTES, free_bytes
 
@@ -108,22 +109,31 @@ class Backups:
         path = self._database.path
         aside = path.parent / "damaged"
         aside /= f"{len(list(aside.glob('*'))) + 1:03d}_{clock.now().date()}"
-        aside.mkdir(parents=True, mode=0o700)
-        for part in filter(Path.exists, files.with_journals(path)):
-            part.rename(aside / part.name)
         files.remove(draft := path.with_suffix(".restoring"))
         if backup := next(filter(_is_whole, self.newest_first()), None):
             files.copy_whole(backup, draft)
-            outcome = f"The backup of {_day(backup)} was restored; later tests are missing."
         else:
             draft.touch(mode=0o600)
-            outcome = "No good backup was found, so Stepwell has started afresh."
         with Database.of_copy(draft) as repaired:
+            outcome = _outcome(backup, is_salvaged=salvage(path, repaired))
             repaired.add_notice(
                 f"The stored results were damaged. {outcome} The damaged file is kept in {aside}."
             )
+        aside.mkdir(parents=True, mode=0o700)
+        for part in filter(Path.exists, files.with_journals(path)):
+            part.rename(aside / part.name)
         draft.replace(path)
         self._database.open()
+
+
+def _outcome(backup: Path | None, is_salvaged: bool) -> str:
+    kept = "all that could still be read has been kept. Check the latest results."
+    if backup is None:
+        return "No good backup was found, " + (
+            f"but {kept}" if is_salvaged else "so Stepwell has started afresh."
+        )
+    since = f", and {kept}" if is_salvaged else "; later tests are missing."
+    return f"The backup of {_day(backup)} was restored{since}"
 
 
 def _day(backup: Path) -> str:

@@ -1,5 +1,6 @@
 """A flipped bit costs one row at most, and a full card costs nothing. The page says what to do."""
 
+import dataclasses
 import random
 import re
 import sqlite3
@@ -10,6 +11,7 @@ import pytest
 from device.history import corrections
 from device.store import Store
 from device.store.events import Event
+from device.store.people import Person
 from device.system import disk
 from tests.device.store.samples import ranged, write_format1
 from tests.support import scored_march, slow
@@ -128,11 +130,14 @@ def test_a_damaged_row_does_not_stop_an_upgrade(tmp_path):
 
 @pytest.mark.parametrize("seed", [slow(seed) for seed in range(150)])
 def test_a_bit_that_flips_anywhere_gives_no_wrong_score_and_no_bare_error(closed, seed):
-    closed.backups.make()
+    if seed % 2:
+        closed.backups.make()
     closed.close()
     data, chance = bytearray(closed.database.path.read_bytes()), random.Random(seed)
     mark = chance.choice([b"2mstcameracomplete", b'"steps": 73', b"<second>", b"times_s.npy"])
-    data[data.index(mark) + chance.randrange(-50, 250)] ^= 1 << chance.randrange(8)
+    data[data.index(mark) + chance.randrange(-45, chance.choice([0, 250]))] ^= (
+        1 << chance.randrange(8)
+    )
     closed.database.path.write_bytes(data)
     with Store(closed.folder, repair=True) as store, Site(store) as site:
         assert answers(site.phone()) <= {200, 404}
@@ -208,3 +213,22 @@ def test_the_advice_on_damage_works_while_an_index_is_at_odds(closed):
         delete = Tap(phone, "/damage", "Delete")
         assert phone.get("/data/backup").status_code == 200
         assert "has been deleted" in delete.send().text
+
+
+@pytest.mark.parametrize("has_backup", [True, False])
+def test_a_flip_in_a_rows_header_costs_that_row_at_most(closed, has_backup):
+    if has_backup:
+        closed.backups.make()
+    add(closed, closed.people.save(Person("Newcomer")).id, ranged(50), hours=1)
+    closed.people.save(dataclasses.replace(closed.people.get(1), safety_concerns=("chest",)))
+    closed.deletions.of_result(1)
+    flip(closed, b"2mstcameracompleteI", -20, 4)
+    with Store(closed.folder, repair=True) as store, Site(store) as site:
+        assert [one.score for one in store.results.all()] == [
+            71,
+            *[73] * has_backup,
+            50,
+        ]
+        assert all(map(store.results.landmarks, store.results.all()))
+        assert store.people.get(1).safety_concerns == ("chest",)
+        assert "could still be read" in read(site.phone(), "/")

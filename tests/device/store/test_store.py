@@ -115,16 +115,16 @@ def test_backups_are_daily_and_rotate(store, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "damage",
+    ("damage", "salvaged"),
     [
-        lambda data: b"",
-        lambda data: b"junk" * 30 + data[120:],
-        lambda data: data[: len(data) // 2],
-        lambda data: data[:12288] + b"\xff" * 8192 + data[20480:],
+        (lambda data: b"", 0),
+        (lambda data: b"junk" * 30 + data[120:], 0),
+        (lambda data: data[: len(data) // 2], 0),
+        (lambda data: data[:12288] + b"\xff" * 8192 + data[20480:], 1),
     ],
     ids=["emptied", "header", "cut off", "pages"],
 )
-def test_damage_is_set_aside_and_the_last_good_backup_restored(store, damage):
+def test_damage_is_set_aside_and_the_last_good_backup_restored(store, damage, salvaged):
     saved = add(store)
     store.backups.make()
     add(store)
@@ -133,7 +133,9 @@ def test_damage_is_set_aside_and_the_last_good_backup_restored(store, damage):
     damaged = damage(store.database.path.read_bytes())
     store.database.path.write_bytes(damaged)
     with Store(store.folder, repair=True) as repaired:
-        assert repaired.results.all() == [saved]
+        first, *later = repaired.results.all()
+        assert (first, len(later)) == (saved, salvaged)
+        assert all(map(repaired.results.landmarks, [first, *later]))
         assert "was restored" in repaired.database.notices()[0]
     assert next(store.folder.glob("damaged/*/stepwell.db")).read_bytes() == damaged
 
