@@ -29,7 +29,7 @@ from tests.support import RECORDINGS, real, slow, slow_if_named
 LABELS = real_recordings.read_labels(RECORDINGS) if (RECORDINGS / "expected.json").exists() else {}
 MORE_OF_A_KIND = (
     *("looped", "near_mark_skirt", "near_mark_half", "near_mark_rolled", "tug_office"),
-    *("highknees_sportshall", "spotjog", "jog_low_knees", "run_garage"),
+    *("highknees_sportshall", "spotjog", "jog_low_knees", "run_garage", "below_mark_skirt"),
 )
 
 

@@ -46,6 +46,7 @@ def download(page, name):
     return started.value
 
 
+@pytest.mark.slow
 def test_every_warning_reaches_the_start_page_and_leads_to_its_own_history(page):
     shows(page, "Needs attention: Test father, Test mother", DECLINE, "3.2 seconds slower")
     tap(page, "Overview")
@@ -65,6 +66,7 @@ def test_every_warning_reaches_the_start_page_and_leads_to_its_own_history(page)
     assert page.locator(".chart .course").count() == 1
 
 
+@pytest.mark.slow
 def test_a_lowered_mark_is_news_and_the_newest_scores_lead(page, store):
     person = store.people.save(Person("Third", mark_thighs=0.35))
     household.weekly(store, person.id, [ranged(75)] * 10, last_days_ago=180)
@@ -76,6 +78,7 @@ def test_a_lowered_mark_is_news_and_the_newest_scores_lead(page, store):
     assert "No clear change" not in page.inner_text("#summary")
 
 
+@pytest.mark.slow
 def test_one_tap_says_why_a_test_was_stopped(page, store):
     page.goto("/results/25")
     assert "What went well" not in page.inner_text("main")
@@ -93,6 +96,7 @@ def test_one_tap_says_why_a_test_was_stopped(page, store):
     shows(page, "Dizziness stopped the test on")
 
 
+@pytest.mark.slow
 def test_an_uploaded_fall_is_called_a_fall(page, tmp_path):
     write_landmarks(toppled(scored_march().pose, 30), tmp_path / "fall.csv")
     page.goto("/upload")
@@ -160,6 +164,7 @@ def test_the_report_drops_nothing_and_leads_with_one_page(page, store):
     assert "Not a full test" not in page.inner_text("main")
 
 
+@pytest.mark.slow
 def test_a_clinics_score_and_a_dated_note(page, store):
     tap(page, "History")
     tap(page, "Enter a score from a clinic")
@@ -202,6 +207,7 @@ def test_an_old_recording_takes_its_own_date_and_erases_no_warning(page, store):
     shows(page, DECLINE)
 
 
+@pytest.mark.slow
 def test_save_saves_the_whole_form_and_a_delete_names_what_goes(page, store):
     page.goto("/results/3/change")
     page.get_by_label("Test father").check()

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from analysis.messages.speech import Say
@@ -11,6 +12,7 @@ from tests.support import wait_for
 from tests.webui.browsing import audit, tap, visit
 
 
+@pytest.mark.slow
 def test_the_page_shows_the_practice_and_takes_the_answer(browser, site):
     def hold_in_the_practice(frame, since_go_s):
         if Say.PRACTISE() in site.voice.said[-1] and site.appliance.status.state == "practice":
