@@ -209,16 +209,17 @@ def _uuids(db: Database) -> None:
     db.execute("CREATE TABLE restored (number INTEGER NOT NULL, uuid TEXT NOT NULL, prints TEXT)")
     # A notice of trouble now follows its result, to whomever that is given.
     for (stored,) in db.execute("SELECT value FROM memory WHERE key = 'concerns'").fetchall():
-        concerns = json.loads(stored)
-        for one in concerns:
-            one["at"] = datetime.fromisoformat(one["at"]).astimezone().isoformat()
-            (one["result"],) = db.execute(
-                "SELECT (SELECT uuid FROM results WHERE source = 'camera' AND test = ? AND "
-                "original_id IS NULL AND (julianday(?) - julianday(taken_at)) * 24 BETWEEN 0 AND 1 "
-                "ORDER BY id DESC)",
-                [one["test"], one["at"]],
-            ).fetchone()
-        db.table("memory").update("concerns", {"value": json.dumps(concerns)})
+        with contextlib.suppress(ValueError, KeyError, TypeError):  # Of a damaged row.
+            concerns = json.loads(stored)
+            for one in concerns:
+                one["at"] = datetime.fromisoformat(one["at"]).astimezone().isoformat()
+                (one["result"],) = db.execute(
+                    "SELECT (SELECT uuid FROM results WHERE source = 'camera' AND test = ? "
+                    "AND (julianday(?) - julianday(taken_at)) * 24 BETWEEN 0 AND 1 "
+                    "AND original_id IS NULL ORDER BY id DESC)",
+                    [one["test"], one["at"]],
+                ).fetchone()
+            db.table("memory").update("concerns", {"value": json.dumps(concerns)})
 
 
 @migrations(name="011_local_times")

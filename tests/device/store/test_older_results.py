@@ -7,6 +7,7 @@ import io
 import json
 import shutil
 import sqlite3
+from contextlib import closing
 
 import pytest
 
@@ -18,6 +19,8 @@ from analysis.step_test.settings import StepSettings
 from device.history import corrections, reviews
 from device.store import Store, export
 from device.store.entries import Scored
+from device.store.people import Person
+from device.system import clock
 from tests.device.store.samples import (
     REASON,
     now_refused,
@@ -185,3 +188,14 @@ def test_a_released_fall_keeps_its_words_and_gains_its_code(tmp_path):
     assert (result.reason_code, result.warnings) == (Reason.FELL, (asked,))
     assert codes_in(*result.warnings) == [Note.UNANSWERED]
     assert (second.reason, second.reason_code) == ("Words of its day.", Reason.OTHER)
+
+
+def test_an_older_notice_of_trouble_follows_its_result(tmp_path):
+    path = write_format1(tmp_path / "stepwell.db", [ranged(70), ranged(71)], days_ago=0)
+    concern = {"person_id": 1, "test": "2mst", "fell": True, "at": clock.now().isoformat()}
+    with closing(sqlite3.connect(path)) as db, db:
+        db.execute("INSERT INTO memory VALUES ('concerns', ?)", [json.dumps([concern])])
+    with Store(tmp_path) as store, Site(store) as site:
+        assert site.appliance.alarm.notice().startswith("Test person")
+        corrections.move_result(store, store.results.get(2), store.people.save(Person("Other")))
+        assert site.appliance.alarm.notice().startswith("Other")
