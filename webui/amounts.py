@@ -23,14 +23,13 @@ METRES = _units(
     ("\" '' in ins inch inches", _INCH_M),
 )
 SECONDS = _units(("s sec secs second seconds", 1), ("min mins minute minutes", 60))
-_COUNTS = {"steps": "step steps", "stands": "stand stands"}
 
 
 def units_of(name: str) -> Units:
     """For a test whose score is in this unit."""
     if name == "seconds":
         return SECONDS
-    return _units((f"{_COUNTS.get(name, name)} x times rep reps repetitions", 1))
+    return _units((f"{name} {name.removesuffix('s')} x times rep reps repetitions", 1))
 
 
 def read(typed: str, units: Units, bare: float = 1) -> float | None:

@@ -158,15 +158,15 @@ def _show_bad_input(error: BadInput) -> ResponseReturnValue:
 
 
 def _show_trouble(error: Exception) -> ResponseReturnValue:
-    advice = explain(error, store().folder)
-    if request.path.startswith("/api/"):
-        return jsonify(error=advice), 507
-    return render_template("error.html", title="That did not work", advice=advice), 507
+    return _failure("That did not work", explain(error, store().folder), 507)
 
 
 def _show_error(error: HTTPException) -> ResponseReturnValue:
     code = error.code or 500
-    title, advice = _ERRORS.get(code, ("That did not work", "Go back and try again."))
+    return _failure(*_ERRORS.get(code, ("That did not work", "Go back and try again.")), code)
+
+
+def _failure(title: str, advice: str, code: int) -> ResponseReturnValue:
     if request.path.startswith("/api/"):
         return jsonify(error=f"{title}. {advice}"), code
     return render_template("error.html", title=title, advice=advice), code

@@ -152,9 +152,6 @@ class Rows:
     splitter: Splitter
     header: Row
 
-    def __len__(self) -> int:
-        return sum(1 for _ in self)
-
     def __iter__(self) -> Iterator[Row]:
         (start, headings), name = self.header, self.splitter.name
         lines = islice(read_lines(self.opener, name), start - 1, None)

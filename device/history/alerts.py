@@ -121,7 +121,7 @@ def of_a_clinic(clinic: Trend, trends: Sequence[Trend], today: datetime) -> Iter
 def misdated(entries: Sequence[Entry]) -> Iterator[Alert]:
     for entry in entries:
         if entry.original_id is None and not entry.excluded:
-            fact = Warn.MISDATED(day=day(entry.placed_on))
+            fact = Warn.MISDATED(day=day(entry.placed_at))
             yield Alert(fact, Advice.MISDATED, Urgency.QUESTION, entry=entry)
 
 

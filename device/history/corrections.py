@@ -13,7 +13,6 @@ from analysis.messages.reasons import Note
 from analysis.mobility_test import MobilityTest
 from device.store import Store
 from device.store.conditions import Conditions
-from device.store.database import new_uuid
 from device.store.entries import CLINIC, Entry, Scored
 from device.store.people import Goal, Person, participant
 from device.system import clock
@@ -77,7 +76,7 @@ def add_clinic_score(
         mark_thighs=None,
         conditions=Conditions(),
         note=note,
-        uuid=uuid or new_uuid(),
+        uuid=uuid,
     )
 
 

@@ -24,18 +24,8 @@ class Period:
     first: date | None = None
     last: date | None = None
 
-    def end(self, entries: Sequence[Entry]) -> datetime | None:
-        """Midnight as the nearest of these tests had it. None while it lasts: it is as of today."""
-        if self.last is None or self.last >= clock.now().date():
-            return None
-        midnight = datetime.combine(self.last + timedelta(days=1), time())
-        nearest = min(entries, key=lambda e: abs(e.placed_s - midnight.timestamp()), default=None)
-        return (
-            midnight.replace(tzinfo=nearest.taken_at.tzinfo) if nearest else midnight.astimezone()
-        )
-
     def holds(self, row: Entry | Event) -> bool:
-        day = row.placed_on if isinstance(row, Entry) else row.day
+        day = row.placed_at.date() if isinstance(row, Entry) else row.day
         return (self.first or day) <= day <= (self.last or day)
 
 
@@ -95,6 +85,16 @@ class Outcome:
         )
         told = answer(detectable=round(float(change.detectable), 1))
         return trend(answer=told) if trend and direction != change.verdict else told
+
+
+def find_end(store: Store, person: Person, period: Period) -> datetime | None:
+    """Midnight as their nearest test had it. None while the period lasts: it is as of today."""
+    if period.last is None or period.last >= clock.now().date():
+        return None
+    midnight = datetime.combine(period.last + timedelta(days=1), time())
+    entries = store.results.of(person.id)
+    nearest = min(entries, key=lambda e: abs(e.placed_s - midnight.timestamp()), default=None)
+    return midnight.replace(tzinfo=nearest.taken_at.tzinfo) if nearest else midnight.astimezone()
 
 
 def find_record(store: Store, person: Person, period: Period) -> Record:

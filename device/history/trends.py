@@ -41,7 +41,7 @@ class Point:
 
     @property
     def taken_at(self) -> datetime:
-        return datetime.fromtimestamp(self.entry.placed_s, self.entry.taken_at.tzinfo)
+        return self.entry.placed_at
 
 
 @dataclasses.dataclass(frozen=True)

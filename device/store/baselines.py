@@ -18,12 +18,12 @@ def begin_baseline(database: Database, number: int) -> None:
     _write(database, number, Contents(database).prints())
 
 
-def carry_baselines(present: Database, incoming: Database, numbers: list[int]) -> None:
+def carry_baselines(present: Contents, incoming: Contents, numbers: list[int]) -> None:
     """What a later restore changes is no edit. An edit that it happens to keep still is one."""
-    now, then = Contents(present).prints(), Contents(incoming).prints()
-    incoming.open_db().execute("DELETE FROM restored")
+    now, then = present.prints(), incoming.prints()
+    incoming.database.open_db().execute("DELETE FROM restored")
     for number in numbers:
-        first = baseline(present, number)
+        first = baseline(present.database, number)
         carried = {
             uuid: {
                 name: first.get(uuid, {}).get(name, x) if now.get(uuid, {}).get(name) == x else x
@@ -31,7 +31,7 @@ def carry_baselines(present: Database, incoming: Database, numbers: list[int]) -
             }
             for uuid, prints in then.items()
         }
-        _write(incoming, number, carried)
+        _write(incoming.database, number, carried)
 
 
 def _write(database: Database, number: int, prints: Prints) -> None:

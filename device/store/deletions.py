@@ -6,6 +6,8 @@ dealt with too, so that after a power cut the next start finishes the work.
 
 import json
 import logging
+from functools import partial
+from itertools import chain
 
 from device.store.backups import Backups
 from device.store.contents import Contents, Row
@@ -39,13 +41,12 @@ class Deletions:
         """How many results and notes that a restore removed would go with them, and would stay."""
         goes, stays = set[str](), set[str]()
 
-        def count(_: int, copy: Database) -> None:
-            here, there = Contents(self._database), Contents(copy)
+        def count(_: int, here: Contents, there: Contents) -> None:
             if twin := there.twin(person, here):
                 lost = {row.uuid for row in there.owned_by(twin) if not here.twin(row, there)}
                 (goes if _is_the_same(person, twin, here, there) else stays).update(lost)
 
-        self._restores.visit_copies(count)
+        self._restores.compare_copies(count)
         return len(goes), len(stays)
 
     def finish(self) -> None:
@@ -68,7 +69,7 @@ class Deletions:
                         f"SELECT uuid FROM {table} WHERE {column} = ?", [row_id]
                     )
                 ]
-                self._restores.visit_copies(lambda _, copy: uuids.extend(self._twins(copy, uuids)))
+                uuids += chain(*self._restores.compare_copies(partial(_twins, set(uuids))))
                 for table, column in where:  # By id, since a damaged row's UUID may be no text.
                     database.open_db().execute(f"DELETE FROM {table} WHERE {column} = ?", [row_id])
                 self._begin(list(map(str, uuids)), of_a_person=("people", "id") in where)
@@ -82,11 +83,6 @@ class Deletions:
             )
             if of_a_person:
                 self._database.remember("deleting_backups", True)
-
-    def _twins(self, copy: Database, uuids: list[str]) -> list[str]:
-        here, there = Contents(self._database), Contents(copy)
-        pairs = [(row, there.twin(row, here)) for row in here.rows() if row.uuid in uuids]
-        return [twin.uuid for row, twin in pairs if twin and _is_the_same(row, twin, here, there)]
 
     def _finish(self) -> None:
         database = self._database
@@ -105,6 +101,11 @@ class Deletions:
             database.remember("deleting_backups", None)
         self._restores.visit_copies(lambda _, copy: _erase(copy, uuids))
         database.remember("deleting", None)
+
+
+def _twins(uuids: set[str], _: int, here: Contents, there: Contents) -> list[str]:
+    pairs = [(row, there.twin(row, here)) for row in here.rows() if row.uuid in uuids]
+    return [twin.uuid for row, twin in pairs if twin and _is_the_same(row, twin, here, there)]
 
 
 def _is_the_same(row: Row, twin: Row, here: Contents, there: Contents) -> bool:

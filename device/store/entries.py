@@ -2,7 +2,7 @@
 
 import dataclasses
 import json
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any, Literal, Self
 
 from analysis.catalogue import TESTS
@@ -110,8 +110,8 @@ class Entry:
         return TESTS[self.test]
 
     @property
-    def placed_on(self) -> date:
-        return datetime.fromtimestamp(self.placed_s, self.taken_at.tzinfo).date()
+    def placed_at(self) -> datetime:
+        return datetime.fromtimestamp(self.placed_s, self.taken_at.tzinfo)
 
     @property
     def reading(self) -> Reading:

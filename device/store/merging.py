@@ -159,7 +159,8 @@ class Merge:
     def _settle_results(self) -> None:
         """A rescoring follows its test, and norms follow the person, whichever side they are of."""
         results, shared = Results(self._copy), ", ".join(_SHARED)
-        before, carried = self._earlier, set(self._ids.values())
+        before = self._earlier
+        carried = {own for uuid, own in self._ids.items() if uuid in self._present.results}
         for entry in results.all():
             if entry.original_id and {entry.id, entry.original_id} & carried:
                 self._db.execute(

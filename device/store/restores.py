@@ -11,7 +11,9 @@ import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
+from functools import cache, partial
 from pathlib import Path
+from typing import TypeVar
 
 from analysis.errors import BadInput
 from device.store import files
@@ -24,6 +26,8 @@ from device.store.merging import Merge, continue_numbering
 from device.store.people import People
 from device.system import clock
 from device.system.disk import require_room
+
+T = TypeVar("T")
 
 _THIS_DEVICE = ("phones", "invites")  # A restore neither signs a phone out nor brings one back.
 _UNDO = "draft-undo-"
@@ -121,25 +125,21 @@ class Restores:
 
     def set_aside(self) -> list[SetAside]:
         """Newest first."""
-        found: list[SetAside] = []
+        return self.compare_copies(self._describe)[::-1]
 
-        def describe(number: int, copy: Database) -> None:
-            stamp = copy.recall("set_aside")
-            losses = find_losses(
-                Contents(copy), Contents(self._database), baseline(self._database, number)
-            )
-            made_at = datetime.fromisoformat(stamp["made_at"]).astimezone()
-            found.insert(0, SetAside(number, made_at, losses))
+    def compare_copies(self, compare: Callable[[int, Contents, Contents], T]) -> list[T]:
+        """It is given each copy's number, what the database holds, and what that copy holds."""
+        here = cache(partial(Contents, self._database))  # Most homes have no copy.
+        return self.visit_copies(lambda number, copy: compare(number, here(), Contents(copy)))
 
-        self.visit_copies(describe)
-        return found
-
-    def visit_copies(self, visit: Callable[[int, Database], object]) -> None:
+    def visit_copies(self, visit: Callable[[int, Database], T]) -> list[T]:
         """Oldest first. A damaged one is passed over, and left for whoever can mend it."""
+        found = []
         with self._backups.lock:
             for number, path in self._paths().items():
                 with suppress(Damaged), files.damage_named(path), Database.of_copy(path) as copy:
-                    visit(number, copy)
+                    found.append(visit(number, copy))
+        return found
 
     @property
     def last_number(self) -> int:
@@ -149,6 +149,11 @@ class Restores:
         with self._backups.lock:
             if path := self._paths().get(number):
                 files.remove(path)
+
+    def _describe(self, number: int, here: Contents, there: Contents) -> SetAside:
+        made_at = datetime.fromisoformat(there.database.recall("set_aside")["made_at"])
+        losses = find_losses(there, here, baseline(self._database, number))
+        return SetAside(number, made_at.astimezone(), losses)
 
     def _forget_the_needless(self) -> None:
         for copy in self.set_aside():
@@ -173,10 +178,14 @@ class Restores:
         require_room(self._backups.folder, needed)
 
     def _set_aside(self, number: int, incoming: Database) -> None:
+        present, theirs = Contents(self._database), Contents(incoming)
         with incoming.transaction():
             self._keep_this_devices(incoming)
+            chosen = People(self._database).current()
+            if chosen and (twin := theirs.twin(chosen, present)):  # The button stays theirs.
+                People(incoming).choose(twin.id)
             incoming.remember("last_restore", number)
-            carry_baselines(self._database, incoming, [*self._paths(), number])
+            carry_baselines(present, theirs, [*self._paths(), number])
             stamp = {
                 "made_at": clock.now().isoformat(),
                 "last_ids": continue_numbering(self._database, incoming),
@@ -192,7 +201,6 @@ class Restores:
         files.flush(self._folder)
 
     def _keep_this_devices(self, incoming: Database) -> None:
-        """The button stays with the same person, if the backup has them."""
         present, db = self._database.open_db(), incoming.open_db()
         for table in _THIS_DEVICE:
             db.execute(f"DELETE FROM {table}")
@@ -200,9 +208,6 @@ class Restores:
         db.execute("DELETE FROM memory WHERE key != 'person'")
         of_this_device = "key NOT IN ('person', 'called_off')"  # These two hold a person's id.
         db.table("memory").insert_all(present["memory"].rows_where(of_this_device))
-        chosen = People(self._database).current()
-        if chosen and (twin := Contents(incoming).twin(chosen, Contents(self._database))):
-            People(incoming).choose(twin.id)
 
     @contextmanager
     def _opened(self, upload: Path) -> Iterator[Database]:

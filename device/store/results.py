@@ -49,18 +49,19 @@ class Results:
         *,
         taken_at: datetime | None = None,
         conditions: Conditions | None = None,
+        uuid: str | None = None,
         **columns: object,
     ) -> int:
         """With a `uuid` that is known already, it adds nothing, and gives that result's id."""
         test, taken_at = TESTS[scored.result.test], taken_at or clock.now()
         landmarks = scored.pose.to_bytes() if scored.pose else None
         with self._database.transaction() as db:
-            if repeated := self._database.id_of("results", str(columns.get("uuid"))):
+            if uuid and (repeated := self._database.id_of("results", uuid)):
                 return repeated
             # Somebody may have been deleted while their test or upload was being scored.
             known = self._database.query("SELECT 1 FROM people WHERE id = ?", [person_id])
             row: dict[str, Any] = {
-                "uuid": new_uuid(),
+                "uuid": uuid or new_uuid(),
                 "person_id": person_id if known else None,
                 "test": test.key,
                 "source": scored.result.source,
@@ -172,13 +173,8 @@ class Results:
         return None
 
     def stored_json(self, entry: Entry) -> dict[str, Any] | None:
-        for row in self._database.query(
-            "SELECT result, settings, go_s, landmarks IS NOT NULL AS has_landmarks, "
-            f"{checksum_column('details')} FROM details WHERE result_id = ?",
-            [entry.id],
-        ):
+        if row := self._details_row(entry, "landmarks IS NOT NULL AS has_landmarks"):
             with self._database.damage.passed_over("details", entry.id):
-                check("details", row)
                 return row | {name: dict(json.loads(row[name])) for name in ("result", "settings")}
         return None
 
@@ -240,8 +236,19 @@ class Results:
 
     def warnings(self, entry: Entry) -> list[str]:
         """Without making the whole result, which a long report has no time for."""
-        stored = self.stored_json(entry)
-        return stored["result"].get("warnings", []) if stored else []
+        listed = "CASE WHEN json_valid(result) THEN json_extract(result, '$.warnings') END"
+        row = self._details_row(entry, f"{listed} AS warnings")
+        return json.loads(row["warnings"] or "[]") if row else []
+
+    def _details_row(self, entry: Entry, more: str) -> dict[str, Any] | None:
+        """None unless it matches its checksum."""
+        columns = f"result, settings, go_s, {more}, {checksum_column('details')}"
+        sql = f"SELECT {columns} FROM details WHERE result_id = ?"
+        for row in self._database.query(sql, [entry.id]):
+            with self._database.damage.passed_over("details", entry.id):
+                check("details", row)
+                return row
+        return None
 
     def _place(self, taken_at: datetime, doubtful: bool) -> float:
         if not doubtful:

@@ -13,7 +13,7 @@ from typing import Any
 from analysis.errors import StepwellError
 from analysis.landmarks import PoseSeries
 from device.store import files
-from device.store.damage import Damage, check, check_types, checksum_column
+from device.store.damage import check, check_types, checksum_column
 from device.store.database import Database
 
 _CHECKED = ("results", "details")
@@ -28,9 +28,12 @@ def salvage(damaged: Path, repaired: Database) -> bool:
         with files.reading(damaged) as source, repaired.transaction():
             if not _follows(source, db.conn):
                 return False
-            for table in (*_UNCHECKED, *_CHECKED):
-                _take_table(source, db.conn, table)
-            _drop_orphans(db.conn, were_deleted=_is_whole(source, "people"))
+            ids = {table: _ids(source, table) for table in (*_UNCHECKED, *_CHECKED)}
+            whole = {table for table in ids if _is_whole(source, table)}
+            for table in ids:
+                _drop_deleted(db.conn, table, ids, whole)
+                _take_rows(source, db.conn, table, ids[table], is_whole=table in whole)
+            _drop_orphans(db.conn, were_deleted="people" in whole)
     except StepwellError:
         return False
     finally:
@@ -49,14 +52,24 @@ def _follows(source: sqlite3.Connection, backup: sqlite3.Connection) -> bool:
     )
 
 
-def _take_table(source: sqlite3.Connection, target: sqlite3.Connection, table: str) -> None:
-    ids, is_whole = _ids(source, table), _is_whole(source, table)
+def _drop_deleted(
+    target: sqlite3.Connection, table: str, ids: dict[str, set[int]], whole: set[str]
+) -> None:
     pair = _CHECKED if table in _CHECKED else [table]  # Either can show that a result was deleted.
-    if any(_is_whole(source, one) for one in pair):
-        for gone in _ids(target, table).difference(*(_ids(source, one) for one in pair)):
+    if not whole.isdisjoint(pair):
+        for gone in _ids(target, table).difference(*(ids[one] for one in pair)):
             target.execute(f"DELETE FROM {table} WHERE rowid = ?", [gone])
-    for row_id, row in _rows(source, table, ids):
-        is_sure = _is_sure(table, row_id, row) if table in _CHECKED else is_whole
+
+
+def _take_rows(
+    source: sqlite3.Connection,
+    target: sqlite3.Connection,
+    table: str,
+    ids: set[int],
+    is_whole: bool,
+) -> None:
+    for row in _rows(source, table, ids):
+        is_sure = _is_sure(row) if table in _CHECKED else is_whole
         names, marks = ", ".join(row), ", ".join("?" * len(row))
         action = "REPLACE" if is_sure else "IGNORE"
         with contextlib.suppress(sqlite3.IntegrityError):
@@ -64,9 +77,7 @@ def _take_table(source: sqlite3.Connection, target: sqlite3.Connection, table: s
             target.execute(sql, list(row.values()))
 
 
-def _rows(
-    source: sqlite3.Connection, table: str, ids: set[int]
-) -> Iterator[tuple[int, dict[str, Any]]]:
+def _rows(source: sqlite3.Connection, table: str, ids: set[int]) -> Iterator[dict[str, Any]]:
     """Those that can be read, and match their checksum if they have one."""
     columns = f"*, {checksum_column(table)}" if table in _CHECKED else "rowid AS rowid, *"
     for row_id in sorted(ids):
@@ -76,12 +87,12 @@ def _rows(
             row = dict(zip(names, found.fetchone() or (), strict=True))
             check(table, row) if table in _CHECKED else check_types(row)
             if row.pop("checksum", True) is not None:
-                yield row_id, row
+                yield row
 
 
-def _is_sure(table: str, row_id: int, row: dict[str, Any]) -> bool:
+def _is_sure(row: dict[str, Any]) -> bool:
     """Landmarks are outside the checksum, and the backup's may be better."""
-    with Damage().passed_over(table, row_id):
+    with contextlib.suppress(Exception):  # Spoiled ones can fail in any way.
         return not row.get("landmarks") or PoseSeries.from_bytes(row["landmarks"]) is not None
     return False
 

@@ -61,12 +61,12 @@ class Captured(Scene):
     @cached_property
     def _joints(self) -> tuple[Floats, Floats]:
         joints = read_table(self.path, lambda row: "hip_r_x" in row, "joints such as hip_r_x")
-        points = np.full((len(joints.rows), len(Joint), 3), np.nan)
-        for name, pair in _CAPTURED.items():
-            for side, joint in zip("lr", pair, strict=True):
-                axes = [joints.numbers(f"{name}_{side}_{axis}") for axis in "zxy"]
-                points[:, joint] = np.transpose(axes)
-        return joints.numbers("time"), points - points[0, ANKLES].mean(axis=0) * [1, 1, 0]
+        names = [f"{name}_{side}_{axis}" for name in _CAPTURED for side in "lr" for axis in "zxy"]
+        values = np.concatenate([block.numbers("time", *names) for block in joints.blocks()])
+        points = np.full((len(values), len(Joint), 3), np.nan)
+        captured = [joint for pair in _CAPTURED.values() for joint in pair]
+        points[:, captured] = values[:, 1:].reshape(len(values), -1, 3)
+        return values[:, 0], points - points[0, ANKLES].mean(axis=0) * [1, 1, 0]
 
 
 def labels(folder: Path) -> dict[str, dict[str, Any]]:

@@ -9,7 +9,14 @@ from flask.typing import ResponseReturnValue
 
 from analysis.charts import Chart
 from device.history.called_off import find_called_off
-from device.history.record import Period, find_outcomes, find_record, newest_first, placed_s
+from device.history.record import (
+    Period,
+    find_end,
+    find_outcomes,
+    find_record,
+    newest_first,
+    placed_s,
+)
 from device.history.standing import most_urgent_first, summarise, summarise_all
 from device.history.trends import LONG_GAP, Trend
 from device.history.words import moved_measures
@@ -108,7 +115,7 @@ def report_text(person_id: int) -> ResponseReturnValue:
 
 
 def _report(person: Person, period: Period) -> dict[str, Any]:
-    summary = summarise(store(), person, period.end(store().results.of(person.id)))
+    summary = summarise(store(), person, find_end(store(), person, period))
     return {
         "person": person,
         "period": period,

@@ -4,7 +4,7 @@ from flask import Blueprint, abort, flash, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.errors import BadInput
-from device.store.restores import SetAside, undoes
+from device.store.restores import undoes
 from webui.context import BUSY, device, go_to, since_restore, store
 from webui.forms import Form
 from webui.pages.data import data
@@ -65,18 +65,19 @@ def undo(number: int) -> ResponseReturnValue:
     return go_to(".preview", key=store().restores.stage_undo(number))
 
 
-def _copy(number: int) -> SetAside:
+def _which_copy(number: int) -> Facts:
     copies = {one.number: one for one in store().restores.set_aside()}
-    return copies.get(number) or abort(404)
+    g.copy = copies.get(number) or abort(404)
+    return {"copy": g.copy}
 
 
 @pages.route("/<int:number>/delete", methods=["GET", "POST"])
-@about(lambda number: {"copy": _copy(number)})
+@about(_which_copy)
 def forget(number: int) -> ResponseReturnValue:
     if request.method == "POST":
         store().restores.forget(number)
         return go_to("data.data", "That copy has been deleted.")
-    return render_template("copy_delete.html", copy=_copy(number))
+    return render_template("copy_delete.html", copy=g.copy)
 
 
 def _restore_now(key: str) -> ResponseReturnValue:

@@ -104,7 +104,7 @@ def trying() -> ResponseReturnValue:
 
 @pages.get("/api/wifi")
 def progress() -> ResponseReturnValue:
-    return jsonify(trying=installed().wifi.trying is not None, state=g.wifi_state)
+    return jsonify(state=g.wifi_state)
 
 
 @pages.post("/wifi/cancel")
