@@ -20,14 +20,24 @@ from device.hardware.camera import Camera
 from device.hardware.panel import Cue, Signals
 from device.hardware.phrases import Effort
 from device.hardware.voice import Voice
+from device.messaging.consent import Proposal
 from device.session.actions import Actions
 from device.session.alarm import Alarm
 from device.session.announcer import Announcer
 from device.session.attempt import record_interrupted
 from device.session.camera_feed import CameraFeed
-from device.session.events import Event, Press, SetUpAdvanced, Signal, Stage, Start, Status
+from device.session.events import (
+    ConsentWanted,
+    Event,
+    Press,
+    SetUpAdvanced,
+    Signal,
+    Stage,
+    Start,
+    Status,
+)
 from device.session.idle import IdleMessages
-from device.session.machine import Session, State
+from device.session.machine import CONSENT, Session, State
 from device.session.runner import Runner
 from device.store import Store
 from device.store.database import STORE_ERRORS
@@ -111,10 +121,35 @@ class Appliance:
         person = self.store.people.current()
         self.send(Start(test, person.id if person else None))
 
-    def clear_notice(self) -> None:
+    def ask_for_consent(self, proposal: Proposal) -> bool:
+        """False if the device is in use."""
         with self._changed:
-            self.alarm.clear()
-            self.send(Signal.NOTICE_CLEARED)
+            self._actions.proposal = proposal  # It can then be asked later.
+            self.send(ConsentWanted(proposal))
+            return self.is_asking_for_consent
+
+    def withdraw_the_proposal(self) -> None:
+        with self._changed:
+            self.send(Signal.WITHDRAWN)
+            self._actions.proposal = None
+
+    def note_the_people(self) -> None:
+        """Call it when they change. It keeps no name of somebody who has gone."""
+        with self._changed:
+            if (proposal := self.proposal) and proposal.person not in self.store.people.active():
+                self.withdraw_the_proposal()
+            if not self.busy:
+                self.voice.said = None
+                self._actions.status = dataclasses.replace(self.status, person=None)
+        self.voice.prepare(self.store)
+
+    def clear_notice(self, only: Person | None = None) -> None:
+        """With `only`, a call for somebody else goes on."""
+        with self._changed:
+            latest = self.alarm.concerns()[-1:]
+            self.alarm.clear(only)
+            if latest != self.alarm.concerns()[-1:]:
+                self.send(Signal.NOTICE_CLEARED)
             if not (self._is_working or self._feed):
                 self.idle.rest()
 
@@ -136,6 +171,22 @@ class Appliance:
     @property
     def status(self) -> Status:
         return self._actions.status
+
+    def status_of(self, only: Person | None) -> Status | None:
+        """None while the device is in use for anybody else, or may still name them."""
+        with self._changed:
+            request, is_idle = self._actions.request, self.status.state is Stage.IDLE
+            is_theirs = only and request.person_id == only.id and not isinstance(request, Press)
+            is_free = is_idle and self._session.state is not State.SET_UP
+            return self.status if only is None or is_theirs or is_free else None
+
+    @property
+    def proposal(self) -> Proposal | None:
+        return self._actions.proposal
+
+    @property
+    def is_asking_for_consent(self) -> bool:
+        return self._session.state in CONSENT
 
     @property
     def person(self) -> Person | None:
@@ -226,7 +277,7 @@ class Appliance:
                 if self._errands and not (self.busy or self.is_calling):
                     return self._errands.pop(0)
                 if not self.busy:
-                    self.idle.give_out(with_news=session.state is not State.CALLING)
+                    self.idle.give_out(with_news=session.state not in (State.CALLING, *CONSENT))
                 self._changed.wait(TICK_S)
         return None
 

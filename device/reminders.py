@@ -32,7 +32,7 @@ def reminding(appliance: Appliance) -> AbstractContextManager[None]:
 def remind(appliance: Appliance) -> None:
     """Not while the clock is doubtful, when the hour could be the middle of the night."""
     store, now = appliance.store, clock.now()
-    people = [person for person in store.people.all() if person.reminder_hour == now.hour]
+    people = [person for person in store.people.at_home() if person.reminder_hour == now.hour]
     if not people or not appliance.is_at_rest or store.results.is_doubtful(now):
         return
     hour = f"{now:%F %H}"

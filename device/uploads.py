@@ -70,12 +70,13 @@ class Uploads:
             )
         shutil.rmtree(self._folder, ignore_errors=True)
 
-    def get(self, key: str) -> list[Upload] | None:
-        return self._batches.get(key)
+    def get(self, key: str, only: Person | None = None) -> list[Upload]:
+        batch = self._batches.get(key, [])
+        return [x for x in batch if only is None or (x.person and x.person.uuid == only.uuid)]
 
-    def failed_unseen(self) -> list[str]:
+    def failed_unseen(self, only: Person | None = None) -> list[str]:
         """The keys of those whose sender had left the page by then."""
-        batches = self._batches.items()
+        batches = [(key, self.get(key, only)) for key in self._batches]
         return [key for key, own in batches if any(one.error and not one.is_seen for one in own)]
 
     def add(

@@ -19,6 +19,7 @@ COMMANDS = (
     "run",
     "press",
     "invite",
+    "summary",
     "export",
     "backup",
     "doctor",

@@ -21,6 +21,8 @@ from device.hardware.panel import NoPanel, Panel, open_panel
 from device.hardware.played_camera import FileCamera
 from device.hardware.voice import Voice
 from device.history import reviews
+from device.messaging.delivery import delivering
+from device.messaging.posting import posting
 from device.reminders import reminding
 from device.store import Store
 from device.store.database import STORE_ERRORS
@@ -78,6 +80,7 @@ def serve(
         panel, problem = (None, None) if store.is_demo else _panel_or_problem(config)
         if panel:
             stack.callback(panel.close)
+        stack.enter_context(delivering(store))
         workers = partial(PoseWorkers, max_rate_hz=max_pose_fps)
         appliance = Appliance(store, camera, voice, panel or NoPanel(), config.feedback, workers)
         uploads = Uploads(appliance)
@@ -104,6 +107,7 @@ def serve(
         stack.enter_context(server.running())
         stack.enter_context(reviews.reviewing(store, lambda: appliance.is_using_camera))
         stack.enter_context(reminding(appliance))
+        stack.enter_context(posting(store, lambda: appliance.busy))
         threading.Thread(target=_back_up, args=(appliance, stop), daemon=True).start()
         control.notify("READY=1")
         ready(address)

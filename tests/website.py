@@ -29,10 +29,10 @@ class Site(Bench):
             )
         )
 
-    def phone(self):
+    def phone(self, only=None):
         """A signed-in Flask client whose `submit` posts a form with the right token."""
         client = self.app.test_client()
-        page = client.get(f"/invite/{self.store.phones.invite()}", follow_redirects=True)
+        page = client.get(f"/invite/{self.store.phones.invite(only=only)}", follow_redirects=True)
         client.csrf = re.search(r'name="csrf" value="(\w+)"', page.text)[1]
         client.submit = lambda url, **data: client.post(
             url, data=data | {"csrf": client.csrf}, follow_redirects=True

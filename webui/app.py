@@ -13,6 +13,7 @@ from analysis import VERSION
 from analysis.catalogue import OFFERED, TESTS
 from analysis.errors import BadInput
 from analysis.falls.detector import TROUBLE
+from analysis.messages.family import Send, Stuck
 from analysis.messages.history import Advice
 from analysis.messages.reasons import Reason
 from analysis.recordings.files import MB
@@ -21,6 +22,7 @@ from device.history import words
 from device.history.alerts import Urgency
 from device.history.plans import COUNTED_WEEKS, tally_words
 from device.history.standing import repeated_falls
+from device.messaging.state import who_is_told
 from device.store.database import STORE_ERRORS
 from device.store.entries import EFFORTS, REPORTED, STOP_REASONS
 from device.store.people import usual_test
@@ -28,7 +30,7 @@ from device.store.trouble import explain
 from device.system.bus import BusError
 from device.system.disk import HOW_TO_MAKE_ROOM
 from device.uploads import MAX_UPLOAD_BYTES, PARTS_TO_SEND
-from webui import taps
+from webui import one_person, taps
 from webui.charts import moved_charts, score_chart
 from webui.context import Device, chosen_person, device, store
 from webui.pages import (
@@ -41,7 +43,9 @@ from webui.pages import (
     entries,
     goals,
     history,
+    loans,
     machine,
+    messages,
     pauses,
     people,
     plans,
@@ -64,7 +68,9 @@ _AREAS = (
     entries,
     goals,
     history,
+    loans,
     machine,
+    messages,
     pauses,
     people,
     plans,
@@ -88,6 +94,10 @@ _FOR_TEMPLATES: dict[str, Any] = {
     "TROUBLE": TROUBLE,
     "Advice": Advice,
     "Reason": Reason,
+    "Send": Send,
+    "Stuck": Stuck,
+    "MANY_PEOPLE": 8,  # Longer lists get a search box.
+    "may": one_person.may,
     "usual_test": usual_test,
     "setback_words": words.setback,
     "surprise_words": words.surprise,
@@ -100,6 +110,13 @@ _FOR_TEMPLATES: dict[str, Any] = {
     "score_chart": score_chart,
     "unit_for": words.unit,
     "counted": lambda count, thing: f"{count} {thing}{'s' * (count != 1)}",
+}
+_REFUSALS: dict[type, tuple[str, str]] = {
+    one_person.NotTheirs: (
+        "Not on this phone",
+        "This phone shows one person. Ask whoever looks after the device.",
+    ),
+    one_person.InUse: ("The device is in use", "Try again in a minute or two."),
 }
 _ERRORS = {
     403: ("That page was out of date", "Go back, reload the page, and try again."),
@@ -145,12 +162,14 @@ def _household() -> dict[str, Any]:
         return {}
     found: dict[str, Any] = {"notice_shown": taps.shown_for(url_for("tests.clear_notice"))}
     found |= {
-        "notice": device().appliance.alarm.notice(),
-        "failed": device().uploads.failed_unseen(),
+        "only": (only := store().only),
+        "notice": device().appliance.alarm.notice(only),
+        "failed": device().uploads.failed_unseen(only),
     }
     with contextlib.suppress(*STORE_ERRORS):  # The page that says so must still be shown.
         found |= {"current": chosen_person(), "is_demo": store().is_demo}
         found |= {"falls": repeated_falls(store()), "damaged": store().damaged()}
+        found["told"] = who_is_told(store())
     return found
 
 
@@ -176,7 +195,8 @@ def _show_trouble(error: Exception) -> ResponseReturnValue:
 
 def _show_error(error: HTTPException) -> ResponseReturnValue:
     code = error.code or 500
-    return _failure(*_ERRORS.get(code, ("That did not work", "Go back and try again.")), code)
+    words = _REFUSALS.get(type(error)) or _ERRORS.get(code)
+    return _failure(*words or ("That did not work", "Go back and try again."), code)
 
 
 def _failure(title: str, advice: str, code: int) -> ResponseReturnValue:

@@ -2,10 +2,10 @@
 
 import dataclasses
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
-from flask import abort, current_app, flash, g, redirect, url_for
+from flask import abort, current_app, flash, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from analysis.catalogue import TESTS
@@ -16,10 +16,10 @@ from device.config import Config
 from device.session.events import Start
 from device.store import Store
 from device.store.entries import Details, Entry
-from device.store.people import Person
+from device.store.people import Person, is_found_by
 from device.system.doctor import Check
 from device.upkeep import Upkeep
-from device.uploads import Uploads
+from device.uploads import Upload, Uploads
 
 BUSY = "A test is under way. Try again when it has finished."
 CALLING = "The device is calling for help. Check on them, and clear the notice first."
@@ -42,7 +42,8 @@ def device() -> Device:
 
 
 def store() -> Store:
-    return device().appliance.store
+    """For a phone that sees one person, it holds nobody else."""
+    return g.get("store") or device().appliance.store
 
 
 def installed() -> Upkeep:
@@ -63,7 +64,16 @@ def chosen_person() -> Person | None:
     return g.chosen
 
 
+def require_quiet() -> None:
+    if (appliance := device().appliance).busy or appliance.is_calling:
+        raise BadInput(BUSY if appliance.busy else CALLING)
+
+
 def start_test(test: MobilityTest[Any], person_id: int | None) -> ResponseReturnValue:
+    if not store().shows(person_id):
+        abort(404)
+    if device().appliance.status_of(store().only) is None:
+        raise BadInput(BUSY)
     if device().appliance.is_calling:
         raise BadInput(CALLING)
     device().appliance.send(Start(test, person_id))
@@ -103,10 +113,19 @@ def find_person(person_id: int | None) -> Person:
     return store().people.get(person_id) or abort(404)
 
 
+def find_uploads(key: str) -> list[Upload]:
+    return device().uploads.get(key, store().only) or abort(404)
+
+
+def search(people: Iterable[Person]) -> list[Person]:
+    """Those whom the page's search box finds."""
+    return [one for one in people if is_found_by(one, request.args.get("q", ""))]
+
+
 def find_unreviewed(person: Person | None) -> list[Entry]:
     """The tests that a review would bring to this person's mark."""
     return store().results.at_other_marks(person.id, person.mark_thighs) if person else []
 
 
 def find_person_or_guest(person_id: int | None) -> Person | None:
-    return None if person_id == GUEST_ID else find_person(person_id)
+    return None if person_id == GUEST_ID and store().shows(None) else find_person(person_id)

@@ -18,14 +18,14 @@ from device.system.disk import MIN_FREE_BYTES, free_bytes
 from device.system.network import base_url, own_names
 from device.system.wifi.profiles import SET_UP_ADDRESS
 from device.uploads import MAX_UPLOAD_BYTES
-from webui import taps
+from webui import one_person, taps
 from webui.context import device, go_to, store
 
 OPEN_ENDPOINTS = {"static", "api.healthz", "access.connect", "access.accept_invite"}
 _PORTAL_ENDPOINTS = {"wifi.join", "wifi.hotspot", "wifi.trying", "wifi.progress", "wifi.cancel"}
 # These end the sign-in that they came with, so their second tap would else be refused.
 _CHANGE_ACCESS = {"access.connect", "access.remove", "wifi.cancel"}
-UPLOAD_ENDPOINTS = {"entries.upload", "restores.send"}
+UPLOAD_ENDPOINTS = {"entries.upload", "restores.send", "loans.take_in"}
 MAX_FORM_BYTES = 64_000
 COOKIE_LIFE_S = 400 * 24 * 3600  # The most that browsers allow. Each visit renews it.
 HEADERS = {
@@ -108,6 +108,8 @@ def _admit() -> ResponseReturnValue | None:
         if request.path.startswith("/api/"):
             return jsonify(error="This phone is not connected."), 401
         return render_template("closed.html"), 401
+    if g.phone and g.phone.person:
+        one_person.confine(store(), store().people.by_uuid(g.phone.person) or abort(401))
     if g.phone and not request.path.startswith("/api/"):  # Those are asked for by idle pages.
         store().phones.note_use(g.phone, request.remote_addr)
     size = request.content_length or 0

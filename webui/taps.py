@@ -46,7 +46,7 @@ View = Callable[..., ResponseReturnValue]
 T = TypeVar("T")
 
 _OUT_OF_DATE = "That page was out of date, so nothing was changed. It is up to date now."
-_NEVER_KEPT = ("csrf", "once", "shown", "password")
+_NEVER_KEPT = ("csrf", "once", "shown", "password", "address", "topic", "code")
 _REMEMBERED = 200
 # An answer that is a page, as of the device check, is soon asked for anew by a reload.
 _PAGE_FOR_S = 10.0

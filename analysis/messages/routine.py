@@ -7,6 +7,7 @@ class Hold(Code):
     """Why a test is not given. It is spoken at the press, and shown on the pages."""
 
     PAUSED = "Tests are paused for {name}."
+    IS_PAUSED = "Tests are paused."
     PAUSED_FOR_GUESTS = "Tests are paused for guests, for a day."
     FALL = "There seems to have been a fall at a test on {day:d MMMM}."
     CHEST_PAIN = "Chest pain stopped a test on {day:d MMMM}."

@@ -14,7 +14,7 @@ from analysis.messages.feedback import Height
 class Say(Code):
     # At the press
     SAFETY = "If you feel dizzy, in pain, or very short of breath, stop and sit down."
-    NO_FALL_ALARM = "This is not a fall alarm. It cannot call anybody."
+    NO_FALL_ALARM = "This is not a fall alarm. It cannot call the emergency services."
     STEP_TEST = "Stand side-on to the camera, beside something to hold."
     UP_AND_GO = (
         "Sit back in the chair. On go, stand up, and walk to the line at your normal pace. "

@@ -40,6 +40,8 @@ class Alert:
     """One warning. The report gives a doctor the `fact`; the household also gets the `advice`.
 
     Old news stays in the history and the report, and leaves the pages that are seen every day.
+    Its words change from day to day, so `occasion` tells it from a later one with the same advice.
+    A state with no clear beginning, such as a decline, has none.
     """
 
     fact: str
@@ -48,6 +50,7 @@ class Alert:
     is_old: bool = False
     trend: Trend | None = None  # Whose direction it gives.
     entry: Entry | None = None  # The result that it asks about.
+    occasion: object = None
 
     def __str__(self) -> str:
         return join(self.fact, self.advice)
@@ -80,10 +83,12 @@ def falls(events: Sequence[Event], today: datetime) -> Alert | None:
         return None
     since, urgency = here - days[-1], _urgency(days[-1], today)
     if len(days) == 1:
-        return Alert(Warn.A_FALL(day=day(days[0])), Advice.A_FALL, urgency, since > LONG_GAP)
+        fact = Warn.A_FALL(day=day(days[0]))
+        return Alert(fact, Advice.A_FALL, urgency, since > LONG_GAP, occasion=days[0])
     kind = Warn.FALLS if len(days) <= _FALLS_NAMED else Warn.MANY_FALLS
     fact = kind(falls=len(days), days=list(dict.fromkeys(map(day, days[-_FALLS_NAMED:]))))
-    return Alert(fact, Advice.FALLS, Urgency.TODAY, since > _HALF_A_YEAR)
+    latest = f"{days[-1]} {days.count(days[-1])}"
+    return Alert(fact, Advice.FALLS, Urgency.TODAY, since > _HALF_A_YEAR, occasion=latest)
 
 
 def trouble(entries: Sequence[Entry], today: datetime) -> Iterator[Alert]:
@@ -101,16 +106,20 @@ def trouble(entries: Sequence[Entry], today: datetime) -> Iterator[Alert]:
                 moments[Warn.STOPPED_FOR, entry.stopped_for].append(entry.taken_at)
     for (kind, why), own in moments.items():
         fact = kind(why=STOP_REASONS.get(why), days=list(dict.fromkeys(map(day, own))))
-        yield Alert(fact, Advice.BEFORE_THE_NEXT_TEST, _urgency(own[0].date(), today))
+        urgency = _urgency(own[0].date(), today)
+        yield Alert(fact, Advice.BEFORE_THE_NEXT_TEST, urgency, occasion=f"{own[0]} {why}")
 
 
 def of_a_clinic(clinic: Trend, trends: Sequence[Trend], today: datetime) -> Iterator[Alert]:
     is_old = today - clinic.latest.taken_at > _CHANGE_IS_NEWS
     home = next((one for one in trends[:1] if one.latest.order < clinic.latest.order), None)
+    latest = clinic.latest.uuid
     if clinic.direction == "worse":
-        yield Alert(words.direction(clinic), Advice.DECLINE, is_old=is_old, trend=clinic)
+        fact = words.direction(clinic)
+        yield Alert(fact, Advice.DECLINE, is_old=is_old, trend=clinic, occasion=latest)
     elif home and home.latest.is_standard and _is_far_worse(clinic, home, _BEYOND_ANY_TESTER):
-        yield Alert(words.far_worse_than(clinic, home), Advice.TEST_AGAIN, is_old=is_old)
+        fact = words.far_worse_than(clinic, home)
+        yield Alert(fact, Advice.TEST_AGAIN, is_old=is_old, occasion=latest)
     yield from _more_help(clinic, today)
 
 
@@ -121,14 +130,14 @@ def missed(progress: Progress) -> Alert:
         fact = Plan.NO_TEST_FOR_DAYS(days=days, every=progress.every)
     else:
         fact = Plan.NO_TEST_FOR_WEEKS(weeks=days // 7, every=progress.every)
-    return Alert(fact, Advice.MISSED)
+    return Alert(fact, Advice.MISSED, occasion=progress.due_on)
 
 
 def misdated(entries: Sequence[Entry]) -> Iterator[Alert]:
     for entry in entries:
         if entry.original_id is None and not entry.excluded:
             fact = Warn.MISDATED(day=day(entry.placed_at))
-            yield Alert(fact, Advice.MISDATED, Urgency.QUESTION, entry=entry)
+            yield Alert(fact, Advice.MISDATED, Urgency.QUESTION, entry=entry, occasion=entry.uuid)
 
 
 def _at_home(entries: Sequence[Entry]) -> list[Entry]:
@@ -153,7 +162,8 @@ def _decline(trends: Sequence[Trend], today: datetime) -> Iterator[Alert]:
         which = None if trend is trends[0] else Warn.DECLINE_UP_TO(day=day(taken_at))
         fact = join(words.direction(trend), which)
         if trend.has_just_dropped:
-            yield Alert(fact, Advice.SUDDEN, _urgency(taken_at.date(), today), trend=trend)
+            urgency = _urgency(taken_at.date(), today)
+            yield Alert(fact, Advice.SUDDEN, urgency, trend=trend, occasion=taken_at)
         else:
             settled = trend.moment_of(found.since_day) if found.since_day else taken_at
             is_old = today - (taken_at if found.gradual else settled) > _HALF_A_YEAR
@@ -189,7 +199,8 @@ def _worse_since_a_change(trends: Sequence[Trend], today: datetime) -> Iterator[
         if is_the_last and _is_far_worse(trends[0], other, 1):
             since = shift.after.taken_at
             fact, urgency = words.far_worse_than(trends[0], other), _urgency(since.date(), today)
-            yield Alert(fact, Advice.TEST_AGAIN, urgency, today - since > _CHANGE_IS_NEWS)
+            is_old = today - since > _CHANGE_IS_NEWS
+            yield Alert(fact, Advice.TEST_AGAIN, urgency, is_old, occasion=since)
 
 
 def _is_far_worse(trend: Trend, other: Trend, detectable_changes: float) -> bool:
@@ -206,15 +217,17 @@ def _unusual(trend: Trend, today: datetime) -> Iterator[Alert]:
     urgency = _urgency(latest.taken_at.date(), today)
     is_old = today - latest.taken_at > _CHANGE_IS_NEWS
     if fact := words.setback(trend):
-        yield Alert(fact, Advice.TEST_AGAIN, urgency, is_old, entry=asked)
+        yield Alert(fact, Advice.TEST_AGAIN, urgency, is_old, entry=asked, occasion=latest.taken_at)
     elif fact := words.surprise(trend):
-        yield Alert(fact, Advice.SAY_WHOSE, Urgency.QUESTION, is_old, entry=asked)
+        yield Alert(
+            fact, Advice.SAY_WHOSE, Urgency.QUESTION, is_old, entry=asked, occasion=latest.taken_at
+        )
 
 
 def _more_help(trend: Trend, today: datetime) -> Iterator[Alert]:
     if shift := trend.more_help:
-        is_old = today - shift.after.taken_at > _CHANGE_IS_NEWS
-        yield Alert(words.shift(shift), Advice.MORE_HELP, is_old=is_old)
+        is_old = today - (since := shift.after.taken_at) > _CHANGE_IS_NEWS
+        yield Alert(words.shift(shift), Advice.MORE_HELP, is_old=is_old, occasion=since)
 
 
 def _lowered_mark(
@@ -230,7 +243,8 @@ def _lowered_mark(
         return
     last, before = marked[len(lower)]
     fact = Warn.MARK_LOWERED(before=before, now=now, **_of(last))
-    yield Alert(fact, Advice.MARK_LOWERED, is_old=bool(lower) and lower[-1][0].taken_at < since)
+    is_old = bool(lower) and lower[-1][0].taken_at < since
+    yield Alert(fact, Advice.MARK_LOWERED, is_old=is_old, occasion=now)
 
 
 def _new_variant(tests: Sequence[Entry], since: datetime) -> Iterator[Alert]:
@@ -239,7 +253,8 @@ def _new_variant(tests: Sequence[Entry], since: datetime) -> Iterator[Alert]:
     changed = list(takewhile(lambda entry: entry.variant, full))
     if changed and len(changed) < len(full):
         fact = Warn.NEW_VARIANT(how=str(changed[0].variant).lower(), **_of(full[len(changed)]))
-        yield Alert(fact, Advice.NEW_VARIANT, is_old=changed[-1].taken_at < since)
+        first = changed[-1].taken_at
+        yield Alert(fact, Advice.NEW_VARIANT, is_old=first < since, occasion=first)
 
 
 def _of(entry: Entry) -> dict[str, str | None]:
@@ -255,7 +270,7 @@ def _unfinished(tests: Sequence[Entry], since: datetime) -> Iterator[Alert]:
     stopped = [entry for entry in lately if gave_up(entry) and entry.taken_at > since]
     if len(in_a_row) >= STOPPED_EARLY:
         fact = Warn.UNFINISHED(tests=len(in_a_row), day=day(in_a_row[-1].taken_at))
-        yield Alert(fact, Advice.UNFINISHED)
+        yield Alert(fact, Advice.UNFINISHED, occasion=in_a_row[-1].taken_at)
     elif len(stopped) >= _OFTEN_STOPPED:
         first = day(stopped[-1].taken_at)
         fact = Warn.OFTEN_UNFINISHED(stopped=len(stopped), tests=len(lately), day=first)

@@ -39,7 +39,12 @@ def ask_why(store: Store, called_off: CalledOff) -> None:
 
 def find_called_off(store: Store) -> CalledOff | None:
     """The latest that has no answer, or else the latest."""
-    return max(_recent(store), key=lambda one: not one.is_dismissed, default=None)
+    shown = [
+        one
+        for one in _recent(store)
+        if store.shows(one.person_id) and (one.person_id is None or store.people.get(one.person_id))
+    ]
+    return max(shown, key=lambda one: not one.is_dismissed, default=None)
 
 
 def explain(store: Store, why: str) -> int | None:
@@ -69,12 +74,8 @@ def explain(store: Store, why: str) -> int | None:
 def _recent(store: Store) -> list[CalledOff]:
     """The latest to be asked or answered comes first."""
     stored = store.database.recall("stops", lambda rows: [from_json(x, CalledOff) for x in rows])
-    return [
-        one
-        for one in stored or ()
-        if one.test in TESTS and clock.now() - one.began < _ASKED_FOR
-        if one.person_id is None or store.people.get(one.person_id)
-    ]
+    now = clock.now()
+    return [one for one in stored or () if one.test in TESTS and now - one.began < _ASKED_FOR]
 
 
 def _remember(store: Store, person_id: int | None, own: CalledOff | None) -> None:

@@ -107,14 +107,14 @@ def summarise(store: Store, person: Person | None, before: datetime | None = Non
     events = [e for e in store.events.of(person_id) if not before or e.day < before.date()]
     pause = None if before else find_pause(store, person)
     plan = follow_plan(store, person, known) if person and not before else []
-    is_expected = not (pause or clock.is_doubtful(clock.now()))
+    is_expected = not (pause or (person and person.archived) or clock.is_doubtful(clock.now()))
     missed = {one.test.key: alerts.missed(one) for one in plan if is_expected and one.is_missed}
     return Summary(person, standings, alerts.falls(events, today), pause, plan, missed)
 
 
 def summarise_all(store: Store) -> list[Summary]:
-    """Everybody, and then the guests."""
-    return [summarise(store, person) for person in [*store.people.all(), None]]
+    """Everybody who is not archived, and then the guests."""
+    return [summarise(store, person) for person in [*store.people.active(), None]]
 
 
 def most_urgent_first(summaries: Sequence[Summary]) -> list[Summary]:
@@ -128,7 +128,7 @@ def repeated_falls(store: Store) -> list[tuple[Person, Alert]]:
     events, now = store.events.all(), clock.now()
     found = [
         (person, alerts.falls([one for one in events if one.person_id == person.id], now))
-        for person in store.people.all()
+        for person in store.people.active()
     ]
     return [(who, x) for who, x in found if x and _are_repeated(x)]
 

@@ -1,19 +1,23 @@
 """What each transition of `machine.py` does to the status, the voice, the light and the alarm."""
 
 import dataclasses
+import logging
 import secrets
 
 from analysis.catalogue import BUTTON_TEST
 from analysis.messages import Words, as_text, join
 from analysis.messages.check_up import SayCheckUp
+from analysis.messages.family import Agree
 from analysis.messages.speech import Say
 from device.hardware.panel import Cue, Signals
+from device.messaging.consent import Proposal
 from device.session.alarm import Alarm
 from device.session.announcer import Announcer
 from device.session.events import (
     Admitted,
     Advanced,
     Asked,
+    ConsentWanted,
     Ended,
     Event,
     Incident,
@@ -25,6 +29,9 @@ from device.session.events import (
     TroubleSeen,
 )
 from device.session.idle import IdleMessages
+from device.store.database import STORE_ERRORS
+
+log = logging.getLogger(__name__)
 
 LEFT_OFF = join(SayCheckUp.LEFT_OFF, Say.REST_IF_UNWELL)
 
@@ -45,9 +52,14 @@ class Actions:
         self.said_yes = self.is_listening = False
         self._voice, self._signals, self._alarm, self._idle = voice, signals, alarm, idle
         self._farewell: Words = Say.CANCELLED
+        self.proposal: Proposal | None = None  # The latest.
+
+    @property
+    def is_talking(self) -> bool:
+        return self._voice.busy
 
     def begin(self, event: Start) -> None:
-        self._alarm.is_flashing = False
+        self._alarm.note_an_answer()
         self.run_id, self._farewell = secrets.token_hex(4), Say.CANCELLED
         self.admit(event)
 
@@ -68,6 +80,22 @@ class Actions:
         self.said_yes, self.question_id = event is not Signal.NO, ""
         self.status = dataclasses.replace(self.status, answers=None)
 
+    def propose(self, event: ConsentWanted) -> None:
+        self.proposal, self.is_listening = event.proposal, False
+        self._voice.say(event.proposal.words, interrupt=True)
+
+    def take_consent(self, event: Event) -> None:
+        assert self.proposal
+        try:
+            self._voice.say(self.proposal.agree(), interrupt=True)
+            self._signals.show(Cue.RESULT)
+        except STORE_ERRORS as error:
+            log.error("Consent to messages could not be stored: %s", error)
+            self.drop_the_proposal(event)
+
+    def drop_the_proposal(self, _: Event) -> None:
+        self._voice.say(Agree.NOT_AGREED, interrupt=True)
+
     def begin_a_rest(self, event: Ended) -> None:
         assert event.rest
         words, self._next = join(event.status.message, event.rest.words), event.rest.then
@@ -83,7 +111,7 @@ class Actions:
         self.status = dataclasses.replace(self.status, state=Stage.RESULT, message=LEFT_OFF)
 
     def set_up(self, event: SetUpWanted) -> None:
-        self.request = Start(event.test)
+        self.request = Start(event.test, event.person_id)
 
     def show(self, event: Advanced) -> None:
         self.status = event.status
@@ -141,5 +169,5 @@ class Actions:
 
     def hush(self, _: Event) -> None:
         self._voice.say(Say.ALARM_OFF, interrupt=True)
-        self._alarm.is_flashing = False
+        self._alarm.note_an_answer()
         self._idle.rest()

@@ -54,7 +54,7 @@ class Admission:
         chosen = self._store.people.get(request.person_id)
         if not isinstance(request, Press):
             return chosen
-        in_turn = [chosen, *(one for one in self._store.people.all() if one != chosen)]
+        in_turn = [chosen, *(one for one in self._store.people.at_home() if one != chosen)]
         for person, other in pairwise(in_turn):
             assert other
             words = Ask.THIS_IS_FOR(name=person.name) if person else Ask.THIS_IS_FOR_A_GUEST()

@@ -62,7 +62,7 @@ class Announcer:
     def prepare(self, store: Store) -> None:
         """Call it again when the people change."""
         if self.speech:
-            people = store.people.all()
+            people = store.people.at_home()
             names = [None, *(person.name for person in people)]
             titles = [test.title for test in OFFERED.values()]
             greetings = [whose_test(title, name) for title in titles for name in names]

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 from analysis.messages import Words
 from analysis.mobility_test import MobilityTest
 from device.hardware.panel import Cue
+from device.messaging.consent import Proposal
 from device.session.alarm import Concern
 
 
@@ -95,6 +96,12 @@ class Rest:
 @dataclasses.dataclass(frozen=True)
 class SetUpWanted:
     test: MobilityTest[Any]
+    person_id: int | None = None
+
+
+@dataclasses.dataclass(frozen=True)
+class ConsentWanted:
+    proposal: Proposal
 
 
 @dataclasses.dataclass(frozen=True)
@@ -136,6 +143,7 @@ class Signal(Enum):
     LISTENING = auto()  # A question has been heard to its end.
     YES = auto()  # On a phone, to a question.
     NO = auto()  # The same, or by silence.
+    WITHDRAWN = auto()  # On a phone: the request for consent.
     NOTICE_CLEARED = auto()  # On a phone.
     CLOSING = auto()  # The service is shutting down.
     WENT = auto()  # "Go" has been said.
@@ -146,4 +154,4 @@ class Signal(Enum):
     TIME_UP = auto()  # A tick beyond the state's time limit.
 
 
-Event = Start | SetUpWanted | Advanced | Ended | TroubleSeen | Signal
+Event = Start | SetUpWanted | ConsentWanted | Advanced | Ended | TroubleSeen | Signal

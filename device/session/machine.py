@@ -14,6 +14,7 @@ from device.session.events import (
     Admitted,
     Advanced,
     Asked,
+    ConsentWanted,
     Ended,
     Event,
     Press,
@@ -41,6 +42,8 @@ class State(Enum):
     ASKING = auto()
     ASKING_AGAIN = auto()
     CALLING = auto()  # To the house, since nobody answered.
+    PROPOSING = auto()  # The device says who would be sent which messages.
+    AWAITING_CONSENT = auto()  # Which only the button can give.
 
 
 S = State
@@ -48,6 +51,7 @@ FREE = (S.IDLE, S.SET_UP, S.RESULT)
 RUNNING = (S.PREPARING, S.CANCELLING, S.TESTING, S.STOPPING)
 QUESTIONS = (S.OFFERING, S.CONFIRMING)
 ASKED = (S.ASKING, S.ASKING_AGAIN)
+CONSENT = (S.PROPOSING, S.AWAITING_CONSENT)
 STOP = (Signal.STOP, Signal.CLOSING)
 PRESS_OR_STOP = (Press, *STOP)
 ANSWERS = (Press, Signal.YES, Signal.NO)
@@ -75,6 +79,12 @@ TRANSITIONS: list[tuple[tuple[State, ...], tuple[Any, ...], State | None, Any]] 
     ((S.CONFIRMING,), ANSWERS, S.TESTING, Actions.take_answer),
     ((S.CONFIRMING,), STOP, S.STOPPING, None),
     (QUESTIONS, (Signal.LISTENING,), None, Actions.listen),
+    # Consent to messages
+    ((S.IDLE, *CONSENT), (ConsentWanted,), S.PROPOSING, Actions.propose),
+    ((S.PROPOSING,), (Signal.LISTENING,), S.AWAITING_CONSENT, Actions.listen),
+    ((S.AWAITING_CONSENT,), (Press,), S.IDLE, Actions.take_consent),
+    (CONSENT, (Signal.WITHDRAWN, Signal.HOLD, Signal.TIME_UP), S.IDLE, Actions.drop_the_proposal),
+    (CONSENT, (Start,), S.PREPARING, Actions.begin),
     # The activity and the camera
     (RUNNING, (Admitted,), None, Actions.admit),
     (RUNNING, (Advanced,), None, Actions.show),
@@ -100,7 +110,10 @@ TIME_LIMITS_S = {
     S.ASKING: 15.0,  # Time to get up, and cross a room.
     S.ASKING_AGAIN: 15.0,
     S.CALLING: 300.0,
+    S.PROPOSING: 120.0,  # The voice is stuck.
+    S.AWAITING_CONSENT: 30.0,
 }
+PROPOSAL_S = 4.0  # At least, as with no speaker.
 SAME_PRESS_S = 2.5
 REACTION_S = 0.5  # A press that lands sooner after the question was on its way before it.
 
@@ -112,7 +125,7 @@ class Session:
 
     @property
     def is_busy(self) -> bool:
-        return self.state not in (*FREE, S.CALLING)
+        return self.state not in (*FREE, *CONSENT, S.CALLING)
 
     @property
     def is_stopping(self) -> bool:
@@ -148,4 +161,6 @@ class Session:
             return Signal.PART_ENDED
         if event is Signal.TICK and self.is_overdue:
             return Signal.TIME_UP
+        if event is Signal.TICK and self.state is S.PROPOSING and not self._actions.is_talking:
+            return Signal.LISTENING if self._clock() - self._entered_s >= PROPOSAL_S else event
         return event if isinstance(event, Signal) else type(event)

@@ -1,5 +1,6 @@
 """Everything that the device remembers, in one SQLite file."""
 
+import copy
 from pathlib import Path
 from typing import Self
 
@@ -9,10 +10,13 @@ from device.store.check_ups import CheckUps
 from device.store.database import FILE_NAME, Database
 from device.store.deletions import Deletions
 from device.store.events import Events
-from device.store.people import People
+from device.store.outbox import Outbox
+from device.store.people import People, Person
 from device.store.phones import Phones
+from device.store.recipients import Recipients
 from device.store.restores import Restores
 from device.store.results import Results
+from device.store.vault import Vault
 from device.system.disk import make_room
 
 
@@ -23,16 +27,19 @@ class Store:
         """With `repair`, which only the service may ask for, a damaged database is replaced,
         and what a power cut left half done is finished.
         """
-        self.folder = folder
+        self.folder, self._vault = folder, Vault(folder / "secrets")
+        self.only: Person | None = None
         self.database = Database(folder / FILE_NAME)
         self.backups = Backups(self.database)
         self.restores = Restores(self.database, self.backups)
         self.people = People(self.database)
         self.results = Results(self.database)
         self.check_ups = CheckUps(self.database, self.results)
-        self.deletions = Deletions(self.database, self.backups, self.restores)
+        self.recipients = Recipients(self.database, self._vault)
+        self.outbox = Outbox(self.database)
+        self.deletions = Deletions(self.database, self.backups, self.restores, self.recipients)
         self.events = Events(self.database)
-        self.phones = Phones(self.database)
+        self.phones = Phones(self.database, self._vault)
         if repair:
             make_room(folder)
             self.backups.open_or_repair()
@@ -46,6 +53,25 @@ class Store:
         if not (folder / FILE_NAME).exists():
             raise BadInput(f"{folder} holds no Stepwell data. Give the right folder with --data.")
         return cls(folder)
+
+    def only_of(self, person: Person) -> Self:
+        """The same store, as if it held nobody else, and no guests."""
+        view, database = copy.copy(self), self.database
+        view.only = person
+        view.people = People(database, person.id)
+        view.results = Results(database, person.id)
+        view.events = Events(database, person.id)
+        view.check_ups = CheckUps(database, view.results)
+        view.recipients = Recipients(database, self._vault, person.uuid)
+        return view
+
+    def shows(self, person_id: int | None) -> bool:
+        """None is a guest."""
+        return self.only is None or self.only.id == person_id
+
+    def notices(self) -> list[str]:
+        """They are for whoever looks after the device."""
+        return [] if self.only else self.database.notices()
 
     @property
     def is_demo(self) -> bool:
@@ -62,7 +88,7 @@ class Store:
     def damaged(self) -> dict[str, list[int]]:
         """By table, the ids of the rows that have been found unreadable, and are still there."""
         found: dict[str, list[int]] = {}
-        for table in ("results", "events", "people"):
+        for table in () if self.only else ("results", "events", "people"):
             for row_id in self.database.damage.ids(table):
                 if self.database.query(f"SELECT 1 FROM {table} WHERE id = ?", [row_id]):
                     found.setdefault(table, []).append(row_id)

@@ -115,6 +115,8 @@ class Backups:
         else:
             draft.touch(mode=0o600)
         with Database.of_copy(draft) as repaired:
+            with repaired.transaction() as db:  # They may have been sent since the backup.
+                db.execute("DELETE FROM outbox WHERE sent_at IS NULL")
             outcome = _outcome(backup, is_salvaged=salvage(path, repaired))
             repaired.add_notice(
                 f"The stored results were damaged. {outcome} The damaged file is kept in {aside}."

@@ -26,11 +26,11 @@ _ANSWERS = (
 class Contents:
     """The people, results and dated notes of one database, as they were when this was made."""
 
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, only: int | None = None) -> None:
         self.database = database
-        self.people = {one.uuid: one for one in People(database).all()}
-        self.results = {one.uuid: one for one in Results(database).all()}
-        self.events = {one.uuid: one for one in Events(database).all()}
+        self.people = {one.uuid: one for one in People(database, only).all()}
+        self.results = {one.uuid: one for one in Results(database, only).all()}
+        self.events = {one.uuid: one for one in Events(database, only).all()}
         self._owners = {person.id: person for person in self.people.values()}
         self._by_uuid = {row.uuid: row for row in self.rows()}
         self._older: dict[tuple[object, ...], list[Row]] = {}
@@ -83,6 +83,9 @@ class Contents:
         else:
             alike = self._older.get(home.content(row), []) if _is_older(row) else []
         return next((one for one in alike if not home.holds(one.uuid)), None)
+
+    def get(self, uuid: str) -> Row | None:
+        return self._by_uuid.get(uuid)
 
     def holds(self, uuid: str) -> bool:
         return uuid in self._by_uuid

@@ -61,6 +61,12 @@ class Database:
         sql = "SELECT page_count * page_size AS size FROM pragma_page_count, pragma_page_size"
         return self.query(sql)[0]["size"]
 
+    @property
+    def changes(self) -> int:
+        """It differs whenever this process has changed a row."""
+        with self.lock:
+            return self.open_db().conn.total_changes
+
     def close(self) -> None:
         with self.lock:
             if self._db is not None:

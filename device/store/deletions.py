@@ -15,6 +15,7 @@ from device.store.contents import Contents, Row
 from device.store.database import STORE_ERRORS, Database
 from device.store.files import Damaged
 from device.store.people import Person
+from device.store.recipients import Recipients
 from device.store.restores import Restores
 from device.store.results import Results
 from device.system import disk
@@ -23,11 +24,14 @@ log = logging.getLogger(__name__)
 
 
 class Deletions:
-    def __init__(self, database: Database, backups: Backups, restores: Restores) -> None:
+    def __init__(
+        self, database: Database, backups: Backups, restores: Restores, recipients: Recipients
+    ) -> None:
         self._database, self._backups, self._restores = database, backups, restores
+        self._recipients = recipients
 
     def of_person(self, person_id: int) -> None:
-        """Their results and notes go too, and so do the backups that hold them."""
+        """Their results, notes, phones and messages go too, and the backups that hold them."""
         where = {"people": "id = ?1", "results": "person_id = ?1", "events": "person_id = ?1"}
         self._delete(where, person_id)
 
@@ -88,6 +92,7 @@ class Deletions:
         database = self._database
         if not (uuids := database.recall("deleting")):
             return
+        self._recipients.forget_spare_addresses()
         self._restores.discard_staged()
         database.empty_log()
         if database.recall("deleting_backups"):
@@ -115,7 +120,8 @@ def _is_the_same(row: Row, twin: Row, here: Contents, there: Contents) -> bool:
 
 
 def _erase(database: Database, uuids: list[str]) -> None:
-    named, values = "uuid IN (SELECT value FROM json_each(?))", [json.dumps(uuids)]
+    listed, values = "SELECT value FROM json_each(?)", [json.dumps(uuids)]
+    named = f"uuid IN ({listed})"
     with database.transaction() as db:
         originals = f"SELECT id FROM results WHERE {named}"
         of_parts = f"SELECT DISTINCT part_of FROM results WHERE part_of IS NOT NULL AND {named}"
@@ -123,5 +129,7 @@ def _erase(database: Database, uuids: list[str]) -> None:
         db.execute(f"DELETE FROM results WHERE original_id IN ({originals})", values)
         for table in ("results", "events", "people", "restored"):
             db.execute(f"DELETE FROM {table} WHERE {named}", values)
+        for table in ("phones", "invites", "recipients", "imported"):
+            db.execute(f"DELETE FROM {table} WHERE person IN ({listed})", values)
         for row in check_ups:
             CheckUps(database, Results(database)).settle(row["part_of"])

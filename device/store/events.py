@@ -35,22 +35,15 @@ class Event:
 
 
 class Events:
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, database: Database, only: int | None = None) -> None:
+        self._database, self._only = database, only
 
     def all(self) -> list[Event]:
         """Oldest first."""
-        events = []
-        for row in self._database.query("SELECT * FROM events ORDER BY day, id"):
-            with self._database.damage.passed_over("events", row["id"]):
-                check_types(row)
-                if row["kind"] not in KINDS:
-                    raise ValueError("No such kind.")
-                events.append(from_json(row, Event))
-        return events
+        return self._of(self._only)
 
     def of(self, person_id: int | None) -> list[Event]:
-        return [event for event in self.all() if event.person_id == person_id]
+        return self._of(person_id) if person_id and self._only in (None, person_id) else []
 
     def get(self, event_id: int) -> Event | None:
         return next((event for event in self.all() if event.id == event_id), None)
@@ -60,3 +53,15 @@ class Events:
         with self._database.transaction() as db:
             if event.id or not self._database.id_of("events", event.uuid):
                 db.table("events").insert(dataclasses.asdict(event), replace=True)
+
+    def _of(self, person_id: int | None) -> list[Event]:
+        """With None, everybody's."""
+        sql = "SELECT * FROM events WHERE person_id = coalesce(?, person_id) ORDER BY day, id"
+        events = []
+        for row in self._database.query(sql, [person_id]):
+            with self._database.damage.passed_over("events", row["id"]):
+                check_types(row)
+                if row["kind"] not in KINDS:
+                    raise ValueError("No such kind.")
+                events.append(from_json(row, Event))
+        return events

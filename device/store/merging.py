@@ -1,11 +1,12 @@
-"""Undoing a restore: what has been added or changed since goes into the copy that it set aside.
+"""Carrying what is new or changed in one database into another: for an undo, and for an import.
 
-A row was added since if its id is beyond those of that time. It was changed since if it no longer
-matches its fingerprints. Where the copy had something else, the later change wins, but two
-notes are joined.
+A row has changed if it no longer matches its fingerprints of the time when the two last agreed.
+Where the target has something else, the change wins, but two notes are joined.
 """
 
 import dataclasses
+from abc import ABC, abstractmethod
+from collections.abc import Container
 from typing import Any
 
 from analysis.catalogue import TESTS
@@ -14,7 +15,7 @@ from device.store.contents import Contents, Prints, Row, fingerprint
 from device.store.database import Database
 from device.store.entries import Entry
 from device.store.events import Event
-from device.store.people import People, Person, name_key
+from device.store.people import People, Person, name_key, participant
 from device.store.results import Results
 
 _TABLES = {Person: "people", Entry: "results", Event: "events"}
@@ -40,36 +41,44 @@ def continue_numbering(earlier: Database, later: Database) -> dict[str, int]:
     return last_ids
 
 
-class Merge:
-    def __init__(
-        self, present: Database, copy: Database, last_ids: dict[str, int], restored: Prints
-    ) -> None:
-        self._present, self._earlier = Contents(present), Contents(copy)
-        self._copy, self._db = copy, copy.open_db()
-        self._last_ids, self._restored = last_ids, restored
-        self._ids: dict[str, int] = {}  # In the copy, by the present UUID.
+class _Merge(ABC):
+    def __init__(self, source: Contents, target: Database, agreed: Prints) -> None:
+        self._source, self._before = source, Contents(target)
+        self._target, self._db, self._agreed = target, target.open_db(), agreed
+        self._ids: dict[str, int] = {}  # In the target, by the source's UUID.
 
     def run(self) -> None:
-        with self._copy.transaction():
-            continue_numbering(self._present.database, self._copy)
-            for row in sorted(self._present.rows(), key=lambda row: row.id or 0):
+        with self._target.transaction():
+            for row in sorted(self._source.rows(), key=lambda row: row.id or 0):
                 if self._is_new(row) or self._changes(row):
                     self._carry_over(row)
             self._tell_names_apart()
             self._settle_results()
 
-    def _is_new(self, row: Row) -> bool:
-        return (row.id or 0) > self._last_ids[_TABLES[type(row)]]
+    @abstractmethod
+    def _is_new(self, row: Row) -> bool: ...
+
+    @abstractmethod
+    def _twin(self, row: Row) -> Any:
+        """What it is in the target, if anything."""
+
+    @abstractmethod
+    def _id_for(self, row: Row) -> int | None:
+        """In the target. None is the next free one."""
+
+    @abstractmethod
+    def _is_to_judge_again(self, entry: Entry, owner: Person | None) -> bool:
+        """Of a result that the target did not have."""
 
     def _changes(self, row: Row) -> list[str]:
-        then = self._restored.get(row.uuid, {})
-        facts = self._present.facts(row).items()
+        then = self._agreed.get(row.uuid, {})
+        facts = self._source.facts(row).items()
         return [name for name, x in facts if name in then and fingerprint(x) != then[name]]
 
     def _carry_over(self, row: Row) -> int:
-        """Gives its id in the copy."""
+        """Gives its id in the target."""
         if row.uuid not in self._ids:
-            twin: Any = self._earlier.twin(row, self._present) or self._same_rescoring(row)
+            twin: Any = self._twin(row) or self._same_rescoring(row)
             self._ids[row.uuid] = twin.id if twin else self._insert(row)
             if isinstance(row, Person):
                 self._change_person(row, twin)
@@ -78,9 +87,7 @@ class Merge:
         return self._ids[row.uuid]
 
     def _insert(self, row: Row) -> int:
-        table, stored = _TABLES[type(row)], self._stored(row)
-        if not self._is_new(row):  # It came with the restore, and its id may be another's here.
-            stored["id"] = None
+        table, stored = _TABLES[type(row)], self._stored(row) | {"id": self._id_for(row)}
         if not isinstance(row, Person):
             stored["person_id"] = self._owner_id(row)
         if isinstance(row, Entry) and (original := self._original(row)):
@@ -99,7 +106,7 @@ class Merge:
                 columns["person_id"] = self._owner_id(row)
             else:
                 columns |= {column: stored[column] for column in _COLUMNS.get(name, [name])}
-        if "note" in columns and fingerprint(twin.note) != self._restored[row.uuid]["note"]:
+        if "note" in columns and fingerprint(twin.note) != self._agreed[row.uuid]["note"]:
             notes = [row.note] if twin.note in row.note else [twin.note, row.note]
             columns["note"] = "\n".join(filter(None, notes))
         if columns:
@@ -112,43 +119,43 @@ class Merge:
     def _change_person(self, person: Person, twin: Person | None) -> None:
         if twin is None:
             return
-        now, names = self._present.facts(person), self._changes(person)
+        now, names = self._source.facts(person), self._changes(person)
         if self._is_new(person) and person.uuid != twin.uuid:  # Added again, with these details.
-            blank = self._present.facts(Person(""))
+            blank = self._source.facts(Person(""))
             names = [name for name in now if now[name] != blank[name]]
-        facts = self._earlier.facts(twin) | {name: now[name] for name in names}
+        facts = self._before.facts(twin) | {name: now[name] for name in names}
         goals = tuple(filter(None, [facts.pop(f"goal {key}") for key in TESTS]))
         if names:
-            People(self._copy).save(dataclasses.replace(twin, **facts, goals=goals))
+            People(self._target).save(dataclasses.replace(twin, **facts, goals=goals))
 
     def _owner_id(self, row: Entry | Event) -> int | None:
-        owner = self._present.owner(row)
+        owner = self._source.owner(row)
         return self._carry_over(owner) if owner else None
 
     def _original(self, entry: Entry) -> Entry | None:
-        return Results(self._present.database).get(entry.original_id or 0)
+        return Results(self._source.database).get(entry.original_id or 0)
 
     def _same_rescoring(self, row: Row) -> Entry | None:
         """One that was made again, since the restore had removed it."""
         if not (isinstance(row, Entry) and (original := self._original(row))):
             return None
-        twin = self._earlier.twin(original, self._present)
-        scorings = Results(self._copy).scorings(twin) if twin else []
+        twin = self._twin(original)
+        scorings = Results(self._target).scorings(twin) if twin else []
         return next((one for one in scorings if one.mark_thighs == row.mark_thighs), None)
 
     def _stored(self, row: Row) -> dict[str, Any]:
         table = _TABLES[type(row)]
-        return self._present.database.query(f"SELECT * FROM {table} WHERE id = ?", [row.id])[0]
+        return self._source.database.query(f"SELECT * FROM {table} WHERE id = ?", [row.id])[0]
 
     def _copy_details(self, entry: Entry, result_id: int) -> None:
         """With their checksum, so that damaged ones are still known as such."""
-        for table, which in (("details", "1"), ("checksums", "part = 'details'")):
+        for table, which in (("details", "1"), ("reviews", "1"), ("checksums", "part = 'details'")):
             sql = f"SELECT * FROM {table} WHERE result_id = ? AND {which}"
-            for stored in self._present.database.query(sql, [entry.id]):
+            for stored in self._source.database.query(sql, [entry.id]):
                 self._db.table(table).insert(stored | {"result_id": result_id}, replace=True)
 
     def _tell_names_apart(self) -> None:
-        people, taken = People(self._copy), set[str]()
+        people, taken = People(self._target), set[str]()
         for person in people.all():
             name, number = person.name, 1
             while name_key(name) in taken:
@@ -159,9 +166,9 @@ class Merge:
 
     def _settle_results(self) -> None:
         """A rescoring follows its test, and norms follow the person, whichever side they are of."""
-        results, shared = Results(self._copy), ", ".join(_SHARED)
-        before, check_ups = self._earlier, CheckUps(self._copy, results)
-        carried = {own for uuid, own in self._ids.items() if uuid in self._present.results}
+        results, shared = Results(self._target), ", ".join(_SHARED)
+        before, check_ups = self._before, CheckUps(self._target, results)
+        carried = {own for uuid, own in self._ids.items() if uuid in self._source.results}
         for entry in results.all():
             if entry.original_id and {entry.id, entry.original_id} & carried:
                 self._db.execute(
@@ -169,10 +176,66 @@ class Merge:
                     f"(SELECT {shared} FROM results WHERE id = ?) WHERE id = ?",
                     [entry.original_id, entry.id],
                 )
-        merged = Contents(self._copy)
+        merged = Contents(self._target)
         for entry in merged.results.values():
             old, owner = before.results.get(entry.uuid), merged.owner(entry)
-            if old != entry or before.owner(entry) != owner:
+            has_changed = old != entry or _norms_differ(entry, before.owner(entry), owner)
+            if has_changed if old else self._is_to_judge_again(entry, owner):
                 results.attribute(entry, owner, entry.conditions)
             if entry.kind.parts and not entry.at_clinic:
                 check_ups.settle(entry.uuid)
+
+
+class Undo(_Merge):
+    """Of a restore: all that has happened since goes into the copy that it set aside."""
+
+    def __init__(
+        self, present: Database, copy: Database, last_ids: dict[str, int], restored: Prints
+    ) -> None:
+        super().__init__(Contents(present), copy, restored)
+        self._last_ids = last_ids
+
+    def run(self) -> None:
+        with self._target.transaction():
+            continue_numbering(self._source.database, self._target)
+            super().run()
+
+    def _is_new(self, row: Row) -> bool:
+        return (row.id or 0) > self._last_ids[_TABLES[type(row)]]
+
+    def _twin(self, row: Row) -> Any:
+        return self._before.twin(row, self._source)
+
+    def _id_for(self, row: Row) -> int | None:
+        """One that came with the restore may have another's id in the copy."""
+        return row.id if self._is_new(row) else None
+
+    def _is_to_judge_again(self, entry: Entry, owner: Person | None) -> bool:
+        return True
+
+
+class Import(_Merge):
+    """Of one person. What is `known` from an earlier import, and has been deleted, stays so."""
+
+    def __init__(
+        self, source: Contents, target: Database, agreed: Prints, known: Container[str]
+    ) -> None:
+        super().__init__(source, target, agreed)
+        self._known = known
+
+    def _is_new(self, row: Row) -> bool:
+        return row.uuid not in self._known
+
+    def _twin(self, row: Row) -> Any:
+        """Never by name: two of a therapist's patients may share one."""
+        return self._before.get(row.uuid)
+
+    def _id_for(self, row: Row) -> int | None:
+        return None
+
+    def _is_to_judge_again(self, entry: Entry, owner: Person | None) -> bool:
+        return _norms_differ(entry, self._source.owner(self._source.results[entry.uuid]), owner)
+
+
+def _norms_differ(entry: Entry, one: Person | None, other: Person | None) -> bool:
+    return participant(one, entry.taken_at) != participant(other, entry.taken_at)

@@ -278,3 +278,37 @@ def _pauses_plans_and_check_ups(db: Database) -> None:
         "WHERE status != 'complete' OR fell_beside OR stopped_for > ''"
     )
     db.execute("CREATE INDEX parts ON results (part_of) WHERE part_of IS NOT NULL")
+
+
+@migrations(name="015_messages_and_loans")
+def _messages_and_loans(db: Database) -> None:
+    """Each `person` is a UUID, since a restore keeps these rows and can change people's ids."""
+    db.execute("ALTER TABLE people ADD COLUMN archived INTEGER NOT NULL DEFAULT 0")
+    db.execute("ALTER TABLE phones ADD COLUMN person TEXT")
+    db.execute("ALTER TABLE phones ADD COLUMN seen TEXT")
+    db.execute("ALTER TABLE invites ADD COLUMN person TEXT")
+    db.execute("CREATE TABLE imported (person TEXT PRIMARY KEY, made_at TEXT, prints TEXT)")
+    db.execute("""
+        CREATE TABLE recipients (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            uuid TEXT NOT NULL UNIQUE,
+            person TEXT NOT NULL,
+            name TEXT NOT NULL,
+            service TEXT NOT NULL,
+            mailbox TEXT,
+            kinds TEXT NOT NULL,
+            agreed_at TEXT NOT NULL,
+            told TEXT NOT NULL
+        )""")
+    db.execute("""
+        CREATE TABLE outbox (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            recipient TEXT NOT NULL REFERENCES recipients (uuid) ON DELETE CASCADE,
+            kind TEXT NOT NULL,
+            title TEXT NOT NULL,
+            body TEXT NOT NULL,
+            made_at TEXT NOT NULL,
+            sent_at TEXT,
+            problem TEXT
+        )""")
+    db.execute("CREATE INDEX with_a_note ON results (person_id) WHERE note > ''")

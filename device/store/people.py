@@ -63,6 +63,7 @@ class Person:
     plan: tuple[Planned, ...] = ()  # Until one is chosen, there is a default.
     reminder_hour: int | None = None
     falls_answers: FallsAnswers | None = None
+    archived: bool = False  # A past patient, whose record is only kept.
 
     def goal_for(self, test: str) -> Goal | None:
         return next((goal for goal in self.goals if goal.test == test), None)
@@ -72,6 +73,17 @@ def name_key(name: str) -> str:
     """The same for names that differ only in case, spacing, or how their letters were typed."""
     letters = unicodedata.normalize("NFKC", name).casefold().replace("’", "'")
     return " ".join("".join(c for c in letters if unicodedata.category(c) != "Cf").split())
+
+
+def is_found_by(person: Person, typed: str) -> bool:
+    """Each typed word is in their name, whatever its accents, or in their year of birth."""
+
+    def plain(text: str) -> str:
+        letters = unicodedata.normalize("NFD", name_key(text).replace(",", " "))
+        return "".join(c for c in letters if not unicodedata.combining(c))
+
+    own = plain(f"{person.name} {person.birth_year or ''}")
+    return all(word in own for word in plain(typed).split())
 
 
 def usual_test(person: Person | None) -> MobilityTest[Any]:
@@ -98,14 +110,25 @@ def participant(person: Person | None, on: datetime, is_standard: bool = True) -
 
 
 class People:
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, database: Database, only: int | None = None) -> None:
+        self._database, self._only = database, only
 
     def all(self) -> list[Person]:
-        return list(map(self._read, self._database.query("SELECT * FROM people ORDER BY id")))
+        return self._where("1")
+
+    def active(self) -> list[Person]:
+        return [person for person in self.all() if not person.archived]
+
+    def at_home(self) -> list[Person]:
+        """Those whom the device may name aloud."""
+        return [borrower] if (borrower := self.borrower()) else self.active()
 
     def get(self, person_id: int | None) -> Person | None:
-        return next((person for person in self.all() if person.id == person_id), None)
+        # As text, since an id from a URL can be too large for SQLite.
+        return next(iter(self._where("id = ?", str(person_id))), None)
+
+    def by_uuid(self, uuid: str | None) -> Person | None:
+        return next(iter(self._where("uuid = ?", uuid)), None)
 
     def save(self, person: Person) -> Person:
         """Add a person, unless their UUID is known, or change the one with this id."""
@@ -123,11 +146,21 @@ class People:
         return person
 
     def current(self) -> Person | None:
-        """Whose test the button starts. None is a guest."""
-        return self.get(self._database.recall("person"))
+        """Whose test is next. None is a guest."""
+        return self.borrower() or self.get(self._only or self._database.recall("person"))
 
     def choose(self, person_id: int | None) -> None:
         self._database.remember("person", person_id)
+
+    def borrower(self) -> Person | None:
+        return self.by_uuid(self._database.recall("lent_to", str))
+
+    def lend(self, person: Person | None) -> None:
+        self._database.remember("lent_to", person and person.uuid)
+
+    def _where(self, condition: str, *parameters: object) -> list[Person]:
+        sql = f"SELECT * FROM people WHERE {condition} AND id = coalesce(?, id) ORDER BY id"
+        return list(map(self._read, self._database.query(sql, [*parameters, self._only])))
 
     def _read(self, row: dict[str, Any]) -> Person:
         """Somebody whose details are damaged keeps their name, and with it their results."""

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import hashlib
+import json
 import secrets
 import sqlite3
 import time
@@ -11,9 +12,12 @@ from datetime import datetime, timedelta
 from analysis.result import from_json
 from device.store.damage import check_types
 from device.store.database import Database
+from device.store.people import Person
+from device.store.vault import Vault
 from device.system import clock
 
 INVITE_LIFE_S = 15 * 60
+_OWNERS_CODE = "owners-code"
 _AGAIN_WITHIN_S = 5 * 60
 _USE_NOTED_EVERY = timedelta(minutes=5)  # Not at every tap, to spare the card.
 
@@ -29,11 +33,13 @@ class Phone:
     invited_by: int | None = None
     address: str | None = None  # From which it was last used.
     last_used_at: datetime | None = None
+    person: str | None = None  # The UUID of the only person whom it sees.
+    seen: str | None = None  # What it has been shown, as JSON.
 
 
 class Phones:
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, database: Database, vault: Vault) -> None:
+        self._database, self._vault = database, vault
         # By invitation and address: the phone that it connected, and until when it works again.
         self._just_used: dict[tuple[str, str | None], tuple[int, float]] = {}
 
@@ -41,7 +47,17 @@ class Phones:
         return self._where("1")
 
     def recognise(self, token: str) -> Phone | None:
-        return next(iter(self._where("token_hash = ?", _hash(token))), None)
+        """Not one whose only person a restore has removed, until that is undone."""
+        has_somebody = "(person IS NULL OR person IN (SELECT uuid FROM people))"
+        return next(iter(self._where(f"token_hash = ? AND {has_somebody}", _hash(token))), None)
+
+    @property
+    def owners_code(self) -> str:
+        """It lets the button connect a phone that sees everybody, where it would else not."""
+        with self._database.lock:
+            if (code := self._vault.get(_OWNERS_CODE)) is None:
+                self._vault.put(_OWNERS_CODE, code := f"{secrets.randbelow(10**8):08d}")
+            return code
 
     def connect(
         self, name: str, address: str | None = None, by: str = "button", **columns: object
@@ -61,6 +77,11 @@ class Phones:
             with contextlib.suppress(sqlite3.Error), self._database.transaction() as db:
                 db.execute(sql, [now.isoformat(), address, phone.id])
 
+    def note_seen(self, phone: Phone, seen: object) -> None:
+        if (stored := json.dumps(seen, default=str)) != phone.seen:
+            with contextlib.suppress(sqlite3.Error), self._database.transaction() as db:
+                db.execute("UPDATE phones SET seen = ? WHERE id = ?", [stored, phone.id])
+
     def remove(self, phone_id: int) -> None:
         """Open invitations go too, since that phone may have made one."""
         with self._database.transaction() as db:
@@ -68,11 +89,16 @@ class Phones:
             db.execute("DELETE FROM invites")
             self._just_used.clear()
 
-    def invite(self, by: Phone | None = None) -> str:
+    def remove_those_of(self, person: Person) -> None:
+        with self._database.transaction() as db:
+            for table in ("phones", "invites"):
+                db.execute(f"DELETE FROM {table} WHERE person = ?", [person.uuid])
+
+    def invite(self, by: Phone | None = None, only: Person | None = None) -> str:
         token = secrets.token_urlsafe(18)
         row = {"token_hash": _hash(token), "made_at": time.time(), "made_by": by and by.id}
         with self._database.transaction() as db:
-            db.table("invites").insert(row)
+            db.table("invites").insert(row | {"person": only and only.uuid})
         return token
 
     def accept_invite(self, invitation: str, name: str, address: str | None) -> str | None:
@@ -85,17 +111,16 @@ class Phones:
         with self._database.transaction() as db:
             phone_id, until_s = self._just_used.get(use, (0, 0.0))
             for first in self._where("id = ?", phone_id) if now_s < until_s else ():
-                how = str(first.connected_by)
-                return self.connect(name, address, how, id=first.id, invited_by=first.invited_by)
+                kept = {"id": first.id, "invited_by": first.invited_by, "person": first.person}
+                return self.connect(name, address, str(first.connected_by), **kept)
             # By distance, so that a clock that jumps back cannot prolong an invitation.
             db.execute(
                 "DELETE FROM invites WHERE abs(? - made_at) > ?", [time.time(), INVITE_LIFE_S]
             )
-            sql = "DELETE FROM invites WHERE token_hash = ? RETURNING made_by"
-            for (maker,) in db.execute(sql, [use[0]]).fetchall():
-                token = self.connect(
-                    name, address, "phone" if maker else "command", invited_by=maker
-                )
+            sql = "DELETE FROM invites WHERE token_hash = ? RETURNING made_by, person"
+            for maker, person in db.execute(sql, [use[0]]).fetchall():
+                how = "phone" if maker else "command"
+                token = self.connect(name, address, how, invited_by=maker, person=person)
                 self._just_used[use] = self.all()[-1].id, now_s + _AGAIN_WITHIN_S
                 return token
         return None

@@ -9,7 +9,7 @@ import re
 import secrets
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from functools import cache, partial
 from pathlib import Path
@@ -22,16 +22,23 @@ from device.store.baselines import baseline, begin_baseline, carry_baselines
 from device.store.contents import Contents, Losses, find_losses
 from device.store.database import Database
 from device.store.files import Damaged
-from device.store.merging import Merge, continue_numbering
+from device.store.incoming import opened_beside
+from device.store.merging import Undo, continue_numbering
 from device.store.people import People
 from device.system import clock
 from device.system.disk import require_room
 
 T = TypeVar("T")
 
-_THIS_DEVICE = ("phones", "invites")  # A restore neither signs a phone out nor brings one back.
+# A restore neither ends a phone's access or somebody's messages, nor brings any back.
+_THIS_DEVICE = ("phones", "invites", "recipients", "outbox")
 _UNDO = "draft-undo-"
 _NOT_A_BACKUP = "That file is not a whole Stepwell backup, so nothing was changed."
+_A_RECORD = "That is one person's record, and no backup. Import it under More → People."
+_NOBODY_IS_TOLD = (
+    "Since the restore, some messages are no longer sent. A backup holds no passwords, and only "
+    "the person can agree to messages. See who is told under More → Messages, and add the others."
+)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -79,7 +86,7 @@ class Restores:
             files.copy_whole(copy, path)
             with self._opened(path) as earlier:
                 last_ids = earlier.recall("set_aside")["last_ids"]
-                Merge(self._database, earlier, last_ids, baseline(self._database, number)).run()
+                Undo(self._database, earlier, last_ids, baseline(self._database, number)).run()
 
         return self.stage(merge, f"{_UNDO}{number}")
 
@@ -202,6 +209,8 @@ class Restores:
 
     def _keep_this_devices(self, incoming: Database) -> None:
         present, db = self._database.open_db(), incoming.open_db()
+        known = {row["uuid"] for row in present["people"].rows}  # On a new card, nobody.
+        has_others = any(row["person"] not in known for row in db["recipients"].rows)
         for table in _THIS_DEVICE:
             db.execute(f"DELETE FROM {table}")
             db.table(table).insert_all(present[table].rows)
@@ -209,22 +218,14 @@ class Restores:
         db.execute("DELETE FROM memory WHERE key NOT IN ('person', 'walking_course_m')")
         of_this_device = "key NOT IN ('person', 'stops')"  # These two hold people's ids.
         db.table("memory").insert_all(present["memory"].rows_where(of_this_device), replace=True)
+        about_nobody = "person NOT IN (SELECT uuid FROM people)"
+        if has_others or db["recipients"].count_where(about_nobody):
+            incoming.add_notice(_NOBODY_IS_TOLD)
 
     @contextmanager
     def _opened(self, upload: Path) -> Iterator[Database]:
         """The upload, checked and brought up to date, while the present data is held still."""
-        with ExitStack() as stack:
-            try:
-                files.verify(upload)
-                if not files.has_tables(upload):
-                    raise BadInput(_NOT_A_BACKUP)
-                incoming = stack.enter_context(Database.of_copy(upload))
-            except (Damaged, sqlite3.DatabaseError) as error:
-                raise BadInput(_NOT_A_BACKUP) from error
-            stack.enter_context(self._database.lock)
-            schema = "SELECT sql FROM sqlite_master ORDER BY name"
-            if incoming.query(schema) != self._database.query(schema):
-                raise BadInput(_NOT_A_BACKUP)
-            if incoming.recall("kind") != self._database.recall("kind"):
-                raise BadInput("Demo data and real results never mix, so nothing was changed.")
+        with opened_beside(self._database, upload, _NOT_A_BACKUP) as incoming:
+            if incoming.recall("record"):
+                raise BadInput(_A_RECORD)
             yield incoming

@@ -39,8 +39,8 @@ _ENTRY = ", ".join(
 
 
 class Results:
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, database: Database, only: int | None = None) -> None:
+        self._database, self._only = database, only
         self.when_a_part_changes: Callable[[str], None] = lambda check_up_uuid: None
 
     def add(
@@ -177,6 +177,17 @@ class Results:
         chosen = "original_id IS NULL AND (status != 'complete' OR fell_beside OR stopped_for > '')"
         return self._entries(f"person_id IS ? AND {chosen} {_NEWEST_FIRST}", [person_id])
 
+    def since(self, last_id: int) -> list[Entry]:
+        """Those that were stored after that one, newest first."""
+        return self._entries(f"id > ? {_NEWEST_FIRST}", [last_id])
+
+    @property
+    def last_id(self) -> int:
+        return self._database.query("SELECT coalesce(max(id), 0) AS id FROM results")[0]["id"]
+
+    def with_notes(self) -> list[Entry]:
+        return self._entries(f"note > '' AND original_id IS NULL {_NEWEST_FIRST}")
+
     def parts(self, check_up: Entry) -> list[Entry]:
         """In the order in which they were stored."""
         return self._entries("part_of = ? ORDER BY id", [check_up.uuid])
@@ -310,6 +321,8 @@ class Results:
         """A damaged one is left out."""
         entries, sql = [], f"SELECT {_ENTRY} FROM results WHERE {condition}"
         for row in self._database.query(sql, parameters):
+            if self._only not in (None, row["person_id"]):
+                continue
             with self._database.damage.passed_over("results", row["id"]):
                 check("results", row)
                 entries.append(Entry.of(row))

@@ -17,7 +17,10 @@ from device.store.damage import check, check_types, checksum_column
 from device.store.database import Database
 
 _CHECKED = ("results", "details")
-_UNCHECKED = ("people", "events", "reviews", "phones", "restored", "memory")
+_UNCHECKED = (
+    *("people", "events", "reviews", "phones", "restored", "memory"),
+    *("recipients", "outbox", "imported"),
+)
 
 
 def salvage(damaged: Path, repaired: Database) -> bool:
@@ -120,5 +123,6 @@ def _drop_orphans(db: sqlite3.Connection, were_deleted: bool) -> None:
     db.execute(f"DELETE FROM events {ownerless}")
     action = "DELETE FROM results" if were_deleted else "UPDATE results SET person_id = NULL"
     db.execute(f"{action} {ownerless}")
+    db.execute("DELETE FROM outbox WHERE recipient NOT IN (SELECT uuid FROM recipients)")
     for table in ("details", "reviews", "checksums"):
         db.execute(f"DELETE FROM {table} WHERE result_id NOT IN (SELECT id FROM results)")

@@ -5,8 +5,8 @@ import click
 from analysis.errors import BadInput
 from device.store import Store, export
 from device.store.fhir import as_fhir
-from device.store.people import Person, name_key
 from stepwell.options import data_option
+from stepwell.people import find_person
 
 
 @click.command()
@@ -23,7 +23,9 @@ def command(
     if as_json + as_csv + fhir + notes != 1:
         raise BadInput("Give one of --json, --csv, --fhir and --notes.")
     with Store.existing(data) as store:
-        entries, events = export.select(store, None if person is None else _find(store, person))
+        entries, events = export.select(
+            store, None if person is None else find_person(store, person)
+        )
         if as_json:
             for piece in export.as_json(store, entries):
                 click.echo(piece, nl=False)
@@ -37,13 +39,3 @@ def command(
                 click.echo(f"{what} {number} is damaged, and is left out.", err=True)
         for number in store.database.damage.ids("details"):
             click.echo(f"Result {number} has its score, but its details are damaged.", err=True)
-
-
-def _find(store: Store, typed: str) -> Person:
-    people = store.people.all()
-    found = [one for one in people if name_key(one.name) == name_key(typed)]
-    found += [one for one in people if str(one.id) == name_key(typed)]
-    if not found:
-        known = ", ".join(f"{one.name} ({one.id})" for one in people) or "nobody"
-        raise BadInput(f"Nobody is called '{typed}'. {store.folder} knows {known}.")
-    return found[0]

@@ -1,11 +1,14 @@
 """The session's table, with no thread, camera or sleep."""
 
+import dataclasses
+
 import pytest
 
 from analysis.catalogue import TESTS
 from analysis.messages.speech import Say
 from device.hardware.panel import Cue
 from device.hardware.voice import SilentVoice
+from device.messaging.consent import Proposal
 from device.session.actions import Actions
 from device.session.alarm import Alarm, Concern
 from device.session.announcer import Announcer
@@ -13,6 +16,7 @@ from device.session.events import (
     Admitted,
     Advanced,
     Asked,
+    ConsentWanted,
     Ended,
     Press,
     Rest,
@@ -26,6 +30,9 @@ from device.session.events import (
 )
 from device.session.idle import IdleMessages
 from device.session.machine import QUESTIONS, TIME_LIMITS_S, TRANSITIONS, Session, State
+from device.store.people import Person
+from device.store.recipients import CHOICES, Kind, Recipient
+from tests.servers import agreed
 
 STEPS, WALK = TESTS["2mst"], TESTS["tug"]
 PRESS = Press(STEPS)
@@ -33,7 +40,7 @@ SCORED = Ended(Status(Stage.RESULT, "You did 70 steps.", result_id=1), Cue.RESUL
 PART = Ended(SCORED.status, Cue.RESULT, Rest("Rest.", 10, Admitted(WALK)))
 QUESTION = Asked(Status(Stage.QUESTION, "Is it so?", answers=("Yes", "No")))
 FAILED = Ended(Status(Stage.RESULT, "Sorry.", result_id=1), Cue.TROUBLE)
-FALL = "a fall"
+FALL, PROPOSAL = "a fall", "a proposal"
 TESTING = [PRESS, Signal.WENT]
 ASKING = [*TESTING, FALL, FAILED]
 TO_REACH = {
@@ -52,6 +59,8 @@ TO_REACH = {
     State.ASKING: ASKING,
     State.ASKING_AGAIN: [*ASKING, 16],
     State.CALLING: [*ASKING, 16, 16],
+    State.PROPOSING: [PROPOSAL],
+    State.AWAITING_CONSENT: [PROPOSAL, 5],
 }
 UNANSWERED = [State.ALERTED, State.ASKING, State.ASKING_AGAIN, State.CALLING]
 
@@ -63,7 +72,7 @@ class Home:
 
     def __init__(self, store):
         self.now_s, self.cues, self.asked, self.answers = 0.0, [], 0, []
-        self.voice = SilentVoice()
+        self.store, self.voice = store, SilentVoice()
         voice = Announcer(self.voice)
         self.alarm = Alarm(store, voice, self, lambda: self.now_s)
         self.actions = Actions(voice, self, self.alarm, IdleMessages(voice, self, self.alarm))
@@ -83,6 +92,10 @@ class Home:
         for event in events:
             if isinstance(event, int):
                 self.now_s, event = self.now_s + event, Signal.TICK
+            if event == PROPOSAL:
+                person = self.store.people.save(Person("Ann"))
+                recipient = Recipient(person.uuid, "Kin", "ntfy", None, CHOICES)
+                event = ConsentWanted(Proposal(self.store, person, recipient, "ntfy://a-token"))
             self.session.handle(
                 TroubleSeen(self, Status(Stage.CHECKING)) if event == FALL else event
             )
@@ -117,6 +130,8 @@ def test_no_two_rows_claim_one_event_in_one_state():
         State.ASKING: State.RESULT,
         State.ASKING_AGAIN: State.RESULT,
         State.CALLING: State.RESULT,
+        State.PROPOSING: State.PROPOSING,
+        State.AWAITING_CONSENT: State.IDLE,
     }.items(),
 )
 def test_what_a_press_does(home, state, then):
@@ -262,3 +277,80 @@ def test_a_press_during_the_words_of_a_question_is_no_answer_and_nor_is_its_seco
 def test_a_stop_during_a_question_is_a_stop(home, state):
     home.after(*TO_REACH[state], Signal.STOP)
     assert (home.session.is_stopping, home.actions.said_yes) == (True, False)
+
+
+def test_only_a_press_after_the_whole_question_is_consent(home, store):
+    home.voice.busy = True
+    assert home.after(PROPOSAL, 20, PRESS, 5) is State.PROPOSING
+    home.voice.busy = False
+    assert home.after(1, Signal.YES, Signal.ALL_RIGHT) is State.AWAITING_CONSENT
+    assert (store.recipients.all(), home.cues) == ([], [Cue.QUESTION])
+    assert home.after(3, PRESS, 1, PRESS) is State.IDLE  # The second tap starts no test.
+    (recipient,) = store.recipients.all()
+    assert store.recipients.address(recipient) == "ntfy://a-token"
+    assert home.voice.said[0].startswith("Ann, may I send messages about you to Kin, by ntfy?")
+    assert home.voice.said[1].startswith("Thank you. Kin will be told.")
+
+
+@pytest.mark.parametrize("event", [31, Signal.WITHDRAWN, Signal.HOLD, Start(STEPS)])
+def test_without_consent_nothing_is_kept(home, store, event):
+    home.after(*TO_REACH[State.AWAITING_CONSENT], event, 3, PRESS)
+    assert (store.recipients.all(), list(store.folder.glob("secrets/*"))) == ([], [])
+
+
+def test_consent_for_somebody_who_was_deleted_meanwhile_keeps_nothing(home, store):
+    home.after(*TO_REACH[State.AWAITING_CONSENT])
+    store.deletions.of_person(1)
+    home.after(3, PRESS)
+    assert (store.recipients.all(), home.voice.said[-1]) == ([], "Nothing has changed.")
+
+
+@pytest.fixture
+def posted(home, store):
+    """Gives the titles in the outbox, where the fall is that of somebody who has agreed."""
+    person = store.people.save(Person("Ann Surname"))
+    recipient = agreed(store, person)
+    agreed(store, person, kinds=(Kind.SAME_DAY, Kind.WEEKLY))
+    home.concern = dataclasses.replace(home.concern, person_id=1, at="2099-06-01T10:00:00+00:00")
+
+    def titles():
+        rows = store.database.query("SELECT * FROM outbox")
+        assert all(x["recipient"] == recipient.uuid and "Surname" not in x["body"] for x in rows)
+        return [row["title"].removeprefix("Stepwell: ") for row in rows]
+
+    return titles
+
+
+NO_ANSWER, ANSWERED = "Ann did not answer", "somebody has answered at Ann's"
+
+
+def test_a_question_that_is_answered_sends_nothing(home, posted):
+    home.after(*TO_REACH[State.ASKING_AGAIN], 3, PRESS, 61, PRESS)
+    assert posted() == []
+
+
+@pytest.mark.parametrize("answer", [[3, PRESS], [Signal.ALL_RIGHT], [301, PRESS], []])
+def test_no_answer_is_told_at_once_and_the_first_answer_too(home, store, posted, answer):
+    home.after(*TO_REACH[State.CALLING])
+    assert posted() == [NO_ANSWER]
+    home.after(*answer)
+    assert posted() == [NO_ANSWER, *[ANSWERED] * bool(answer)]
+    Home(store).alarm.clear()  # After a restart, too.
+    assert posted() == [NO_ANSWER, ANSWERED]
+
+
+def test_a_power_cut_before_the_answer_is_told_at_the_next_start(home, store, posted):
+    home.after(*ASKING)
+    assert posted() == []
+    Home(store), Home(store)
+    assert posted() == [NO_ANSWER]
+
+
+def test_a_guests_fall_or_one_from_before_the_consent_is_not_told(home, store):
+    home.after(*TO_REACH[State.CALLING], 3, PRESS)
+    home.concern = dataclasses.replace(home.concern, person_id=1)
+    person = store.people.save(Person("Ann"))
+    home.after(3, *TO_REACH[State.CALLING])
+    recipient = agreed(store, person)
+    Home(store).alarm.clear()
+    assert store.outbox.of(recipient) == []

@@ -31,7 +31,7 @@ class _Forms(HTMLParser):
         elif tag == "input" and "name" in own and own["type"] != "file":
             is_sent = own["type"] not in ("radio", "checkbox") or "checked" in own
             if is_sent:
-                self.forms[self._form][1][own["name"]] = own.get("value", "on")
+                self.forms[self._form][1][own["name"]] = own.get("value", "on" * ("checked" in own))
 
     def handle_data(self, data):
         if self._open:

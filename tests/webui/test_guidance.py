@@ -23,7 +23,7 @@ def test_the_page_shows_the_practice_and_takes_the_answer(browser, site):
     site.camera.hook = hold_in_the_practice
     with visit(browser, site, 390, 1, "light") as page:
         page.goto(f"/invite/{site.store.phones.invite()}")
-        expect(page.get_by_text("not a fall alarm, and it calls nobody")).to_be_visible()
+        expect(page.get_by_text("not a fall alarm, and cannot call")).to_be_visible()
         tap(page, "Start the Step Test")
         expect(page.locator("#message")).to_contain_text("halfway up to your hip")
         expect(page.locator("#message")).to_have_text(

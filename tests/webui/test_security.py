@@ -5,38 +5,15 @@ import re
 import time
 
 import pytest
-from flask import url_for
 
 from device.session import idle
 from device.store import phones
 from device.store.people import Person
 from tests.support import scored_march
+from tests.webui.routes import routes
 
 MEANT_TO_BE_OPEN = {"/healthz", "/connect", "/invite/<token>", "/static/<path:filename>"}
-SAMPLE = {
-    "result_id": 1,
-    "person_id": 1,
-    "phone_id": 1,
-    "event_id": 1,
-    "number": 1,
-    "key": "2mst",
-    "token": "x",
-    "filename": "icon.svg",
-}
 HOSTILE = '=cmd|<script>alert(1)</script>"'
-
-
-def routes(app):
-    with app.test_request_context():
-        return [
-            (
-                rule.rule,
-                method,
-                url_for(rule.endpoint, **{name: SAMPLE[name] for name in rule.arguments}),
-            )
-            for rule in app.url_map.iter_rules()
-            for method in rule.methods
-        ]
 
 
 def test_every_route_is_closed_unless_meant_to_be_open(site):

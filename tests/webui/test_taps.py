@@ -25,6 +25,7 @@ from device.system.wifi.manager import NetworkManager
 from tests.bench import falling
 from tests.check_ups import check_up, walked
 from tests.device.store.samples import ranged, restore_from
+from tests.servers import agreed, without_a_process
 from tests.support import scored_march, wait_for
 from tests.system_bus import Router
 from tests.website import Site
@@ -39,6 +40,7 @@ def home(installed, machine, store, monkeypatch):
     """Her results: 1 to 3 are usual, 4 is far too high, and 5 was stopped."""
     monkeypatch.setattr(doctor, "check_pose", lambda: doctor.Check("Pose speed", "good", "."))
     monkeypatch.setattr(doctor, "check_sound", lambda *_: doctor.Check("Sound", "good", "."))
+    without_a_process(monkeypatch)
     two_people(store)
     weekly(store, 1, [dataclasses.replace(ranged(n), pose=None) for n in (40, 41, 40, 120)], 9)
     add(store, 1, scored_march(marching_s=9), days=3)
@@ -50,7 +52,7 @@ def home(installed, machine, store, monkeypatch):
 def state(home):
     """All that a tap could change."""
     wait_for(lambda: not home.upkeep.wifi.trying)
-    tables = ("people", "results", "events", "invites", "memory")
+    tables = ("people", "results", "events", "invites", "recipients", "outbox", "memory")
     rows = [home.store.database.query(f"SELECT * FROM {table}") for table in tables]
     rows[-1] = [row for row in rows[-1] if row["key"] != "running"]
     return (
@@ -156,6 +158,22 @@ def with_low_knees(h):
     add(h.store, 1, scored_march(knees=(0.35, 0.35)), days=1)
 
 
+def tell_somebody(h):
+    agreed(h.store, h.store.people.get(1))
+
+
+def tell_nobody(h):
+    h.store.recipients.remove(h.store.recipients.all()[0])
+
+
+def propose(h):
+    h.me.submit("/people/1/messages/other", name="Kin", address="json://127.0.0.1:9", weekly="yes")
+
+
+def take_the_record(h):
+    return h.me.get("/data/record.zip?person=1").data
+
+
 @dataclasses.dataclass
 class Case:
     """`meanwhile` makes the form stale. One without it is about nothing that can change."""
@@ -177,7 +195,7 @@ NOTE = {"kind": "other", "day": DAY, "note": TYPED}
 GOAL = {"score": "300", "day": str(ago(days=-30).date())}
 CASES = {
     "access.connect": Case("/connect", "Connect", first=as_a_stranger),
-    "access.invite": Case("/phones", "Invite"),
+    "access.invite": Case("/phones", "Invite", restore),
     "access.remove": Case(
         "/phones", "Remove number 2", lambda h: h.store.phones.remove(2), first=Site.phone
     ),
@@ -228,6 +246,28 @@ CASES = {
         change_person(goals=(Goal("2mst", 200, ago().date(), ago()),)),
         GOAL,
     ),
+    "loans.show": Case(
+        "/people/1/loan", "Lend it", lambda h: h.store.people.lend(h.store.people.get(2))
+    ),
+    "loans.end": Case(
+        "/people/1/loan/end",
+        "Remove",
+        lambda h: add(h.store, 1, ranged(41), days=1),
+        {"saved": lambda h: "yes"},  # The tick is for one file, and is not kept.
+        first=take_the_record,
+    ),
+    "loans.take_in": Case("/people/import", "Import", typed={"record": take_the_record}),
+    "messages.add": Case("/people/1/messages/ntfy", "Ask", delete_person, {"name": TYPED}),
+    "messages.consent": Case("/messages/consent", "Cancel", propose, first=propose),
+    "messages.change": Case(
+        "/messages/1",
+        "Save",
+        lambda h: h.store.recipients.choose(h.store.recipients.all()[0], ["weekly"]),
+        {"weekly": None},
+        first=tell_somebody,
+    ),
+    "messages.test": Case("/messages", "Send a test", tell_nobody, first=tell_somebody),
+    "messages.end": Case("/messages/1/end", "Yes", tell_nobody, first=tell_somebody),
     "machine.time": Case(
         "/clock",
         "Save the time zone",

@@ -1,17 +1,24 @@
 """Connecting phones, without passwords."""
 
+import hmac
+import re
+
 import segno
 from flask import Blueprint, abort, current_app, flash, g, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from device.store.phones import INVITE_LIFE_S
 from device.system.network import base_url
-from webui.context import device, go_to, store
+from webui.context import device, find_person, go_to, since_restore, store
+from webui.forms import Form
 from webui.security import sign_in
 from webui.taps import Facts, about
 
 pages = Blueprint("access", __name__)
 
+_NOT_WAITING = "The device is not waiting for a phone. Hold its button for 5 seconds first."
+_NO_CODE = "This device needs its owner's code too. Without that, ask for an invitation."
+_WRONG_CODE = "That is not the owner's code. Hold the button again, and try once more."
 _PREVIEWERS = ("whatsapp", "facebookexternalhit", "twitterbot", "telegrambot", "preview")
 _KINDS = {
     "iPhone": "iPhone",
@@ -39,11 +46,23 @@ def connect() -> ResponseReturnValue:
     if g.phone:
         return go_to("tests.home")
     if request.method != "POST":
-        return render_template("connect.html")
+        is_lent = bool(store().people.borrower())
+        return Form({}).page("connect.html", has_code=_needs_the_code(), is_lent=is_lent)
     _limit_attempts()
-    if device().appliance.idle.pairing.claim():
-        return _welcome(store().phones.connect(_phone_name(), request.remote_addr))
-    return _refuse("The device is not waiting for a phone. Hold its button for 5 seconds first.")
+    if not device().appliance.idle.pairing.claim():
+        return _refuse(_NOT_WAITING)
+    code, borrower = re.sub(r"\D", "", request.form.get("code", "")), store().people.borrower()
+    if _needs_the_code() and (code or not borrower):
+        if not hmac.compare_digest(code.encode(), store().phones.owners_code.encode()):
+            return _refuse(_WRONG_CODE if code else _NO_CODE)
+        borrower = None
+    only = borrower and borrower.uuid
+    return _welcome(store().phones.connect(_phone_name(), request.remote_addr, person=only))
+
+
+def _needs_the_code() -> bool:
+    """Or whoever may see only one person could hold the button, and see everybody."""
+    return bool(store().people.borrower()) or any(one.person for one in store().phones.all())
 
 
 @pages.get("/invite/<token>")
@@ -59,18 +78,26 @@ def accept_invite(token: str) -> ResponseReturnValue:
 
 
 @pages.get("/phones")
-def phones() -> str:
-    return render_template("phones.html", phones=store().phones.all())
+def phones() -> ResponseReturnValue:
+    return Form({}).page(
+        "phones.html",
+        phones=store().phones.all(),
+        people=store().people.all(),
+        owners_code=store().phones.owners_code if _needs_the_code() else None,
+    )
 
 
 @pages.post("/phones/invite")
-@about(page="access.phones")
+@about(since_restore, page="access.phones")
 def invite() -> str:
-    path = url_for("access.accept_invite", token=store().phones.invite(g.phone))
+    only = find_person(request.form.get("person", type=int)) if request.form.get("person") else None
+    path = url_for("access.accept_invite", token=store().phones.invite(g.phone, only))
     # Some Android phones cannot find stepwell.local, and no other phone can find localhost.
     link = base_url(device().config.web.host, int(request.environ["SERVER_PORT"])) + path
     code = segno.make(link).svg_inline(omitsize=True, dark="#000", light="#fff", border=4)
-    return render_template("invite.html", link=link, code=code, minutes=INVITE_LIFE_S // 60)
+    return render_template(
+        "invite.html", link=link, code=code, minutes=INVITE_LIFE_S // 60, sees=only
+    )
 
 
 def _which_phone(phone_id: int) -> Facts:

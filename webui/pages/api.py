@@ -6,9 +6,18 @@ from flask import Blueprint, Response, abort, jsonify, url_for
 from flask.typing import ResponseReturnValue
 
 from analysis.landmarks import HIPS, LEFT_LIMBS, RIGHT_LIMBS, SHOULDERS, Joint
-from device.session.events import SetUpWanted
+from device.session.events import SetUpWanted, Status
 from device.store import export
-from webui.context import device, find_details, find_entry, find_test, store
+from webui.context import (
+    BUSY,
+    chosen_person,
+    device,
+    find_details,
+    find_entry,
+    find_test,
+    find_uploads,
+    store,
+)
 from webui.taps import about, shown_for
 
 pages = Blueprint("api", __name__)
@@ -22,17 +31,17 @@ def healthz() -> ResponseReturnValue:
 
 @pages.get("/api/status")
 def status() -> Response:
-    appliance = device().appliance
-    now = appliance.status
+    appliance, only = device().appliance, store().only
+    now = (own := appliance.status_of(only)) or Status(message=BUSY)
     result_url = url_for("results.show", result_id=now.result_id) if now.result_id else None
     return jsonify(
         **dataclasses.asdict(now),
         in_test=now.state.in_test,
         result_url=result_url,
-        said=appliance.voice.said,
-        view_id=appliance.view_id,
+        said=None if only else appliance.voice.said,  # It may have been said to anybody.
+        view_id=appliance.view_id if own and now.state.in_test else "",
         notice_shown=shown_for(url_for("tests.clear_notice")),  # First, so it is never the newer.
-        notice=appliance.alarm.notice(),
+        notice=appliance.alarm.notice(only),
     )
 
 
@@ -61,7 +70,8 @@ def replay(result_id: int) -> Response:
 @pages.post("/api/set-up/<key>")
 @about()
 def keep_setting_up(key: str) -> Response:
-    device().appliance.send(SetUpWanted(find_test(key)))
+    person = chosen_person()
+    device().appliance.send(SetUpWanted(find_test(key), person.id if person else None))
     return status()
 
 
@@ -73,7 +83,7 @@ def picture() -> Response:
 
 @pages.get("/api/uploads/<key>")
 def upload(key: str) -> Response:
-    batch = device().uploads.get(key) or abort(404)
+    batch = find_uploads(key)
     return jsonify(
         progress=sum(1 if one.done else one.progress for one in batch) / len(batch),
         paused=any(one.paused for one in batch),

@@ -14,8 +14,9 @@ from device.store.events import Event
 from device.store.fhir import as_fhir
 from device.store.people import Person
 from device.system import clock
-from webui.context import find_person, store
+from webui.context import find_person, search, store
 from webui.forms import Form
+from webui.one_person import may
 
 pages = Blueprint("data", __name__)
 
@@ -25,14 +26,15 @@ _EXCEL_MARK = "\ufeff"  # Without it, Excel garbles accented names.
 
 @pages.get("/data")
 def data(form: Form | None = None) -> str:
-    person = _chosen_person()
+    person, copies = _chosen_person(), store().restores.set_aside() if may("restores.undo") else []
     return render_template(
         "data.html",
         form=form or Form({}),
         last_backup=store().backups.last_day,
-        people=store().people.all(),
+        people=(people := store().people.all()),
+        found=search(people),
         chosen=person,
-        copies=[copy for copy in store().restores.set_aside() if copy.losses],
+        copies=[copy for copy in copies if copy.losses],
     )
 
 
@@ -66,7 +68,7 @@ def backup() -> Response:
     with tempfile.TemporaryDirectory() as folder:
         store().backups.copy_to(copy := Path(folder) / "backup.db")
         # The open file outlives its folder, for as long as it is being sent.
-        name = _file_name(f"{clock.now():%H%M%S}-{secrets.token_hex(2)}-backup.db")
+        name = file_name(f"{clock.now():%H%M%S}-{secrets.token_hex(2)}-backup.db")
         return send_file(copy.open("rb"), "application/vnd.sqlite3", True, name)
 
 
@@ -81,11 +83,11 @@ def _chosen() -> tuple[list[Entry], list[Event]]:
 
 def download(content: str | Iterable[str], name: str) -> Response:
     kind = _KINDS[name.rpartition(".")[2]]
-    if person := _chosen_person():
-        name = f"{secure_filename(person.name) or person.id}-{name}"
-    headers = {"Content-Disposition": f'attachment; filename="{_file_name(name)}"'}
+    headers = {"Content-Disposition": f'attachment; filename="{file_name(name, _chosen_person())}"'}
     return Response(content, mimetype=kind, headers=headers)
 
 
-def _file_name(name: str) -> str:
+def file_name(name: str, person: Person | None = None) -> str:
+    if person:
+        name = f"{secure_filename(person.name) or person.id}-{name}"
     return f"stepwell-{'demo-' * store().is_demo}{clock.now().date()}-{name}"

@@ -19,6 +19,7 @@ from webui.context import (
     find_person,
     find_person_or_guest,
     find_test,
+    find_uploads,
     go_to,
     since_restore,
     store,
@@ -127,7 +128,7 @@ def upload() -> ResponseReturnValue:
 
 @pages.get("/upload/<key>")
 def wait_for_upload(key: str) -> ResponseReturnValue:
-    batch = device().uploads.get(key) or abort(404)
+    batch = find_uploads(key)
     # Copies, since the scoring goes on while the page is made.
     copies = list(map(dataclasses.replace, batch))
     for one, copy in zip(batch, copies, strict=True):
@@ -145,4 +146,6 @@ def wait_for_upload(key: str) -> ResponseReturnValue:
 
 
 def _upload_page(template: str, form: Form, **more: object) -> ResponseReturnValue:
-    return form.page(template, people=store().people.all(), limit_mb=MAX_UPLOAD_BYTES // MB, **more)
+    return form.page(
+        template, people=store().people.active(), limit_mb=MAX_UPLOAD_BYTES // MB, **more
+    )

@@ -1,16 +1,19 @@
 """Everybody at a glance, a person's results over time, and the report for their doctor."""
 
+import dataclasses
 import math
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
-from flask import Blueprint, Response, render_template, request
+from flask import Blueprint, Response, current_app, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.catalogue import CHECK_UP
 from analysis.charts import Chart
 from device.history.called_off import find_called_off
 from device.history.fall_advice import advise_on_falls
+from device.history.news import news_of
 from device.history.record import (
     Period,
     find_end,
@@ -21,6 +24,7 @@ from device.history.record import (
 )
 from device.history.standing import most_urgent_first, summarise, summarise_all
 from device.history.trends import LONG_GAP, Trend
+from device.history.visits import look, note_shown
 from device.history.words import moved_measures
 from device.store.entries import Entry
 from device.store.events import Event
@@ -34,6 +38,7 @@ from webui.context import (
     find_test,
     find_unreviewed,
     go_to,
+    search,
     store,
 )
 from webui.forms import Form
@@ -47,16 +52,19 @@ PAGE_SIZE = 20
 @pages.get("/overview")
 def overview() -> str:
     since, summaries = (clock.now() - LONG_GAP).date(), summarise_all(store())
-    warned, (*people, guests) = most_urgent_first(summaries), summaries
+    *everybody, guests = summaries
+    found = search(store().people.active())
+    people = [one for one in everybody if one.person in found]
     return render_template(
         "overview.html",
-        warned=warned,
+        warned=most_urgent_first([*people, guests]),
+        changes=look(store(), g.phone, summaries),
         well=[one for one in people if not one.urgency],
         guests=guests,
         events=[event for event in store().events.all() if event.day >= since],
         called_off=find_called_off(store()),
         people=store().people.all(),
-        notices=store().database.notices(),
+        notices=store().notices(),
     )
 
 
@@ -76,10 +84,14 @@ def show(person_id: int, key: str) -> str:
     standings = {one.test.key: one for one in summary.standings}
     own = standings.get(key)
     trends = [*own.trends, *filter(None, [own.clinic])] if own and not page else []
+    warnings = [one for one in news_of(summary) if one.test in (None, test)]
+    # A row says only that a result has a note.
+    listed = (dataclasses.replace(x, note="") if isinstance(x, Entry) else x for x in rows)
+    note_shown(store(), g.phone, [*warnings, *listed])
     return render_template(
         "history.html",
         person=person,
-        people=store().people.all(),
+        people=store().people.active(),
         test=test,
         standings=standings,
         rows=rows,
@@ -97,15 +109,14 @@ def show(person_id: int, key: str) -> str:
 @pages.get("/report/<int:person_id>")
 def report(person_id: int) -> ResponseReturnValue:
     person, form = find_person(person_id), Form(request.args)
-    period = form.period()
-    facts = _report(person, period)
-    return form.page(
-        "report.html",
-        **facts,
-        text=render_template("report.txt", **facts),
-        record=find_record(store(), person, period),
-        result_of=lambda entry: (found := store().results.details(entry)) and found.result,
-    )
+    return form.page("report.html", **_whole_report(person, form.period()))
+
+
+def report_as_a_file(person: Person) -> str:
+    """The whole record, as one page that needs no device."""
+    folder = Path(str(current_app.static_folder))
+    styles = {x: (folder / f"{x}.css").read_text("utf-8") for x in ("stepwell", "charts", "print")}
+    return render_template("report.html", styles=styles, **_whole_report(person, Period()))
 
 
 @pages.get("/report/<int:person_id>.txt")
@@ -116,6 +127,14 @@ def report_text(person_id: int) -> ResponseReturnValue:
         "report.txt", **_report(person, period)
     )
     return Response(f"{text}\n", 400 if form.errors else 200, mimetype="text/plain")
+
+
+def _whole_report(person: Person, period: Period) -> dict[str, Any]:
+    return (facts := _report(person, period)) | {
+        "text": render_template("report.txt", **facts),
+        "record": find_record(store(), person, period),
+        "result_of": lambda entry: (found := store().results.details(entry)) and found.result,
+    }
 
 
 def _report(person: Person, period: Period) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from device.hardware.sound import Sound, find_speakers
 from device.session.announcer import chosen_sound
 from device.system import clock, doctor, host
 from device.system.log import read_log
-from webui.context import BUSY, CALLING, device, go_to, installed, store
+from webui.context import BUSY, device, go_to, installed, require_quiet, store
 from webui.forms import Form
 from webui.pages.data import download
 from webui.taps import Facts, about
@@ -115,8 +115,7 @@ def more() -> str:
 def status() -> str:
     checks, appliance = _quick_checks(), device().appliance
     if request.method == "POST":
-        if appliance.busy or appliance.is_calling:
-            raise BadInput(BUSY if appliance.busy else CALLING)
+        require_quiet()
         try:
             camera = appliance.lend_camera(doctor.check_camera).result(CHECK_WAIT_S)
         except TimeoutError:

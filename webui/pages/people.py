@@ -6,6 +6,7 @@ from flask import Blueprint, flash, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.catalogue import OFFERED, TESTS
+from analysis.errors import BadInput
 from analysis.result import Sex
 from analysis.step_test.settings import STANDARD_MARK_THIGHS
 from device.history.corrections import review_at_their_mark, update_person
@@ -19,11 +20,13 @@ from webui.context import (
     find_person_or_guest,
     find_unreviewed,
     go_to,
+    search,
     since_restore,
     store,
     which_person,
 )
 from webui.forms import Form
+from webui.one_person import may
 from webui.taps import Facts, about, uuid_of_tap
 
 pages = Blueprint("people", __name__)
@@ -42,9 +45,12 @@ _SEXES: dict[str, Sex] = {"female": "female", "male": "male"}
 
 @pages.get("/people")
 def everyone() -> str:
+    people = store().people.all()
     return render_template(
         "people.html",
-        people=store().people.all(),
+        people=people,
+        found=sorted(search(people), key=lambda one: (one != chosen_person(), name_key(one.name))),
+        borrower=store().people.borrower(),
         next_test=tests_for_the_button(store(), chosen_person())[0],
     )
 
@@ -53,6 +59,10 @@ def everyone() -> str:
 @about(since_restore, page="people.everyone")
 def choose() -> ResponseReturnValue:
     person = find_person_or_guest(request.form.get("person", type=int))
+    if store().people.borrower() not in (None, person):
+        raise BadInput("The device is on loan to somebody else. Take it back first.")
+    if person and person.archived:
+        raise BadInput("They are archived. Bring them back first.")
     store().people.choose(person.id if person else None)
     return go_to("tests.home")
 
@@ -62,10 +72,16 @@ def choose() -> ResponseReturnValue:
 def new() -> ResponseReturnValue:
     form = Form(request.form)
     if request.method == "POST" and (person := _read_person(form, Person("", uuid=uuid_of_tap()))):
-        store().people.choose(person_id := store().people.save(person).id)
-        device().appliance.voice.prepare(store())
+        person_id, is_lent = store().people.save(person).id, bool(store().people.borrower())
+        if not is_lent:
+            store().people.choose(person_id)
+        device().appliance.note_the_people()
         if person.safety_concerns:
             return go_to("pauses.show", person_id=person_id)
+        if is_lent:
+            return go_to(
+                ".everyone", "Saved. The button stays with whoever has the device on loan."
+            )
         return go_to("tests.how", key=person.button_key)
     return _show_form(form, None)
 
@@ -93,12 +109,12 @@ def edit(person_id: int) -> ResponseReturnValue:
     form = Form(request.form)
     if changed := _read_person(form, person):
         update_person(store(), changed)
-        device().appliance.voice.prepare(store())
+        device().appliance.note_the_people()
         if set(changed.safety_concerns) - set(person.safety_concerns):
             return go_to("pauses.show", "Saved.", person_id=person_id)
         if changed.mark_thighs != person.mark_thighs and find_unreviewed(changed):
             return go_to(".review", "Saved.", person_id=person_id)
-        return go_to("people.everyone", "Saved.")
+        return go_to("people.everyone" if may("people.everyone") else "machine.more", "Saved.")
     return _show_form(form, person)
 
 
@@ -115,7 +131,7 @@ def review(person_id: int) -> ResponseReturnValue:
     return go_to("history.show", message if started else None, person_id=person_id, key=key)
 
 
-def _belongings(person_id: int) -> Facts:
+def belongings(person_id: int) -> Facts:
     return which_person(person_id) | {
         "name": find_person(person_id).name,
         "results": [entry.uuid for entry in store().results.of(person_id)],
@@ -125,12 +141,12 @@ def _belongings(person_id: int) -> Facts:
 
 
 @pages.route("/people/<int:person_id>/delete", methods=["GET", "POST"])
-@about(_belongings)
+@about(belongings)
 def delete(person_id: int) -> ResponseReturnValue:
     person = find_person(person_id)
     if request.method == "POST":
         store().deletions.of_person(person_id)
-        device().appliance.voice.prepare(store())
+        device().appliance.note_the_people()
         flash("That person, with all their results and notes, has been deleted.")
         return go_to("people.everyone")
     return render_template(
@@ -143,7 +159,8 @@ def delete(person_id: int) -> ResponseReturnValue:
 
 
 def _read_person(form: Form, before: Person) -> Person | None:
-    name, year = form.text("name", 40), clock.now().year
+    # To say that a name is taken would tell a phone for one person who else is here.
+    name, year = before.name if store().only else form.text("name", 40), clock.now().year
     taken = {name_key(one.name) for one in store().people.all() if one.uuid != before.uuid}
     if not name_key(name):
         form.errors["name"] = "Type a name."

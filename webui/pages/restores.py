@@ -84,6 +84,6 @@ def _restore_now(key: str) -> ResponseReturnValue:
     if device().appliance.busy:
         raise BadInput(BUSY)
     store().restores.restore(key)
-    device().appliance.voice.prepare(store())
+    device().appliance.note_the_people()
     flash("The restore has been undone." if undoes(key) else "The backup has been restored.")
     return go_to("tests.home", restore=None if undoes(key) else store().restores.last_number)

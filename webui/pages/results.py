@@ -1,6 +1,6 @@
 """One result, and what a caregiver can change about it."""
 
-from flask import Blueprint, abort, flash, render_template, request
+from flask import Blueprint, abort, flash, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.check_up.guide import part_name
@@ -9,6 +9,7 @@ from device.history import check_ups, corrections, words
 from device.history.fall_advice import advise_on_falls
 from device.history.pause import causes_of, find_pause
 from device.history.trends import is_held, trend_up_to
+from device.history.visits import note_shown
 from device.store.entries import EFFORTS, STOP_REASONS, Entry
 from device.store.people import Person
 from webui.context import (
@@ -58,6 +59,7 @@ def show(result_id: int) -> ResponseReturnValue:
         charts = entry.kind.charts(details.result, pose)
     is_followed = entry.in_trend and entry.kind.is_offered
     same_file = store().results.of_recording(entry.recording, entry.test)
+    note_shown(store(), g.phone, [entry])
     return form.page(
         "result.html",
         entry=entry,
@@ -150,7 +152,7 @@ def confirm(result_id: int) -> ResponseReturnValue:
     if request.form.get("answer") == "yes":
         corrections.annotate(store(), entry, confirmed=True)
         return _back_to(entry.id, "Saved. It now counts in the trend.")
-    if request.form.get("answer") != "visitor" or entry.at_clinic:
+    if request.form.get("answer") != "visitor" or entry.at_clinic or not store().shows(None):
         abort(400)
     corrections.move_result(store(), entry, None)
     return _back_to(entry.id, "Saved. It is now a guest's.")
@@ -200,7 +202,7 @@ def _show_changes(entry: Entry, form: Form) -> ResponseReturnValue:
     return form.page(
         "result_change.html",
         entry=entry,
-        people=store().people.all(),
+        people=[x for x in store().people.all() if not x.archived or x.id == entry.person_id],
         can_rescore=entry.kind.uses_mark and store().results.landmarks(entry) is not None,
     )
 

@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from flask import Blueprint, abort, render_template, request
+from flask import Blueprint, abort, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.charts import animate
@@ -13,7 +13,8 @@ from analysis.mobility_test import MobilityTest
 from device.history import called_off
 from device.history.next_test import obstacle, tests_for_the_button
 from device.history.pause import find_pause
-from device.history.standing import most_urgent_first, summarise_all
+from device.history.standing import most_urgent_first, summarise, summarise_all
+from device.history.visits import look
 from device.session.events import Signal
 from device.store.entries import STOP_REASONS
 from device.system import clock
@@ -32,7 +33,7 @@ _ANOTHER_NOTICE = "The notice had changed, so nothing was cleared."
 def home() -> str:
     """Every warning in the house reaches this page, whoever's test is next."""
     current, summaries = chosen_person(), summarise_all(store())
-    own = next(one for one in summaries if one.person == current)
+    own = next((x for x in summaries if x.person == current), None) or summarise(store(), current)
     newest, people = [standing.leading[0] for standing in own.standings], store().people.all()
     test = tests_for_the_button(store(), current)[0]
     return render_template(
@@ -46,7 +47,11 @@ def home() -> str:
         date_doubtful=clock.is_doubtful(clock.now()),
         busy=device().appliance.busy,
         latest=max(newest, key=lambda entry: (entry.placed_s, entry.id), default=None),
-        notices=store().database.notices(),
+        in_use=device().appliance.status_of(store().only) is None,
+        button_is_theirs=device().appliance.store.people.current() == current,
+        borrower=store().people.borrower(),
+        changes=look(store(), g.phone, summaries),
+        notices=store().notices(),
         warned=most_urgent_first(summaries),
         called_off=called_off.find_called_off(store()),
         people=people,
@@ -62,13 +67,13 @@ def dismiss_notices() -> ResponseReturnValue:
 
 
 def _concerns() -> Facts:
-    return {"concerns": device().appliance.alarm.concerns}
+    return {"concerns": device().appliance.alarm.concerns(store().only)}
 
 
 @pages.post("/notice/clear")
 @about(_concerns, "history.overview", _ANOTHER_NOTICE)
 def clear_notice() -> ResponseReturnValue:
-    device().appliance.clear_notice()
+    device().appliance.clear_notice(store().only)
     return go_to("history.overview")
 
 
@@ -155,7 +160,9 @@ def answer() -> ResponseReturnValue:
 
 @pages.get("/live")
 def live() -> ResponseReturnValue:
-    view, status = device().appliance.view_id, device().appliance.status
+    view, status = device().appliance.view_id, device().appliance.status_of(store().only)
+    if status is None:
+        return go_to("tests.home")
     if status.state.in_test:
         test, taker = find_test(status.test), device().appliance.person
         return render_template("live.html", status=status, test=test, taker=taker, view=view)

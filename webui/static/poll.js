@@ -14,7 +14,7 @@ export async function ask(url, options = {}, limitMs = 4000) {
   setTimeout(() => limit.abort(), limitMs);
   const response = await fetch(url, { ...options, signal: limit.signal });
   if (response.status === 401 || response.status === 404) location.reload();
-  if (!response.ok) throw new Error(`HTTP ${response.status}`);
+  if (!response.ok) throw new Error(`HTTP ${response.status}`, { cause: response.status });
   return response.json();
 }
 

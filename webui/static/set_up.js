@@ -1,6 +1,7 @@
 import { LOST, ask, repeat, showPicture, write } from "./poll.js";
 
 // The camera runs only while this page keeps asking for it.
+const IN_USE = "The device is in use. Wait a minute or two.";
 const guidance = document.getElementById("guidance");
 const request = { method: "POST", headers: { "X-CSRF-Token": guidance.dataset.csrf } };
 
@@ -13,5 +14,5 @@ repeat(async () => {
   const status = await ask(guidance.dataset.url, request);
   if (status.in_test) location.assign("/live");
   else if (status.state === "set_up") show(status.message, status.ready);
-}, 600, () => show(LOST));
+}, 600, ({ cause }) => show(cause === 403 ? IN_USE : LOST));
 showPicture(120);

@@ -1,0 +1,108 @@
+"""Lending the device to one person, and handing over their record at the end."""
+
+import dataclasses
+import shutil
+import tempfile
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from analysis.errors import BadInput
+from device.appliance import Appliance
+from device.store import Store, export
+from device.store.contents import Contents, fingerprint
+from device.store.people import Person
+from device.store.records import NOT_A_RECORD, Imported, import_record, write_record
+from device.system.disk import require_room
+
+RECORD = "record.db"
+
+
+def lend(store: Store, person: Person) -> None:
+    """The walking course was that of another home."""
+    with store.database.transaction():
+        store.people.lend(person)
+        store.people.choose(person.id)
+        store.results.set_walking_course(None)
+
+
+def take_back(store: Store) -> None:
+    with store.database.transaction():
+        store.people.lend(None)
+        store.results.set_walking_course(None)
+
+
+def archive(store: Store, person: Person) -> None:
+    """Nobody looks after an archived person here, so their phones and messages end."""
+    with store.database.transaction():
+        for recipient in store.recipients.of(person):
+            store.recipients.remove(recipient)
+        store.phones.remove_those_of(person)
+        if store.people.borrower() == person:
+            take_back(store)
+        if store.people.current() == person:
+            store.people.choose(None)
+        store.people.save(dataclasses.replace(person, archived=True))
+
+
+def hand_over(store: Store, person: Person, report: str, file: IO[bytes]) -> None:
+    """Write the ZIP file of their record, and remember what it held."""
+    with tempfile.TemporaryDirectory() as folder, store.database.lock:
+        write_record(store, person, record := Path(folder) / RECORD)
+        entries, events = export.select(store, person)
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as bundle:
+            bundle.writestr("report.html", report)
+            bundle.writestr("results.csv", export.as_csv(store, entries).encode("utf-8-sig"))
+            bundle.writestr("notes.csv", export.events_as_csv(store, events).encode("utf-8-sig"))
+            bundle.write(record, RECORD)
+        store.database.remember("handed_over", _fingerprint(store, person))
+
+
+def is_handed_over(store: Store, person: Person) -> bool:
+    """Whether the last file that was made is theirs, and still holds all of their record."""
+    return store.database.recall("handed_over") == _fingerprint(store, person)
+
+
+def end(appliance: Appliance, person: Person) -> None:
+    store = appliance.store
+    if not is_handed_over(store, person):
+        raise BadInput(
+            "Download their record first. A file from before its last change will not do."
+        )
+    for recipient in store.recipients.of(person):  # First, or they would hear of an answer.
+        store.recipients.remove(recipient)
+    appliance.clear_notice(person)
+    if store.people.current() == person:
+        take_back(store)
+    store.deletions.of_person(person.id or 0)
+    appliance.note_the_people()
+
+
+def take_in(store: Store, sent: IO[bytes]) -> Imported:
+    """From the ZIP file, or from the database in it, since some browsers unpack a download."""
+    with tempfile.TemporaryDirectory() as folder:
+        with (record := Path(folder) / RECORD).open("wb") as file:
+            _unpack(sent, file, store.folder)
+        return import_record(store, record)
+
+
+def _unpack(sent: IO[bytes], file: IO[bytes], folder: Path) -> None:
+    is_packed = sent.read(2) == b"PK"  # By its end, a database passes too: landmarks are zipped.
+    sent.seek(0)
+    if not is_packed:
+        return shutil.copyfileobj(sent, file)
+    try:
+        with zipfile.ZipFile(sent) as bundle:
+            found = [x for x in bundle.infolist() if PurePosixPath(x.filename).name == RECORD]
+            if len(found) != 1:
+                raise BadInput(f"That ZIP file must hold one {RECORD}, and has {len(found)}.")
+            require_room(folder, 3 * found[0].file_size)
+            with bundle.open(found[0]) as packed:
+                shutil.copyfileobj(packed, file)
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
+        raise BadInput(NOT_A_RECORD) from error
+
+
+def _fingerprint(store: Store, person: Person) -> int:
+    return fingerprint(Contents(store.database, person.id).prints())

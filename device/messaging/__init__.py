@@ -1,0 +1,1 @@
+"""Messages to the people whom somebody has agreed to have told."""

@@ -1,0 +1,19 @@
+from pathlib import Path
+
+import click
+
+from device.history.standing import summarise
+from device.messaging import drafts
+from device.store import Store
+from stepwell.options import data_option
+from stepwell.people import find_person
+
+
+@click.command()
+@click.option("--person", required=True, metavar="ID", help="Whose, by number or name.")
+@data_option
+def command(person: str, data: Path) -> None:
+    """Print somebody's weekly message. Nothing is sent."""
+    with Store.existing(data) as store:
+        draft = drafts.weekly(summarise(store, find_person(store, person)))
+    click.echo(f"{draft.title}\n\n{draft.body}")
