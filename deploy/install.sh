@@ -22,6 +22,8 @@ declare -A SYSTEM_FILES=(
     [deploy/system/dnsmasq.conf]=/etc/NetworkManager/dnsmasq-shared.d/stepwell.conf
     [deploy/system/journald.conf]=/etc/systemd/journald.conf.d/90-stepwell.conf
     [systemd/stepwell-set-clock@.service]=/etc/systemd/system/stepwell-set-clock@.service
+    [systemd/stepwell-send.socket]=/etc/systemd/system/stepwell-send.socket
+    [systemd/stepwell-send@.service]=/etc/systemd/system/stepwell-send@.service
 )
 release=
 previous=
@@ -164,6 +166,7 @@ take_name() {
 
 uninstall() {
     [ ! -e "$UNIT" ] || systemctl disable --quiet --now stepwell
+    systemctl stop stepwell-send.socket 2>/dev/null || true
     [ ! -e "$FIRST_BOOT" ] || systemctl disable --quiet "$(basename "$FIRST_BOOT")"
     rm -rf "$ROOT" "$CACHE" "$UNIT" "$COMMAND" "$FIRST_BOOT" "${SYSTEM_FILES[@]}"
     systemctl daemon-reload

@@ -34,6 +34,7 @@ inside systemctl restart stepwell
 inside stepwell press
 for _ in $(seq 50); do inside stepwell export --csv | grep -q partial && break; sleep 3; done
 inside stepwell export --csv | grep ',partial,6,' || show_log
+.venv/bin/python -m tests.appliance.sender "$root" || show_log
 results=$(inside stepwell export --json)
 
 first=$(readlink "$root/opt/stepwell/current")
@@ -61,6 +62,7 @@ echo "A failed upgrade left the old version running, with its data."
 installer --uninstall || show_log
 [ ! -e "$root/opt/stepwell" ]
 [ ! -e "$root/etc/polkit-1/rules.d/10-stepwell.rules" ]
+[ ! -e "$root/etc/systemd/system/stepwell-send.socket" ]
 [ -s "$root/var/lib/stepwell/stepwell.db" ]
 if answers 2>/dev/null; then exit 1; fi
 echo "Uninstalled, with the data kept."

@@ -1,6 +1,10 @@
 # shellcheck shell=bash
-# The unit is valid, and its exposure is at most 2.5.
-sed "s|/opt/stepwell/current|$PWD/.venv|" systemd/stepwell.service >"$WORK/stepwell.service"
-complaints=$(systemd-analyze verify "$WORK/stepwell.service" 2>&1 | grep stepwell.service || true)
+# The units are valid, and each service's exposure is at most 2.5.
+for unit in stepwell.service stepwell-send.socket stepwell-send@.service; do
+    sed "s|/opt/stepwell/current|$PWD/.venv|" "systemd/$unit" >"$WORK/$unit"
+done
+complaints=$(systemd-analyze verify "$WORK"/stepwell* 2>&1 | grep stepwell || true)
 [ -z "$complaints" ] || { echo "$complaints"; exit 1; }
-systemd-analyze security --offline=true --threshold=25 "$WORK/stepwell.service" | tail -n 1
+for unit in stepwell.service stepwell-send@.service; do
+    systemd-analyze security --offline=true --threshold=25 "$WORK/$unit" | tail -n 1
+done
