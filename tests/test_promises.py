@@ -101,7 +101,7 @@ def test_every_route_in_the_manual_answers(store):
         }
         fields = set(phone.get("/api/status").json)
     assert (answers.pop("/api/picture.jpg"), answers.pop("/data/restore")) == (204, 400)
-    assert list(answers.values()) == [200] * 11
+    assert list(answers.values()) == [200] * 12
     assert {
         "state",
         "message",

@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from stepwell.validation.studies import as_markdown, replace_table
-from tests.benchmarks import appliance, files, kills, pages
+from tests.benchmarks import appliance, files, kills, messages, pages
 from tests.support import ROOT
 
 BENCHMARKS = {
@@ -24,6 +24,8 @@ BENCHMARKS = {
     "many-tests": appliance.many_tests,
     "watchers": pages.watchers,
     "history": pages.history,
+    "people": pages.people,
+    "messages": messages.messages,
     "kills": kills.kills,
 }
 

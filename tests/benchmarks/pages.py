@@ -41,6 +41,29 @@ def history(folder):
     )
 
 
+def people(folder):
+    """A therapist's device, with half a year of weekly tests for each."""
+    scored = dataclasses.replace(scored_march(), pose=None)
+    with Store(folder / "data") as store, Site(store) as site:
+        with store.database.transaction():
+            for number in range(50):
+                person = store.people.save(Person(f"Patient {number}", 1940, "male"))
+                for weeks_ago in range(26, 0, -1):
+                    taken_at = clock.now() - timedelta(weeks=weeks_ago)
+                    store.results.add(scored, person.id, taken_at=taken_at, date_doubtful=False)
+        phone, own = site.phone(), site.phone(person)
+        seconds = {
+            "The start page, on a phone for one of 50 people": best_of(5, lambda: own.get("/")),
+            "On a phone for all of them": best_of(5, lambda: phone.get("/")),
+            "A search of the 50": best_of(5, lambda: phone.get("/people?q=17")),
+        }
+        for past in store.people.all()[:45]:
+            store.people.save(dataclasses.replace(past, archived=True))
+        seconds["The start page with 45 archived"] = best_of(5, lambda: phone.get("/"))
+    for name, own_s in seconds.items():
+        yield Row(name, f"{1000 * own_s:.0f} ms, {own_s / next(iter(seconds.values())):.1f}×")
+
+
 def watchers(folder):
     (folder / "quiet.toml").write_text("[voice]\nenabled = false\n")
     data = ["--data", folder / "data"]
