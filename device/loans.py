@@ -48,7 +48,8 @@ def archive(store: Store, person: Person) -> None:
 
 def hand_over(store: Store, person: Person, report: str, file: IO[bytes]) -> None:
     """Write the ZIP file of their record, and remember what it held."""
-    with tempfile.TemporaryDirectory() as folder, store.database.lock:
+    with tempfile.TemporaryDirectory() as folder:
+        held = _fingerprint(store, person)  # First, so that it is never newer than the file.
         write_record(store, person, record := Path(folder) / RECORD)
         entries, events = export.select(store, person)
         with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as bundle:
@@ -56,7 +57,7 @@ def hand_over(store: Store, person: Person, report: str, file: IO[bytes]) -> Non
             bundle.writestr("results.csv", export.as_csv(store, entries).encode("utf-8-sig"))
             bundle.writestr("notes.csv", export.events_as_csv(store, events).encode("utf-8-sig"))
             bundle.write(record, RECORD)
-        store.database.remember("handed_over", _fingerprint(store, person))
+    store.database.remember("handed_over", held)
 
 
 def is_handed_over(store: Store, person: Person) -> bool:

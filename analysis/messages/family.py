@@ -14,7 +14,7 @@ class Agree(Code):
         "or missed tests."
     )
     WEEKLY = "I would send your scores and any warnings once a week."
-    HOW = "If you agree, press the button now. If not, just wait."
+    HOW = "If you do not agree, just wait. If you agree, press the button now."
     AGREED = "Thank you. {recipient} will be told. You can end this on a phone, at any time."
     NOT_AGREED = "Nothing has changed."
 

@@ -226,3 +226,13 @@ def test_holding_the_button_is_no_way_round(home, store):
     assert [connect(home), connect(home, code=code)] == [(200, 403), (200, 200)]
     store.deletions.of_person(home.she.id)
     assert connect(home) == (200, 200)
+
+
+def test_anybody_at_the_button_can_still_end_the_messages(home, store):
+    stranger = home.app.test_client()
+    Tap(stranger, "/connect", "End all messages").send()
+    assert len(store.recipients.all()) == 2
+    home.appliance.hold()
+    page = Tap(stranger, "/connect", "End all messages").send()
+    assert ("All messages have ended" in page.text, store.recipients.all()) == (True, [])
+    assert stranger.get("/").status_code == 401

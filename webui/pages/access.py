@@ -46,11 +46,19 @@ def connect() -> ResponseReturnValue:
     if g.phone:
         return go_to("tests.home")
     if request.method != "POST":
-        is_lent = bool(store().people.borrower())
-        return Form({}).page("connect.html", has_code=_needs_the_code(), is_lent=is_lent)
+        return Form({}).page(
+            "connect.html",
+            has_code=_needs_the_code(),
+            is_lent=bool(store().people.borrower()),
+            sends=bool(store().recipients.all()),
+        )
     _limit_attempts()
     if not device().appliance.idle.pairing.claim():
         return _refuse(_NOT_WAITING)
+    if "end_messages" in request.form and not store().people.borrower():  # Anybody at home may.
+        for recipient in store().recipients.all():
+            store().recipients.remove(recipient)
+        return go_to(".connect", "All messages have ended. Tell those who were getting them.")
     code, borrower = re.sub(r"\D", "", request.form.get("code", "")), store().people.borrower()
     if _needs_the_code() and (code or not borrower):
         if not hmac.compare_digest(code.encode(), store().phones.owners_code.encode()):

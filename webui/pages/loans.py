@@ -53,6 +53,7 @@ def show(person_id: int) -> ResponseReturnValue:
 @pages.get("/data/record.zip")
 def record() -> Response:
     person = find_person(request.args.get("person", type=int))
+    require_quiet()
     file = tempfile.TemporaryFile()  # noqa: SIM115  Flask closes it.
     loans.hand_over(store(), person, report_as_a_file(person), file)
     file.seek(0)
