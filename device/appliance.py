@@ -175,6 +175,13 @@ class Appliance:
     def status_of(self, only: Person | None) -> Status | None:
         """None while the device is in use for anybody else, or may still name them."""
         with self._changed:
+            asked = self.proposal.person if self.proposal and self.is_asking_for_consent else None
+            if (
+                only
+                and (held_by := asked or self.store.people.borrower())
+                and held_by.id != only.id
+            ):
+                return None
             request, is_idle = self._actions.request, self.status.state is Stage.IDLE
             is_theirs = only and request.person_id == only.id and not isinstance(request, Press)
             is_free = is_idle and self._session.state is not State.SET_UP

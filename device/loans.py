@@ -17,18 +17,24 @@ from device.store.records import NOT_A_RECORD, Imported, import_record, write_re
 from device.system.disk import require_room
 
 RECORD = "record.db"
+_FILES_REMEMBERED = 50
 
 
 def lend(store: Store, person: Person) -> None:
-    """The walking course was that of another home."""
+    """The walking course was that of another home, and so were other people's messages."""
     with store.database.transaction():
+        for recipient in store.recipients.all():
+            if recipient.person != person.uuid:
+                store.recipients.remove(recipient)
         store.people.lend(person)
         store.people.choose(person.id)
         store.results.set_walking_course(None)
 
 
-def take_back(store: Store) -> None:
+def take_back(store: Store, person: Person) -> None:
+    """Their messages end, or their family would be warned of tests that nobody could take."""
     with store.database.transaction():
+        store.recipients.remove_those_of(person)
         store.people.lend(None)
         store.results.set_walking_course(None)
 
@@ -36,11 +42,10 @@ def take_back(store: Store) -> None:
 def archive(store: Store, person: Person) -> None:
     """Nobody looks after an archived person here, so their phones and messages end."""
     with store.database.transaction():
-        for recipient in store.recipients.of(person):
-            store.recipients.remove(recipient)
+        store.recipients.remove_those_of(person)
         store.phones.remove_those_of(person)
         if store.people.borrower() == person:
-            take_back(store)
+            take_back(store, person)
         if store.people.current() == person:
             store.people.choose(None)
         store.people.save(dataclasses.replace(person, archived=True))
@@ -57,12 +62,22 @@ def hand_over(store: Store, person: Person, report: str, file: IO[bytes]) -> Non
             bundle.writestr("results.csv", export.as_csv(store, entries).encode("utf-8-sig"))
             bundle.writestr("notes.csv", export.events_as_csv(store, events).encode("utf-8-sig"))
             bundle.write(record, RECORD)
-    store.database.remember("handed_over", held)
+    earlier = store.database.recall("handed_over", list) or []
+    store.database.remember("handed_over", [*earlier[-_FILES_REMEMBERED:], held])
 
 
 def is_handed_over(store: Store, person: Person) -> bool:
-    """Whether the last file that was made is theirs, and still holds all of their record."""
-    return store.database.recall("handed_over") == _fingerprint(store, person)
+    """Whether a file has been made that still holds all of their record."""
+    return _fingerprint(store, person) in (store.database.recall("handed_over", list) or [])
+
+
+def count_unreadable(store: Store, person: Person) -> int:
+    """Their damaged results and notes, which no file can hold."""
+    sql = " UNION ALL ".join(
+        f"SELECT id FROM {x} WHERE person_id = ?1" for x in ("results", "events")
+    )
+    stored = store.database.query(sql, [person.id])
+    return len(stored) - len(Contents(store.database, person.id).owned_by(person))
 
 
 def end(appliance: Appliance, person: Person) -> None:
@@ -71,21 +86,20 @@ def end(appliance: Appliance, person: Person) -> None:
         raise BadInput(
             "Download their record first. A file from before its last change will not do."
         )
-    for recipient in store.recipients.of(person):  # First, or they would hear of an answer.
-        store.recipients.remove(recipient)
+    store.recipients.remove_those_of(person)  # First, or they would hear of an answer.
     appliance.clear_notice(person)
     if store.people.current() == person:
-        take_back(store)
+        take_back(store, person)
     store.deletions.of_person(person.id or 0)
     appliance.note_the_people()
 
 
-def take_in(store: Store, sent: IO[bytes]) -> Imported:
+def take_in(store: Store, sent: IO[bytes], *, with_the_deleted: bool) -> Imported:
     """From the ZIP file, or from the database in it, since some browsers unpack a download."""
     with tempfile.TemporaryDirectory() as folder:
         with (record := Path(folder) / RECORD).open("wb") as file:
             _unpack(sent, file, store.folder)
-        return import_record(store, record)
+        return import_record(store, record, with_the_deleted=with_the_deleted)
 
 
 def _unpack(sent: IO[bytes], file: IO[bytes], folder: Path) -> None:

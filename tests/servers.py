@@ -11,6 +11,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from aiosmtpd.controller import Controller
 
 from device.messaging import addresses, handover
+from device.messaging.drafts import first_name
 from device.store.recipients import CHOICES, Recipient
 
 PASSWORD = "s3cret/?&#%41 +word"
@@ -69,7 +70,7 @@ def web_server(status=200):
 
 def agreed(store, person, address="json://127.0.0.1:9", kinds=CHOICES, name="Test daughter"):
     """A recipient, as after a press of the button."""
-    recipient = Recipient(person.uuid, name, "e-mail", None, kinds)
+    recipient = Recipient(person.uuid, name, first_name(person), "e-mail", None, kinds)
     store.recipients.add(recipient, address)
     return store.recipients.get(recipient.uuid)
 

@@ -78,16 +78,16 @@ def of_scores(
 def falls(events: Sequence[Event], today: datetime) -> Alert | None:
     """Those in dated notes. Two in a year are what the guidelines on falls call recurrent."""
     here = today.date()
-    days = sorted(one.day for one in events if one.kind == "fall" and here - one.day <= _A_YEAR)
-    if not days:
+    noted = [one for one in events if one.kind == "fall" and here - one.day <= _A_YEAR]
+    if not noted:
         return None
+    days, latest = sorted(one.day for one in noted), max(noted, key=lambda one: one.id or 0).uuid
     since, urgency = here - days[-1], _urgency(days[-1], today)
     if len(days) == 1:
         fact = Warn.A_FALL(day=day(days[0]))
-        return Alert(fact, Advice.A_FALL, urgency, since > LONG_GAP, occasion=days[0])
+        return Alert(fact, Advice.A_FALL, urgency, since > LONG_GAP, occasion=latest)
     kind = Warn.FALLS if len(days) <= _FALLS_NAMED else Warn.MANY_FALLS
     fact = kind(falls=len(days), days=list(dict.fromkeys(map(day, days[-_FALLS_NAMED:]))))
-    latest = f"{days[-1]} {days.count(days[-1])}"
     return Alert(fact, Advice.FALLS, Urgency.TODAY, since > _HALF_A_YEAR, occasion=latest)
 
 
@@ -95,19 +95,20 @@ def trouble(entries: Sequence[Entry], today: datetime) -> Iterator[Alert]:
     """It stands for a month, and beyond that until a test is finished. A guest may take none."""
     tests = _at_home(entries)
     since_full = {e.id for e in takewhile(lambda entry: not entry.in_trend, tests) if e.person_id}
-    moments: dict[tuple[Warn, str], list[datetime]] = defaultdict(list)
+    found: dict[tuple[Warn, str], list[Entry]] = defaultdict(list)
     for entry in tests:
         if entry.id in since_full or today - entry.taken_at < LONG_GAP:
             if entry.fell and not entry.excluded:
                 ended = entry.reason_code is Reason.FELL
                 kind = Warn.FALL_IN_A_TEST if ended else Warn.FALL_BESIDE_A_TEST
-                moments[kind, ""].append(entry.taken_at)
+                found[kind, ""].append(entry)
             elif entry.stopped_for and entry.stopped_unwell:
-                moments[Warn.STOPPED_FOR, entry.stopped_for].append(entry.taken_at)
-    for (kind, why), own in moments.items():
-        fact = kind(why=STOP_REASONS.get(why), days=list(dict.fromkeys(map(day, own))))
-        urgency = _urgency(own[0].date(), today)
-        yield Alert(fact, Advice.BEFORE_THE_NEXT_TEST, urgency, occasion=f"{own[0]} {why}")
+                found[Warn.STOPPED_FOR, entry.stopped_for].append(entry)
+    for (kind, why), own in found.items():
+        days = list(dict.fromkeys(day(entry.taken_at) for entry in own))
+        fact = kind(why=STOP_REASONS.get(why), days=days)
+        urgency = _urgency(own[0].taken_at.date(), today)
+        yield Alert(fact, Advice.BEFORE_THE_NEXT_TEST, urgency, occasion=f"{own[0].uuid} {why}")
 
 
 def of_a_clinic(clinic: Trend, trends: Sequence[Trend], today: datetime) -> Iterator[Alert]:
@@ -163,7 +164,7 @@ def _decline(trends: Sequence[Trend], today: datetime) -> Iterator[Alert]:
         fact = join(words.direction(trend), which)
         if trend.has_just_dropped:
             urgency = _urgency(taken_at.date(), today)
-            yield Alert(fact, Advice.SUDDEN, urgency, trend=trend, occasion=taken_at)
+            yield Alert(fact, Advice.SUDDEN, urgency, trend=trend, occasion=trend.latest.uuid)
         else:
             settled = trend.moment_of(found.since_day) if found.since_day else taken_at
             is_old = today - (taken_at if found.gradual else settled) > _HALF_A_YEAR
@@ -217,10 +218,10 @@ def _unusual(trend: Trend, today: datetime) -> Iterator[Alert]:
     urgency = _urgency(latest.taken_at.date(), today)
     is_old = today - latest.taken_at > _CHANGE_IS_NEWS
     if fact := words.setback(trend):
-        yield Alert(fact, Advice.TEST_AGAIN, urgency, is_old, entry=asked, occasion=latest.taken_at)
+        yield Alert(fact, Advice.TEST_AGAIN, urgency, is_old, entry=asked, occasion=latest.uuid)
     elif fact := words.surprise(trend):
         yield Alert(
-            fact, Advice.SAY_WHOSE, Urgency.QUESTION, is_old, entry=asked, occasion=latest.taken_at
+            fact, Advice.SAY_WHOSE, Urgency.QUESTION, is_old, entry=asked, occasion=latest.uuid
         )
 
 

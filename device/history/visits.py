@@ -16,6 +16,7 @@ from device.store.phones import Phone
 from device.system import clock
 
 _A_VISIT = timedelta(minutes=30)  # The list stays for this long, to come back to.
+_LATELY, _MOST_LATELY = timedelta(days=30), 200
 
 
 @dataclasses.dataclass(frozen=True)
@@ -50,12 +51,16 @@ def look(store: Store, phone: Phone, summaries: Sequence[Summary]) -> Changes | 
     now, last_id, looks = clock.now(), store.results.last_id, _read(store, phone)
     warnings = [news for summary in summaries for news in news_of(summary)]
     noted, events = store.results.with_notes(), store.events.all()[::-1]
-    marks = {*map(_mark, warnings), *map(_mark, events), *map(_mark_of_its_note, noted)}
+    # A result that is given to this phone's one person keeps its id, and is new to it all the same.
+    own = store.results.of(store.only.id, limit=_MOST_LATELY) if store.only else []
+    lately = [entry for entry in own if now - entry.placed_at < _LATELY]
+    marks = {*map(_mark, warnings), *map(_mark, events), *map(_mark, lately)}
+    marks |= set(map(_mark_of_its_note, noted))
     seen = _Seen(now, last_id, tuple(sorted(marks)))
 
     def since(then: _Seen, is_new: bool) -> Changes | None:
         known = set(then.marks)
-        tests = store.results.since(then.last_id)
+        tests = [*store.results.since(then.last_id), *(x for x in lately if x.id <= then.last_id)]
         found = (
             [one for one in warnings if _mark(one) not in known],
             [x for x in tests if not (x.original_id or x.part_of) and _mark(x) not in known],
@@ -80,7 +85,7 @@ def note_shown(store: Store, phone: Phone, shown: Iterable[Entry | Event | News]
     if looks := _read(store, phone):
         marks = set[int]()
         for one in shown:
-            if not isinstance(one, Entry) or one.id > looks.latest.last_id:
+            if not isinstance(one, Entry) or one.id > looks.latest.last_id or store.only:
                 marks.add(_mark(one))
             if isinstance(one, Entry) and one.note:
                 marks.add(_mark_of_its_note(one))

@@ -12,7 +12,7 @@ _TLS_AT_ONCE = "465"  # Other ports begin in the clear, and change over.
 
 
 def for_mail(mailbox: str, account: str, password: str, server: str) -> str:
-    """With no `server`, Apprise knows the large providers', or tries the account's domain.
+    """With no `server`, Apprise knows the large providers', and guesses the account's domain.
 
     Only a relay in the house that needs no password is spoken to in the clear.
     """

@@ -44,6 +44,6 @@ class Proposal:
                 store.recipients.add(recipient, self.address)
             else:
                 store.recipients.choose(recipient, recipient.kinds)
-            post(store, recipient, drafts.welcome(self.person, recipient))
+            post(store, recipient, drafts.welcome(recipient))
         self.is_agreed, self.address = True, None
         return Agree.AGREED(recipient=recipient.name)

@@ -26,35 +26,35 @@ class Draft(NamedTuple):
 
 
 def first_name(person: Person) -> str:
-    """Also of "Mrs Ann Lee", and of "Lee, Ann"."""
-    names = person.name.rpartition(",")[2].split() or person.name.split()
+    """A guess, also for "Mrs Ann Lee" and "Lee, Ann", which whoever sets messages up can mend."""
+    names = person.name.split()
+    names = names[1:] if names[1:] and names[0].endswith(",") else names
     return next((one for one in names if one.rstrip(".").casefold() not in _TITLES), person.name)
 
 
-def no_answer(person: Person, notice: Words, is_doubtful: bool) -> Draft:
+def no_answer(name: str, notice: Words, is_doubtful: bool) -> Draft:
     doubt = Send.CLOCK_IN_DOUBT if is_doubtful else None
-    title = Subject.NO_ANSWER(name=first_name(person))
+    title = Subject.NO_ANSWER(name=name)
     return _draft(Kind.AT_ONCE, title, join(notice, doubt), Send.CHECK_NOW)
 
 
-def answered(person: Person, at: datetime, is_doubtful: bool) -> Draft:
-    name, doubt = first_name(person), Send.CLOCK_IN_DOUBT if is_doubtful else None
+def answered(name: str, at: datetime, is_doubtful: bool) -> Draft:
+    doubt = Send.CLOCK_IN_DOUBT if is_doubtful else None
     body = join(Send.ANSWERED(name=name, at=at), doubt)
     return _draft(Kind.AT_ONCE, Subject.ANSWERED(name=name), body)
 
 
-def warnings(person: Person, news: Sequence[News]) -> Draft:
-    title = Subject.WARNING(name=first_name(person), count=len(news))
+def warnings(name: str, news: Sequence[News]) -> Draft:
+    title = Subject.WARNING(name=name, count=len(news))
     return _draft(Kind.SAME_DAY, title, *(one.words for one in news))
 
 
-def weekly(summary: Summary) -> Draft:
-    assert summary.person
+def weekly(name: str, summary: Summary) -> Draft:
     warned = [one.words for one in news_of(summary) if one.is_about_health]
     tests = [line for standing in summary.standings for line in _of_the_week(standing)]
     return _draft(
         Kind.WEEKLY,
-        Subject.WEEK(name=first_name(summary.person)),
+        Subject.WEEK(name=name),
         *(warned or [Send.NO_WARNING]),
         *(tests or [Send.NO_TEST]),
         summary.tally and Send.PLAN(tally=summary.tally, weeks=COUNTED_WEEKS),
@@ -62,8 +62,8 @@ def weekly(summary: Summary) -> Draft:
     )
 
 
-def welcome(person: Person, recipient: Recipient) -> Draft:
-    name, kinds = first_name(person), (Send[kind.name] for kind in recipient.kinds)
+def welcome(recipient: Recipient) -> Draft:
+    name, kinds = recipient.first_name, (Send[kind.name] for kind in recipient.kinds)
     title = Subject.WELCOME(name=name)
     return _draft(Kind.TEST, title, Send.WELCOME(name=name), *kinds, Send.NO_FALL_ALARM)
 

@@ -22,9 +22,10 @@ class NotSent(StepwellError):
         self.problem = problem
 
 
-def name_the_service(address: str) -> str:
-    """Nothing is sent. Raises `NotSent`."""
-    return _ask(address=address)
+def look_up(address: str) -> tuple[str, str]:
+    """The service's name, and its server if it is e-mail. Nothing is sent. Raises `NotSent`."""
+    answer = _ask(address=address)
+    return answer["service"].replace("E-Mail", "e-mail"), answer["mail_server"]
 
 
 def send(address: str, title: str, body: str) -> None:
@@ -32,7 +33,7 @@ def send(address: str, title: str, body: str) -> None:
     _ask(address=address, title=title, body=body)
 
 
-def _ask(**request: str) -> str:
+def _ask(**request: str) -> dict[str, str]:
     line, path = f"{json.dumps(request)}\n".encode(), os.environ.get("STEPWELL_SENDER")
     try:
         answer = json.loads(_by_socket(path, line) if path else _by_child(line))
@@ -40,7 +41,7 @@ def _ask(**request: str) -> str:
         raise NotSent(Stuck.NO_SENDER) from None
     if "problem" in answer:
         raise NotSent(Stuck[answer["problem"]])
-    return answer["service"]
+    return answer
 
 
 def _by_socket(path: str, line: bytes) -> bytes:

@@ -6,7 +6,7 @@ A recipient's `told` holds its key, and is written in the same transaction as th
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from datetime import datetime, timedelta
 
@@ -47,22 +47,29 @@ def posting(store: Store, is_busy: Callable[[], bool]) -> AbstractContextManager
     return in_the_background(work)
 
 
-def post(store: Store, recipient: Recipient, draft: Draft, keys: Iterable[str] = ()) -> None:
+def post(store: Store, recipient: Recipient, draft: Draft, keys: Sequence[str] = ()) -> None:
     """Nothing, if their messages have been ended or narrowed meanwhile."""
     with store.database.transaction():
         now = store.recipients.get(recipient.uuid)
         if now and draft.kind in (*now.kinds, Kind.TEST):
-            store.outbox.add(now, *draft)
+            store.outbox.add(now, *draft, keys)
             store.recipients.note_told(now, keys)
 
 
 def post_no_answer(
-    store: Store, person: Person, notice: Words, at: datetime, *, after_a_restart: bool
+    store: Store,
+    person: Person,
+    notice: Callable[[str], Words],
+    at: datetime,
+    *,
+    after_a_restart: bool,
 ) -> None:
-    """A notice can stand for days, and is not for those who were agreed to since."""
-    draft, key = drafts.no_answer(person, notice, clock.is_doubtful(at)), _key_of_a_call(at)
+    """`notice` is given their name. One that has stood for days is not for a later recipient."""
+    key = _key_of_a_call(at)
     for recipient in store.recipients.of(person):
         if key not in recipient.told and not (after_a_restart and recipient.agreed_at >= at):
+            name = recipient.first_name
+            draft = drafts.no_answer(name, notice(name), clock.is_doubtful(at))
             post(store, recipient, draft, [key])
 
 
@@ -70,9 +77,8 @@ def post_the_answer(store: Store, called_at: datetime) -> None:
     """To those who were told of that call, whoever has its result by now."""
     call, now = _key_of_a_call(called_at), clock.now()
     for recipient in store.recipients.all():
-        is_waiting = call in recipient.told and f"{call} answered" not in recipient.told
-        if is_waiting and (person := store.people.by_uuid(recipient.person)):
-            draft = drafts.answered(person, now, clock.is_doubtful(now))
+        if call in recipient.told and f"{call} answered" not in recipient.told:
+            draft = drafts.answered(recipient.first_name, now, clock.is_doubtful(now))
             post(store, recipient, draft, [f"{call} answered"])
 
 
@@ -82,11 +88,31 @@ def post_what_is_due(store: Store) -> None:
         if recipients := store.recipients.of(person):
             summary = summarise(store, person)
             for recipient in recipients:
-                _post_warnings(store, recipient, person, summary)
+                _withdraw_what_is_not_so(store, recipient, summary)
+                _post_warnings(store, recipient, summary)
                 _post_the_week(store, recipient, summary)
 
 
-def _post_warnings(store: Store, recipient: Recipient, person: Person, summary: Summary) -> None:
+def pass_over_the_warnings(store: Store) -> None:
+    """After a restore. Those that it brings are old, or come of the tests that it has removed."""
+    for recipient in store.recipients.all():
+        if person := store.people.by_uuid(recipient.person):
+            store.recipients.note_told(
+                recipient, (x.key for x in news_of(summarise(store, person)))
+            )
+
+
+def _withdraw_what_is_not_so(store: Store, recipient: Recipient, summary: Summary) -> None:
+    """A stuck warning may have been a slip of the finger, or about somebody else's test."""
+    standing = {one.key for one in news_of(summary)}
+    for message in store.outbox.waiting(recipient):
+        if message.kind is Kind.SAME_DAY and standing.isdisjoint(message.keys):
+            with store.database.transaction():
+                store.outbox.withdraw(message)
+                store.recipients.note_told(recipient, message.keys, is_told=False)
+
+
+def _post_warnings(store: Store, recipient: Recipient, summary: Summary) -> None:
     at_night = summary.missed.values() if clock.now().hour < FROM_HOUR else ()
     news = [
         one
@@ -94,7 +120,9 @@ def _post_warnings(store: Store, recipient: Recipient, person: Person, summary: 
         if one.is_about_health and _is_new(one, recipient) and one.alert not in at_night
     ]
     if news and Kind.SAME_DAY in recipient.kinds:
-        post(store, recipient, drafts.warnings(person, news), [one.key for one in news])
+        post(
+            store, recipient, drafts.warnings(recipient.first_name, news), [one.key for one in news]
+        )
 
 
 def _post_the_week(store: Store, recipient: Recipient, summary: Summary) -> None:
@@ -102,7 +130,7 @@ def _post_the_week(store: Store, recipient: Recipient, summary: Summary) -> None
     now, last = clock.now(), recipient.told.get(Kind.WEEKLY)
     is_due = last is None or abs(now.date() - last) >= drafts.WEEK
     if is_due and now.hour >= FROM_HOUR and Kind.WEEKLY in recipient.kinds:
-        post(store, recipient, drafts.weekly(summary), [Kind.WEEKLY])
+        post(store, recipient, drafts.weekly(recipient.first_name, summary), [Kind.WEEKLY])
 
 
 def _is_new(news: News, recipient: Recipient) -> bool:

@@ -1,7 +1,7 @@
 """The one program that may reach the internet. It sends the message that it is handed, and ends.
 
 It reads one line of JSON, with an `address`, and a `title` and `body` unless it is only to check
-that address. It answers with the `service`, or a `problem`. It imports nothing of Stepwell's.
+that address. It answers with the `service` and any `mail_server`, or with a `problem`.
 """
 
 import json
@@ -48,7 +48,7 @@ def answer(request: dict[str, Any]) -> dict[str, str]:
         return {"problem": "NOT_UNDERSTOOD"}
     if "body" in request and (problem := _send(service, request["title"], request["body"])):
         return {"problem": problem}
-    return {"service": str(service.service_name)}
+    return {"service": str(service.service_name), "mail_server": getattr(service, "smtp_host", "")}
 
 
 def _send(service: apprise.NotifyBase, title: str, body: str) -> str | None:

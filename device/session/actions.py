@@ -21,6 +21,7 @@ from device.session.events import (
     Ended,
     Event,
     Incident,
+    Press,
     SetUpWanted,
     Signal,
     Stage,
@@ -59,7 +60,8 @@ class Actions:
         return self._voice.busy
 
     def begin(self, event: Start) -> None:
-        self._alarm.note_an_answer()
+        if isinstance(event, Press):  # A phone that starts a test may never have shown the notice.
+            self._alarm.note_an_answer()
         self.run_id, self._farewell = secrets.token_hex(4), Say.CANCELLED
         self.admit(event)
 

@@ -6,6 +6,7 @@ import logging
 import math
 from collections.abc import Callable, Iterator
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from analysis.catalogue import TESTS
@@ -14,7 +15,6 @@ from analysis.messages.history import Part, Warn
 from analysis.messages.speech import Say
 from analysis.result import to_json
 from device.hardware.panel import Cue, Signals
-from device.messaging.drafts import first_name
 from device.messaging.posting import post_no_answer, post_the_answer
 from device.session.announcer import Announcer
 from device.store import Store
@@ -98,7 +98,7 @@ class Alarm:
         for concern in concerns:
             with _never_failing("A message of trouble"):
                 if person := self._whose(concern):
-                    words, at = _worded(concern, first_name(person)), _moment(concern)
+                    words, at = partial(_worded, concern), _moment(concern)
                     post_no_answer(self._store, person, words, at, after_a_restart=after_a_restart)
 
     def _tell_of_the_answer(self, concerns: list[Concern]) -> None:

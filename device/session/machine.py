@@ -44,6 +44,7 @@ class State(Enum):
     CALLING = auto()  # To the house, since nobody answered.
     PROPOSING = auto()  # The device says who would be sent which messages.
     AWAITING_CONSENT = auto()  # Which only the button can give.
+    DECIDED = auto()  # A second press, or one too late, must start no test.
 
 
 S = State
@@ -80,11 +81,16 @@ TRANSITIONS: list[tuple[tuple[State, ...], tuple[Any, ...], State | None, Any]] 
     ((S.CONFIRMING,), STOP, S.STOPPING, None),
     (QUESTIONS, (Signal.LISTENING,), None, Actions.listen),
     # Consent to messages
-    ((S.IDLE, *CONSENT), (ConsentWanted,), S.PROPOSING, Actions.propose),
+    ((S.IDLE, *CONSENT, S.DECIDED), (ConsentWanted,), S.PROPOSING, Actions.propose),
     ((S.PROPOSING,), (Signal.LISTENING,), S.AWAITING_CONSENT, Actions.listen),
-    ((S.AWAITING_CONSENT,), (Press,), S.IDLE, Actions.take_consent),
-    (CONSENT, (Signal.WITHDRAWN, Signal.HOLD, Signal.TIME_UP), S.IDLE, Actions.drop_the_proposal),
-    (CONSENT, (Start,), S.PREPARING, Actions.begin),
+    ((S.AWAITING_CONSENT,), (Press,), S.DECIDED, Actions.take_consent),
+    (
+        CONSENT,
+        (Signal.WITHDRAWN, Signal.HOLD, Signal.TIME_UP),
+        S.DECIDED,
+        Actions.drop_the_proposal,
+    ),
+    ((*CONSENT, S.DECIDED), (Start,), S.PREPARING, Actions.begin),
     # The activity and the camera
     (RUNNING, (Admitted,), None, Actions.admit),
     (RUNNING, (Advanced,), None, Actions.show),
@@ -99,7 +105,7 @@ TRANSITIONS: list[tuple[tuple[State, ...], tuple[Any, ...], State | None, Any]] 
     ((S.ALERTED,), (Ended,), S.ASKING, Actions.await_the_answer),
     ((S.REASSURED,), (Ended,), S.RESULT, Actions.stand_down),
     # Time
-    ((S.SET_UP, S.RESULT, S.CALLING), (Signal.TIME_UP,), S.IDLE, Actions.rest),
+    ((S.SET_UP, S.RESULT, S.CALLING, S.DECIDED), (Signal.TIME_UP,), S.IDLE, Actions.rest),
     ((S.ASKING,), (Signal.TIME_UP,), S.ASKING_AGAIN, Actions.ask_again),
     ((S.ASKING_AGAIN,), (Signal.TIME_UP,), S.CALLING, Actions.sound_alarm),
     ((S.CALLING,), (Signal.TICK,), None, Actions.keep_calling),
@@ -112,6 +118,7 @@ TIME_LIMITS_S = {
     S.CALLING: 300.0,
     S.PROPOSING: 120.0,  # The voice is stuck.
     S.AWAITING_CONSENT: 30.0,
+    S.DECIDED: 10.0,
 }
 PROPOSAL_S = 4.0  # At least, as with no speaker.
 SAME_PRESS_S = 2.5
@@ -125,7 +132,7 @@ class Session:
 
     @property
     def is_busy(self) -> bool:
-        return self.state not in (*FREE, *CONSENT, S.CALLING)
+        return self.state not in (*FREE, *CONSENT, S.DECIDED, S.CALLING)
 
     @property
     def is_stopping(self) -> bool:

@@ -9,6 +9,7 @@ import logging
 from functools import partial
 from itertools import chain
 
+from device.store import versions
 from device.store.backups import Backups
 from device.store.check_ups import CheckUps
 from device.store.contents import Contents, Row
@@ -129,7 +130,8 @@ def _erase(database: Database, uuids: list[str]) -> None:
         db.execute(f"DELETE FROM results WHERE original_id IN ({originals})", values)
         for table in ("results", "events", "people", "restored"):
             db.execute(f"DELETE FROM {table} WHERE {named}", values)
-        for table in ("phones", "invites", "recipients", "imported"):
+        for table in ("phones", "invites", "recipients"):
             db.execute(f"DELETE FROM {table} WHERE person IN ({listed})", values)
+        versions.forget(database)
         for row in check_ups:
             CheckUps(database, Results(database)).settle(row["part_of"])

@@ -1,12 +1,10 @@
 """Carrying what is new or changed in one database into another: for an undo, and for an import.
 
-A row has changed if it no longer matches its fingerprints of the time when the two last agreed.
-Where the target has something else, the change wins, but two notes are joined.
+A note that was changed on both sides is joined.
 """
 
 import dataclasses
 from abc import ABC, abstractmethod
-from collections.abc import Container
 from typing import Any
 
 from analysis.catalogue import TESTS
@@ -17,6 +15,7 @@ from device.store.entries import Entry
 from device.store.events import Event
 from device.store.people import People, Person, name_key, participant
 from device.store.results import Results
+from device.store.versions import carries_on, versions_of
 
 _TABLES = {Person: "people", Entry: "results", Event: "events"}
 _COLUMNS = {
@@ -42,9 +41,9 @@ def continue_numbering(earlier: Database, later: Database) -> dict[str, int]:
 
 
 class _Merge(ABC):
-    def __init__(self, source: Contents, target: Database, agreed: Prints) -> None:
+    def __init__(self, source: Contents, target: Database) -> None:
         self._source, self._before = source, Contents(target)
-        self._target, self._db, self._agreed = target, target.open_db(), agreed
+        self._target, self._db = target, target.open_db()
         self._ids: dict[str, int] = {}  # In the target, by the source's UUID.
 
     def run(self) -> None:
@@ -70,10 +69,12 @@ class _Merge(ABC):
     def _is_to_judge_again(self, entry: Entry, owner: Person | None) -> bool:
         """Of a result that the target did not have."""
 
+    @abstractmethod
     def _changes(self, row: Row) -> list[str]:
-        then = self._agreed.get(row.uuid, {})
-        facts = self._source.facts(row).items()
-        return [name for name, x in facts if name in then and fingerprint(x) != then[name]]
+        """The facts to take."""
+
+    @abstractmethod
+    def _has_its_own_note(self, twin: Entry | Event, row: Entry | Event) -> bool: ...
 
     def _carry_over(self, row: Row) -> int:
         """Gives its id in the target."""
@@ -106,8 +107,9 @@ class _Merge(ABC):
                 columns["person_id"] = self._owner_id(row)
             else:
                 columns |= {column: stored[column] for column in _COLUMNS.get(name, [name])}
-        if "note" in columns and fingerprint(twin.note) != self._agreed[row.uuid]["note"]:
+        if "note" in columns and self._has_its_own_note(twin, row):
             notes = [row.note] if twin.note in row.note else [twin.note, row.note]
+            notes = [twin.note] if row.note in twin.note else notes
             columns["note"] = "\n".join(filter(None, notes))
         if columns:
             self._db.table(_TABLES[type(row)]).update(twin.id or 0, columns)
@@ -187,13 +189,16 @@ class _Merge(ABC):
 
 
 class Undo(_Merge):
-    """Of a restore: all that has happened since goes into the copy that it set aside."""
+    """Of a restore: all that has happened since goes into the copy that it set aside.
+
+    A row has changed since if it no longer matches its fingerprints, and that change wins.
+    """
 
     def __init__(
         self, present: Database, copy: Database, last_ids: dict[str, int], restored: Prints
     ) -> None:
-        super().__init__(Contents(present), copy, restored)
-        self._last_ids = last_ids
+        super().__init__(Contents(present), copy)
+        self._last_ids, self._restored = last_ids, restored
 
     def run(self) -> None:
         with self._target.transaction():
@@ -206,6 +211,14 @@ class Undo(_Merge):
     def _twin(self, row: Row) -> Any:
         return self._before.twin(row, self._source)
 
+    def _changes(self, row: Row) -> list[str]:
+        then = self._restored.get(row.uuid, {})
+        facts = self._source.facts(row).items()
+        return [name for name, x in facts if name in then and fingerprint(x) != then[name]]
+
+    def _has_its_own_note(self, twin: Entry | Event, row: Entry | Event) -> bool:
+        return fingerprint(twin.note) != self._restored[row.uuid]["note"]
+
     def _id_for(self, row: Row) -> int | None:
         """One that came with the restore may have another's id in the copy."""
         return row.id if self._is_new(row) else None
@@ -215,16 +228,27 @@ class Undo(_Merge):
 
 
 class Import(_Merge):
-    """Of one person. What is `known` from an earlier import, and has been deleted, stays so."""
+    """Of one person. A fact is taken only where it is the later of the two."""
 
-    def __init__(
-        self, source: Contents, target: Database, agreed: Prints, known: Container[str]
-    ) -> None:
-        super().__init__(source, target, agreed)
-        self._known = known
+    def __init__(self, source: Contents, target: Database, *, with_the_deleted: bool) -> None:
+        super().__init__(source, target)
+        self.theirs, self.ours = versions_of(source), versions_of(self._before)
+        self._with_the_deleted = with_the_deleted
 
     def _is_new(self, row: Row) -> bool:
-        return row.uuid not in self._known
+        return not self._twin(row) and (self._with_the_deleted or row.uuid not in self.ours)
+
+    def _changes(self, row: Row) -> list[str]:
+        ours = self.ours[row.uuid] if self._twin(row) else {}
+        return [
+            name
+            for name, own in ours.items()
+            if own[-1:] != (other := self.theirs[row.uuid][name])[-1:]
+            if carries_on(other, own) or (name == "note" and not carries_on(own, other))
+        ]
+
+    def _has_its_own_note(self, twin: Entry | Event, row: Entry | Event) -> bool:
+        return not carries_on(self.theirs[row.uuid]["note"], self.ours[row.uuid]["note"])
 
     def _twin(self, row: Row) -> Any:
         """Never by name: two of a therapist's patients may share one."""

@@ -287,13 +287,14 @@ def _messages_and_loans(db: Database) -> None:
     db.execute("ALTER TABLE phones ADD COLUMN person TEXT")
     db.execute("ALTER TABLE phones ADD COLUMN seen TEXT")
     db.execute("ALTER TABLE invites ADD COLUMN person TEXT")
-    db.execute("CREATE TABLE imported (person TEXT PRIMARY KEY, made_at TEXT, prints TEXT)")
+    db.execute("CREATE TABLE versions (uuid TEXT PRIMARY KEY, person TEXT, facts TEXT)")
     db.execute("""
         CREATE TABLE recipients (
             id INTEGER PRIMARY KEY AUTOINCREMENT,
             uuid TEXT NOT NULL UNIQUE,
             person TEXT NOT NULL,
             name TEXT NOT NULL,
+            first_name TEXT NOT NULL,
             service TEXT NOT NULL,
             mailbox TEXT,
             kinds TEXT NOT NULL,
@@ -307,6 +308,7 @@ def _messages_and_loans(db: Database) -> None:
             kind TEXT NOT NULL,
             title TEXT NOT NULL,
             body TEXT NOT NULL,
+            keys TEXT NOT NULL,
             made_at TEXT NOT NULL,
             sent_at TEXT,
             problem TEXT

@@ -1,6 +1,8 @@
 """The messages that wait to be sent, and those that were sent lately."""
 
 import dataclasses
+import json
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from analysis.result import from_json
@@ -20,6 +22,7 @@ class Outgoing:
     kind: Kind
     title: str
     body: str
+    keys: tuple[str, ...]  # Of the news that it gives.
     made_at: datetime
     sent_at: datetime | None
     problem: str | None  # Why the last try failed.
@@ -29,13 +32,15 @@ class Outbox:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def add(self, recipient: Recipient, kind: Kind, title: str, body: str) -> None:
+    def add(
+        self, recipient: Recipient, kind: Kind, title: str, body: str, keys: Sequence[str]
+    ) -> None:
         row = {"recipient": recipient.uuid, "kind": kind, "title": title, "body": body}
         with self._database.transaction() as db:
             if kind in _ONLY_THE_NEWEST:
                 sql = "DELETE FROM outbox WHERE recipient = ? AND kind = ? AND sent_at IS NULL"
                 db.execute(sql, [recipient.uuid, kind])
-            db.table("outbox").insert(row | {"made_at": clock.now()})
+            db.table("outbox").insert(row | {"keys": json.dumps(keys), "made_at": clock.now()})
 
     def of(self, recipient: Recipient) -> list[Outgoing]:
         """Newest first."""
@@ -57,6 +62,10 @@ class Outbox:
             with self._database.transaction() as db:
                 db.execute("UPDATE outbox SET problem = ? WHERE id = ?", [problem, message.id])
 
+    def withdraw(self, message: Outgoing) -> None:
+        with self._database.transaction() as db:
+            db.execute("DELETE FROM outbox WHERE id = ? AND sent_at IS NULL", [message.id])
+
     def forget_the_old(self) -> None:
         with self._database.transaction() as db:
             sql = "DELETE FROM outbox WHERE julianday(sent_at) < julianday(?)"
@@ -67,5 +76,6 @@ class Outbox:
         for row in self._database.query(sql, [recipient.uuid]):
             with self._database.damage.passed_over("outbox", row["id"]):
                 check_types(row)
-                found.append(from_json(row | {"kind": Kind(row["kind"])}, Outgoing))
+                parsed = {"kind": Kind(row["kind"]), "keys": json.loads(row["keys"])}
+                found.append(from_json(row | parsed, Outgoing))
         return found

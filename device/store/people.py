@@ -15,6 +15,7 @@ from analysis.step_test.settings import STANDARD_MARK_THIGHS
 from device.store.damage import check_types
 from device.store.database import Database, new_uuid
 
+_PLAIN = str.maketrans("øłıđ,", "olid ")  # Unicode takes no accent off these.
 _AS_JSON = (
     *("safety_concerns", "cleared_concerns", "blocked", "with_helper"),
     *("goals", "plan", "falls_answers"),
@@ -79,7 +80,7 @@ def is_found_by(person: Person, typed: str) -> bool:
     """Each typed word is in their name, whatever its accents, or in their year of birth."""
 
     def plain(text: str) -> str:
-        letters = unicodedata.normalize("NFD", name_key(text).replace(",", " "))
+        letters = unicodedata.normalize("NFD", name_key(text).translate(_PLAIN))
         return "".join(c for c in letters if not unicodedata.combining(c))
 
     own = plain(f"{person.name} {person.birth_year or ''}")

@@ -9,6 +9,7 @@ import sqlite3
 import time
 from datetime import datetime, timedelta
 
+from analysis.errors import BadInput
 from analysis.result import from_json
 from device.store.damage import check_types
 from device.store.database import Database
@@ -94,7 +95,13 @@ class Phones:
             for table in ("phones", "invites"):
                 db.execute(f"DELETE FROM {table} WHERE person = ?", [person.uuid])
 
+    def is_unused(self, invitation: str) -> bool:
+        sql = "SELECT 1 FROM invites WHERE token_hash = ? AND abs(? - made_at) <= ?"
+        return bool(self._database.query(sql, [_hash(invitation), time.time(), INVITE_LIFE_S]))
+
     def invite(self, by: Phone | None = None, only: Person | None = None) -> str:
+        if only and only.archived:
+            raise BadInput(f"{only.name} is archived. Bring them back first, under More → People.")
         token = secrets.token_urlsafe(18)
         row = {"token_hash": _hash(token), "made_at": time.time(), "made_by": by and by.id}
         with self._database.transaction() as db:

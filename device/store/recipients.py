@@ -35,6 +35,7 @@ class Recipient:
 
     person: str  # The UUID of the one whom the messages are about.
     name: str
+    first_name: str  # What the messages call that person.
     service: str  # Such as "e-mail" or "Telegram".
     mailbox: str | None
     kinds: tuple[Kind, ...]
@@ -86,8 +87,8 @@ class Recipients:
                 [recipient.uuid, Kind.TEST, chosen],
             )
 
-    def note_told(self, recipient: Recipient, keys: Iterable[str]) -> None:
-        told = json.dumps(dict.fromkeys(keys, str(clock.now().date())))
+    def note_told(self, recipient: Recipient, keys: Iterable[str], is_told: bool = True) -> None:
+        told = json.dumps(dict.fromkeys(keys, str(clock.now().date()) if is_told else None))
         with self._database.transaction() as db:
             sql = "UPDATE recipients SET told = json_patch(told, ?) WHERE uuid = ?"
             db.execute(sql, [told, recipient.uuid])
@@ -98,6 +99,10 @@ class Recipients:
             self._vault.remove(_ADDRESS + recipient.uuid)
         with self._database.transaction() as db:
             db.execute("DELETE FROM recipients WHERE uuid = ?", [recipient.uuid])
+
+    def remove_those_of(self, person: Person) -> None:
+        for recipient in self.of(person):
+            self.remove(recipient)
 
     def forget_spare_addresses(self) -> None:
         with self._database.lock:

@@ -218,6 +218,9 @@ class Restores:
         db.execute("DELETE FROM memory WHERE key NOT IN ('person', 'walking_course_m')")
         of_this_device = "key NOT IN ('person', 'stops')"  # These two hold people's ids.
         db.table("memory").insert_all(present["memory"].rows_where(of_this_device), replace=True)
+        in_use = "SELECT person FROM recipients UNION SELECT person FROM phones UNION SELECT ?"
+        lent_to = incoming.recall("lent_to", str)
+        db.execute(f"UPDATE people SET archived = 0 WHERE uuid IN ({in_use})", [lent_to])
         about_nobody = "person NOT IN (SELECT uuid FROM people)"
         if has_others or db["recipients"].count_where(about_nobody):
             incoming.add_notice(_NOBODY_IS_TOLD)

@@ -19,7 +19,7 @@ from device.store.database import Database
 _CHECKED = ("results", "details")
 _UNCHECKED = (
     *("people", "events", "reviews", "phones", "restored", "memory"),
-    *("recipients", "outbox", "imported"),
+    *("recipients", "outbox", "versions"),
 )
 
 

@@ -15,5 +15,7 @@ from stepwell.people import find_person
 def command(person: str, data: Path) -> None:
     """Print somebody's weekly message. Nothing is sent."""
     with Store.existing(data) as store:
-        draft = drafts.weekly(summarise(store, find_person(store, person)))
+        whose = find_person(store, person)
+        names = [one.first_name for one in store.recipients.of(whose)] or [drafts.first_name(whose)]
+        draft = drafts.weekly(names[0], summarise(store, whose))
     click.echo(f"{draft.title}\n\n{draft.body}")

@@ -61,6 +61,7 @@ TO_REACH = {
     State.CALLING: [*ASKING, 16, 16],
     State.PROPOSING: [PROPOSAL],
     State.AWAITING_CONSENT: [PROPOSAL, 5],
+    State.DECIDED: [PROPOSAL, 5, 31],
 }
 UNANSWERED = [State.ALERTED, State.ASKING, State.ASKING_AGAIN, State.CALLING]
 
@@ -94,7 +95,7 @@ class Home:
                 self.now_s, event = self.now_s + event, Signal.TICK
             if event == PROPOSAL:
                 person = self.store.people.save(Person("Ann"))
-                recipient = Recipient(person.uuid, "Kin", "ntfy", None, CHOICES)
+                recipient = Recipient(person.uuid, "Kin", "Ann", "ntfy", None, CHOICES)
                 event = ConsentWanted(Proposal(self.store, person, recipient, "ntfy://a-token"))
             self.session.handle(
                 TroubleSeen(self, Status(Stage.CHECKING)) if event == FALL else event
@@ -131,7 +132,8 @@ def test_no_two_rows_claim_one_event_in_one_state():
         State.ASKING_AGAIN: State.RESULT,
         State.CALLING: State.RESULT,
         State.PROPOSING: State.PROPOSING,
-        State.AWAITING_CONSENT: State.IDLE,
+        State.AWAITING_CONSENT: State.DECIDED,
+        State.DECIDED: State.DECIDED,
     }.items(),
 )
 def test_what_a_press_does(home, state, then):
@@ -285,7 +287,7 @@ def test_only_a_press_after_the_whole_question_is_consent(home, store):
     home.voice.busy = False
     assert home.after(1, Signal.YES, Signal.ALL_RIGHT) is State.AWAITING_CONSENT
     assert (store.recipients.all(), home.cues) == ([], [Cue.QUESTION])
-    assert home.after(3, PRESS, 1, PRESS) is State.IDLE  # The second tap starts no test.
+    assert home.after(3, PRESS, 1, PRESS, 4, PRESS, 6) is State.IDLE  # No later tap starts a test.
     (recipient,) = store.recipients.all()
     assert store.recipients.address(recipient) == "ntfy://a-token"
     assert home.voice.said[0].startswith("Ann, may I send messages about you to Kin, by ntfy?")
@@ -354,3 +356,8 @@ def test_a_guests_fall_or_one_from_before_the_consent_is_not_told(home, store):
     recipient = agreed(store, person)
     Home(store).alarm.clear()
     assert store.outbox.of(recipient) == []
+
+
+def test_a_start_on_a_phone_answers_no_call(home, posted):
+    home.after(*TO_REACH[State.CALLING], 301, Start(STEPS, 2))
+    assert (posted(), home.alarm.is_flashing) == ([NO_ANSWER], True)

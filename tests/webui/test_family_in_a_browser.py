@@ -69,7 +69,7 @@ def test_from_what_is_new_to_the_end_of_a_loan_and_back(browser, site, store, sc
         page.get_by_label("The file has arrived").check()
         for name in ("Remove Test father", "People", "Import somebody"):
             tap(page, name)
-        page.get_by_label("The file").set_input_files(saved)
+        page.get_by_label("The file", exact=True).set_input_files(saved)
         tap(page, "Import it")
         expect(page.get_by_role("status")).to_have_text("16 results and 1 dated note were added.")
         audit(page)

@@ -126,13 +126,18 @@ def test_the_file_is_taken_as_people_really_save_it(phone, store, tmp_path):
 def fifty(store):
     for number in range(48):
         store.people.save(Person(f"Patient {number}", 1900 + number))
-    return [store.people.save(Person(name)) for name in ("José Müller", "O’Neill, Ann")]
+    return [store.people.save(Person(name)) for name in ("José Søren Müller", "O’Neill, Ann")]
 
 
 @pytest.mark.parametrize("url", ["/people", "/overview", "/data", "/messages"])
 def test_fifty_people_can_be_searched(phone, fifty, url):
     assert "Find somebody" in read(phone, url)
-    for typed, name in (("muller JOSE", "José"), ("ann o'n", "Ann"), ("1917", "Patient 17")):
+    for typed, name in (
+        ("muller JOSE", "José"),
+        ("ann o'n", "Ann"),
+        ("1917", "Patient 17"),
+        ("soren", "José"),
+    ):
         page = read(phone, f"{url}?q={typed}")
         assert set(re.findall(r"José|Ann|Patient \d+", page)) == {name}
     assert "Patient" not in read(phone, f"{url}?q=<nobody>")
@@ -157,3 +162,40 @@ def test_a_past_patient_is_out_of_the_way_and_can_come_back(site, phone, store):
     assert "20 steps" in read(phone, "/report/1")
     Tap(phone, "/people/1/loan", "Bring them back").send()
     assert "Ring Test mother" in read(phone, "/overview")
+
+
+def test_messages_belong_to_the_home_that_has_the_device(site, phone, store):
+    mother, father = two_people(store)
+    agreed(store, mother), agreed(store, father)
+    his = site.phone(father)
+    assert "ends all messages about anybody else" in read(phone, "/people/1/loan")
+    Tap(phone, "/people/1/loan", "Lend it").send()
+    assert [one.person for one in store.recipients.all()] == [mother.uuid]
+    asked = Tap(his, "/people/2/messages/ntfy", "Ask", name="Kin").send()
+    assert (asked.status_code, his.submit("/start", test="tug").status_code) == (400, 403)
+    Tap(phone, "/people/1/loan", "Take it back").send()
+    assert (store.recipients.all(), site.voice.said) == ([], [])
+
+
+def test_the_end_says_what_is_damaged_and_takes_any_file_that_is_whole(phone, store):
+    fill(store)
+    store.results.update(2, measures="{")
+    assert "Except for 1 that the memory card has damaged" in read(phone, "/people/1/loan/end")
+    for person_id in (1, 2):
+        phone.get(f"/data/record.zip?person={person_id}")
+    assert "The loan has ended" in words(end(phone, saved="yes"))
+
+
+def test_an_import_lists_what_it_left_to_be_checked(phone, store, tmp_path):
+    fill(store)
+    first = phone.get("/data/record.zip?person=1").data
+    with Store(tmp_path / "laptop") as other, Site(other) as laptop:
+        other.claim(demo=False)
+        take_in(hers := laptop.phone(), first)
+        for one, year in ((store, 1940), (other, 1941)):
+            one.people.save(dataclasses.replace(one.people.get(1), birth_year=year))
+        store.deletions.of_event(2), store.deletions.of_result(1)
+        page = take_in(hers, phone.get("/data/record.zip?person=1").data)
+    assert re.search(
+        "changed both here and in the file.* Their details.* no longer.* steps.* A fall", page
+    )

@@ -3,12 +3,14 @@
 import pytest
 
 from device.messaging.delivery import Delivery
+from device.messaging.posting import post_what_is_due
 from device.session.machine import TIME_LIMITS_S, State
+from device.store.events import Event
 from device.store.recipients import CHOICES, Kind
-from tests.device.store.samples import every_byte
+from tests.device.store.samples import every_byte, without_landmarks
 from tests.servers import PASSWORD, Mail, agreed, without_a_process
 from tests.support import wait_for
-from tests.webui.household import read, two_people, words
+from tests.webui.household import add, ago, read, two_people, words
 from tests.webui.routes import routes
 from tests.webui.tapping import Tap
 
@@ -40,11 +42,11 @@ def deliver(store):
 def test_from_the_form_to_the_mail_server_and_to_the_end(site, phone, store):
     assert "Nobody is told, and nothing leaves the house" in read(phone, "/messages")
     with Mail().up() as mail:
-        page = ask(phone, **ACCOUNTS, server=mail.server, weekly=None)
+        page = ask(phone, **ACCOUNTS, server=mail.server, weekly=None, first_name="Mum")
         said = site.voice.said[-1]
         assert "to Test daughter, by e-mail? The address is kin@example.org." in said
         assert ("at once" in said, "same day" in said, "once a week" in said) == (True, True, False)
-        assert said in words(page)
+        assert said in words(page) and "The device has no voice. Read this" in words(page)
         for do in ("press", "yes", "ask"):  # No phone can answer for her.
             phone.submit("/messages/consent", do=do), phone.submit("/answer", answer="yes")
         deliver(store)
@@ -55,7 +57,7 @@ def test_from_the_form_to_the_mail_server_and_to_the_end(site, phone, store):
         deliver(store)
         Tap(phone, "/messages", "Send a test").send()
         deliver(store)
-    assert mail.subjects == ["Stepwell: messages about Test", "Stepwell: a test"]
+    assert mail.subjects == ["Stepwell: messages about Mum", "Stepwell: a test"]
     assert "not a fall alarm" in mail.got[0].get_content()
     assert "Sent in the last 30 days: 2" in read(phone, "/messages")
     for url in ("/", "/overview", "/history/2/tug", "/more"):
@@ -112,6 +114,7 @@ def test_fewer_kinds_need_no_consent_and_more_do(site, phone, store, mother):
         ("mail", ACCOUNTS | {"mailbox": "a@b.org, c@d.org"}, "Give their whole e-mail address"),
         ("mail", ACCOUNTS | {"account": "a@b.org\nBcc: c@d.org"}, "Give the whole address"),
         ("mail", ACCOUNTS | {"server": "host/?cc=c@d.org"}, "Give a name such as"),
+        ("mail", ACCOUNTS | {"password": "x"}, "The mail server of example.org is not known"),
         ("ntfy", {"name": "Kin", "topic": "granny"}, "which nobody could guess"),
         ("ntfy", {"name": " "}, "Say who will be told"),
         ("ntfy", {"name": "Kin"} | dict.fromkeys(map(str, CHOICES)), "Tick at least one"),
@@ -145,3 +148,25 @@ def test_no_page_export_backup_or_log_has_a_secret(site, phone, store, caplog):
     store.deletions.of_person(1)
     left = every_byte(store.folder)
     assert [x for x in (b"s3cret", b"kin@example", b"Test daughter") if x in left] == []
+
+
+def test_a_restore_that_removes_her_tests_sends_no_warning_of_missed_ones(phone, store, mother):
+    agreed(store, mother, kinds=(Kind.SAME_DAY,))
+    store.events.save(Event(mother.id, ago(days=9).date(), "fall"))
+    add(store, mother.id, without_landmarks(60), days=40)
+    backup = phone.get("/data/backup").data
+    store.deletions.of_event(1)
+    add(store, mother.id, without_landmarks(60), days=1)
+    Tap(phone, "/data", "Check the file", backup=backup, sure="yes").send()
+    post_what_is_due(store)
+    assert (len(store.results.all()), store.database.query("SELECT * FROM outbox")) == (1, [])
+
+
+def test_another_persons_phone_cannot_take_her_question_over(site, store, mother):
+    hers, his = site.phone(mother), site.phone(store.people.get(2))
+    ask(hers, "ntfy", name="Her daughter")
+    assert "in use" in words(Tap(his, "/people/2/messages/ntfy", "Ask", name="His son").send())
+    assert his.submit("/start", test="2mst").status_code == 403
+    assert "Her daughter" not in his.submit("/messages/consent", do="withdraw").text
+    press(site)
+    assert [one.name for one in store.recipients.all()] == ["Her daughter"]

@@ -236,3 +236,27 @@ def test_anybody_at_the_button_can_still_end_the_messages(home, store):
     page = Tap(stranger, "/connect", "End all messages").send()
     assert ("All messages have ended" in page.text, store.recipients.all()) == (True, [])
     assert stranger.get("/").status_code == 401
+
+
+def test_an_invitation_never_seems_to_narrow_a_phone_and_can_widen_one(home, store):
+    full = home.phone()
+    page = full.get(f"/invite/{store.phones.invite(only=home.she)}", follow_redirects=True)
+    assert "still sees everybody" in page.text
+    home.hers.get(f"/invite/{store.phones.invite()}")
+    assert [one.person for one in store.phones.all()] == [None, None]
+    assert home.hers.get("/people").status_code == 200
+
+
+def test_the_owner_is_not_locked_out(home, store):
+    full = home.phone()
+    assert "the only phone that sees everybody" in full.submit("/phones/2/remove").text
+    home.appliance.hold()
+    assert Tap(home.hers, "/connect", "Connect").send().status_code == 403
+    home.appliance.hold()
+    Tap(home.hers, "/connect", "Connect", code=store.phones.owners_code).send()
+    assert [one.get("/people").status_code for one in (full, home.hers)] == [200, 200]
+
+
+def test_a_test_that_is_given_to_her_is_new_to_her_phone(home, store):
+    store.results.update(13, person_id=2, note="")
+    assert "1 test since" in read(home.hers, "/")

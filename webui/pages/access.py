@@ -7,6 +7,8 @@ import segno
 from flask import Blueprint, abort, current_app, flash, g, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from analysis.errors import BadInput
+from device.store import Store
 from device.store.phones import INVITE_LIFE_S
 from device.system.network import base_url
 from webui.context import device, find_person, go_to, since_restore, store
@@ -19,6 +21,14 @@ pages = Blueprint("access", __name__)
 _NOT_WAITING = "The device is not waiting for a phone. Hold its button for 5 seconds first."
 _NO_CODE = "This device needs its owner's code too. Without that, ask for an invitation."
 _WRONG_CODE = "That is not the owner's code. Hold the button again, and try once more."
+_STILL_SEES_ALL = (
+    "This phone was connected already, and still sees everybody. The link has not been used. To "
+    "make this phone see less, remove it under Connected phones, and then open a new link."
+)
+_THE_LAST = (
+    "That is the only phone that sees everybody. Invite another first. Or take the device back, "
+    "and remove the phones that see one person."
+)
 _PREVIEWERS = ("whatsapp", "facebookexternalhit", "twitterbot", "telegrambot", "preview")
 _KINDS = {
     "iPhone": "iPhone",
@@ -43,23 +53,23 @@ _BROWSERS = {
 @pages.route("/connect", methods=["GET", "POST"])
 @about()
 def connect() -> ResponseReturnValue:
-    if g.phone:
+    if g.phone and not g.phone.person:
         return go_to("tests.home")
     if request.method != "POST":
         return Form({}).page(
             "connect.html",
             has_code=_needs_the_code(),
-            is_lent=bool(store().people.borrower()),
-            sends=bool(store().recipients.all()),
+            is_lent=bool(_whole().people.borrower()) and not g.phone,
+            sends=bool(_whole().recipients.all()) and not g.phone,
         )
     _limit_attempts()
     if not device().appliance.idle.pairing.claim():
         return _refuse(_NOT_WAITING)
-    if "end_messages" in request.form and not store().people.borrower():  # Anybody at home may.
-        for recipient in store().recipients.all():
-            store().recipients.remove(recipient)
+    if "end_messages" in request.form and not _whole().people.borrower():  # Anybody at home may.
+        for recipient in _whole().recipients.all():
+            _whole().recipients.remove(recipient)
         return go_to(".connect", "All messages have ended. Tell those who were getting them.")
-    code, borrower = re.sub(r"\D", "", request.form.get("code", "")), store().people.borrower()
+    code, borrower = re.sub(r"\D", "", request.form.get("code", "")), _whole().people.borrower()
     if _needs_the_code() and (code or not borrower):
         if not hmac.compare_digest(code.encode(), store().phones.owners_code.encode()):
             return _refuse(_WRONG_CODE if code else _NO_CODE)
@@ -68,17 +78,26 @@ def connect() -> ResponseReturnValue:
     return _welcome(store().phones.connect(_phone_name(), request.remote_addr, person=only))
 
 
+def _whole() -> Store:
+    """Whoever holds the button is treated alike, whatever their phone sees already."""
+    return device().appliance.store
+
+
 def _needs_the_code() -> bool:
     """Or whoever may see only one person could hold the button, and see everybody."""
-    return bool(store().people.borrower()) or any(one.person for one in store().phones.all())
+    return bool(_whole().people.borrower()) or any(one.person for one in store().phones.all())
 
 
 @pages.get("/invite/<token>")
 def accept_invite(token: str) -> ResponseReturnValue:
-    # A phone that is already in, or a chat app's preview, must not use the invitation up.
+    # A phone that sees everybody, or a chat app's preview, must not use the invitation up.
     agent = request.headers.get("User-Agent", "").lower()
-    if g.phone or request.method == "HEAD" or any(name in agent for name in _PREVIEWERS):
+    if request.method == "HEAD" or any(name in agent for name in _PREVIEWERS):
         return go_to("tests.home")
+    if g.phone and not store().phones.is_unused(token):
+        return go_to("tests.home")
+    if g.phone and not g.phone.person:
+        return go_to("tests.home", _STILL_SEES_ALL)
     _limit_attempts()
     if secret := store().phones.accept_invite(token, _phone_name(), request.remote_addr):
         return _welcome(secret)
@@ -116,6 +135,8 @@ def _which_phone(phone_id: int) -> Facts:
 @pages.post("/phones/<int:phone_id>/remove")
 @about(_which_phone, page="access.phones")
 def remove(phone_id: int) -> ResponseReturnValue:
+    if _needs_the_code() and [x.id for x in store().phones.all() if not x.person] == [phone_id]:
+        raise BadInput(_THE_LAST)
     store().phones.remove(phone_id)
     flash("That phone is no longer connected.")
     return go_to("access.connect" if phone_id == g.phone.id else "access.phones")
@@ -136,6 +157,8 @@ def _phone_name() -> str:
 
 
 def _welcome(secret: str) -> ResponseReturnValue:
+    if g.phone:
+        store().phones.remove(g.phone.id)
     sign_in(secret)
     return go_to("tests.home")
 

@@ -39,7 +39,7 @@ def show(person_id: int) -> ResponseReturnValue:
         case "lend" if not (borrower or person.archived):
             loans.lend(store(), person)
         case "take back" if borrower == person:
-            loans.take_back(store())
+            loans.take_back(store(), person)
         case "archive":
             loans.archive(store(), person)
         case "bring back":
@@ -73,8 +73,12 @@ def end(person_id: int) -> ResponseReturnValue:
             return go_to(".ended")
         except BadInput as error:
             form.errors["saved"] = str(error)
-    in_copies = store().deletions.only_in_copies(person)[0]
-    return form.page("loan_end.html", person=person, in_copies=in_copies)
+    return form.page(
+        "loan_end.html",
+        person=person,
+        in_copies=store().deletions.only_in_copies(person)[0],
+        unreadable=loans.count_unreadable(store(), person),
+    )
 
 
 @pages.get("/loan-ended")
@@ -95,7 +99,9 @@ def take_in() -> ResponseReturnValue:
         try:
             if not file or not file.filename:
                 raise BadInput("Choose the file of a record.")
-            imported = loans.take_in(store(), file.stream)
+            imported = loans.take_in(
+                store(), file.stream, with_the_deleted="deleted" in request.form
+            )
             device().appliance.note_the_people()
             return render_template("imported.html", imported=imported)
         except BadInput as error:

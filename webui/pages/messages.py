@@ -6,9 +6,10 @@ import re
 from flask import Blueprint, Response, abort, jsonify, render_template, request
 from flask.typing import ResponseReturnValue
 
+from analysis.errors import BadInput
 from device.messaging import addresses, drafts
 from device.messaging.consent import Proposal
-from device.messaging.handover import NotSent, name_the_service
+from device.messaging.handover import NotSent, look_up
 from device.messaging.posting import post
 from device.store.outbox import KEPT_FOR
 from device.store.recipients import CHOICES, Kind, Recipient
@@ -44,29 +45,50 @@ def _state() -> str:
     """It changes when a page of these would."""
     sent = [x for one in store().recipients.all() for x in store().outbox.of(one)]
     asking = _proposal() is not None and device().appliance.is_asking_for_consent
-    return f"{asking} {[(one.id, one.problem) for one in sent if not one.sent_at]} {len(sent)}"
+    waiting = [(one.id, one.problem) for one in sent if not one.sent_at]
+    return f"{asking} {_is_mute()} {waiting} {len(sent)}"
+
+
+def _is_mute() -> bool:
+    speech = device().appliance.voice.speech
+    return speech is None or bool(speech.problem)
 
 
 @pages.route("/people/<int:person_id>/messages/<way>", methods=["GET", "POST"])
 @about(lambda person_id, way: which_person(person_id))
 def add(person_id: int, way: str) -> ResponseReturnValue:
     person = find_person(person_id)
-    if way not in _WAYS or person.archived:
+    if way not in _WAYS:
         abort(404)
-    form = Form({"topic": addresses.new_topic(), **dict.fromkeys(CHOICES, "yes")})
+    offered = {"first_name": drafts.first_name(person), "topic": addresses.new_topic()}
+    form = Form(offered | dict.fromkeys(CHOICES, "yes"))
     if request.method == "POST":
         form = Form({name: x for name, x in request.form.items() if name not in _SECRET})
         name, kinds = form.text("name", 40, "Say who will be told."), _read_kinds(form)
+        first_name = form.text("first_name", 40) or drafts.first_name(person)
         address, field = _read_address(form, way)
-        try:
-            if not form.errors:
-                service = name_the_service(address).replace("E-Mail", "e-mail")
-                mailbox = form.text("mailbox", 254) if way == "mail" else None
-                recipient = Recipient(person.uuid, name, service, mailbox, kinds)
-                return _ask(Proposal(store(), person, recipient, address))
-        except NotSent as error:
-            form.errors[field] = str(error)
+        service = "" if form.errors else _check(form, address, field)
+        if not form.errors:
+            mailbox = form.text("mailbox", 254) if way == "mail" else None
+            recipient = Recipient(person.uuid, name, first_name, service, mailbox, kinds)
+            return _ask(Proposal(store(), person, recipient, address))
     return form.page("messages_add.html", person=person, way=way)
+
+
+def _check(form: Form, address: str, field: str) -> str:
+    """Gives the service's name. A mistake that is found now costs no second consent."""
+    try:
+        service, server = look_up(address)
+    except NotSent as error:
+        form.errors[field] = str(error)
+        return ""
+    domain = form.text("account", 254).rpartition("@")[2]
+    if domain and server.lower() == domain.lower() and not form.text("server", 254):
+        form.errors["server"] = (
+            f"The mail server of {domain} is not known. Its provider's help pages give it, under "
+            "SMTP. Type it here, and the password again."
+        )
+    return service
 
 
 def _read_kinds(form: Form) -> tuple[Kind, ...]:
@@ -103,7 +125,12 @@ def _read_address(form: Form, way: str) -> tuple[str, str]:
 
 def _ask(proposal: Proposal) -> ResponseReturnValue:
     """The page that follows can ask again, so a device that is in use costs no typing."""
-    return go_to(".consent", None if device().appliance.ask_for_consent(proposal) else _IN_USE)
+    appliance = device().appliance
+    if proposal.person not in appliance.store.people.at_home():
+        raise BadInput("They are archived, or the device is lent to somebody else.")
+    if appliance.is_asking_for_consent and appliance.status_of(store().only) is None:
+        raise BadInput(_IN_USE)
+    return go_to(".consent", None if appliance.ask_for_consent(proposal) else _IN_USE)
 
 
 def _proposal() -> Proposal | None:
@@ -126,7 +153,11 @@ def consent() -> ResponseReturnValue:
         return go_to(".show", "Agreed. A first message is on its way." if proposal else None)
     if request.method != "POST":
         return render_template(
-            "messages_consent.html", proposal=proposal, is_asking=is_asking, state=state
+            "messages_consent.html",
+            proposal=proposal,
+            is_asking=is_asking,
+            is_mute=_is_mute(),
+            state=state,
         )
     match request.form.get("do"):
         case "ask":

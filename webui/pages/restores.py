@@ -4,6 +4,7 @@ from flask import Blueprint, abort, flash, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.errors import BadInput
+from device.messaging.posting import pass_over_the_warnings
 from device.store.restores import undoes
 from webui.context import BUSY, device, go_to, since_restore, store
 from webui.forms import Form
@@ -83,7 +84,9 @@ def forget(number: int) -> ResponseReturnValue:
 def _restore_now(key: str) -> ResponseReturnValue:
     if device().appliance.busy:
         raise BadInput(BUSY)
-    store().restores.restore(key)
+    with store().backups.lock, store().database.lock:
+        store().restores.restore(key)
+        pass_over_the_warnings(store())
     device().appliance.note_the_people()
     flash("The restore has been undone." if undoes(key) else "The backup has been restored.")
     return go_to("tests.home", restore=None if undoes(key) else store().restores.last_number)

@@ -82,7 +82,7 @@ def test_with_nobody_agreed_nothing_is_posted(store, world):
 
 @pytest.mark.parametrize(
     ("name", "first"),
-    [("Ann Lee", "Ann"), ("Mrs. Ann Lee", "Ann"), ("Lee, Ann", "Ann"), ("Ann,", "Ann,")],
+    [("Ann Lee", "Ann"), ("Mrs. Ann Lee", "Ann"), ("Lee, Ann", "Ann"), ("Ann Lee, Jr.", "Ann")],
 )
 def test_a_first_name(name, first):
     assert drafts.first_name(Person(name)) == first
@@ -196,7 +196,7 @@ def test_no_answer_goes_ahead_of_what_is_stuck_and_is_tried_often(store, world, 
     for _ in range(20):
         world.after(days=1)
     assert [one.kind for one in store.outbox.waiting(recipient)] == [Kind.SAME_DAY, Kind.WEEKLY]
-    post(store, recipient, drafts.no_answer(ann, "Fell.", False))
+    post(store, recipient, drafts.no_answer("Ann", "Fell.", False))
     world.tries_s.clear()
     for _ in range(24):
         world.deliver(seconds=5)
@@ -303,3 +303,31 @@ def test_the_command_prints_the_weekly_message(store, world, ann, stepwell):
     assert (status, out.split()) == (0, world.after()[0].split())
     status, _, error = stepwell("summary", "--person", 9, "--data", store.folder)
     assert (status, "Nobody is called '9'" in error) == (2, True)
+
+
+def test_a_corrected_day_is_no_second_fall(store, world, ann):
+    agreed(store, ann, kinds=SAME_DAY)
+    store.events.save(Event(ann.id, ago(days=2).date(), "fall"))
+    assert len(world.after()) == 1
+    store.events.save(dataclasses.replace(store.events.get(1), day=ago(days=3).date()))
+    assert world.after() == []
+
+
+def test_a_stuck_warning_goes_with_its_cause_and_comes_back_with_it(store, world, ann):
+    agreed(store, ann, kinds=SAME_DAY)
+    world.is_down = True
+    stop(store, ann, "chest_pain")
+    world.after()
+    store.results.update(7, person_id=None)
+    world.is_down = False
+    assert world.after(hours=1) == []
+    store.results.update(7, person_id=ann.id)
+    assert "Chest pain" in world.after()[0]
+
+
+def test_a_backup_from_when_she_was_archived_does_not_silence_her(store, world, ann):
+    store.people.save(dataclasses.replace(ann, archived=True))
+    backup = backed_up(store)
+    agreed(store, store.people.save(ann))
+    restore_from(store, backup)
+    assert len(world.after()) == 1

@@ -96,7 +96,7 @@ def test_each_failure_is_named(monkeypatch):
 def test_checking_an_address_sends_nothing(monkeypatch):
     without_a_process(monkeypatch)
     with web_server() as (place, got):
-        assert (handover.name_the_service(f"ntfy://{place}/a-topic"), got) == ("ntfy", [])
+        assert (handover.look_up(f"ntfy://{place}/a-topic"), got) == (("ntfy", ""), [])
 
 
 @pytest.mark.parametrize(

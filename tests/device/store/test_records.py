@@ -21,6 +21,7 @@ from tests.support import real
 from tests.webui.household import add, ago, fill
 
 IDS = ("id", "person_id", "original_id")
+NOTHING = (0, 0, False, 0, [], [])
 
 
 @pytest.fixture
@@ -67,13 +68,13 @@ def test_it_arrives_whole_beside_the_others_and_again_adds_nothing(store, laptop
     fill(store)
     check_up(store, 1, *whole())
     before, path = whole_record(laptop, laptop.people.get(1)), record(store)
-    person, results, events, _ = import_record(laptop, path)
+    person, results, events, *_ = import_record(laptop, path)
     assert (person.id, results, events) == (2, len(store.results.of(1)), 2)
     assert whole_record(laptop, person) == whole_record(store, store.people.get(1))
     assert whole_record(laptop, laptop.people.get(1)) == before
     for target in (laptop, store):
         once = everything(target)
-        assert import_record(target, path)[1:] == (0, 0, False)
+        assert import_record(target, path)[1:] == NOTHING
         assert everything(target) == once
 
 
@@ -113,12 +114,13 @@ def test_a_later_record_adds_what_is_new_and_spares_the_work_done_here(store, la
     corrections.set_goal(store, store.people.get(1), "2mst", Goal("2mst", 90, ago().date(), ago()))
     add(store, 1, ranged(55), days=0)
     store.events.save(Event(1, ago().date(), "illness"))
-    assert import_record(laptop, record(store))[1:] == (1, 1, True)
+    assert import_record(laptop, record(store))[1:] == (1, 1, True, 1, [], [])
     person, noted = laptop.people.get(person.id), laptop.results.get(one)
     assert (person.name, person.archived, person.goals[0].target) == ("Patient 12", True, 90)
     assert (noted.note, noted.excluded) == ("The therapist's.\nHers.", True)
     assert (laptop.results.get(two), laptop.results.get(three).effort) == (None, 5)
-    assert import_record(laptop, first)[1:] == (0, 0, False)  # The older one undoes nothing.
+    assert import_record(laptop, first)[1:4] == (0, 0, False)  # The older one undoes nothing.
+    assert import_record(laptop, first, with_the_deleted=True).results == 1
 
 
 def test_there_and_back_brings_what_changed_on_the_loan(store, laptop, record):
@@ -167,3 +169,59 @@ def test_a_wrong_or_spoiled_file_is_refused_and_changes_nothing(store, laptop, r
     with pytest.raises(BadInput, match="one person's record, and no backup"):
         restore_from(laptop, good)
     assert everything(laptop) == before
+
+
+def change(store, person, **details):
+    store.people.save(dataclasses.replace(store.people.by_uuid(person.uuid), **details))
+
+
+def test_loan_after_loan_the_later_change_wins_on_either_side(store, laptop, record):
+    person = laptop.people.get(1)
+    import_record(store, record(laptop)), import_record(laptop, record(store))
+    change(laptop, person, blocked=("tug",))
+    laptop.results.update(1, note="First.")
+    import_record(store, record(laptop))
+    change(laptop, person, blocked=("tug", "2mst"))
+    laptop.results.update(1, note="Corrected.")
+    assert import_record(laptop, record(store))[1:] == NOTHING
+    change(laptop, person, blocked=())
+    import_record(store, record(laptop))
+    assert (store.people.get(1).blocked, store.results.get(1).note) == ((), "Corrected.")
+    change(store, person, blocked=("tug",))  # As it once was.
+    import_record(laptop, record(store))
+    assert laptop.people.get(1).blocked == ("tug",)
+
+
+def test_what_was_changed_on_both_sides_stays_and_is_named(store, laptop, record):
+    person = import_record(store, record(laptop)).person
+    change(store, person, blocked=("tug",), height_m=1.6)
+    change(laptop, person, blocked=("walk",))
+    found = import_record(laptop, path := record(store))
+    assert (found.person.blocked, found.person.height_m) == (("walk",), 1.6)
+    assert found.differing == import_record(laptop, path).differing == [found.person]
+    change(laptop, person, blocked=("tug",))
+    assert import_record(laptop, path)[1:] == NOTHING
+    change(store, person, blocked=())
+    assert import_record(laptop, record(store)).person.blocked == ()
+
+
+def test_after_a_restore_of_a_backup_the_edits_since_still_arrive(store, laptop, record, tmp_path):
+    fill(store)
+    store.backups.copy_to(backup := tmp_path / "backup.db")
+    restore_from(laptop, backup)
+    store.results.update(1, note="Chest pain after.", excluded=True)
+    change(store, store.people.get(1), blocked=("tug",))
+    found, entry = import_record(laptop, record(store)), laptop.results.get(1)
+    assert (entry.note, entry.excluded) == ("Chest pain after.", True)
+    assert (found.person.blocked, found.differing) == (("tug",), [])
+
+
+def test_a_result_that_was_moved_there_is_named_and_then_follows(store, laptop, record):
+    fill(store)
+    import_record(laptop, record(store))
+    corrections.move_result(store, moved := store.results.get(1), store.people.get(2))
+    his, hers = record(store, 2), record(store, 1)
+    assert [one.uuid for one in import_record(laptop, hers).gone_there] == [moved.uuid]
+    owner = import_record(laptop, his).person
+    assert laptop.results.by_uuid(moved.uuid).person_id == owner.id
+    assert import_record(laptop, hers)[1:] == NOTHING
