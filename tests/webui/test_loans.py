@@ -151,7 +151,7 @@ def test_a_past_patient_is_out_of_the_way_and_can_come_back(site, phone, store):
     Tap(phone, "/people/1/loan", "Archive").send()
     add(store, 1, without_landmarks(20))
     for url in ("/overview", "/upload", "/phones", "/messages", "/history/2/tug"):
-        assert "mother" not in read(phone, url).partition("Since your last visit")[0]
+        assert "mother" not in read(site.phone(), url)
     assert ("Needs attention: Test father" in read(phone, "/"), store.people.current()) == (
         True,
         None,
