@@ -117,7 +117,7 @@ TIME_LIMITS_S = {
     S.ASKING_AGAIN: 15.0,
     S.CALLING: 300.0,
     S.PROPOSING: 120.0,  # The voice is stuck.
-    S.AWAITING_CONSENT: 30.0,
+    S.AWAITING_CONSENT: 60.0,
     S.DECIDED: 10.0,
 }
 PROPOSAL_S = 4.0  # At least, as with no speaker.

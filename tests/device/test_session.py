@@ -61,7 +61,7 @@ TO_REACH = {
     State.CALLING: [*ASKING, 16, 16],
     State.PROPOSING: [PROPOSAL],
     State.AWAITING_CONSENT: [PROPOSAL, 5],
-    State.DECIDED: [PROPOSAL, 5, 31],
+    State.DECIDED: [PROPOSAL, 5, 61],
 }
 UNANSWERED = [State.ALERTED, State.ASKING, State.ASKING_AGAIN, State.CALLING]
 
@@ -294,7 +294,7 @@ def test_only_a_press_after_the_whole_question_is_consent(home, store):
     assert home.voice.said[1].startswith("Thank you. Kin will be told.")
 
 
-@pytest.mark.parametrize("event", [31, Signal.WITHDRAWN, Signal.HOLD, Start(STEPS)])
+@pytest.mark.parametrize("event", [61, Signal.WITHDRAWN, Signal.HOLD, Start(STEPS)])
 def test_without_consent_nothing_is_kept(home, store, event):
     home.after(*TO_REACH[State.AWAITING_CONSENT], event, 3, PRESS)
     assert (store.recipients.all(), list(store.folder.glob("secrets/*"))) == ([], [])
