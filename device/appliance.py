@@ -136,7 +136,7 @@ class Appliance:
     def note_the_people(self) -> None:
         """Call it when they change. It keeps no name of somebody who has gone."""
         with self._changed:
-            if (proposal := self.proposal) and proposal.person not in self.store.people.active():
+            if (proposal := self.proposal) and proposal.person not in self.store.people.at_home():
                 self.withdraw_the_proposal()
             if not self.busy:
                 self.voice.said = None
@@ -174,18 +174,16 @@ class Appliance:
 
     def status_of(self, only: Person | None) -> Status | None:
         """None while the device is in use for anybody else, or may still name them."""
+        if only is None:
+            return self.status
+        borrower = self.store.people.borrower()
         with self._changed:
-            asked = self.proposal.person if self.proposal and self.is_asking_for_consent else None
-            if (
-                only
-                and (held_by := asked or self.store.people.borrower())
-                and held_by.id != only.id
-            ):
-                return None
-            request, is_idle = self._actions.request, self.status.state is Stage.IDLE
-            is_theirs = only and request.person_id == only.id and not isinstance(request, Press)
-            is_free = is_idle and self._session.state is not State.SET_UP
-            return self.status if only is None or is_theirs or is_free else None
+            request, status, proposal = self._actions.request, self.status, self.proposal
+            held_by = proposal.person if proposal and self.is_asking_for_consent else borrower
+            is_free = status.state is Stage.IDLE and self._session.state is not State.SET_UP
+        is_theirs = request.person_id == only.id and not isinstance(request, Press)
+        is_held = held_by is not None and held_by.id != only.id
+        return status if (is_theirs or is_free) and not is_held else None
 
     @property
     def proposal(self) -> Proposal | None:

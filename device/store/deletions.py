@@ -132,6 +132,8 @@ def _erase(database: Database, uuids: list[str]) -> None:
             db.execute(f"DELETE FROM {table} WHERE {named}", values)
         for table in ("phones", "invites", "recipients"):
             db.execute(f"DELETE FROM {table} WHERE person IN ({listed})", values)
+        quoted = "SELECT json_quote(value) FROM json_each(?)"
+        db.execute(f"DELETE FROM memory WHERE key = 'lent_to' AND value IN ({quoted})", values)
         versions.forget(database)
         for row in check_ups:
             CheckUps(database, Results(database)).settle(row["part_of"])

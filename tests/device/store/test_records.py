@@ -135,8 +135,9 @@ def test_there_and_back_brings_what_changed_on_the_loan(store, laptop, record):
 
 def test_somebody_who_was_deleted_comes_back_whole(store, laptop, record):
     path = record(store, import_record(store, record(laptop)).person.id)
+    store.people.lend(store.people.get(1))
     store.deletions.of_person(1)
-    assert import_record(store, path).results == 1
+    assert (import_record(store, path).results, store.people.borrower()) == (1, None)
 
 
 def test_a_namesake_is_another_person(store, laptop, record):
