@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, datetime
+from enum import StrEnum
 from typing import Any, Literal, Self, TypeVar
 
 import cattrs
@@ -122,6 +123,7 @@ def _plain(value: Any) -> Any:
 _converter = cattrs.Converter(unstruct_collection_overrides={Sequence: list})
 _converter.register_unstructure_hook(Code, lambda code: code.name.lower())
 _converter.register_structure_hook(Code, lambda name, kind: kind[name.upper()])
+_converter.register_structure_hook(StrEnum, lambda text, kind: kind(text))
 _converter.register_structure_hook(datetime, lambda text, _: datetime.fromisoformat(text))
 _converter.register_structure_hook(date, lambda text, _: date.fromisoformat(text))
 for _leaf in (str, int, float, np.generic):

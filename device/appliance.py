@@ -26,16 +26,7 @@ from device.session.alarm import Alarm
 from device.session.announcer import Announcer
 from device.session.attempt import record_interrupted
 from device.session.camera_feed import CameraFeed
-from device.session.events import (
-    ConsentWanted,
-    Event,
-    Press,
-    SetUpAdvanced,
-    Signal,
-    Stage,
-    Start,
-    Status,
-)
+from device.session.events import Event, Press, SetUpAdvanced, Signal, Stage, Start, Status
 from device.session.idle import IdleMessages
 from device.session.machine import CONSENT, Session, State
 from device.session.runner import Runner
@@ -125,7 +116,7 @@ class Appliance:
         """False if the device is in use."""
         with self._changed:
             self._actions.proposal = proposal  # It can then be asked later.
-            self.send(ConsentWanted(proposal))
+            self.send(Signal.CONSENT_WANTED)
             return self.is_asking_for_consent
 
     def withdraw_the_proposal(self) -> None:

@@ -62,13 +62,7 @@ def hand_over(store: Store, person: Person, report: str, file: IO[bytes]) -> Non
             bundle.writestr("results.csv", export.as_csv(store, entries).encode("utf-8-sig"))
             bundle.writestr("notes.csv", export.events_as_csv(store, events).encode("utf-8-sig"))
             bundle.write(record, RECORD)
-    earlier = store.database.recall("handed_over", list) or []
-    store.database.remember("handed_over", [*earlier[-_FILES_REMEMBERED:], held])
-
-
-def is_handed_over(store: Store, person: Person) -> bool:
-    """Whether a file has been made that still holds all of their record."""
-    return _fingerprint(store, person) in (store.database.recall("handed_over", list) or [])
+    store.database.remember("handed_over", [*_handed_over(store)[-_FILES_REMEMBERED:], held])
 
 
 def count_unreadable(store: Store, person: Person) -> int:
@@ -82,7 +76,7 @@ def count_unreadable(store: Store, person: Person) -> int:
 
 def end(appliance: Appliance, person: Person) -> None:
     store = appliance.store
-    if not is_handed_over(store, person):
+    if _fingerprint(store, person) not in _handed_over(store):
         raise BadInput(
             "Download their record first. A file from before its last change will not do."
         )
@@ -117,6 +111,11 @@ def _unpack(sent: IO[bytes], file: IO[bytes], folder: Path) -> None:
                 shutil.copyfileobj(packed, file)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
         raise BadInput(NOT_A_RECORD) from error
+
+
+def _handed_over(store: Store) -> list[int]:
+    """The fingerprint of what each of the latest files held."""
+    return store.database.recall("handed_over", list) or []
 
 
 def _fingerprint(store: Store, person: Person) -> int:

@@ -13,7 +13,7 @@ from analysis import VERSION
 from analysis.catalogue import OFFERED, TESTS
 from analysis.errors import BadInput
 from analysis.falls.detector import TROUBLE
-from analysis.messages.family import Send, Stuck
+from analysis.messages.family import Send
 from analysis.messages.history import Advice
 from analysis.messages.reasons import Reason
 from analysis.recordings.files import MB
@@ -95,7 +95,6 @@ _FOR_TEMPLATES: dict[str, Any] = {
     "Advice": Advice,
     "Reason": Reason,
     "Send": Send,
-    "Stuck": Stuck,
     "MANY_PEOPLE": 8,  # Longer lists get a search box.
     "may": one_person.may,
     "usual_test": usual_test,

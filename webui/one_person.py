@@ -12,7 +12,7 @@ from device.store.people import Person
 from webui.context import device, store
 
 OPEN = {
-    *("static", "access.connect", "access.accept_invite", "machine.more"),
+    *("access.connect", "access.accept_invite", "machine.more"),
     *("api.status", "api.results", "api.replay", "api.upload", "check_ups.falls"),
     *("check_ups.make_up", "conditions.edit", "conditions.earlier", "data.data"),
     *("data.results_csv", "data.results_json", "data.fhir_json", "data.notes_csv"),

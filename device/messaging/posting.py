@@ -84,22 +84,23 @@ def post_the_answer(store: Store, called_at: datetime) -> None:
 
 def post_what_is_due(store: Store) -> None:
     """The warnings and the weekly summaries."""
-    for person in store.people.active():
-        if recipients := store.recipients.of(person):
-            summary = summarise(store, person)
-            for recipient in recipients:
-                _withdraw_what_is_not_so(store, recipient, summary)
-                _post_warnings(store, recipient, summary)
-                _post_the_week(store, recipient, summary)
+    for recipient, summary in _with_their_summaries(store):
+        _withdraw_what_is_not_so(store, recipient, summary)
+        _post_warnings(store, recipient, summary)
+        _post_the_week(store, recipient, summary)
 
 
 def pass_over_the_warnings(store: Store) -> None:
     """After a restore. Those that it brings are old, or come of the tests that it has removed."""
-    for recipient in store.recipients.all():
-        if person := store.people.by_uuid(recipient.person):
-            store.recipients.note_told(
-                recipient, (x.key for x in news_of(summarise(store, person)))
-            )
+    for recipient, summary in _with_their_summaries(store):
+        store.recipients.note_told(recipient, [one.key for one in news_of(summary)])
+
+
+def _with_their_summaries(store: Store) -> list[tuple[Recipient, Summary]]:
+    recipients = store.recipients.all()
+    wanted = {one.person for one in recipients}
+    summaries = {x.uuid: summarise(store, x) for x in store.people.active() if x.uuid in wanted}
+    return [(one, summaries[one.person]) for one in recipients if one.person in summaries]
 
 
 def _withdraw_what_is_not_so(store: Store, recipient: Recipient, summary: Summary) -> None:

@@ -14,7 +14,7 @@ from typing import Any
 import apprise
 import requests
 
-_PATIENCE_S = 20.0  # Apprise's own 4 s would give up on a slow server that then delivers.
+_PATIENCE_S = 20.0  # Apprise would give up sooner, on a slow server that then delivers.
 _PROBLEMS = {  # In this order, since each of them is an OSError.
     "WRONG_PASSWORD": (smtplib.SMTPAuthenticationError,),
     "NOT_SECURE": (ssl.SSLError, requests.exceptions.SSLError, smtplib.SMTPNotSupportedError),

@@ -17,7 +17,6 @@ from device.session.events import (
     Admitted,
     Advanced,
     Asked,
-    ConsentWanted,
     Ended,
     Event,
     Incident,
@@ -82,9 +81,10 @@ class Actions:
         self.said_yes, self.question_id = event is not Signal.NO, ""
         self.status = dataclasses.replace(self.status, answers=None)
 
-    def propose(self, event: ConsentWanted) -> None:
-        self.proposal, self.is_listening = event.proposal, False
-        self._voice.say(event.proposal.words, interrupt=True)
+    def propose(self, _: Event) -> None:
+        assert self.proposal
+        self.is_listening = False
+        self._voice.say(self.proposal.words, interrupt=True)
 
     def take_consent(self, event: Event) -> None:
         assert self.proposal

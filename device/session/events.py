@@ -7,7 +7,6 @@ from typing import Any, Protocol
 from analysis.messages import Words
 from analysis.mobility_test import MobilityTest
 from device.hardware.panel import Cue
-from device.messaging.consent import Proposal
 from device.session.alarm import Concern
 
 
@@ -100,11 +99,6 @@ class SetUpWanted:
 
 
 @dataclasses.dataclass(frozen=True)
-class ConsentWanted:
-    proposal: Proposal
-
-
-@dataclasses.dataclass(frozen=True)
 class Advanced:
     status: Status
 
@@ -143,7 +137,8 @@ class Signal(Enum):
     LISTENING = auto()  # A question has been heard to its end.
     YES = auto()  # On a phone, to a question.
     NO = auto()  # The same, or by silence.
-    WITHDRAWN = auto()  # On a phone: the request for consent.
+    CONSENT_WANTED = auto()  # On a phone, to the latest proposal.
+    WITHDRAWN = auto()  # On a phone: that request.
     NOTICE_CLEARED = auto()  # On a phone.
     CLOSING = auto()  # The service is shutting down.
     WENT = auto()  # "Go" has been said.
@@ -154,4 +149,4 @@ class Signal(Enum):
     TIME_UP = auto()  # A tick beyond the state's time limit.
 
 
-Event = Start | SetUpWanted | ConsentWanted | Advanced | Ended | TroubleSeen | Signal
+Event = Start | SetUpWanted | Advanced | Ended | TroubleSeen | Signal

@@ -14,7 +14,6 @@ from device.session.events import (
     Admitted,
     Advanced,
     Asked,
-    ConsentWanted,
     Ended,
     Event,
     Press,
@@ -81,7 +80,7 @@ TRANSITIONS: list[tuple[tuple[State, ...], tuple[Any, ...], State | None, Any]] 
     ((S.CONFIRMING,), STOP, S.STOPPING, None),
     (QUESTIONS, (Signal.LISTENING,), None, Actions.listen),
     # Consent to messages
-    ((S.IDLE, *CONSENT, S.DECIDED), (ConsentWanted,), S.PROPOSING, Actions.propose),
+    ((S.IDLE, *CONSENT, S.DECIDED), (Signal.CONSENT_WANTED,), S.PROPOSING, Actions.propose),
     ((S.PROPOSING,), (Signal.LISTENING,), S.AWAITING_CONSENT, Actions.listen),
     ((S.AWAITING_CONSENT,), (Press,), S.DECIDED, Actions.take_consent),
     (

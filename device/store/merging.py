@@ -41,9 +41,9 @@ def continue_numbering(earlier: Database, later: Database) -> dict[str, int]:
 
 
 class _Merge(ABC):
-    def __init__(self, source: Contents, target: Database) -> None:
-        self._source, self._before = source, Contents(target)
-        self._target, self._db = target, target.open_db()
+    def __init__(self, source: Contents, target: Contents) -> None:
+        self._source, self._before = source, target
+        self._target, self._db = target.database, target.database.open_db()
         self._ids: dict[str, int] = {}  # In the target, by the source's UUID.
 
     def run(self) -> None:
@@ -197,7 +197,7 @@ class Undo(_Merge):
     def __init__(
         self, present: Database, copy: Database, last_ids: dict[str, int], restored: Prints
     ) -> None:
-        super().__init__(Contents(present), copy)
+        super().__init__(Contents(present), Contents(copy))
         self._last_ids, self._restored = last_ids, restored
 
     def run(self) -> None:
@@ -230,9 +230,9 @@ class Undo(_Merge):
 class Import(_Merge):
     """Of one person. A fact is taken only where it is the later of the two."""
 
-    def __init__(self, source: Contents, target: Database, *, with_the_deleted: bool) -> None:
+    def __init__(self, source: Contents, target: Contents, *, with_the_deleted: bool) -> None:
         super().__init__(source, target)
-        self.theirs, self.ours = versions_of(source), versions_of(self._before)
+        self.theirs, self.ours = versions_of(source), versions_of(target)
         self._with_the_deleted = with_the_deleted
 
     def _is_new(self, row: Row) -> bool:

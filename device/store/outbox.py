@@ -76,6 +76,5 @@ class Outbox:
         for row in self._database.query(sql, [recipient.uuid]):
             with self._database.damage.passed_over("outbox", row["id"]):
                 check_types(row)
-                parsed = {"kind": Kind(row["kind"]), "keys": json.loads(row["keys"])}
-                found.append(from_json(row | parsed, Outgoing))
+                found.append(from_json(row | {"keys": json.loads(row["keys"])}, Outgoing))
         return found

@@ -54,8 +54,7 @@ class Recipients:
         for row in self._database.query(sql, [self._only]):
             with self._database.damage.passed_over("recipients", row["id"]):
                 check_types(row)
-                kinds, told = (json.loads(row[name]) for name in _AS_JSON)
-                parsed = {"kinds": list(map(Kind, kinds)), "told": told}
+                parsed = {name: json.loads(row[name]) for name in _AS_JSON}
                 found.append(from_json(row | parsed, Recipient))
         return found
 

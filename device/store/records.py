@@ -42,7 +42,7 @@ def write_record(store: Store, person: Person, path: Path) -> None:
         own = Contents(here, person.id)
         record.remember("kind", here.recall("kind"))
         record.remember("record", True)
-        (merge := Import(own, record, with_the_deleted=True)).run()
+        (merge := Import(own, Contents(record), with_the_deleted=True)).run()
         db.execute("UPDATE people SET archived = 0")
         sql = "SELECT uuid, person, '{}' AS facts FROM versions WHERE person = ?"
         db.table("versions").insert_all(here.query(sql, [person.uuid]))
@@ -61,7 +61,8 @@ def import_record(store: Store, path: Path, *, with_the_deleted: bool = False) -
         if len(theirs.people) != 1 or record.damage.found:
             raise BadInput(NOT_A_RECORD)
         (uuid,) = theirs.people
-        merge = Import(theirs, here, with_the_deleted=with_the_deleted or not before.holds(uuid))
+        is_a_newcomer = not before.holds(uuid)
+        merge = Import(theirs, before, with_the_deleted=with_the_deleted or is_a_newcomer)
         merge.run()
         after = Contents(here)
         shared = [row for row in after.rows() if theirs.holds(row.uuid)]
@@ -90,7 +91,7 @@ def _settle_versions(here: Contents, person: str, rows: list[Row], merge: Import
             other, was = merge.theirs[row.uuid][name], merge.ours.get(row.uuid, {}).get(name, [])
             if versions.carries_on(was, other):
                 continue
-            if own[-1:] == other[-1:] or (not own and versions.carries_on(other, was)):
+            if own[-1:] == other[-1:]:
                 ours[row.uuid][name] = other
             elif name == "note" or versions.carries_on(other, was):
                 ours[row.uuid][name] = [*other, *own[-1:]]

@@ -16,7 +16,6 @@ from device.session.events import (
     Admitted,
     Advanced,
     Asked,
-    ConsentWanted,
     Ended,
     Press,
     Rest,
@@ -96,7 +95,8 @@ class Home:
             if event == PROPOSAL:
                 person = self.store.people.save(Person("Ann"))
                 recipient = Recipient(person.uuid, "Kin", "Ann", "ntfy", None, CHOICES)
-                event = ConsentWanted(Proposal(self.store, person, recipient, "ntfy://a-token"))
+                self.actions.proposal = Proposal(self.store, person, recipient, "ntfy://a-token")
+                event = Signal.CONSENT_WANTED
             self.session.handle(
                 TroubleSeen(self, Status(Stage.CHECKING)) if event == FALL else event
             )

@@ -53,7 +53,7 @@ PAGE_SIZE = 20
 def overview() -> str:
     since, summaries = (clock.now() - LONG_GAP).date(), summarise_all(store())
     *everybody, guests = summaries
-    found = search(store().people.active())
+    found = search(one.person for one in everybody if one.person)
     people = [one for one in everybody if one.person in found]
     return render_template(
         "overview.html",
