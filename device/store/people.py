@@ -77,14 +77,14 @@ def name_key(name: str) -> str:
 
 
 def is_found_by(person: Person, typed: str) -> bool:
-    """Each typed word is in their name, whatever its accents, or in their year of birth."""
+    """Each typed word is in their name, whatever its accents, or is their year of birth."""
 
     def plain(text: str) -> str:
         letters = unicodedata.normalize("NFD", name_key(text).translate(_PLAIN))
         return "".join(c for c in letters if not unicodedata.combining(c))
 
-    own = plain(f"{person.name} {person.birth_year or ''}")
-    return all(word in own for word in plain(typed).split())
+    name, year = plain(person.name), f"{person.birth_year or ''}"
+    return all(word in name or word == year for word in plain(typed).split())
 
 
 def usual_test(person: Person | None) -> MobilityTest[Any]:

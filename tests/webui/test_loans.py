@@ -141,6 +141,7 @@ def test_fifty_people_can_be_searched(phone, fifty, url):
         page = read(phone, f"{url}?q={typed}")
         assert set(re.findall(r"José|Ann|Patient \d+", page)) == {name}
     assert "Patient" not in read(phone, f"{url}?q=<nobody>")
+    assert set(re.findall(r"Patient \d+", read(phone, f"{url}?q=patient 19"))) == {"Patient 19"}
 
 
 def test_a_past_patient_is_out_of_the_way_and_can_come_back(site, phone, store):
