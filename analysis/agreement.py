@@ -13,6 +13,7 @@ from scipy import stats
 from analysis.arrays import Floats, Mask
 from analysis.charts import Chart, padded
 from analysis.errors import BadInput, Unscorable
+from analysis.messages import phrase
 from analysis.messages.reasons import Note, Reason
 from analysis.recordings.summary_rows import find_summaries
 from analysis.recordings.tables import MISSING, Table, column_key, read_table, without_ditto
@@ -184,7 +185,7 @@ def read_counts(
 ) -> Counts:
     names = [column_key(name) for name in (reference, *devices)]
     if len(set(names)) < len(names):
-        raise BadInput("The reference and each device must be different columns.")
+        raise BadInput(phrase("The reference and each device must be different columns."))
     table = read_table(
         path, lambda row: len(row) > 1 and bool(set(names) & set(row)), f"a column '{reference}'"
     )
@@ -216,8 +217,14 @@ def _read_conditions(table: Table, column: str, compared: Mask) -> list[str]:
         # "None" can be a condition, as for a walking aid.
         if is_compared and conditions[-1] in MISSING - {"none"}:
             raise BadInput(
-                f"{table.name}, line {line}: column '{column}' is empty, so the trial has no "
-                "condition. Fill in every row, also under a merged cell, or leave out --condition."
+                phrase(
+                    "{name}, line {line}: column '{column}' is empty, so the trial has no "
+                    "condition. Fill in every row, also under a merged cell, or leave out "
+                    "--condition.",
+                    name=table.name,
+                    line=line,
+                    column=column,
+                )
             )
     return conditions
 

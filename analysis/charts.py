@@ -8,13 +8,16 @@ alone would take a Pi several seconds.
 import math
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.arrays import Floats
 from analysis.landmarks import EARS, HIPS, LEFT_LIMBS, RIGHT_LIMBS, SHOULDERS
+from analysis.messages import figure
+from analysis.messages.languages import ENGLISH
+from analysis.messages.translation import translate
 
 Shape = Literal["dot", "ring", "cross", "square"]
 Range = tuple[float, float]
@@ -44,6 +47,17 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 46, 14, 30, 50
 _HEIGHT = 240  # Of an animation.
 
 
+class _Text(NamedTuple):
+    """It is placed last, since its width depends on the language."""
+
+    x: float
+    y: float
+    words: str
+    anchor: str
+    style: str = ""
+    stays_inside: bool = False
+
+
 class Chart:
     """An x-y chart: add marks, then call `svg`. `description` is what a screen reader says."""
 
@@ -58,7 +72,7 @@ class Chart:
     ) -> None:
         self._description, (self._width, self._height) = description, size
         self._x_range, self._y_range = _widened(x_range), _widened(y_range)
-        self._parts: list[str] = []
+        self._parts: list[str | _Text] = []
         self._backdrop: list[str] = []
         self._axes(labels, x_ticks)
 
@@ -114,13 +128,13 @@ class Chart:
     def label(self, x: float, y: float, text: str, above: bool = True) -> None:
         """A figure beside its place on the chart."""
         py = self._y(y)[0] + (-11 if above else 24)
-        self._text(self._inside(x, text), py, text, "middle", "label")
+        self._centred(x, py, text, "label")
 
     def callout(self, x: float, text: str) -> None:
         """A place on the x axis, named in a row of its own."""
         px, floor = self._x(x)[0], self._height - _BOTTOM
         self._parts.append(f'<path class="pointer" d="M{px:.1f} {floor - 7}V{floor + 5}"/>')
-        self._text(self._inside(x, text), self._height - 6, text, "middle")
+        self._centred(x, self._height - 6, text)
 
     def band(self, x_range: Range, y_range: Range) -> None:
         self._backdrop.append(self._box("band", x_range, y_range))
@@ -129,39 +143,45 @@ class Chart:
         self._parts.append(self._box("bar", x_range, (0, value)))
         self._text(self._x(sum(x_range) / 2)[0], self._y(value)[0] - 6, label, "middle")
 
-    def svg(self, standalone: bool = False) -> str:
-        size = self._width, self._height
-        return wrap_svg(self._description, size, self._backdrop + self._parts, standalone)
+    def svg(self, standalone: bool = False, language: str = ENGLISH) -> str:
+        parts = [x if isinstance(x, str) else self._written(x, language) for x in self._parts]
+        description, size = translate(self._description, language), (self._width, self._height)
+        return wrap_svg(description, size, self._backdrop + parts, standalone)
 
     def _axes(self, labels: tuple[str, str], x_ticks: Sequence[tuple[float, str]] | None) -> None:
         floor = self._height - _BOTTOM
         for value in _ticks(self._y_range, 5):
             py = self._y(value)[0]
             self._parts.append(f'<path class="grid" d="M{_LEFT} {py:.1f}H{self._width - _RIGHT}"/>')
-            self._text(_LEFT - 6, py + 5, f"{value:g}", "end")
+            self._text(_LEFT - 6, py + 5, figure(value), "end")
         if x_ticks is None:
-            x_ticks = [(value, f"{value:g}") for value in _ticks(self._x_range, self._width // 65)]
+            x_ticks = [(value, figure(value)) for value in _ticks(self._x_range, self._width // 65)]
         for value, text in x_ticks:
-            self._text(self._inside(value, text), floor + 21, text, "middle")
+            self._centred(value, floor + 21, text)
         self._text((_LEFT + self._width - _RIGHT) / 2, self._height - 6, labels[0], "middle")
         self._text(2, 16, labels[1], "start")
-
-    def _inside(self, x: float, text: str) -> float:
-        """Keeps a centred label at the edge inside the picture."""
-        half = 4.6 * len(text)
-        return min(max(self._x(x)[0], _LEFT + half - 8), self._width - half)
 
     def _box(self, style: str, x_range: Range, y_range: Range) -> str:
         (left, right), (bottom, top) = self._x(x_range), self._y(y_range)
         outline = f"M{left:.1f} {top:.1f}H{right:.1f}V{bottom:.1f}H{left:.1f}z"
         return f'<path class="{style}" d="{outline}"/>'
 
-    def _text(self, x: float, y: float, text: str, anchor: str, style: str = "") -> None:
+    def _text(self, x: float, y: float, text: str, anchor: str) -> None:
         if text:
-            place = f'x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}"' + f' class="{style}"' * bool(
-                style
-            )
-            self._parts.append(f"<text {place}>{escape(text)}</text>")
+            self._parts.append(_Text(x, y, text, anchor))
+
+    def _centred(self, x: float, y: float, text: str, style: str = "") -> None:
+        if text:
+            self._parts.append(_Text(self._x(x)[0], y, text, "middle", style, stays_inside=True))
+
+    def _written(self, text: _Text, language: str) -> str:
+        words, x = translate(text.words, language), text.x
+        if text.stays_inside:
+            half = 4.6 * len(words)
+            x = min(max(x, _LEFT + half - 8), self._width - half)
+        style = f' class="{text.style}"' if text.style else ""
+        place = f'x="{x:.1f}" y="{text.y:.1f}" text-anchor="{text.anchor}"'
+        return f"<text {place}{style}>{escape(words)}</text>"
 
     def _x(self, values: ArrayLike) -> list[float]:
         return _scale(values, self._x_range, (_LEFT, self._width - _RIGHT))

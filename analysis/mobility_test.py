@@ -7,16 +7,18 @@ To add a test: write a subpackage with a subclass of `MobilityTest`, add it to
 import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from analysis.arrays import Floats
 from analysis.charts import Chart
 from analysis.landmarks import PoseSeries
-from analysis.messages import Words, join
+from analysis.messages import Code, Message, Words, figure, join
 from analysis.messages.feedback import Variant
 from analysis.messages.history import Moved
 from analysis.messages.speech import Say, Tell, twice
+from analysis.messages.units import Amount, Unit
 from analysis.pose.framing import check_seated, check_still, check_view, could_do
 from analysis.pose.second_looks import Doubt
 from analysis.pose.tracking import read_pose
@@ -102,7 +104,7 @@ class MobilityTest(ABC, Generic[R]):
     title: str
     result_type: type[R]
     settings_type: type[Any] = NoSettings  # A dataclass with defaults, as each `settings` below.
-    unit: str
+    unit: str  # That of a `Unit`.
     limit_s: float
     instructions: Words  # Spoken before the test.
     decimals: int = 0
@@ -217,7 +219,7 @@ class MobilityTest(ABC, Generic[R]):
         """What the device says after a test that it could score."""
         score = self.headline(result)
         assert score is not None
-        return join(twice(Tell.AMOUNT(amount=self.format(score), unit=self.unit)), Say.REST_AFTER)
+        return join(twice(Tell.AMOUNT(amount=self.amount(score))), Say.REST_AFTER)
 
     # Making results
 
@@ -293,7 +295,15 @@ class MobilityTest(ABC, Generic[R]):
         return self.format(low) != self.format(high)
 
     def format(self, score: float) -> str:
-        return f"{score:.{self.decimals}f}"
+        return figure(score, f".{self.decimals}f")
+
+    def rounded(self, score: float) -> int | Decimal:
+        """As it is shown. It keeps a last zero."""
+        return Decimal(self.format(score)) if self.decimals else int(self.format(score))
+
+    def amount(self, score: float, kind: type[Code] = Amount, **values: object) -> Message:
+        """With its unit, in the words of one kind from `messages.units`."""
+        return kind[Unit(self.unit).name](count=self.rounded(score), **values)
 
     def span_s(self, result: R) -> tuple[float, float] | None:
         """The part of the recording that was the test."""

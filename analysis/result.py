@@ -5,12 +5,12 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, datetime
 from enum import StrEnum
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Literal, Self, TypeGuard, TypeVar
 
 import cattrs
 import numpy as np
 
-from analysis.messages import Code, Message, all_codes, as_text, codes_in
+from analysis.messages import Code, Message, Stored, all_codes, as_text, codes_in
 from analysis.messages.reasons import Reason
 
 Sex = Literal["female", "male"]
@@ -73,7 +73,7 @@ def to_json(value: Any) -> Any:
     """
     data = _converter.unstructure(value)
     if isinstance(value, Result):
-        texts = (leaf for leaf in _leaves(data) if isinstance(leaf, Message))
+        texts = (leaf for leaf in _leaves(data) if _has_a_code(leaf))
         data["messages"] = {text: _facts(text) for text in texts}
     return data
 
@@ -82,7 +82,12 @@ def from_json(data: dict[str, Any], kind: type[T]) -> T:
     """A text keeps its stored words, and gets its code back where `messages` has one."""
     known = data.get("messages", {})
     texts = {text: _worded(facts, text) for text, facts in known.items()}
-    return _converter.structure(_with_texts(data, texts) if texts else data, kind)
+    has_words = isinstance(kind, type) and issubclass(kind, Result)
+    return _converter.structure(_with_texts(data, texts) if has_words else data, kind)
+
+
+def _has_a_code(value: object) -> TypeGuard[Message]:
+    return isinstance(value, Message) and isinstance(value.code, Code)
 
 
 def _leaves(data: Any) -> Iterator[Any]:
@@ -95,18 +100,22 @@ def _with_texts(data: Any, texts: dict[str, str]) -> Any:
         return {key: _with_texts(item, texts) for key, item in data.items()}
     if isinstance(data, list):
         return [_with_texts(item, texts) for item in data]
+    if isinstance(data, str) and " " in data:
+        return texts.get(data) or Stored(data)
     return texts.get(data, data)
 
 
 def _facts(value: Any) -> Any:
     if isinstance(value, list):
         return list(map(_facts, value))
-    if isinstance(value := as_text(value), Message):
+    if isinstance(value := as_text(value), Message) and isinstance(value.code, Code):
         return {"code": value.code.key, **{name: _facts(v) for name, v in value.values.items()}}
     return _plain(value)
 
 
 def _worded(facts: Any, text: str = "") -> Any:
+    if isinstance(facts, str):
+        return Stored(facts)
     if not isinstance(facts, dict):
         return list(map(_worded, facts)) if isinstance(facts, list) else facts
     values = {name: _worded(value) for name, value in facts.items() if name != "code"}

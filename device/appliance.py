@@ -134,6 +134,11 @@ class Appliance:
                 self._actions.status = dataclasses.replace(self.status, person=None)
         self.voice.prepare(self.store)
 
+    def set_language(self, language: str) -> None:
+        """The device's own."""
+        self.store.set_language(language)
+        self.voice.prepare(self.store)
+
     def clear_notice(self, only: Person | None = None) -> None:
         """With `only`, a call for somebody else goes on."""
         with self._changed:

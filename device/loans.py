@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from device.appliance import Appliance
 from device.store import Store, export
 from device.store.contents import Contents, fingerprint
@@ -78,7 +79,7 @@ def end(appliance: Appliance, person: Person) -> None:
     store = appliance.store
     if _fingerprint(store, person) not in _handed_over(store):
         raise BadInput(
-            "Download their record first. A file from before its last change will not do."
+            phrase("Download their record first. A file from before its last change will not do.")
         )
     store.recipients.remove_those_of(person)  # First, or they would hear of an answer.
     appliance.clear_notice(person)
@@ -105,7 +106,13 @@ def _unpack(sent: IO[bytes], file: IO[bytes], folder: Path) -> None:
         with zipfile.ZipFile(sent) as bundle:
             found = [x for x in bundle.infolist() if PurePosixPath(x.filename).name == RECORD]
             if len(found) != 1:
-                raise BadInput(f"That ZIP file must hold one {RECORD}, and has {len(found)}.")
+                raise BadInput(
+                    phrase(
+                        "That ZIP file must hold one {name}, and has {found}.",
+                        name=RECORD,
+                        found=len(found),
+                    )
+                )
             require_room(folder, 3 * found[0].file_size)
             with bundle.open(found[0]) as packed:
                 shutil.copyfileobj(packed, file)

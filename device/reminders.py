@@ -5,6 +5,7 @@ import threading
 from contextlib import AbstractContextManager
 
 from analysis.messages import join
+from analysis.messages.aloud import addressed
 from analysis.messages.routine import Plan
 from device.appliance import Appliance
 from device.history.next_test import due_now
@@ -40,5 +41,8 @@ def remind(appliance: Appliance) -> None:
         store.database.remember("reminded", hour)
         due = [(person, test) for person in people if (test := due_now(store, person))]
         if due:
-            words = (Plan.REMINDER(name=person.name, test=test.title) for person, test in due)
+            words = (
+                addressed(Plan.REMINDER(name=person.name, test=test.title), person.language)
+                for person, test in due
+            )
             appliance.idle.tell(join(*words))

@@ -15,6 +15,7 @@ from typing import Any
 
 from analysis.catalogue import CHECK_UP
 from analysis.errors import BadInput, StepwellError
+from analysis.messages import Message, phrase
 from analysis.messages.reasons import Reason
 from analysis.mobility_test import MobilityTest
 from analysis.recordings.dates import recorded_at
@@ -66,7 +67,7 @@ class Uploads:
         self._scorer = ThreadPoolExecutor(1, thread_name_prefix="upload")
         if any(self._folder.glob("*/*")):
             self._store.database.add_notice(
-                "The device restarted before an upload was scored. Please send it again."
+                phrase("The device restarted before an upload was scored. Please send it again.")
             )
         shutil.rmtree(self._folder, ignore_errors=True)
 
@@ -100,8 +101,12 @@ class Uploads:
         waiting = sum(not one.done for batch in list(self._batches.values()) for one in batch)
         if waiting + len(files) > MAX_WAITING:
             raise BadInput(
-                f"Up to {MAX_WAITING} recordings can wait to be scored, and that would make "
-                f"{waiting + len(files)}. Send fewer, and the rest when they are done."
+                phrase(
+                    "Up to {limit} recordings can wait to be scored, and that would make {total}. "
+                    "Send fewer, and the rest when they are done.",
+                    limit=MAX_WAITING,
+                    total=waiting + len(files),
+                )
             )
         key = secrets.token_hex(8)
         # The name is kept, since for some apps only the name tells which sensor a file is from.
@@ -114,7 +119,9 @@ class Uploads:
         except OSError as error:
             for path in paths:
                 shutil.rmtree(path.parent, ignore_errors=True)
-            raise BadInput(f"The recording could not be kept: {error.strerror}.") from error
+            raise BadInput(
+                phrase("The recording could not be kept: {cause}.", cause=error.strerror)
+            ) from error
         batch = [
             Upload(path.name, test, person, old, day=day, course_m=course_m, is_a_part=is_a_part)
             for path in paths
@@ -134,7 +141,7 @@ class Uploads:
             self._appliance.wait_until_free()
             upload.paused = False
             if self._closing:
-                raise StepwellError("The device is stopping.")
+                raise StepwellError(phrase("The device is stopping."))
 
         result_id = problem = None
         try:
@@ -145,10 +152,10 @@ class Uploads:
         except sqlite3.Error as error:
             problem = explain(error, self._store.folder)
         except StepwellError as error:
-            problem = str(error).replace(f"{path.parent}/", "")
+            problem = _without_folder(str(error), path.parent)
         except Exception:  # Somebody is watching a progress bar, and must be told.
             log.exception("An upload failed")
-            problem = "Something went wrong inside Stepwell while scoring this recording."
+            problem = phrase("Something went wrong inside Stepwell while scoring this recording.")
         if not self._closing:  # Otherwise it is left for the next start to notice.
             shutil.rmtree(path.parent, ignore_errors=True)
         upload.result_id, upload.error = result_id, problem
@@ -196,8 +203,22 @@ class Uploads:
         person_id = self._store.database.id_of("people", upload.person.uuid)
         if person_id is None:
             upload.is_seen = True  # No other page may speak of somebody who was deleted.
-            raise StepwellError("The person whose test it was is no longer on this device.")
+            raise StepwellError(phrase("The person whose test it was is no longer on this device."))
         return self._store.people.get(person_id)
+
+
+def _without_folder(words: str, folder: Path) -> str:
+    """They know their file by its name alone."""
+
+    def shorten(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(shorten, value))
+        return _without_folder(str(value), folder) if isinstance(value, str | Path) else value
+
+    text = words.replace(f"{folder}/", "")
+    if not isinstance(words, Message):
+        return text
+    return Message.of(text, words.code, {name: shorten(x) for name, x in words.values.items()})
 
 
 def _is_as_asked(entry: Entry, person: Person | None, day: date | None, settings: Any) -> bool:

@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 import click
 
 from analysis.errors import BadInput
+from analysis.messages import join, phrase
 from analysis.mobility_test import MobilityTest
 from analysis.recordings.folders import is_from_a_camera, is_recording, list_folder
 from analysis.recordings.tables import column_key, format_table
@@ -22,6 +23,7 @@ from stepwell.output import (
     print_json,
     progress_bar,
     show,
+    worded,
 )
 
 R = TypeVar("R", bound=Result)
@@ -104,9 +106,9 @@ def _recordings(path: Path, as_csv: bool, counts: Path | None) -> list[Path]:
         return [path]
     recordings = list(filter(is_recording, files))
     if not recordings:
-        raise BadInput(f"{path} holds no recordings.")
+        raise BadInput(phrase("{path} holds no recordings.", path=path))
     if others := [one.name for one in files if one not in recordings]:
-        complain(f"These are not recordings, and are passed over: {', '.join(others)}.")
+        complain(phrase("These are not recordings, and are passed over: {names:,}.", names=others))
     return recordings
 
 
@@ -142,7 +144,7 @@ def _print_table(
         complain(words)
     for path in recordings:
         if tester and path not in tester.counts:
-            complain(f"{path} has no tester's count.")
+            complain(phrase("{path} has no tester's count.", path=path))
     scored = list(_score_each(recordings, score))
     rows = [_row(test, path, outcome, tester) for path, outcome in scored]
     click.echo(format_table(list(rows[0]), [list(row.values()) for row in rows]), nl=False)
@@ -164,8 +166,8 @@ def _row(
         **{"score_low": low, "score_high": high, "unit": test.unit},
         **test.measure(result),
         "reason_code": None if is_bad else to_json(result.reason_code),
-        "reason": result.reason,
-        "warnings": " ".join(filter(None, [test.range_reason(result), *result.warnings])),
+        "reason": result.reason and worded(result.reason),
+        "warnings": worded(join(test.range_reason(result), *result.warnings)),
     }
     for heading, cells in tester.others.items() if tester else ():
         row[f"tester_{heading}" if column_key(heading) in row else heading] = cells.get(path)

@@ -12,7 +12,8 @@ import click
 
 from analysis import VERSION
 from analysis.errors import StepwellError
-from stepwell.output import BAD_INPUT, complain
+from analysis.messages.languages import ENGLISH
+from stepwell.output import BAD_INPUT, LANGUAGE, complain
 
 COMMANDS = (
     "demo",
@@ -61,6 +62,7 @@ def cli() -> None:
 
 def main(arguments: list[str] | None = None) -> int:
     tune()
+    LANGUAGE.set(ENGLISH)
     try:
         return cli.main(arguments, prog_name="stepwell", standalone_mode=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:

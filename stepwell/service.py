@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Literal
 
 from analysis.errors import BadInput, StepwellError
+from analysis.messages import join, phrase
 from analysis.messages.speech import Say
 from analysis.pose.workers import PoseWorkers
 from device.appliance import Appliance
@@ -138,5 +139,8 @@ def _back_up(appliance: Appliance, stop: threading.Event) -> None:
             log.error("The daily backup failed: %s", error)
             with contextlib.suppress(StepwellError, sqlite3.Error):
                 appliance.store.database.add_notice(
-                    f"The daily backup failed. The memory card may be full. {HOW_TO_MAKE_ROOM}"
+                    join(
+                        phrase("The daily backup failed. The memory card may be full."),
+                        HOW_TO_MAKE_ROOM,
+                    )
                 )

@@ -3,6 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from functools import cache
+
+from babel.units import format_unit
+
+from analysis.messages.languages import ENGLISH, LOCALES
+from analysis.messages.translation import translate
+from analysis.messages.units import Amount
 
 Units = Mapping[str, float]
 """Each way to write a unit, with its size."""
@@ -34,10 +41,14 @@ def units_of(name: str) -> Units:
     return _units((f"{name} {name.removesuffix('s')} x times rep reps repetitions", 1))
 
 
-def read(typed: str, units: Units, bare: float = 1) -> float | None:
-    """One amount, or two such as "1 min 5 s". A number alone is in units of the size `bare`."""
+def read(typed: str, units: Units, bare: float = 1, language: str = ENGLISH) -> float | None:
+    """One amount, or two such as "1 min 5 s". A number alone is in units of the size `bare`.
+
+    No amount here reaches 1,000, so a comma and a point are both the decimal mark, in any language.
+    """
     text = unicodedata.normalize("NFKC", typed.replace("½", ".5")).lower().strip().removesuffix(".")
     text = text.translate(str.maketrans(",’‘′“”", ".'''\"\""))
+    text = re.sub(r"[^\W\d]+", lambda word: _in_english(language).get(word[0], word[0]), text)
     if units is SECONDS and (found := re.fullmatch(r"(\d):([0-5]\d(?:\.\d{1,2})?)", text)):
         return 60 * int(found[1]) + float(found[2])
     unit = r"\s*([a-z/'\"]*)"
@@ -53,13 +64,25 @@ def read(typed: str, units: Units, bare: float = 1) -> float | None:
     return first * size + rest if size and is_a_pair and first % 1 == 0 and rest < size else None
 
 
-def read_height(typed: str) -> float | None:
+def read_height(typed: str, language: str = ENGLISH) -> float | None:
     """In metres. Nobody is 165 m or 1.65 cm tall, so those need no unit."""
     if found := re.fullmatch(r"\s*([3-7])\s+(\d.*)", typed):
         typed = f"{found[1]} ft {found[2]}"
     if re.fullmatch(r"\s*\d[.,]\d+\s*(f\w*\.?|['’′])\s*", typed.lower()):
         return None  # 5.5 ft is as often meant for 5 ft 5.
-    return read(typed, METRES, 1 if re.match(r"\s*\d(?!\d)", typed) else 0.01)
+    return read(typed, METRES, 1 if re.match(r"\s*\d(?!\d)", typed) else 0.01, language)
+
+
+@cache
+def _in_english(language: str) -> dict[str, str]:
+    """The names of the units in a language, singular and plural."""
+    locale, names = LOCALES[language], {}
+    for count in (1, 2):
+        for unit in ("meter", "centimeter", "second", "minute"):
+            names[format_unit(count, unit, locale=locale)] = unit
+        for amount in (Amount.STEPS, Amount.STANDS, Amount.POINTS):
+            names[translate(amount(count=count), language)] = amount.name.lower()
+    return {words.lower().split()[-1]: english for words, english in names.items()}
 
 
 def _implied(size: float | None, rest: str, units: Units) -> float | None:

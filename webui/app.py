@@ -13,11 +13,14 @@ from analysis import VERSION
 from analysis.catalogue import OFFERED, TESTS
 from analysis.errors import BadInput
 from analysis.falls.detector import TROUBLE
+from analysis.messages import join, phrase
 from analysis.messages.family import Send
-from analysis.messages.history import Advice
+from analysis.messages.history import Advice, Part
 from analysis.messages.reasons import Reason
+from analysis.messages.units import Amount
 from analysis.recordings.files import MB
 from analysis.step_test.settings import STANDARD_MARK_THIGHS
+from analysis.tug.result import PHASE_NAMES
 from device.history import words
 from device.history.alerts import Urgency
 from device.history.plans import COUNTED_WEEKS, tally_words
@@ -30,8 +33,8 @@ from device.store.trouble import explain
 from device.system.bus import BusError
 from device.system.disk import HOW_TO_MAKE_ROOM
 from device.uploads import MAX_UPLOAD_BYTES, PARTS_TO_SEND
-from webui import one_person, taps
-from webui.charts import moved_charts, score_chart
+from webui import language, one_person, taps, wording
+from webui.charts import NEW_CONDITIONS, moved_charts, score_chart
 from webui.context import Device, chosen_person, device, store
 from webui.pages import (
     access,
@@ -93,6 +96,9 @@ _FOR_TEMPLATES: dict[str, Any] = {
     "STANDARD_MARK": STANDARD_MARK_THIGHS,
     "TROUBLE": TROUBLE,
     "Advice": Advice,
+    "Amount": Amount,
+    "Part": Part,
+    "FIELD_NAMES": taps.FIELD_NAMES,
     "Reason": Reason,
     "Send": Send,
     "MANY_PEOPLE": 8,  # Longer lists get a search box.
@@ -104,33 +110,36 @@ _FOR_TEMPLATES: dict[str, Any] = {
     "direction": words.direction,
     "goal_words": words.goal,
     "shift_words": words.shift,
+    "NEW_CONDITIONS": NEW_CONDITIONS,
     "moved_charts": moved_charts,
     "Urgency": Urgency,
     "score_chart": score_chart,
-    "unit_for": words.unit,
-    "counted": lambda count, thing: f"{count} {thing}{'s' * (count != 1)}",
+    "PHASE_NAMES": PHASE_NAMES,
 }
 _REFUSALS: dict[type, tuple[str, str]] = {
     one_person.NotTheirs: (
-        "Not on this phone",
-        "This phone shows one person. Ask whoever looks after the device.",
+        phrase("Not on this phone"),
+        phrase("This phone shows one person. Ask whoever looks after the device."),
     ),
-    one_person.InUse: ("The device is in use", "Try again in a minute or two."),
+    one_person.InUse: (phrase("The device is in use"), phrase("Try again in a minute or two.")),
 }
 _ERRORS = {
-    403: ("That page was out of date", "Go back, reload the page, and try again."),
-    404: ("There is nothing here", "It may have been deleted."),
+    403: (phrase("That page was out of date"), phrase("Go back, reload the page, and try again.")),
+    404: (phrase("There is nothing here"), phrase("It may have been deleted.")),
     409: (
-        "Not on this machine",
-        "Only an installed device looks after its Wi-Fi, clock and power.",
+        phrase("Not on this machine"),
+        phrase("Only an installed device looks after its Wi-Fi, clock and power."),
     ),
     413: (
-        "That is too large",
-        f"Send up to {MAX_UPLOAD_BYTES // MB:,} MB at once.",
+        phrase("That is too large"),
+        phrase("Send up to {limit:,} MB at once.", limit=MAX_UPLOAD_BYTES // MB),
     ),
-    429: ("Too many tries", "Wait a minute, then try again."),
-    500: ("Something went wrong", "Your results are safe. Please try again."),
-    507: ("The memory card has no room for that file", f"Send a smaller one. {HOW_TO_MAKE_ROOM}"),
+    429: (phrase("Too many tries"), phrase("Wait a minute, then try again.")),
+    500: (phrase("Something went wrong"), phrase("Your results are safe. Please try again.")),
+    507: (
+        phrase("The memory card has no room for that file"),
+        join(phrase("Send a smaller one."), HOW_TO_MAKE_ROOM),
+    ),
 }
 
 
@@ -140,6 +149,8 @@ def create_app(device: Device) -> Flask:
     app.secret_key = secrets.token_bytes(32)
     app.config.update(SESSION_COOKIE_NAME="stepwell_message", SESSION_COOKIE_SAMESITE="Lax")
     app.extensions["stepwell"] = device
+    language.install(app)
+    wording.install(app)
     protect(app)
     taps.install(app)
     for area in _AREAS:
@@ -180,25 +191,29 @@ def _machine_state() -> dict[str, bool]:
 
 def _show_refusal(error: BusError) -> ResponseReturnValue:
     log.warning("%s", error)
-    return render_template("error.html", title="That did not work", advice=str(error)), 503
+    return render_template("error.html", title=phrase("That did not work"), advice=str(error)), 503
 
 
 def _show_bad_input(error: BadInput) -> ResponseReturnValue:
-    title = "Nothing was changed" if request.method == "POST" else "That page is out of date"
+    title = (
+        phrase("Nothing was changed")
+        if request.method == "POST"
+        else phrase("That page is out of date")
+    )
     return render_template("error.html", title=title, advice=str(error)), 400
 
 
 def _show_trouble(error: Exception) -> ResponseReturnValue:
-    return _failure("That did not work", explain(error, store().folder), 507)
+    return _failure(phrase("That did not work"), explain(error, store().folder), 507)
 
 
 def _show_error(error: HTTPException) -> ResponseReturnValue:
     code = error.code or 500
     words = _REFUSALS.get(type(error)) or _ERRORS.get(code)
-    return _failure(*words or ("That did not work", "Go back and try again."), code)
+    return _failure(*words or (phrase("That did not work"), phrase("Go back and try again.")), code)
 
 
 def _failure(title: str, advice: str, code: int) -> ResponseReturnValue:
     if request.path.startswith("/api/"):
-        return jsonify(error=f"{title}. {advice}"), code
+        return jsonify(error=". ".join(map(language.worded, [title, advice]))), code
     return render_template("error.html", title=title, advice=advice), code

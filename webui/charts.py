@@ -5,17 +5,21 @@ Each figure that the words give, of a change, a usual score or a goal, is writte
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime, timedelta
+from functools import partial
 
 import numpy as np
 
 from analysis.arrays import Floats
 from analysis.charts import Chart, Range, padded
+from analysis.messages import figure, phrase
+from analysis.messages.history import Part
 from analysis.trend import Assessment
 from device.history.comparison import DAY_S, moment_of
 from device.history.trends import Point, Trend
 from device.history.words import moved_measures
 from device.system import clock
 
+NEW_CONDITIONS = phrase("C", context="a chart's letter for a change of conditions")
 MARKED_UP_TO = 40  # With more points than this, dots would hide the line.
 _GOAL_AHEAD = timedelta(days=120)  # A later date would squeeze the tests together.
 
@@ -40,7 +44,7 @@ class _DateAxis:
         return padded(self.places([self._moments[0], self._moments[-1]]), 0.06)
 
     def name(self, moment: datetime) -> str:
-        return f"{moment:%b %Y}" if self._is_long else f"{moment.day} {moment:%b}"
+        return (Part.MONTH if self._is_long else Part.SHORT_DAY)(day=moment)
 
     def name_at(self, place: float) -> str:
         return self.name(moment_of(place, self._moments))
@@ -49,10 +53,17 @@ class _DateAxis:
         self, label: str, told: Sequence[tuple[datetime, str]], limits: Range, size: tuple[int, int]
     ) -> Chart:
         """An empty one. `told` is the first and the last value, for a screen reader."""
-        first, last = (f"{words} on {self.name(moment)}" for moment, words in told)
+        (first_at, first), (last_at, last) = told
         edges = [self._moments[0], self._moments[-1]][-self._count :]
         ticks = list(zip(self.places(edges), map(self.name, edges), strict=True))
-        description = f"{label}: from {first} to {last}."
+        description = phrase(
+            "{label}: from {first} on {first_day} to {last} on {last_day}.",
+            label=label,
+            first=first,
+            first_day=self.name(first_at),
+            last=last,
+            last_day=self.name(last_at),
+        )
         return Chart(description, self.span, limits, ("", label), size, x_ticks=ticks)
 
 
@@ -68,14 +79,13 @@ def score_chart(trend: Trend, size: tuple[int, int] = (340, 260)) -> Chart:
     shown += [goal.target] if goal else []
     limits = _tall_enough(padded(shown, 0.25), 2 * test.detectable_change(scores[-1]))
     flags = [(clock.on_day(event.day), event.letter) for event in trend.events]
-    flags += {(one.after.taken_at, "C") for one in (trend.shift, trend.more_help) if one}
+    flags += {(one.after.taken_at, NEW_CONDITIONS) for one in (trend.shift, trend.more_help) if one}
     moments = [point.taken_at for point in points] + [at for at, _ in (*at_clinic, *flags)]
     due = goal and clock.on_day(goal.by)
     due = due if due and min(moments) < due < max(moments) + _GOAL_AHEAD else None
     axis = _DateAxis([*moments, *filter(None, [due])])
-    chart = axis.chart(
-        test.unit if "/" in test.unit else test.unit.capitalize(), told, limits, size
-    )
+    label = test.unit if "/" in test.unit else Part.CAPITAL(words=test.unit)
+    chart = axis.chart(label, told, limits, size)
     days = axis.places([point.taken_at for point in points])
     if trend.band:
         chart.band(axis.span, trend.band)
@@ -95,7 +105,7 @@ def score_chart(trend: Trend, size: tuple[int, int] = (340, 260)) -> Chart:
         usual = max((n for n in counted if scores[n] == unusual.usual), default=counted[-1])
         chart.label(days[usual], unusual.usual, test.format(unusual.usual))
     if goal:
-        words = f"Goal {test.format(goal.target)}"
+        words = phrase("Goal {target}", target=test.format(goal.target))
         chart.label(sum(axis.span) / 2, goal.target, words, test.higher_is_better)
     return chart
 
@@ -105,7 +115,7 @@ def measure_chart(
 ) -> Chart:
     moments, values = zip(*series, strict=True)
     limits = (min(0, 1.3 * min(values)), max(3, 1.3 * max(values)))
-    told = [(moment, f"{value:.3g}") for moment, value in (series[0], series[-1])]
+    told = [(moment, figure(value, ".3g")) for moment, value in (series[0], series[-1])]
     axis = _DateAxis(moments)
     chart, days = axis.chart(label, told, limits, (340, 190)), axis.places(moments)
     if found:
@@ -113,7 +123,7 @@ def measure_chart(
     chart.line(days, values)
     chart.marks(days[-MARKED_UP_TO:], values[-MARKED_UP_TO:])
     if found:
-        _write_levels(chart, axis, days[-1], found, "{:.0f}".format)
+        _write_levels(chart, axis, days[-1], found, partial(figure, layout=".0f"))
     return chart
 
 
@@ -168,7 +178,7 @@ def _write_levels(
     chart.label(found.until_day * axis.is_dated, found.earlier, told(found.earlier), not rose)
     chart.label(last_day, found.now, told(found.now), rose)
     if axis.is_dated and day > axis.places([axis.first])[0]:
-        chart.callout(day, f"Change: {axis.name_at(day)}")
+        chart.callout(day, phrase("Change: {day}", day=axis.name_at(day)))
 
 
 def _tall_enough(limits: Range, least: float) -> Range:

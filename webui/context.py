@@ -1,5 +1,6 @@
 """What every route uses: the device, redirects, and finding the thing that a URL names."""
 
+import contextlib
 import dataclasses
 import secrets
 from collections.abc import Callable, Iterable
@@ -10,19 +11,23 @@ from flask.typing import ResponseReturnValue
 
 from analysis.catalogue import TESTS
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from analysis.mobility_test import MobilityTest
 from device.appliance import Appliance
 from device.config import Config
 from device.session.events import Start
 from device.store import Store
+from device.store.database import STORE_ERRORS
 from device.store.entries import Details, Entry
 from device.store.people import Person, is_found_by
 from device.system.doctor import Check
 from device.upkeep import Upkeep
 from device.uploads import Upload, Uploads
+from webui.language import page_language, worded
 
-BUSY = "A test is under way. Try again when it has finished."
-CALLING = "The device is calling for help. Check on them, and clear the notice first."
+BUSY = phrase("A test is under way. Try again when it has finished.")
+CALLING = phrase("The device is calling for help. Check on them, and clear the notice first.")
+SAVED = phrase("Saved.")
 GUEST_ID = 0  # In URLs and forms.
 _LARGEST_ID = 2**62
 
@@ -53,8 +58,15 @@ def installed() -> Upkeep:
 def go_to(endpoint: str, message: str | None = None, **values: Any) -> ResponseReturnValue:
     """Redirect to a page, which shows `message` once."""
     if message:
-        flash(message)
+        flash(worded(message))
     return redirect(url_for(endpoint, **values))
+
+
+def set_up_the_language() -> None:
+    """The phone that sets a new device up gives it its own."""
+    with contextlib.suppress(*STORE_ERRORS):
+        if not store().has_a_language:
+            device().appliance.set_language(page_language())
 
 
 def chosen_person() -> Person | None:

@@ -13,6 +13,7 @@ from flask import Flask, Response, abort, g, jsonify, redirect, render_template,
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
+from analysis.messages import phrase
 from device.store import Store
 from device.system.disk import MIN_FREE_BYTES, free_bytes
 from device.system.network import base_url, own_names
@@ -20,6 +21,7 @@ from device.system.wifi.profiles import SET_UP_ADDRESS
 from device.uploads import MAX_UPLOAD_BYTES
 from webui import one_person, taps
 from webui.context import device, go_to, store
+from webui.language import COOKIE_LIFE_S, worded
 
 OPEN_ENDPOINTS = {"static", "api.healthz", "access.connect", "access.accept_invite"}
 _PORTAL_ENDPOINTS = {"wifi.join", "wifi.hotspot", "wifi.trying", "wifi.progress", "wifi.cancel"}
@@ -27,7 +29,6 @@ _PORTAL_ENDPOINTS = {"wifi.join", "wifi.hotspot", "wifi.trying", "wifi.progress"
 _CHANGE_ACCESS = {"access.connect", "access.remove", "wifi.cancel"}
 UPLOAD_ENDPOINTS = {"entries.upload", "restores.send", "loans.take_in"}
 MAX_FORM_BYTES = 64_000
-COOKIE_LIFE_S = 400 * 24 * 3600  # The most that browsers allow. Each visit renews it.
 HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
@@ -90,8 +91,10 @@ def _admit() -> ResponseReturnValue | None:
     if (upkeep := device().upkeep) and (set_up := upkeep.wifi.set_up):
         return _admit_to_portal(set_up.secret, upkeep.port)
     if not _is_own_host(request.headers.get("Host", "")):
-        message = "Unknown host name. Use the device's address, or add this name to [web] names."
-        return Response(message, 400, mimetype="text/plain")
+        message = phrase(
+            "Unknown host name. Use the device's address, or add this name to [web] names."
+        )
+        return Response(worded(message), 400, mimetype="text/plain")
     if request.endpoint in ("static", "api.healthz"):
         return None
     sent = request.cookies.get(cookie_name(store()))
@@ -106,7 +109,7 @@ def _admit() -> ResponseReturnValue | None:
         return answer
     if g.phone is None and request.endpoint not in OPEN_ENDPOINTS:
         if request.path.startswith("/api/"):
-            return jsonify(error="This phone is not connected."), 401
+            return jsonify(error=worded(phrase("This phone is not connected."))), 401
         return render_template("closed.html"), 401
     if g.phone and g.phone.person:
         one_person.confine(store(), store().people.by_uuid(g.phone.person) or abort(401))
@@ -129,7 +132,7 @@ def _admit_to_portal(secret: str, port: int) -> ResponseReturnValue | None:
         return redirect(base_url(SET_UP_ADDRESS, port) + url_for("wifi.join"))
     if request.endpoint not in {*_PORTAL_ENDPOINTS, "static", "api.healthz"}:
         if request.path.startswith("/api/"):
-            return jsonify(error="Stepwell is setting up its Wi-Fi."), 401
+            return jsonify(error=worded(phrase("Stepwell is setting up its Wi-Fi."))), 401
         return go_to("wifi.join")
     request.max_content_length = MAX_FORM_BYTES
     if request.method not in ("GET", "HEAD", "OPTIONS"):
@@ -163,6 +166,10 @@ def _finish(response: Response) -> Response:
         response.headers["Cache-Control"] = "no-store"
     if g.get("set_cookie"):
         response.set_cookie(
-            cookie_name(store()), g.token, max_age=COOKIE_LIFE_S, httponly=True, samesite="Lax"
+            cookie_name(store()),
+            g.token,
+            max_age=COOKIE_LIFE_S,
+            httponly=True,
+            samesite="Lax",
         )
     return response

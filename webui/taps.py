@@ -35,18 +35,29 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import NotFound
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from device.store.database import STORE_ERRORS, new_uuid
 from device.store.trouble import explain
 from device.system.bus import BusError
 from webui.context import store
+from webui.language import worded
 
 Facts = Mapping[str, object]
 """What a form is about. A fact that is one of its fields has that field's name and value."""
 View = Callable[..., ResponseReturnValue]
 T = TypeVar("T")
 
-_OUT_OF_DATE = "That page was out of date, so nothing was changed. It is up to date now."
+_OUT_OF_DATE = phrase("That page was out of date, so nothing was changed. It is up to date now.")
 _NEVER_KEPT = ("csrf", "once", "shown", "password", "address", "topic", "code")
+FIELD_NAMES = {  # For what was typed into a form whose page has gone.
+    "name": phrase("Name"),
+    "note": phrase("Note"),
+    "day": phrase("Day"),
+    "score": phrase("Score"),
+    "birth_year": phrase("Year of birth"),
+    "height": phrase("Height"),
+    "tester_count": phrase("Your own count"),
+}
 _REMEMBERED = 200
 # An answer that is a page, as of the device check, is soon asked for anew by a reload.
 _PAGE_FOR_S = 10.0
@@ -190,7 +201,9 @@ def _shown() -> dict[str, str] | None:
 
 def _prints(facts: Facts) -> dict[str, str]:
     """An empty field is the same as none. Browsers send line breaks in a way of their own."""
-    texts = {name: str(fact).splitlines() for name, fact in facts.items() if fact not in (None, "")}
+    texts = {
+        name: worded(fact).splitlines() for name, fact in facts.items() if fact not in (None, "")
+    }
     return {name: _digest(lines)[:10] for name, lines in texts.items()}
 
 

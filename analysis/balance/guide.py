@@ -15,10 +15,11 @@ from analysis.balance.settings import HOLD_S, BalanceSettings, Stance
 from analysis.balance.start import stance_from, steps_after
 from analysis.balance.steps import STAYS_S, place_of, shift_between
 from analysis.landmarks import RIGHT, PoseSeries
-from analysis.messages import Words, codes_in, join
+from analysis.messages import Words, codes_in, join, phrase
 from analysis.messages.balance import BalanceName, SayBalance, TellBalance
 from analysis.messages.reasons import Reason
 from analysis.messages.speech import Say
+from analysis.messages.units import Unit
 from analysis.mobility_test import Live, MobilityTest, Rehearsal
 from analysis.pose.framing import Framing, check_view
 from analysis.result import Participant, Progress
@@ -36,13 +37,13 @@ class Balance(MobilityTest[BalanceResult]):
     about = BalanceName.ABOUT
     result_type = BalanceResult
     settings_type = BalanceSettings
-    unit = "seconds"
+    unit = Unit.SECONDS()
     decimals = 1
     limit_s = HOLD_S
     with_helper = True
     score_field = "held_s"
     score_limits = (0.0, HOLD_S)
-    clinical_name = "Standing balance (SPPB)"
+    clinical_name = phrase("Standing balance (SPPB)")
     ucum = "s"
 
     def __init__(self, stance: Stance | None = None) -> None:

@@ -9,6 +9,7 @@ from analysis.chair_stand.score import score_chair_stand
 from analysis.chair_stand.settings import DEFAULT_SETTINGS, ChairSettings
 from analysis.charts import Chart
 from analysis.landmarks import PoseSeries
+from analysis.messages import phrase
 from analysis.pose.tracking import read_pose
 from analysis.recordings.tables import write_json, write_records
 from analysis.result import GUEST, Participant, Progress
@@ -45,10 +46,12 @@ def rises_chart(result: ChairResult, pose: PoseSeries, size: tuple[int, int] = (
     percent[~motion.timeline.seen] = float("nan")
     shown = (times_s >= 0) & (times_s <= result.duration_s)
     chart = Chart(
-        f"{result.stands} full stands in {len(result.rises)} rises.",
+        phrase(
+            "{stands} full stands in {rises} rises.", stands=result.stands, rises=len(result.rises)
+        ),
         (0, result.duration_s),
         (-10, 130),
-        ("Seconds", "How far up, %"),
+        (phrase("Seconds"), phrase("How far up, %")),
         size,
     )
     chart.line(times_s[shown][::3], percent[shown][::3])

@@ -14,10 +14,11 @@ from analysis.chair_stand.score import score_chair_stand
 from analysis.chair_stand.settings import FIVE, FIVE_LIMIT_S, TEST_S, ChairSettings
 from analysis.charts import Chart
 from analysis.landmarks import HIPS, SHOULDERS, Joint, PoseSeries
-from analysis.messages import Words, join
+from analysis.messages import Words, join, phrase
 from analysis.messages.feedback import About, Title, Variant
 from analysis.messages.history import Moved
 from analysis.messages.speech import Say, Tell, twice
+from analysis.messages.units import Unit
 from analysis.mobility_test import Live, MobilityTest, Practice, Rehearsal, TrendMeasure
 from analysis.pose.framing import check_seated
 from analysis.posture import look_seated
@@ -38,19 +39,24 @@ class _ChairTest(MobilityTest[ChairResult]):
     starts_seated = True
     instructions = Say.CHAIR_STAND
     measures = (
-        ("rise_s", "Standing up", "seconds"),
-        ("sit_s", "Sitting down", "seconds"),
-        ("lean_deg", "Leaning forward", "degrees"),
-        ("power_w_per_kg", "Leg power", "watts a kilogram"),
+        ("rise_s", phrase("Standing up"), Unit.SECONDS()),
+        ("sit_s", phrase("Sitting down"), Unit.SECONDS()),
+        ("lean_deg", phrase("Leaning forward"), phrase("degrees")),
+        ("power_w_per_kg", phrase("Leg power"), phrase("watts a kilogram")),
     )
     trend_measures = (
         TrendMeasure(
-            "hands_percent", "Stands with the hands", "%", Moved.HANDS, 15, higher_is_better=False
+            "hands_percent",
+            phrase("Stands with the hands"),
+            "%",
+            Moved.HANDS,
+            15,
+            higher_is_better=False,
         ),
     )
     conditions = ("seat_cm", "footwear", "medicine")
     template = "chair_stand"
-    counts = "stands"
+    counts = Unit.STANDS()
     _briefing: Say
 
     def score(
@@ -164,12 +170,12 @@ class _ChairTest(MobilityTest[ChairResult]):
 class ChairStand(_ChairTest):
     key = THIRTY_SECONDS
     title = Title.CHAIR_STAND()
-    unit = "stands"
+    unit = Unit.STANDS()
     limit_s = TEST_S
     _briefing = Say.ON_GO_THIRTY
     score_field = "stands"
     score_limits = (0.0, 60.0)
-    clinical_name = "30-Second Chair Stand"
+    clinical_name = phrase("30-Second Chair Stand")
     ucum = "{#}/(30.s)"
     loinc = "66247-8"
     variant_loinc = "93125-3"
@@ -188,14 +194,14 @@ class ChairStand(_ChairTest):
 class FiveStands(_ChairTest):
     key = FIVE_TIMES
     title = Title.FIVE_STANDS()
-    unit = "seconds"
+    unit = Unit.SECONDS()
     decimals = 1
     higher_is_better = False
     limit_s = FIVE_LIMIT_S
     _briefing = Say.ON_GO_FIVE
     score_field = "to_fifth_sit_s"
     score_limits = (3.0, 120.0)
-    clinical_name = "Five Times Sit-to-Stand"
+    clinical_name = phrase("Five Times Sit-to-Stand")
     ucum = "s"
 
     def detectable_change(self, usual: float) -> float:

@@ -3,6 +3,7 @@
 import dataclasses
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 
 TEST_S = 30.0
 FIVE = 5
@@ -21,8 +22,12 @@ class ChairSettings:
         lowest, highest = SEAT_RANGE_M
         if not lowest <= self.seat_height_m <= highest:
             raise BadInput(
-                f"The seat must be from {100 * lowest:.0f} to {100 * highest:.0f} cm high, "
-                f"not {100 * self.seat_height_m:g}."
+                phrase(
+                    "The seat must be from {lowest:.0f} to {highest:.0f} cm high, not {given:g}.",
+                    lowest=100 * lowest,
+                    highest=100 * highest,
+                    given=100 * self.seat_height_m,
+                )
             )
 
 

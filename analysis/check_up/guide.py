@@ -10,10 +10,11 @@ from analysis.check_up import combine
 from analysis.check_up.points import MOST_POINTS
 from analysis.check_up.result import KEY, CheckUpResult, PartName
 from analysis.landmarks import PoseSeries
-from analysis.messages import Words, join
+from analysis.messages import Words, join, phrase
 from analysis.messages.check_up import CheckUpName, SayCheckUp, Tally
 from analysis.messages.reasons import Reason
 from analysis.messages.speech import Say, twice
+from analysis.messages.units import Unit
 from analysis.mobility_test import Measures, MobilityTest, Rehearsal
 from analysis.result import Participant
 from analysis.walk.guide import Walk
@@ -29,20 +30,20 @@ class CheckUp(MobilityTest[CheckUpResult]):
     title = CheckUpName.TITLE()
     about = CheckUpName.ABOUT
     result_type = CheckUpResult
-    unit = "points"
+    unit = Unit.POINTS()
     instructions = SayCheckUp.INSTRUCTIONS
     parts = (*BY_STANCE.values(), WALK, FIVE_STANDS)
     limit_s = sum(part.limit_s for part in parts)
     in_place = False
     measures = (
-        ("balance_points", "Balance", "points"),
-        ("walk_points", "The walk", "points"),
-        ("chair_points", "Five stands", "points"),
+        ("balance_points", phrase("Balance"), Unit.POINTS()),
+        ("walk_points", phrase("The walk"), Unit.POINTS()),
+        ("chair_points", phrase("Five stands"), Unit.POINTS()),
     )
     conditions = ("aid", "footwear", "medicine")
     score_field = "total"
     score_limits = (0.0, float(MOST_POINTS))
-    clinical_name = "Short Physical Performance Battery"
+    clinical_name = phrase("Short Physical Performance Battery")
     ucum = "{score}"
 
     def score(

@@ -1,63 +1,87 @@
 """The one layer that turns facts into words.
 
-Code that decides something names a `Code`, and branches only on codes. Calling a code with its
-values gives a `Message`: English text that remembers both, so `translate` can word it again.
+Everything that people are told is a `Message`: English text that remembers its source and its
+values, so that `translation` can word it again where it is shown or spoken.
 
-A code's name is stored with results, so it never changes. Its English may.
+Code that decides something names a `Code`, and branches only on codes. A code's name is stored with
+results, so it never changes. Its English may. Words that decide nothing are a `phrase`.
 """
 
-import gettext
+import dataclasses
 import importlib
 import pkgutil
-import string
-from datetime import date, datetime
 from enum import Enum
 from functools import cache
-from pathlib import Path
 from typing import Any
 
-from babel.dates import format_date, format_datetime
-from babel.numbers import get_decimal_symbol
+from analysis.messages.formats import Formats
+from analysis.messages.languages import ENGLISH, LOCALES
 
-ENGLISH = "en"
-CATALOGUES = Path(__file__).parent / "locale"  # LANGUAGE/LC_MESSAGES/stepwell.mo
+_IN_ENGLISH = Formats(LOCALES[ENGLISH])
 
 
 class Code(Enum):
-    """Its value is the English, or the singular and the plural for a `count`.
-
-    Places are filled as by `str.format`. A date's format is a Babel pattern, and a list's is the
-    mark between its items.
-    """
+    """Its value is the English, or the singular and the plural for a `count`."""
 
     @property
     def key(self) -> str:
         return f"{type(self).__name__}.{self.name}".lower()
 
     def __call__(self, **values: Any) -> "Message":
-        return Message.of(_Wording(ENGLISH).of(self, values), self, values)
+        return _in_english(self, values)
 
     def __str__(self) -> str:
         return self()
 
 
+@dataclasses.dataclass(frozen=True)
+class Phrase:
+    """Like a code, but with no name. `context` tells apart two uses of the same English."""
+
+    value: str | tuple[str, str]
+    context: str | None = None
+
+
 class Message(str):
-    code: Code
+    code: Code | Phrase
     values: dict[str, Any]
 
     @classmethod
-    def of(cls, text: str, code: Code, values: dict[str, Any]) -> "Message":
+    def of(cls, text: str, code: Code | Phrase, values: dict[str, Any]) -> "Message":
         message = cls(text)
         message.code, message.values = code, values
         return message
 
+    def __str__(self) -> str:
+        """So that `str(error)` and the like can still be translated."""
+        return self
+
+
+class Stored(str):
+    """Stepwell's own English, which was stored without its codes. It is known by its wording."""
+
 
 Words = str | Code
-"""Text, or a code that needs no values."""
+"""Text, or a code that needs no values. Plain text is a user's, and is never translated."""
 
 
 class Join(Code):
     SENTENCES = "{parts}"
+
+
+def phrase(english: str, /, context: str | None = None, **values: Any) -> Message:
+    """`english` must be written out in the call, where the catalogues' tool can find it."""
+    return _in_english(Phrase(english, context), values)
+
+
+def plural(one: str, many: str, /, context: str | None = None, **values: Any) -> Message:
+    """The same, by the value `count`."""
+    return _in_english(Phrase((one, many), context), values)
+
+
+def figure(value: float, layout: str = "g") -> Message:
+    """A number alone, which gets the reader's decimal mark."""
+    return _in_english(Phrase(f"{{value:{layout}}}"), {"value": value})
 
 
 def join(*parts: Words | None) -> Message:
@@ -76,11 +100,6 @@ def codes_in(*texts: Words | None) -> list[Code]:
     return own + [code for text in joined for code in codes_in(*text.values["parts"])]
 
 
-def translate(words: Words, language: str) -> str:
-    """Plain text, such as that of an earlier release, stays as it is."""
-    return _Wording(language).format_field(words, "")
-
-
 @cache
 def all_codes() -> dict[str, Code]:
     for module in pkgutil.iter_modules(__path__):
@@ -88,33 +107,6 @@ def all_codes() -> dict[str, Code]:
     return {code.key: code for kind in Code.__subclasses__() for code in kind}
 
 
-@cache
-def _catalogue(language: str) -> gettext.NullTranslations:
-    return gettext.translation("stepwell", CATALOGUES, [language], fallback=True)
-
-
-class _Wording(string.Formatter):
-    def __init__(self, language: str) -> None:
-        self._language = language
-
-    def of(self, code: Code, values: dict[str, Any]) -> str:
-        catalogue, english = _catalogue(self._language), code.value
-        if isinstance(english, str):
-            return self.format(catalogue.gettext(english), **values)
-        return self.format(catalogue.ngettext(english[0], english[1], values["count"]), **values)
-
-    def format_field(self, value: Any, format_spec: str) -> str:
-        match value:
-            case Message():
-                return self.of(value.code, value.values)
-            case Code():
-                return self.of(value, {})
-            case list():
-                return f"{format_spec} ".join(self.format_field(item, "") for item in value)
-            case datetime():
-                return format_datetime(value, format_spec, locale=self._language)
-            case date():
-                return format_date(value, format_spec, locale=self._language)
-            case float():
-                return format(value, format_spec).replace(".", get_decimal_symbol(self._language))
-        return format(value, format_spec)
+def _in_english(code: Code | Phrase, values: dict[str, Any]) -> Message:
+    english = code.value if isinstance(code.value, str) else code.value[values["count"] != 1]
+    return Message.of(_IN_ENGLISH.fill(english, values), code, values)

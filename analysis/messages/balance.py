@@ -22,9 +22,9 @@ class SayBalance(Code):
 class TellBalance(Code):
     """What it says with values."""
 
-    HELD = "You held it for {seconds:.1f} seconds."
-    HELD_BETWEEN = "You held it for between {low:.1f} and {high:.1f} seconds."
-    HELD_AT_LEAST = "You held it for at least {seconds:.1f} seconds."
+    HELD = "You held it for {seconds:.1f unit=second}."
+    HELD_BETWEEN = "You held it for between {low:.1f} and {high:.1f unit=second}."
+    HELD_AT_LEAST = "You held it for at least {seconds:.1f unit=second}."
 
 
 class BalanceName(Code):

@@ -33,12 +33,12 @@ class Send(Code):
 
     CHECK_NOW = "Check on them now. Stepwell has not called the emergency services."
     ANSWERED = (
-        "At {at:HH:mm} on {at:d MMMM}, somebody in the home answered, with the button or on a "
+        "At {at:Hm} on {at:MMMMd}, somebody in the home answered, with the button or on a "
         "phone. Stepwell cannot tell who, or whether {name} is hurt."
     )
     CLOCK_IN_DOUBT = "The device was not sure of the time."
     OF_A_TEST = "{test}: {words}"
-    SCORE = "{score} {unit} on {day}."
+    SCORE = "{score} on {day}."
     NOT_FINISHED = "Not finished on {day}."
     NOT_MEASURED = "Could not measure on {day}."
     NO_TEST = "No test in the last 7 days."
@@ -51,7 +51,7 @@ class Send(Code):
     WEEKLY = "Weekly: a short summary, also when all is well."
     NO_FALL_ALARM = "Stepwell is not a fall alarm. It watches only around a test."
     TEST = "This is a test, and nothing is wrong. Stepwell's messages reach you."
-    LATE = "This message is late. It was written at {at:HH:mm} on {at:d MMMM}."
+    LATE = "This message is late. It was written at {at:Hm} on {at:MMMMd}."
     DEMO = "This is from Stepwell's demo, and about nobody real."
 
 

@@ -24,29 +24,28 @@ class Warn(Code):
     A_FALL = "There was a fall on {day}."
     FALLS = "There have been {falls} falls within a year: on {days:,}."
     MANY_FALLS = "There have been {falls} falls within a year, the latest on {days:,}."
-    MUCH_LOWER = "Much lower than usual: {score} {unit} on {day}, against about {usual}."
-    MUCH_SLOWER = "Much slower than usual: {score} {unit} on {day}, against about {usual}."
+    MUCH_LOWER = "Much lower than usual: {score} on {day}, against about {usual}."
+    MUCH_SLOWER = "Much slower than usual: {score} on {day}, against about {usual}."
     MUCH_BETTER = (
-        "Was this really {name}? It is far better than usual: {score} {unit} on {day}, against "
+        "Was this really {name}? It is far better than usual: {score} on {day}, against "
         "about {usual}. It is held out of the trend."
     )
     WORSE_SINCE_A_CHANGE = (
-        "Much worse since the conditions changed: {score} {unit} on {day}, against {usual} before. "
+        "Much worse since the conditions changed: {score} on {day}, against {usual} before. "
         "The change may not explain it."
     )
     WORSE_AT_A_CLINIC = (
-        "Much worse at a clinic than in the last test at home: {score} {unit} on {day}, against "
-        "{usual}."
+        "Much worse at a clinic than in the last test at home: {score} on {day}, against {usual}."
     )
     MISDATED = "A result is dated {day}, which has not come yet. It is held out of the trend."
     UNFINISHED = "The last {tests} tests were stopped early, from {day} on."
     OFTEN_UNFINISHED = "{stopped} of the last {tests} tests were stopped early, from {day} on."
     NO_ANSWER_AFTER_A_FALL = (
-        "{name} may have fallen at the {test}, at {at:HH:mm} on {at:d MMMM}, and did not answer "
+        "{name} may have fallen at the {test}, at {at:Hm} on {at:MMMMd}, and did not answer "
         "the device."
     )
     NO_ANSWER_OUT_OF_VIEW = (
-        "{name} went out of view during the {test}, at {at:HH:mm} on {at:d MMMM}, and did not "
+        "{name} went out of view during the {test}, at {at:Hm} on {at:MMMMd}, and did not "
         "answer the device."
     )
 
@@ -69,7 +68,11 @@ class Advice(Code):
 
 
 class Finding(Code):
-    """Which way the scores are going, and how the last compares. A decline is also a warning."""
+    """Which way the scores are going, and how the last compares. A decline is also a warning.
+
+    `change` is a clause such as "About 8 fewer steps than in March". `earlier` is a number, and
+    `now`, `usual` and `target` are scores with their unit.
+    """
 
     TOO_FEW = "Too few tests yet to show a direction."
     STEADY = "No lasting change shows."
@@ -77,41 +80,27 @@ class Finding(Code):
     NEAR_ZERO = "A score so near to zero cannot show a change."
     WORSE_BESIDE_THE_SCORE = "Worse, though the score does not show it."
     BETTER_BESIDE_THE_SCORE = "Better, though the score does not show it yet."
-    SUDDEN_DECLINE = (
-        "About {change} than {when}: a sudden decline since {since}, from about {earlier} to "
-        "{now} {unit}."
-    )
-    SUDDEN_GAIN = (
-        "About {change} than {when}: a sudden gain since {since}, from about {earlier} to "
-        "{now} {unit}."
-    )
-    AT_A_CLINIC = "At a clinic, about {change} than {when}: from about {earlier} to {now} {unit}."
+    SUDDEN_DECLINE = "{change}: a sudden decline since {since}, from about {earlier} to {now}."
+    SUDDEN_GAIN = "{change}: a sudden gain since {since}, from about {earlier} to {now}."
+    AT_A_CLINIC = "At a clinic, {change:case=lower}: from about {earlier} to {now}."
     NEW_CONDITIONS = (
         "Since {day} it has been done {after:,}, and before that {before:,}. The scores before and "
         "after are not comparable."
     )
     LESS_HELP = "Less help is needed."
     MORE_HELP = "More help is needed."
-    GOAL = "The goal is {target} {unit} by {by}."
-    GOAL_NOT_YET = "The goal was {target} {unit} by {by}, and has not been reached yet."
-    GOAL_REACHED = "The goal of {target} {unit} by {by} was reached on {day}."
-    GRADUAL_DECLINE = (
-        "About {change} than {when}: a gradual decline, from about {earlier} to {now} {unit}."
-    )
-    LASTING_DECLINE = (
-        "About {change} than {when}: a lasting decline, from about {earlier} to {now} {unit}."
-    )
-    GRADUAL_GAIN = (
-        "About {change} than {when}: a gradual gain, from about {earlier} to {now} {unit}."
-    )
-    LASTING_GAIN = (
-        "About {change} than {when}: a lasting gain, from about {earlier} to {now} {unit}."
-    )
-    UNSURE = "It is hard to tell whether this differs from recent tests (about {usual} {unit})."
-    SAME = "No clear change from recent tests (about {usual} {unit})."
-    BETTER = "Clearly better than recent tests (about {usual} {unit})."
-    LOWER = "Clearly lower than recent tests (about {usual} {unit})."
-    SLOWER = "Clearly slower than recent tests (about {usual} {unit})."
+    GOAL = "The goal is {target} by {by}."
+    GOAL_NOT_YET = "The goal was {target} by {by}, and has not been reached yet."
+    GOAL_REACHED = "The goal of {target} by {by} was reached on {day}."
+    GRADUAL_DECLINE = "{change}: a gradual decline, from about {earlier} to {now}."
+    LASTING_DECLINE = "{change}: a lasting decline, from about {earlier} to {now}."
+    GRADUAL_GAIN = "{change}: a gradual gain, from about {earlier} to {now}."
+    LASTING_GAIN = "{change}: a lasting gain, from about {earlier} to {now}."
+    UNSURE = "It is hard to tell whether this differs from recent tests (about {usual})."
+    SAME = "No clear change from recent tests (about {usual})."
+    BETTER = "Clearly better than recent tests (about {usual})."
+    LOWER = "Clearly lower than recent tests (about {usual})."
+    SLOWER = "Clearly slower than recent tests (about {usual})."
 
 
 class Moved(Code):
@@ -134,22 +123,25 @@ class Moved(Code):
 
 
 class Part(Code):
-    """What fills a place in those."""
+    """What fills a place in those: a range, a date with its preposition, or a name."""
 
-    FEWER = "{amount} fewer {unit}"
-    MORE = "{amount} more {unit}"
-    SLOWER = "{amount} {unit} slower"
-    QUICKER = "{amount} {unit} quicker"
     BETWEEN = "between {low} and {high}"
-    ON_A_DAY = "on {then:d MMMM}"
+    SPAN = "{low} to {high}"
+    ON_A_DAY = "on {then:MMMMd}"
     IN_A_MONTH = "in {then:MMMM}"
-    IN_A_YEAR = "in {then:MMMM y}"
-    DAY = "{day:d MMM y}"
-    DAY_AND_TIME = "{day:d MMM y}, {day:HH:mm}"
+    IN_A_YEAR = "in {then:yMMMM}"
+    DAY = "{day:yMMMd}"
+    DAY_AND_TIME = "{day:yMMMd}, {day:Hm}"
+    SHORT_DAY = "{day:MMMd}"
+    MONTH = "{day:yMMM}"
+    CAPITAL = "{words:case=capital}"
     SOMEBODY = "Somebody"
     BEFORE = "before"
-    WAY_UP = "more"
-    WAY_DOWN = "less"
+
+
+class Way(Code):
+    UP = "more"
+    DOWN = "less"
 
 
 class Beyond(Code):

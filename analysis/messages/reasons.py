@@ -153,7 +153,7 @@ class Reason(Code):
     UNDER_TEN_SECONDS = "The recording ends before 10 seconds, with the feet still in place."
 
     # The check-up
-    NO_TOTAL = "There is no total without {parts: and}."
+    NO_TOTAL = "There is no total without {parts:list=standard}."
     BY_PARTS = "A check-up is scored a part at a time. Choose which part this recording is of."
     UNABLE = "Somebody at home said that this part could not be done."
 
@@ -187,7 +187,10 @@ class Reason(Code):
 
 
 class Because(Code):
-    """What follows "because", and then what to change. Each `Framing` fault has one by its name."""
+    """What follows "because", and then what to change. Each `Framing` fault has one by its name.
+
+    A translation makes whole sentences of each of these, and of the words that lead up to them.
+    """
 
     TOO_SMALL = "the person was too far away. Come closer to the camera."
     BACK_TURNED = (

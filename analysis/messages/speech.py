@@ -188,11 +188,11 @@ class Tell(Code):
     SCORE_BETWEEN = "Your score is between {low} and {high} steps."
     STANDS = ("You did {count} stand.", "You did {count} stands.")
     STANDS_BETWEEN = "You did between {low} and {high} stands."
-    SECONDS = "You took {seconds:.1f} seconds."
-    SECONDS_BETWEEN = "You took between {low:.1f} and {high:.1f} seconds."
+    SECONDS = "You took {seconds:.1f unit=second}."
+    SECONDS_BETWEEN = "You took between {low:.1f} and {high:.1f unit=second}."
     SPEED = "You walked at {speed:.2f} metres a second."
     SPEED_BETWEEN = "You walked at between {low:.2f} and {high:.2f} metres a second."
-    AMOUNT = "{amount} {unit}."
+    AMOUNT = "{amount:case=capital}."
     NOT_SAVED = "The result could not be saved: {problem}"
     ADDRESS = "My address is {parts:, dot,}."
     ADDRESS_AND_PORT = "My address is {parts:, dot,}, colon, {port}."
@@ -213,6 +213,7 @@ class Mark(Code):
     HIP = "as high as your hip"
 
 
+ON_TIME = (Say.GO, Say.STOP, Say.ALL_RIGHT, Say.READY, Say.THREE, Say.TWO, Say.ONE)
 # Each is said only once. From behind, the pose model may be wrong about which way somebody faces.
 FOR_A_HELPER = (
     Say.CAMERA_CROOKED,
@@ -245,8 +246,6 @@ def twice(score: str) -> Message:
 
 
 def stock_phrases() -> Iterator[Words]:
-    """Those that must be on time come first."""
-    yield from (Say.GO, Say.STOP, Say.ALL_RIGHT, Say.READY, Say.THREE, Say.TWO, Say.ONE)
     yield from Say
     yield from SayBalance
     yield from (Tell.THE_MARK(height=mark) for mark in Mark)

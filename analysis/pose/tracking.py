@@ -6,6 +6,7 @@ from pathlib import Path
 
 from analysis.errors import BadInput
 from analysis.landmarks import PoseFrame, PoseSeries
+from analysis.messages import phrase
 from analysis.pose.base_pass import BasePass
 from analysis.pose.workers import PoseWorkers
 from analysis.recordings.files import check_file, looks_like_text
@@ -67,8 +68,11 @@ def is_landmark_file(path: Path) -> bool:
         return True
     if looks_like_text(path):
         raise BadInput(
-            f"{path} is text, not a video, and has no header row with landmarks such as "
-            "right_knee_y. This test needs a video or a landmark CSV."
+            phrase(
+                "{path} is text, not a video, and has no header row with landmarks such as "
+                "right_knee_y. This test needs a video or a landmark CSV.",
+                path=path,
+            )
         )
     return False
 

@@ -24,6 +24,7 @@ from typing import Any, Self, TypeVar
 import analysis
 from analysis.arrays import Floats, Image
 from analysis.errors import StepwellError
+from analysis.messages import phrase
 
 MAX_WORKERS = 3  # Leaves one of a Pi's four cores to the camera and the pages.
 ANSWER_TIMEOUT_S = 120.0  # Covers the first start on a slow card, which derives the network.
@@ -73,13 +74,13 @@ class PoseWorker:
             self._connection.send_bytes(pickle.dumps((method, picture), protocol=5))
             if self._connection.poll(ANSWER_TIMEOUT_S):
                 return self._connection.recv()
-            raise PoseFailed("The pose model stopped answering.")
+            raise PoseFailed(phrase("The pose model stopped answering."))
         except (EOFError, ConnectionError) as error:
             status = self._process.wait()
             self._log.seek(0)
             last_words = self._log.read().decode(errors="replace").strip().rpartition("\n")[2]
             cause = f"signal {-status}" if status < 0 else last_words
-            raise PoseFailed(f"The pose model stopped ({cause}).") from error
+            raise PoseFailed(phrase("The pose model stopped ({cause}).", cause=cause)) from error
 
     def close(self) -> None:
         self._process.kill()

@@ -9,6 +9,7 @@ from typing import IO, Any
 from charset_normalizer import from_bytes
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 
 MB = 1_000_000
 HEAD_BYTES = 256_000
@@ -18,18 +19,27 @@ _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "
 def check_file(path: Path, max_bytes: int) -> None:
     """Raise `BadInput` unless `path` is a readable file that is neither empty nor too large."""
     if path.is_dir():
-        raise BadInput(f"{path} is a folder, not a file.")
+        raise BadInput(phrase("{path} is a folder, not a file.", path=path))
     if not path.is_file():
-        raise BadInput(f"{path} does not exist.")
+        raise BadInput(phrase("{path} does not exist.", path=path))
     try:
         path.open("rb").close()
     except OSError as error:
-        raise BadInput(f"{path} cannot be read: {error.strerror}.") from error
+        raise BadInput(
+            phrase("{path} cannot be read: {cause}.", path=path, cause=error.strerror)
+        ) from error
     size = path.stat().st_size
     if size == 0:
-        raise BadInput(f"{path} is empty.")
+        raise BadInput(phrase("{path} is empty.", path=path))
     if size > max_bytes:
-        raise BadInput(f"{path} is {size / MB:,.0f} MB; the limit is {max_bytes / MB:,.0f} MB.")
+        raise BadInput(
+            phrase(
+                "{path} is {size:,.0f} MB; the limit is {limit:,.0f} MB.",
+                path=path,
+                size=size / MB,
+                limit=max_bytes / MB,
+            )
+        )
 
 
 def looks_like_text(path: Path) -> bool:
@@ -47,7 +57,9 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise BadInput(f"{path} is not valid TOML: {error}.") from error
+        raise BadInput(
+            phrase("{path} is not valid TOML: {cause}.", path=path, cause=error)
+        ) from error
 
 
 def decode_text(data: bytes) -> str:

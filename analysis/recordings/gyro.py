@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from analysis.recordings.files import MB, check_file
 from analysis.recordings.gyro_table import GyroRecording, gyro_columns, is_sensor_header, parse_gyro
 from analysis.recordings.rows import Opener
@@ -22,7 +23,7 @@ from analysis.recordings.tables import (
 MAX_READING_LINES = 11_000_000  # Three hours at 1,000 Hz.
 MAX_UNPACKED_BYTES = 300 * MB
 MAX_MEMBERS = 200
-_WANTED = "a time and a gyroscope's x, y and z"
+_WANTED = phrase("a time and a gyroscope's x, y and z")
 
 Members = dict[PurePosixPath, Opener]
 
@@ -51,18 +52,26 @@ def _read_zip(path: Path) -> GyroRecording:
     try:
         with zipfile.ZipFile(path) as archive:
             if "[Content_Types].xml" in archive.namelist():
-                raise BadInput(f"{path} is a spreadsheet. Export the recording as CSV.")
+                raise BadInput(
+                    phrase("{path} is a spreadsheet. Export the recording as CSV.", path=path)
+                )
             # `zipfile` stops at a member's declared size, so these sizes can be relied on.
             unpacked = sum(member.file_size for member in archive.infolist())
             if unpacked > MAX_UNPACKED_BYTES:
                 raise BadInput(
-                    f"{path} unpacks to {unpacked / MB:,.0f} MB; "
-                    f"the limit is {MAX_UNPACKED_BYTES // MB} MB."
+                    phrase(
+                        "{path} unpacks to {size:,.0f} MB; the limit is {limit} MB.",
+                        path=path,
+                        size=unpacked / MB,
+                        limit=MAX_UNPACKED_BYTES // MB,
+                    )
                 )
             names = archive.namelist()
             return _read_members({PurePosixPath(n): partial(archive.open, n) for n in names}, path)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise BadInput(f"{path} is a zip that is cut off, damaged or locked.") from error
+        raise BadInput(
+            phrase("{path} is a zip that is cut off, damaged or locked.", path=path)
+        ) from error
 
 
 def _read_members(members: Members, path: Path) -> GyroRecording:
@@ -72,7 +81,13 @@ def _read_members(members: Members, path: Path) -> GyroRecording:
         if name.suffix.lower() in (".csv", ".tsv", ".txt") and not name.name.startswith(".")
     ]
     if len(tables) > MAX_MEMBERS:
-        raise BadInput(f"{path} holds {len(tables)} tables. Give one recording at a time.")
+        raise BadInput(
+            phrase(
+                "{path} holds {tables} tables. Give one recording at a time.",
+                path=path,
+                tables=len(tables),
+            )
+        )
     named = [name for name in tables if "gyro" in name.name.lower()]
     calibrated = [name for name in named if "uncalibrated" not in name.name.lower()]
     found: list[tuple[PurePosixPath, Table]] = []
@@ -84,9 +99,13 @@ def _read_members(members: Members, path: Path) -> GyroRecording:
         if gyro_columns(table.name, table.columns):
             found.append((name, table))
         if len(found) > 1:
-            raise BadInput(f"{path} holds several gyroscope recordings. Name the one to score.")
+            raise BadInput(
+                phrase(
+                    "{path} holds several gyroscope recordings. Name the one to score.", path=path
+                )
+            )
     if not found:
-        raise BadInput(f"{path} holds no gyroscope readings.")
+        raise BadInput(phrase("{path} holds no gyroscope readings.", path=path))
     name, table = found[0]
     recording, events = parse_gyro(table), members.get(name.parent / "meta" / "time.csv")
     return _with_pauses(recording, events) if events else recording

@@ -9,6 +9,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from analysis.messages.reasons import Note
 from analysis.recordings.tables import Block, Table, gather
 from analysis.recordings.times import rows_before_summaries, time_reader
@@ -99,8 +100,15 @@ def as_recording(table: Table, parts: Iterable[Floats]) -> GyroRecording:
     readings = gather(map(whole_and_new, parts)).reshape(-1, 4)
     if rows < MIN_RATE_HZ:
         empty = [axis for axis, has_any in zip(axes, filled[1:], strict=True) if not has_any]
-        cause = f": column '{empty[0]}' is empty" if empty and filled[0] else ""
-        raise BadInput(f"{table.name} has too few gyroscope readings{cause}.")
+        if empty and filled[0]:
+            raise BadInput(
+                phrase(
+                    "{name} has too few gyroscope readings: column '{column}' is empty.",
+                    name=table.name,
+                    column=empty[0],
+                )
+            )
+        raise BadInput(phrase("{name} has too few gyroscope readings.", name=table.name))
     readings = readings[: rows_before_summaries(readings[:, 0])]
     times = readings[:, 0]
     # Sensor Logger and Physics Toolbox name no unit, and always write radians.
@@ -108,7 +116,12 @@ def as_recording(table: Table, parts: Iterable[Floats]) -> GyroRecording:
     warnings = _make_degrees(readings[:, 1:], axes[0] + " rad" * known_app, table.name)
     if _starts_again(times):
         table.refuse_grouped_thousands(time_column)  # 1,000 after 983 also goes back.
-        raise BadInput(f"{table.name}: its time starts again part-way. Keep one recording a file.")
+        raise BadInput(
+            phrase(
+                "{name}: its time starts again part-way. Keep one recording a file.",
+                name=table.name,
+            )
+        )
     readings = _in_order(readings)
     _make_seconds(readings[:, 0], rows, time_column, table.name)
     return GyroRecording(readings[:, 0], readings[:, 1:], (), warnings)
@@ -118,8 +131,11 @@ def _own_columns(table: Table) -> tuple[str, list[str]]:
     axes, time_column = gyro_columns(table.name, table.columns), _time_column(table.columns)
     if axes is None or time_column is None:
         raise BadInput(
-            f"{table.name} has no gyroscope readings, only another sensor's. "
-            "Record again with the gyroscope switched on."
+            phrase(
+                "{name} has no gyroscope readings, only another sensor's. Record again with the "
+                "gyroscope switched on.",
+                name=table.name,
+            )
         )
     return time_column, axes
 
@@ -163,11 +179,17 @@ def _make_degrees(rates: Floats, heading: str, name: str) -> tuple[str, ...]:
     degrees = np.degrees(1) if radians else 1
     if share_over(SENSOR_LIMIT_DEG_S / degrees) > 0.002:
         raise BadInput(
-            f"{name} holds impossible values such as {max(rates.max(), -rates.min()):.3g}. A "
-            "spreadsheet has probably lost the decimal points: use the file as the app exported it."
+            phrase(
+                "{name} holds impossible values such as {value:.3g}. A spreadsheet has probably "
+                "lost the decimal points: use the file as the app exported it.",
+                name=name,
+                value=max(rates.max(), -rates.min()),
+            )
         )
     if not stated and np.linalg.norm(rates.mean(axis=0)) > (0.7 if radians else 40):
-        raise BadInput(f"{name} has no gyroscope readings: its x, y and z look like gravity.")
+        raise BadInput(
+            phrase("{name} has no gyroscope readings: its x, y and z look like gravity.", name=name)
+        )
     rates *= degrees
     return () if stated else (Note.NO_UNIT(unit="rad/s" if radians else "°/s"),)
 
@@ -189,10 +211,19 @@ def _make_seconds(times: Floats, rows: int, heading: str, name: str) -> None:
         too_slow = thousands > 0 and ((brief and quick) or times_s[-1] < 1)
     if too_slow or not interval_s <= 1.05 / MIN_RATE_HZ:
         raise BadInput(
-            f"{name} has fewer than {MIN_RATE_HZ:.0f} distinct times a second. Record at 50 Hz or "
-            "more, and keep the file out of spreadsheets, which round its times."
+            phrase(
+                "{name} has fewer than {least:.0f} distinct times a second. Record at 50 Hz or "
+                "more, and keep the file out of spreadsheets, which round its times.",
+                name=name,
+                least=MIN_RATE_HZ,
+            )
         )
     if times_s[-1] > MAX_DURATION_S:
         raise BadInput(
-            f"{name} spans {times_s[-1] / 3600:,.0f} hours; the limit is {MAX_DURATION_S // 3600}."
+            phrase(
+                "{name} spans {hours:,.0f} hours; the limit is {limit}.",
+                name=name,
+                hours=times_s[-1] / 3600,
+                limit=MAX_DURATION_S // 3600,
+            )
         )

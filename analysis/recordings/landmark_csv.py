@@ -8,6 +8,7 @@ import numpy as np
 from analysis.arrays import Floats, Indices
 from analysis.errors import BadInput
 from analysis.landmarks import ANKLES, HIPS, KNEES, NOMINAL_SIZE, SHOULDERS, Joint, PoseSeries
+from analysis.messages import phrase
 from analysis.recordings.tables import MISSING, IsHeader, Table, has_header, read_table, write_table
 from analysis.recordings.times import STRACKS_TIME, read_frame_times
 from analysis.recordings.video import MAX_DURATION_S, MAX_SIDE_PX
@@ -15,7 +16,7 @@ from analysis.recordings.video import MAX_DURATION_S, MAX_SIDE_PX
 POINT_COLUMNS = [f"{joint.name.lower()}_{axis}" for joint in Joint for axis in "xyz"]
 TIME_COLUMNS = [STRACKS_TIME, "fps", "frame_number"]
 MAX_FRAME_LINES = 500_000  # An hour at 120 frames a second is 432,000.
-_HEADINGS = "landmarks such as right_knee_y"
+_HEADINGS = phrase("landmarks such as right_knee_y")
 _REQUIRED = SHOULDERS + HIPS + KNEES + ANKLES
 _SAMPLED_FRAMES = 4000  # Enough to tell which way is up, and the unit.
 _FRAMES_AT_ONCE = 2000
@@ -58,17 +59,31 @@ def read_landmarks(path: Path, fps: float | None = None) -> PoseSeries:
     table = read_frames(path, is_landmark_header, _HEADINGS)
     timed = read_frame_times(table, fps)
     if timed is None:
-        raise BadInput(f"{path} has no column '{STRACKS_TIME}', and no 'fps' either.")
+        raise BadInput(
+            phrase(
+                "{path} has no column '{column}', and no 'fps' either.",
+                path=path,
+                column=STRACKS_TIME,
+            )
+        )
     (times_s, places), warnings = in_order(timed[0]), timed[1]
     if len(times_s) < max(len(places) / 2, 1):
         raise BadInput(
-            f"{path}: most rows have no time of their own. A spreadsheet may have rounded "
-            "timestamp_seconds; use the file as it was first exported."
+            phrase(
+                "{path}: most rows have no time of their own. A spreadsheet may have rounded "
+                "timestamp_seconds; use the file as it was first exported.",
+                path=path,
+            )
         )
     if np.ptp(times_s) > MAX_DURATION_S:
         raise BadInput(
-            f"{path} spans {np.ptp(times_s) / 60:,.0f} minutes; the limit is "
-            f"{MAX_DURATION_S // 60}. Are its times in seconds?"
+            phrase(
+                "{path} spans {minutes:,.0f} minutes; the limit is {limit}. Are its times in "
+                "seconds?",
+                path=path,
+                minutes=np.ptp(times_s) / 60,
+                limit=MAX_DURATION_S // 60,
+            )
         )
     required = [POINT_COLUMNS[3 * joint + axis] for joint in _REQUIRED for axis in (0, 1)]
     points, too_large = read_points(table, POINT_COLUMNS, required, places), 0
@@ -77,8 +92,11 @@ def read_landmarks(path: Path, fps: float | None = None) -> PoseSeries:
         too_large += np.count_nonzero(np.abs(part[..., :2]) > 4 * MAX_SIDE_PX)
     if too_large > 0.01 * points[..., :2].size:
         raise BadInput(
-            f"{path} holds impossibly large positions. A spreadsheet has probably lost the "
-            "decimal points: use the file as it was first exported."
+            phrase(
+                "{path} holds impossibly large positions. A spreadsheet has probably lost the "
+                "decimal points: use the file as it was first exported.",
+                path=path,
+            )
         )
     frame_size = _make_pixels(points)
     visibility = np.isfinite(points[..., 1], out=np.empty(points.shape[:2], np.float32))

@@ -15,6 +15,7 @@ from itertools import islice
 from typing import IO
 
 from analysis.errors import BadInput
+from analysis.messages import join, phrase
 from analysis.recordings.files import open_text
 
 MAX_LINE_CHARACTERS = 100_000
@@ -38,8 +39,12 @@ def read_lines(opener: Opener, name: str) -> Iterator[Line]:
         for number, piece in enumerate(pieces, 1):
             if len(line := piece.rstrip("\n\x1a\0")) > MAX_LINE_CHARACTERS:
                 raise BadInput(
-                    f"{name}, line {number} is too long; the limit is "
-                    f"{MAX_LINE_CHARACTERS:,} characters."
+                    phrase(
+                        "{name}, line {line} is too long; the limit is {limit:,} characters.",
+                        name=name,
+                        line=number,
+                        limit=MAX_LINE_CHARACTERS,
+                    )
                 )
             yield number, line.lstrip("\ufeff")
 
@@ -93,9 +98,14 @@ class Splitter:
                 return self._alone(line), 0
         if hides_values:
             raise BadInput(
-                f"{self.name}, line {number}: a quotation mark here, and one on line "
-                f"{number + len(lines) - 1}, make one cell of the values between them. "
-                "Remove the marks, or those values if they are only a note."
+                phrase(
+                    "{name}, line {line}: a quotation mark here, and one on line {other_line}, "
+                    "make one cell of the values between them. Remove the marks, or those values "
+                    "if they are only a note.",
+                    name=self.name,
+                    line=number,
+                    other_line=number + len(lines) - 1,
+                )
             )
         return cells, len(lines) - 1
 
@@ -159,13 +169,17 @@ class Rows:
             if not "".join(cells).strip() or cells == headings or _is_comment(cells):
                 continue
             if len(cells) > len(headings) and "".join(cells[len(headings) :]).strip():
-                cure = "If commas are its decimal marks, save it with semicolons"
+                cure = phrase("If commas are its decimal marks, save it with semicolons.")
                 if any(cell.lstrip().startswith('"') for cell in cells):
-                    cure = "A quotation mark there has no partner"
-                raise BadInput(
-                    f"{name}, line {number}: there are {len(cells)} values for {len(headings)} "
-                    f"columns. {cure}."
+                    cure = phrase("A quotation mark there has no partner.")
+                fault = phrase(
+                    "{name}, line {line}: there are {cells} values for {columns} columns.",
+                    name=name,
+                    line=number,
+                    cells=len(cells),
+                    columns=len(headings),
                 )
+                raise BadInput(join(fault, cure))
             yield number, cells
 
 

@@ -25,6 +25,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.errors import BadInput
+from analysis.messages import join, phrase
 from analysis.recordings.files import HEAD_BYTES, MB, check_file, open_text
 from analysis.recordings.rows import MAX_LINE_CHARACTERS, Opener, Row, Rows, Splitter
 from analysis.result import Result, to_json
@@ -74,9 +75,15 @@ class Table:
         if column not in self._indices:
             key, columns = column_key(column), self.columns
             if columns.count(key) != 1:
-                problem = "has more than one" if key in columns else "has no"
-                listed = f" It has: {', '.join(self.headings)}." if len(columns) < 20 else ""
-                raise BadInput(f"{self.name} {problem} column '{column}'.{listed}")
+                problem = (
+                    phrase(
+                        "{name} has more than one column '{column}'.", name=self.name, column=column
+                    )
+                    if key in columns
+                    else phrase("{name} has no column '{column}'.", name=self.name, column=column)
+                )
+                listed = phrase("It has: {headings:,}.", headings=self.headings)
+                raise BadInput(join(problem, listed if len(columns) < 20 else None))
             self._indices[column] = columns.index(key)
         return self._indices[column]
 
@@ -115,8 +122,13 @@ class Table:
                 has_plain |= bool(text)
         if first and (has_plain or "," in first[1]):
             raise BadInput(
-                f"{self.name}, line {first[0]}: '{first[1]}' could be thousands or decimals. "
-                "Save the numbers without a thousands separator."
+                phrase(
+                    "{name}, line {line}: '{text}' could be thousands or decimals. Save the "
+                    "numbers without a thousands separator.",
+                    name=self.name,
+                    line=first[0],
+                    text=first[1],
+                )
             )
 
 
@@ -149,18 +161,29 @@ class Block:
         try:
             return parse_number(text)
         except ValueError:
-            problem = "is not a number"
+            cell: dict[str, Any] = {
+                "name": self.table.name,
+                "line": place[0],
+                "column": place[1],
+                "text": text[:40],
+            }
+            problem = phrase(
+                "{name}, line {line}: '{text}' in column '{column}' is not a number.", **cell
+            )
             if re.fullmatch(r"-?\d{1,3}([.,' \u00a0]\d{3})+([.,]\d+)?([eE][+-]?\d+)?", text):
-                problem = (
-                    "has thousands separators: a spreadsheet has probably lost the decimal "
-                    "points. Use the file as it was first exported"
+                problem = phrase(
+                    "{name}, line {line}: '{text}' in column '{column}' has thousands separators: "
+                    "a spreadsheet has probably lost the decimal points. Use the file as it was "
+                    "first exported.",
+                    **cell,
                 )
             elif _DITTO.fullmatch(text):
-                problem = "is a ditto mark. Write the number out"
-            line, column = place
-            raise BadInput(
-                f"{self.table.name}, line {line}: '{text[:40]}' in column '{column}' {problem}."
-            ) from None
+                problem = phrase(
+                    "{name}, line {line}: '{text}' in column '{column}' is a ditto mark. Write "
+                    "the number out.",
+                    **cell,
+                )
+            raise BadInput(problem) from None
 
 
 def parse_number(text: str) -> float:
@@ -194,17 +217,25 @@ def open_table(
 ) -> Table:
     with opener() as file:
         if file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-            raise BadInput(f"{name} is a spreadsheet or an archive. Save the table as CSV.")
+            raise BadInput(
+                phrase("{name} is a spreadsheet or an archive. Save the table as CSV.", name=name)
+            )
     rows = find_rows(opener, name, is_header)
     if rows is None:
-        raise BadInput(f"{name} has no header row with {wanted}.")
+        raise BadInput(phrase("{name} has no header row with {wanted}.", name=name, wanted=wanted))
     with opener() as file, open_text(file) as text:
         lines = 0
         while part := text.read(HEAD_BYTES):
             if (lines := lines + part.count("\n")) > max_lines:
-                raise BadInput(f"{name} has too many lines; the limit is {max_lines:,}.")
+                raise BadInput(
+                    phrase(
+                        "{name} has too many lines; the limit is {limit:,}.",
+                        name=name,
+                        limit=max_lines,
+                    )
+                )
     if next(iter(rows), None) is None:
-        raise BadInput(f"{name} has a header but no rows.")
+        raise BadInput(phrase("{name} has a header but no rows.", name=name))
     return Table(name, [heading.strip() for heading in rows.header[1]], rows)
 
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path, PureWindowsPath
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from analysis.recordings.tables import Table, column_key, read_table, without_ditto
 
 _FILE = {"file", "filename", "file_name", "recording", "video", "clip", "path"}
@@ -31,7 +32,7 @@ def read_tester_counts(path: Path, recordings: Sequence[Path]) -> TesterCounts:
     table = read_table(
         path,
         lambda row: len(row) > 1 and not (_FILE | _LABEL).isdisjoint(row),
-        "the columns 'file' and 'tester'",
+        phrase("the columns 'file' and 'tester'"),
     )
     naming = _column(table, "file", _FILE, _LABEL)
     counting = _column(table, "tester", _TESTER, _SCORE, set(table.columns) - {naming, ""})
@@ -42,7 +43,11 @@ def read_tester_counts(path: Path, recordings: Sequence[Path]) -> TesterCounts:
     counts = dict(zip(rows, matched.numbers(counting).tolist(), strict=True))
     for line, count in counts.items():
         if count < 0:
-            raise BadInput(f"{table.name}, line {line}: a count cannot be below 0.")
+            raise BadInput(
+                phrase(
+                    "{name}, line {line}: a count cannot be below 0.", name=table.name, line=line
+                )
+            )
     known = {rows[line]: count for line, count in counts.items() if not math.isnan(count)}
     return TesterCounts(known, _other_cells(table, {naming, counting, ""}, rows), unmatched)
 
@@ -56,19 +61,50 @@ def _match_rows(
         wholes = _parts(one.absolute()), _parts(one.absolute().with_suffix(""))
         for ending in {whole[start:] for whole in wholes for start in range(len(whole))}:
             called[ending].append(one)
-    lines, unmatched, strays = dict[Path, int](), [], 0
+    lines, unmatched, strays = dict[Path, int](), list[str](), 0
     for line, name in table.cells(naming):
-        place, found = f"{table.name}, line {line}", called.get(_parts(name), [])
+        place, found = (
+            phrase("{name}, line {line}", name=table.name, line=line),
+            called.get(_parts(name), []),
+        )
         if len(found) > 1:
-            raise BadInput(f"{place}: '{name}' could be {found[0]} or {found[1]}. Say which.")
+            raise BadInput(
+                phrase(
+                    "{place}: '{name}' could be {one} or {other}. Say which.",
+                    place=place,
+                    name=name,
+                    one=found[0],
+                    other=found[1],
+                )
+            )
         if found and lines.setdefault(found[0], line) != line:
-            raise BadInput(f"{place}: '{name}' has a count already. Keep one row for each.")
+            raise BadInput(
+                phrase(
+                    "{place}: '{name}' has a count already. Keep one row for each.",
+                    place=place,
+                    name=name,
+                )
+            )
         if not found and (strays := strays + 1) <= _MOST_NAMED:
-            unmatched.append(f"{place}: no recording is called '{name}'.")
+            unmatched.append(
+                phrase("{place}: no recording is called '{name}'.", place=place, name=name)
+            )
     if not lines:
-        raise BadInput(f"{table.name} names none of the recordings, such as {recordings[0].name}.")
+        raise BadInput(
+            phrase(
+                "{name} names none of the recordings, such as {example}.",
+                name=table.name,
+                example=recordings[0].name,
+            )
+        )
     if strays > _MOST_NAMED:
-        unmatched.append(f"{table.name}: {strays - _MOST_NAMED:,} more rows name no recording.")
+        unmatched.append(
+            phrase(
+                "{name}: {rows:,} more rows name no recording.",
+                name=table.name,
+                rows=strays - _MOST_NAMED,
+            )
+        )
     return {line: one for one, line in lines.items()}, unmatched
 
 
@@ -93,7 +129,12 @@ def _column(table: Table, usual: str, *choices: set[str]) -> str:
                 break
             return found[0]
     raise BadInput(
-        f"{table.name} needs one column called '{usual}'. It has: {', '.join(table.headings)}."
+        phrase(
+            "{name} needs one column called '{usual}'. It has: {headings}.",
+            name=table.name,
+            usual=usual,
+            headings=", ".join(table.headings),
+        )
     )
 
 

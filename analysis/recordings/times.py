@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from analysis.messages.reasons import Note
 from analysis.recordings.tables import Block, Table, gather
 
@@ -41,8 +42,13 @@ def time_reader(table: Table, column: str, needs_hours: bool = True) -> Callable
         if not text:
             return np.nan
         raise BadInput(
-            f"{table.name}: in column '{column}', '{text[:40]}' is not a time of day; a "
-            "spreadsheet may have changed it."
+            phrase(
+                "{name}: in column '{column}', '{text}' is not a time of day; a spreadsheet may "
+                "have changed it.",
+                name=table.name,
+                column=column,
+                text=text[:40],
+            )
         )
 
     def read(block: Block) -> Floats:
@@ -62,7 +68,7 @@ def read_frame_times(table: Table, fps: float | None) -> Timed | None:
         if (stated > 0).any():
             rates_hz.insert(0, float(np.median(stated[stated > 0])))
         elif not (clock or rates_hz):
-            raise BadInput(f"{table.name}: the column 'fps' holds no frame rate.")
+            raise BadInput(phrase("{name}: the column 'fps' holds no frame rate.", name=table.name))
     if not rates_hz:
         return (_read_clock(table, clock), ()) if clock else None
     frames = (
@@ -143,7 +149,12 @@ def _beside_a_rate(times: Floats, frames: Floats, stated_hz: float, name: str) -
     )
     if warnings and (own_hz < slowest_hz or len(steps) < 0.75 * len(counted)):
         raise BadInput(
-            f"{name}: its times give {own_hz:.4g} frames a second, but its frame rate is stated "
-            f"as {stated_hz:.4g}. Correct whichever is wrong."
+            phrase(
+                "{name}: its times give {own_hz:.4g} frames a second, but its frame rate is "
+                "stated as {stated_hz:.4g}. Correct whichever is wrong.",
+                name=name,
+                own_hz=own_hz,
+                stated_hz=stated_hz,
+            )
         )
     return times_s, warnings

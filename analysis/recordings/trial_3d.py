@@ -11,6 +11,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.errors import BadInput
 from analysis.landmarks import ANKLES, HIPS, KNEES, LEG_PAIRS, SHOULDERS, Joint
+from analysis.messages import phrase
 from analysis.recordings.files import read_toml
 from analysis.recordings.landmark_csv import (
     POINT_COLUMNS,
@@ -63,13 +64,27 @@ def read_config(*paths: Path) -> TrialConfig:
             if key.lower() == "spatial" and isinstance(value, dict):
                 for name, metres in value.items():
                     if name.lower() not in known:
-                        raise BadInput(f"{path}: [spatial] takes {', '.join(known)}, not '{name}'.")
+                        raise BadInput(
+                            phrase(
+                                "{path}: [spatial] takes {known}, not '{name}'.",
+                                path=path,
+                                known=", ".join(known),
+                                name=name,
+                            )
+                        )
                     spatial[name.lower()] = _number(metres, name, path)
                 continue
             metadata |= value if isinstance(value, dict) else {key: value}
         for key, value in metadata.items():
             if key.lower() == "fps" and not 1 <= (fps := _number(value, key, path)) <= 2000:
-                raise BadInput(f"{path}: {key} must be from 1 to 2,000, not {value}.")
+                raise BadInput(
+                    phrase(
+                        "{path}: {key} must be from 1 to 2,000, not {value}.",
+                        path=path,
+                        key=key,
+                        value=value,
+                    )
+                )
     plain = {k: v if isinstance(v, int | float | str) else str(v) for k, v in metadata.items()}
     return TrialConfig(fps, Spatial(**spatial), plain)
 
@@ -80,7 +95,7 @@ def is_trial_header(columns: list[str]) -> bool:
 
 
 def read_trial(path: Path, fps: float | None) -> Trial3D:
-    table = read_frames(path, is_trial_header, "3D landmarks such as p1_x or nose_x")
+    table = read_frames(path, is_trial_header, phrase("3D landmarks such as p1_x or nose_x"))
     names = POINT_COLUMNS
     if not is_landmark_header(table.columns):
         first = 0 if "p0_x" in table.columns else 1
@@ -88,10 +103,18 @@ def read_trial(path: Path, fps: float | None) -> Trial3D:
     timed = read_frame_times(table, fps)
     if timed is None:
         toml = path.with_suffix(".toml").name
-        raise BadInput(f"{path} has no times. Put its frame rate in {toml}, as in FPS = 60.")
+        raise BadInput(
+            phrase(
+                "{path} has no times. Put its frame rate in {toml}, as in FPS = 60.",
+                path=path,
+                toml=toml,
+            )
+        )
     (times_s, places), warnings = in_order(timed[0]), timed[1]
     if len(times_s) < max(len(places) / 2, 1) or np.ptp(times_s) > MAX_DURATION_S:
-        raise BadInput(f"{path}: its frames or times do not run steadily for under an hour.")
+        raise BadInput(
+            phrase("{path}: its frames or times do not run steadily for under an hour.", path=path)
+        )
     required = [names[3 * joint + axis] for joint in REQUIRED_JOINTS for axis in range(3)]
     points = read_points(table, names, required, places)
     for part in in_parts(points):
@@ -106,7 +129,11 @@ def _number(value: object, key: str, path: Path) -> float:
     except ValueError:
         number = math.nan
     if not math.isfinite(number):
-        raise BadInput(f"{path}: {key} must be a number, not '{value}'.")
+        raise BadInput(
+            phrase(
+                "{path}: {key} must be a number, not '{value}'.", path=path, key=key, value=value
+            )
+        )
     return number
 
 
@@ -117,8 +144,11 @@ def _units_a_metre(points: Floats, path: Path) -> int:
     upright = np.median(seen[:, SHOULDERS] - seen[:, ANKLES], axis=(0, 1))
     if upright[2] < 0.7 * np.linalg.norm(upright):
         raise BadInput(
-            f"{path}: z does not point up, so these are not 3D landmarks of a room. "
-            "For one camera, give the video itself, or its landmarks with z at zero."
+            phrase(
+                "{path}: z does not point up, so these are not 3D landmarks of a room. For one "
+                "camera, give the video itself, or its landmarks with z at zero.",
+                path=path,
+            )
         )
     thigh = np.median(np.linalg.norm(seen[:, HIPS] - seen[:, KNEES], axis=2))
     return next((unit for unit in (1000, 100) if thigh > 0.15 * unit), 1)

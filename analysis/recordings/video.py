@@ -18,6 +18,7 @@ from av.video.reformatter import VideoReformatter
 
 from analysis.arrays import Floats, Image, true_runs
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from analysis.messages.reasons import describe_damage
 from analysis.recordings.container import Contents, read_contents
 from analysis.recordings.files import MB, check_file, looks_like_text
@@ -80,17 +81,29 @@ class Video:
             stream = _main_stream(path, container, contents)
             if max(stream.width, stream.height) > MAX_SIDE_PX:
                 raise BadInput(
-                    f"{path} is {stream.width}×{stream.height} pixels; "
-                    f"the limit is {MAX_SIDE_PX} a side."
+                    phrase(
+                        "{path} is {width}×{height} pixels; the limit is {limit} a side.",
+                        path=path,
+                        width=stream.width,
+                        height=stream.height,
+                        limit=MAX_SIDE_PX,
+                    )
                 )
         if contents.missing_s > MAX_MISSING_S:
             raise _cut_off(path)
         if len(contents.taken_s) < 2:
-            raise BadInput(f"{path} holds no moving pictures.")
+            raise BadInput(phrase("{path} holds no moving pictures.", path=path))
         duration_s = float(np.ptp(contents.taken_s))
         if duration_s > MAX_DURATION_S:
             minutes, limit = duration_s / 60, MAX_DURATION_S // 60
-            raise BadInput(f"{path} is {minutes:.0f} minutes long; the limit is {limit}.")
+            raise BadInput(
+                phrase(
+                    "{path} is {minutes:.0f} minutes long; the limit is {limit}.",
+                    path=path,
+                    minutes=minutes,
+                    limit=limit,
+                )
+            )
         return cls(path, duration_s, contents)
 
     @property
@@ -134,7 +147,9 @@ class Video:
                 if progress:
                     progress(min(1.0, time_s / max(self.duration_s, 1e-9)))
         if first_s is None:
-            raise BadInput(f"{self.path} is damaged: none of its pictures can be decoded.")
+            raise BadInput(
+                phrase("{path} is damaged: none of its pictures can be decoded.", path=self.path)
+            )
         self.damaged_s[:] = _damaged_spans(contents, np.sort(decoded_s), first_s)
 
 
@@ -204,7 +219,9 @@ def open_container(path: Path) -> Iterator[av.container.InputContainer]:
             head = file.read(12)
         if not looks_like_text(path) and (b"ftyp" in head or head.startswith(b"\x1aE\xdf\xa3")):
             raise _cut_off(path) from error
-        raise BadInput(f"{path} is not a video that can be read. Use MP4, MOV or WebM.") from error
+        raise BadInput(
+            phrase("{path} is not a video that can be read. Use MP4, MOV or WebM.", path=path)
+        ) from error
     with container:
         if not container.streams.video:
             raise _no_pictures(path)
@@ -271,8 +288,10 @@ def turn_upright(image: np.ndarray, rotation_deg: int) -> Image:
 
 
 def _no_pictures(path: Path) -> BadInput:
-    return BadInput(f"{path} holds no pictures that can be read.")
+    return BadInput(phrase("{path} holds no pictures that can be read.", path=path))
 
 
 def _cut_off(path: Path) -> BadInput:
-    return BadInput(f"{path} is cut off or damaged. Copy it from the camera again.")
+    return BadInput(
+        phrase("{path} is cut off or damaged. Copy it from the camera again.", path=path)
+    )

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from analysis.messages.reasons import Note
 from analysis.step_test.result import Lift, Period
 from analysis.step_test.settings import TEST_S, StepSettings
@@ -63,7 +64,13 @@ def set_clock(
     if start_s is None:
         start_s = max(_opening_s(lifts, gaps_s, settings), first_s) if lifts else first_s
     elif start_s >= last_s:
-        raise BadInput(f"The start, {start_s:g} s, is after the recording ends at {last_s:.1f} s.")
+        raise BadInput(
+            phrase(
+                "The start, {start_s:g} s, is after the recording ends at {last_s:.1f} s.",
+                start_s=start_s,
+                last_s=last_s,
+            )
+        )
     return Clock(start_s, min(TEST_S, last_s - start_s))
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from analysis.errors import BadInput
 from analysis.gyro.model import VelocityModel
 from analysis.landmarks import PoseSeries
+from analysis.messages import phrase
 from analysis.pose.reader import KEPT_RATE_HZ, Reader
 from analysis.pose.tracking import read_file
 from analysis.pose.workers import PoseWorkers
@@ -60,8 +61,11 @@ def identify(path: Path) -> str:
         return "gyroscope"
     if looks_like_text(path):
         raise BadInput(
-            f"{path} is text, not a video, and has no header row with landmarks (such as "
-            "right_knee_y) or with a time and a gyroscope's x, y and z."
+            phrase(
+                "{path} is text, not a video, and has no header row with landmarks (such as "
+                "right_knee_y) or with a time and a gyroscope's x, y and z.",
+                path=path,
+            )
         )
     return "video"
 

@@ -9,10 +9,11 @@ import numpy as np
 from analysis.charts import Chart
 from analysis.falls.detector import TROUBLE
 from analysis.landmarks import RIGHT, PoseSeries
-from analysis.messages import Words, join
+from analysis.messages import Words, join, phrase
 from analysis.messages.feedback import About, Title, about
 from analysis.messages.history import Moved
 from analysis.messages.speech import Say, Tell, the_mark, twice
+from analysis.messages.units import Unit
 from analysis.mobility_test import Live, MobilityTest, Practice, Rehearsal, TrendMeasure
 from analysis.pose.framing import check_still, check_view
 from analysis.posture import STANDING_THIGH_SHANKS, look_upright
@@ -37,7 +38,7 @@ class StepTest(MobilityTest[StepResult]):
     about = About.STEP_TEST
     result_type = StepResult
     settings_type = StepSettings
-    unit = "steps"
+    unit = Unit.STEPS()
     uses_mark = True
     method = 5
     alike_since = (("gyroscope", 2),)
@@ -45,37 +46,53 @@ class StepTest(MobilityTest[StepResult]):
     instructions = Say.STEP_TEST
     calls = ((60.0, Say.ONE_MINUTE_LEFT), (90.0, Say.THIRTY_SECONDS_LEFT))
     measures = (
-        ("cadence_per_min", "Pace", "steps a minute"),
-        ("knee_height_percent", "Knee height", "% of thigh"),
-        ("right_less_left_percent", "Left–right balance", "Knee difference, %; 0 is even"),
-        ("rests", "Rests", "How many"),
+        ("cadence_per_min", phrase("Pace"), phrase("steps a minute")),
+        ("knee_height_percent", phrase("Knee height"), phrase("% of thigh")),
+        (
+            "right_less_left_percent",
+            phrase("Left–right balance"),
+            phrase("Knee difference, %; 0 is even"),
+        ),
+        ("rests", phrase("Rests"), phrase("How many")),
     )
     trend_measures = (
-        TrendMeasure("left_height_percent", "Left knee height", "% of thigh", Moved.LEFT_KNEE, 5),
         TrendMeasure(
-            "right_height_percent", "Right knee height", "% of thigh", Moved.RIGHT_KNEE, 5
+            "left_height_percent",
+            phrase("Left knee height"),
+            phrase("% of thigh"),
+            Moved.LEFT_KNEE,
+            5,
+        ),
+        TrendMeasure(
+            "right_height_percent",
+            phrase("Right knee height"),
+            phrase("% of thigh"),
+            Moved.RIGHT_KNEE,
+            5,
         ),
         TrendMeasure(
             "left_lifts",
-            "Left leg, all lifts",
-            "Lifts",
+            phrase("Left leg, all lifts"),
+            phrase("Lifts"),
             Moved.LEFT_LIFTS,
             5,
             follows_the_score=True,
         ),
         TrendMeasure(
             "right_lifts",
-            "Right leg, all lifts",
-            "Lifts",
+            phrase("Right leg, all lifts"),
+            phrase("Lifts"),
             Moved.RIGHT_LIFTS,
             5,
             follows_the_score=True,
         ),
-        TrendMeasure("rests", "Rests", "How many", Moved.RESTS, 1.5, higher_is_better=False),
+        TrendMeasure(
+            "rests", phrase("Rests"), phrase("How many"), Moved.RESTS, 1.5, higher_is_better=False
+        ),
     )
     conditions = ("aid", "support", "footwear", "medicine")
     score_field = "steps"
-    clinical_name = "2-Minute Step Test"
+    clinical_name = phrase("2-Minute Step Test")
     ucum = "{steps}"
 
     watcher = staticmethod(live.LiveCount)

@@ -5,6 +5,7 @@ import numpy as np
 from analysis.charts import Chart, Range, padded
 from analysis.errors import Unscorable
 from analysis.landmarks import LEFT, RIGHT, PoseSeries
+from analysis.messages import phrase
 from analysis.step_test.lifts.movement import follow_movement
 from analysis.step_test.result import Lift, StepResult
 from analysis.step_test.settings import SEGMENT_S, TEST_S
@@ -36,17 +37,23 @@ def _knee_axes(result: StepResult, span_s: Range, size: tuple[int, int]) -> Char
     counted, missed = map(len, _sorted_lifts(result, span_s))
     highest = max([result.target_thighs, *(lift.height_thighs for lift in result.lifts or ())])
     return Chart(
-        f"Knee height from {span_s[0]:.0f} to {span_s[1]:.0f} seconds: {counted} lifts "
-        f"counted and {missed} did not.",
+        phrase(
+            "Knee height from {from_s:.0f} to {to_s:.0f} seconds: {counted} lifts counted and "
+            "{missed} did not.",
+            from_s=span_s[0],
+            to_s=span_s[1],
+            counted=counted,
+            missed=missed,
+        ),
         span_s,
         (0, 115 * highest),
-        ("Seconds", "Knee, % of thigh"),
+        (phrase("Seconds"), phrase("Knee, % of thigh")),
         size,
     )
 
 
 def _with_lifts(chart: Chart, result: StepResult, span_s: Range, style: str) -> Chart:
-    chart.threshold(100 * result.target_thighs, "Mark")
+    chart.threshold(100 * result.target_thighs, phrase("Mark"))
     counted, missed = _sorted_lifts(result, span_s)
     chart.marks([x.peak_s for x in counted], [100 * x.height_thighs for x in counted], "dot", style)
     chart.marks(
@@ -64,12 +71,15 @@ def _sorted_lifts(result: StepResult, span_s: Range) -> tuple[list[Lift], list[L
 def segment_bars(result: StepResult) -> Chart:
     segments = [segment for segment in result.segments or () if segment.recorded_s]
     counts = [segment.steps for segment in segments]
-    names = [(SEGMENT_S * (n + 0.5), name) for n, name in enumerate(("1st", "2nd", "3rd", "4th"))]
+    names = [
+        (SEGMENT_S * (n + 0.5), name)
+        for n, name in enumerate((phrase("1st"), phrase("2nd"), phrase("3rd"), phrase("4th")))
+    ]
     chart = Chart(
-        f"Steps in each half-minute: {', '.join(map(str, counts))}.",
+        phrase("Steps in each half-minute: {counts}.", counts=", ".join(map(str, counts))),
         (0, TEST_S),
         (0, max([4, *counts]) * 1.2),
-        ("Half-minute", "Steps"),
+        (phrase("Half-minute"), phrase("Steps")),
         x_ticks=names,
     )
     for segment in segments:
@@ -83,10 +93,13 @@ def velocity_chart(result: StepResult) -> Chart | None:
         return None
     speeds = [lift.peak_velocity_deg_s or 0 for lift in lifts]
     chart = Chart(
-        f"How fast the thigh rose in each lift, {np.mean(speeds):.0f} degrees a second on average.",
+        phrase(
+            "How fast the thigh rose in each lift, {mean:.0f} degrees a second on average.",
+            mean=np.mean(speeds),
+        ),
         (0, result.duration_s or TEST_S),
         (0, padded(speeds)[1]),
-        ("Seconds", "Thigh speed, degrees a second"),
+        (phrase("Seconds"), phrase("Thigh speed, degrees a second")),
     )
     chart.marks([lift.peak_s for lift in lifts], speeds, style="small")
     return chart

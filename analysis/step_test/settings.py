@@ -3,6 +3,7 @@
 import dataclasses
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 
 TEST_S = 120.0
 SEGMENT_S = 30.0
@@ -47,8 +48,13 @@ class StepSettings:
         lowest, highest = MARK_RANGE_THIGHS
         if not lowest <= self.target_thighs <= highest:
             raise BadInput(
-                f"The knee mark must be from {lowest} to {highest} thigh lengths, "
-                f"not {self.target_thighs:g}."
+                phrase(
+                    "The knee mark must be from {lowest} to {highest} thigh lengths, not "
+                    "{given:g}.",
+                    lowest=lowest,
+                    highest=highest,
+                    given=self.target_thighs,
+                )
             )
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from analysis.arrays import Floats, Image, Mask
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from analysis.recordings.video import Frame
 
 DEFAULT_THRESHOLD = 50.0  # The paper's, as a distance in RGB.
@@ -67,11 +68,13 @@ class _Tracker:
         own = [int(blobs[y, x]) for x, y in points.values()]
         if 0 in own:
             raise BadInput(
-                "The two points are not the same colour, so one is not on a marker. "
-                "Read them off the picture that --grid writes."
+                phrase(
+                    "The two points are not the same colour, so one is not on a marker. Read them "
+                    "off the picture that --grid writes."
+                )
             )
         if own[0] == own[1]:
-            raise BadInput("--marker and --reference are on the same marker.")
+            raise BadInput(phrase("--marker and --reference are on the same marker."))
         self.radius_px = float(np.sqrt(sizes[own, cv2.CC_STAT_AREA].max() / np.pi))
         # Anything else of that colour, such as a plant, is shut out for good.
         others = (blobs > 0) & ~np.isin(blobs, own)
@@ -168,8 +171,17 @@ def _checked_region(first: Frame, setup: MarkerSetup) -> Box:
     x, y, w, h = max(x, 0), max(y, 0), min(x + w, width) - max(x, 0), min(y + h, height) - max(y, 0)
     for px, py in (setup.marker, setup.reference):
         if not (x <= px < x + w and y <= py < y + h):
-            where = "the region of interest" if setup.region else f"the {width}×{height} picture"
-            raise BadInput(f"The point {px},{py} is outside {where}.")
+            raise BadInput(
+                phrase("The point {px},{py} is outside the region of interest.", px=px, py=py)
+                if setup.region
+                else phrase(
+                    "The point {px},{py} is outside the {width}×{height} picture.",
+                    px=px,
+                    py=py,
+                    width=width,
+                    height=height,
+                )
+            )
     return x, y, w, h
 
 
@@ -183,6 +195,11 @@ def _require_marker(
     too_large = max(width, height) > MAX_MARKER_SHARE * min(blobs.shape)
     if blob == 0 or area < MIN_MARKER_PX or too_large:
         raise BadInput(
-            f"{flag} {point[0]},{point[1]} is not on a marker: no small patch of one colour is "
-            "there. Read the point off the picture that --grid writes."
+            phrase(
+                "{flag} {x},{y} is not on a marker: no small patch of one colour is there. Read "
+                "the point off the picture that --grid writes.",
+                flag=flag,
+                x=point[0],
+                y=point[1],
+            )
         )

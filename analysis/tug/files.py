@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.errors import BadInput
 from analysis.landmarks import PoseSeries
+from analysis.messages import phrase
 from analysis.pose.tracking import read_pose
 from analysis.recordings.files import check_file, looks_like_text
 from analysis.recordings.landmark_csv import is_landmark_header, is_of_one_camera, read_landmarks
@@ -30,7 +31,7 @@ def list_trials(folder: Path) -> list[Path]:
         if path.suffix.lower() in TRIAL_SUFFIXES and path.name[0] != "." and "_bd_" not in path.stem
     ]
     if not trials:
-        raise BadInput(f"{folder} holds no CSV or video files.")
+        raise BadInput(phrase("{folder} holds no CSV or video files.", folder=folder))
     return trials
 
 

@@ -3,9 +3,10 @@
 import numpy as np
 
 from analysis.landmarks import PoseSeries
-from analysis.messages import join
+from analysis.messages import join, phrase
 from analysis.messages.feedback import About, Title, Variant
 from analysis.messages.speech import Say, Tell, twice
+from analysis.messages.units import Unit
 from analysis.mobility_test import Live, Measures, MobilityTest, NoSettings, Rehearsal
 from analysis.result import Participant
 from analysis.simulator.tug import UpAndGo, tug_view
@@ -26,7 +27,7 @@ class TimedUpAndGo(MobilityTest[TugResult]):
     title = Title.UP_AND_GO()
     about = About.UP_AND_GO
     result_type = TugResult
-    unit = "seconds"
+    unit = Unit.SECONDS()
     decimals = 1
     higher_is_better = False
     in_place = False
@@ -34,11 +35,14 @@ class TimedUpAndGo(MobilityTest[TugResult]):
     method = 4
     limit_s = 120.0
     instructions = Say.UP_AND_GO
-    measures = (("stand_s", "Standing up", "seconds"), ("turn_s", "Turning", "seconds"))
+    measures = (
+        ("stand_s", phrase("Standing up"), Unit.SECONDS()),
+        ("turn_s", phrase("Turning"), Unit.SECONDS()),
+    )
     conditions = ("aid", "course_m", "seat_cm", "footwear", "medicine")
     score_field = "total_s"
     score_limits = (3.0, 300.0)
-    clinical_name = "Timed Up and Go"
+    clinical_name = phrase("Timed Up and Go")
     ucum = "s"
     loinc = "89423-8"
 

@@ -17,16 +17,8 @@ from analysis.result import to_json
 from analysis.timeline import resample
 from analysis.tug.gait import MEASURES
 from analysis.tug.kinematics import extrapolated_centre, measure_angles
-from analysis.tug.result import Coupling, GaitStep, Phases, TugResult
+from analysis.tug.result import PHASE_NAMES, Coupling, GaitStep, Phases, TugResult
 
-PHASE_NAMES = {
-    "stand": "Standing up",
-    "first_gait": "Walking out",
-    "pause": "Pause",
-    "turn": "Turning",
-    "second_gait": "Walking back",
-    "sit": "Sitting down",
-}
 _SIZE = (760, 260)
 _ANIMATION_HZ = 10
 _SIDE_VIEW = np.array([[0.35, 0.0], [0.94, 0.0], [0.0, -1.0]])  # A little from the front.

@@ -3,11 +3,21 @@
 import dataclasses
 from typing import Any, Literal
 
+from analysis.messages import phrase
 from analysis.result import Result
 from analysis.tug.length import Length
 from analysis.tug.norms import TugNorms
 
 Direction = Literal["left", "right"]
+
+PHASE_NAMES = {
+    "stand": phrase("Standing up"),
+    "first_gait": phrase("Walking out"),
+    "pause": phrase("Pause", context="a part of the Up and Go"),
+    "turn": phrase("Turning"),
+    "second_gait": phrase("Walking back"),
+    "sit": phrase("Sitting down"),
+}
 
 
 @dataclasses.dataclass(frozen=True)

@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from analysis.landmarks import PoseSeries
-from analysis.messages import Words, codes_in, join
+from analysis.messages import Words, codes_in, join, phrase
 from analysis.messages.feedback import About, Title, Variant
 from analysis.messages.speech import Say, Tell, twice
+from analysis.messages.units import Unit
 from analysis.mobility_test import Live, Measures, MobilityTest, Rehearsal
 from analysis.result import Participant, Progress
 from analysis.simulator.walk import Walking, walk_view
@@ -31,19 +32,19 @@ class Walk(MobilityTest[WalkResult]):
     about = About.WALK
     result_type = WalkResult
     settings_type = WalkSettings
-    unit = "m/s"
+    unit = Unit.SPEED()
     decimals = 2
     in_place = False
     limit_s = 90.0
     instructions = Say.WALK
     measures = (
-        ("cadence_steps_per_min", "Cadence", "steps a minute"),
-        ("step_length_m", "Step length", "metres"),
+        ("cadence_steps_per_min", phrase("Cadence"), phrase("steps a minute")),
+        ("step_length_m", phrase("Step length"), phrase("metres")),
     )
     conditions = ("aid", "course_m", "footwear", "medicine")
     score_field = "speed_m_s"
     score_limits = (0.05, 3.0)
-    clinical_name = "Usual gait speed"
+    clinical_name = phrase("Usual gait speed")
     ucum = "m/s"
 
     def score(

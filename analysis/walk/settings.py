@@ -3,6 +3,7 @@
 import dataclasses
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 
 COURSE_LIMITS_M = (2.0, 10.0)  # Published courses run from 8 feet to 10 metres.
 
@@ -15,8 +16,13 @@ class WalkSettings:
         shortest, longest = COURSE_LIMITS_M
         if self.course_m is not None and not shortest <= self.course_m <= longest:
             raise BadInput(
-                f"The course must be from {shortest:g} to {longest:g} metres long, "
-                f"not {self.course_m:g}."
+                phrase(
+                    "The course must be from {shortest:g} to {longest:g} metres long, not "
+                    "{given:g}.",
+                    shortest=shortest,
+                    longest=longest,
+                    given=self.course_m,
+                )
             )
 
 

@@ -16,6 +16,7 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 
 from analysis.errors import StepwellError
+from analysis.messages import phrase
 from analysis.mobility_test import MobilityTest
 from analysis.recordings.video import Frame, Thinner, turn_upright
 from device.config import CameraConfig
@@ -32,6 +33,15 @@ NEXT_FRAME_S = 2.5
 _LOGGED_LINES = 15
 WEBCAMS = Path("/dev/v4l/by-id")
 VIDEO_PARTS = Path("/sys/class/video4linux")
+# What `camera_process.py` ends with most often. Other causes are in a library's own English.
+_CAUSES: dict[str, str] = {
+    cause: cause
+    for cause in (
+        phrase("it stopped"),
+        phrase("no camera is connected"),
+        phrase("the webcam stopped sending pictures"),
+    )
+}
 _QUEUED_RATE_HZ = 5.0
 _QUEUED_FRAMES = 30
 
@@ -106,7 +116,9 @@ class _ProcessStream:
                     process_group=0,
                 )
             except OSError as error:
-                raise CameraFailed(f"The camera could not be started: {error}.") from error
+                raise CameraFailed(
+                    phrase("The camera could not be started: {cause}.", cause=error)
+                ) from error
         self._wait_at_most(FIRST_FRAME_S)
 
     def read(self) -> Frame:
@@ -150,11 +162,10 @@ class _ProcessStream:
         self._log.seek(0)
         lines = self._log.read().decode(errors="replace").strip().splitlines()
         if self._process.returncode is None:
-            words = "The camera stopped sending pictures."
+            words = phrase("The camera stopped sending pictures.")
         else:
-            words = (
-                f"The camera is not working: {lines[-1].rstrip('.') if lines else 'it stopped'}."
-            )
+            cause = lines[-1].rstrip(".") if lines else "it stopped"
+            words = phrase("The camera is not working: {cause}.", cause=_CAUSES.get(cause, cause))
         # libcamera explains a stall nowhere else.
         log.warning("%s Its last output:\n%s", words, "\n".join(lines[-_LOGGED_LINES:]))
         return CameraFailed(words)

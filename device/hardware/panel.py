@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from analysis.errors import StepwellError
+from analysis.messages import phrase
 from device.config import NO_PIN, PinConfig
 
 HOLD_S = 5.0
@@ -82,7 +83,9 @@ class Panel:
             self._light = wire(LED, pins.light)
             self._buzzer = wire(TonalBuzzer, pins.buzzer, octaves=2)
         except GPIOZeroError as error:
-            raise StepwellError(f"The pins cannot be used: {error!r}.") from error
+            raise StepwellError(
+                phrase("The pins cannot be used: {cause}.", cause=repr(error))
+            ) from error
         self._tunes: queue.SimpleQueue[tuple[tuple[int, float], ...] | None] = queue.SimpleQueue()
         self._player = threading.Thread(target=self._play_tunes, name="buzzer", daemon=True)
         self._player.start()
@@ -164,7 +167,7 @@ def open_panel(pins: PinConfig) -> Panel | None:
     except StepwellError:
         raise
     except Exception as error:  # lgpio has its own exception class, and fails at import too.
-        raise StepwellError(f"The pins cannot be used: {error}.") from error
+        raise StepwellError(phrase("The pins cannot be used: {cause}.", cause=error)) from error
     panel._own_factory = factory
     return panel
 
@@ -188,4 +191,8 @@ def _open_header() -> Any:
             return LGPIOFactory(chip=number)
         others.append(label)
     found = "; ".join(others) or "none"
-    raise StepwellError(f"The pins cannot be used: the header's chip is missing (found: {found}).")
+    raise StepwellError(
+        phrase(
+            "The pins cannot be used: the header's chip is missing (found: {found}).", found=found
+        )
+    )

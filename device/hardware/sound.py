@@ -14,6 +14,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.errors import StepwellError
+from analysis.messages import phrase
 from device.hardware.panel import is_pi
 
 SOUND_CARDS = Path("/proc/asound")
@@ -52,7 +53,7 @@ class Clip:
             samples /= max(np.abs(samples).max(), 1)
             first, last = np.flatnonzero(np.abs(samples) > _SILENCE)[[0, -1]]
         except (wave.Error, EOFError, ValueError, IndexError) as error:
-            raise VoiceFailed("The voice made no sound.") from error
+            raise VoiceFailed(phrase("The voice made no sound.")) from error
         spoken = samples[max(first - round(_LEAD_S * rate_hz), 0) : last + 1]
         return cls(np.pad(spoken, (0, round(_PAUSE_S * rate_hz))), rate_hz)
 

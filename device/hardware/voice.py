@@ -12,8 +12,11 @@ from typing import Protocol
 
 from platformdirs import user_cache_path
 
+from analysis.messages import phrase
+from analysis.messages.languages import ENGLISH, LOCALES
 from device.config import VoiceConfig
-from device.hardware.phrases import Diction, Effort, Phrases, sentences
+from device.hardware.engines import Diction
+from device.hardware.phrases import Effort, Phrases, Sentence, sentences
 from device.hardware.sound import (
     Clip,
     Sound,
@@ -33,7 +36,7 @@ class Voice(Protocol):
     @property
     def busy(self) -> bool: ...
 
-    def say(self, words: str, *, interrupt: bool = False) -> None:
+    def say(self, words: str, language: str = ENGLISH, *, interrupt: bool = False) -> None:
         """Speak after what is already waiting, or with `interrupt` at once and in its place."""
 
 
@@ -45,7 +48,7 @@ class SilentVoice:
     def __init__(self) -> None:
         self.said: list[str] = []
 
-    def say(self, words: str, *, interrupt: bool = False) -> None:
+    def say(self, words: str, language: str = ENGLISH, *, interrupt: bool = False) -> None:
         self.said = [*self.said[-99:], words]
 
 
@@ -54,11 +57,11 @@ class Speech:
 
     def __init__(self, config: VoiceConfig, sound: Sound, folder: Path | None = None) -> None:
         self.phrases = Phrases(
-            Diction.of(config, sound.speed), folder or user_cache_path("stepwell") / "phrases"
+            config, sound.speed, folder or user_cache_path("stepwell") / "phrases"
         )
         self.problem: str | None = None  # Why the last sentence could not be played.
         self._config, self._sound = config, sound
-        self._waiting: queue.Queue[tuple[int, str]] = queue.Queue()
+        self._waiting: queue.Queue[tuple[int, Sentence]] = queue.Queue()
         self._lock = threading.Lock()
         self._interruptions = self._sounding = 0
         self._player: subprocess.Popen[bytes] | None = None
@@ -85,27 +88,27 @@ class Speech:
         """Whether the words that last interrupted have begun to sound, or never will."""
         return self._sounding == self._interruptions or not self.busy
 
-    def say(self, words: str, *, interrupt: bool = False) -> None:
+    def say(self, words: str, language: str = ENGLISH, *, interrupt: bool = False) -> None:
         with self._lock:
             if interrupt:
                 self._interruptions += 1
                 if self._player:
                     self._player.kill()
-            self.phrases.need(sentences(words))
-            for sentence in sentences(words):
+            self.phrases.need(sentences(words, language))
+            for sentence in sentences(words, language):
                 self._waiting.put((self._interruptions, sentence))
 
     def wait(self) -> None:
         self._waiting.join()
 
-    def prepare(self, sound: Sound, phrases: Iterable[str]) -> None:
+    def prepare(self, sound: Sound, wanted: Iterable[Sentence]) -> None:
         self._sound = sound
-        self.phrases.stock(Diction.of(self._config, sound.speed), phrases)
+        self.phrases.stock(sound.speed, wanted)
 
-    def record(self, words: str) -> bytes:
+    def record(self, words: str, language: str = ENGLISH) -> bytes:
         """As a WAV file."""
-        self.phrases.need(sentences(words))
-        clips = [self.phrases.fetch(sentence) for sentence in sentences(words)]
+        self.phrases.need(sentences(words, language))
+        clips = [self.phrases.fetch(sentence) for sentence in sentences(words, language)]
         return Clip.joined(clips).wav(self._sound.volume_db)
 
     def _speak_for_ever(self) -> None:
@@ -123,7 +126,7 @@ class Speech:
             self._turned_up = speaker
         return speaker
 
-    def _speak(self, turn: int, sentence: str) -> None:
+    def _speak(self, turn: int, sentence: Sentence) -> None:
         def overtaken() -> bool:
             return turn != self._interruptions
 
@@ -147,27 +150,29 @@ class Speech:
         stuck.cancel()
         last_words = complaint.decode(errors="replace").strip().rpartition("\n")[2]
         failed = player.returncode and not overtaken()
-        self.problem = f"No speaker answered ({last_words})." if failed else None
+        self.problem = (
+            phrase("No speaker answered ({cause}).", cause=last_words) if failed else None
+        )
 
 
 class EspeakVoice(Speech):
     """The voice of a machine without aplay, where espeak-ng plays its own sound."""
 
-    def _speak(self, turn: int, sentence: str) -> None:
-        command = Diction.of(self._config, self._sound.speed).espeak_command
+    def _speak(self, turn: int, sentence: Sentence) -> None:
+        command = Diction.of(self._config, self._sound.speed, sentence.language).espeak_command
         with self._lock:
             if turn != self._interruptions:
                 return
             self._player = start_player(command, choose_speaker(self._sound.speaker))
         self._sounding = turn
         with contextlib.suppress(subprocess.TimeoutExpired):
-            self._player.communicate(f"{sentence}\n".encode(), LONGEST_SPEECH_S)
+            self._player.communicate(f"{sentence.text}\n".encode(), LONGEST_SPEECH_S)
         self._player.kill()
 
 
 def make_voice(config: VoiceConfig) -> Voice:
     has_espeak = config.enabled and shutil.which("espeak-ng")
-    has_piper = config.enabled and Diction.of(config).piper_model
+    has_piper = config.enabled and any(Diction.of(config, 1, x).piper_model for x in LOCALES)
     if (has_espeak or has_piper) and shutil.which("aplay"):
         return Speech(config, Sound())
     return EspeakVoice(config, Sound()) if has_espeak else SilentVoice()

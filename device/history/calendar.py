@@ -7,6 +7,7 @@ from datetime import UTC, datetime, time, timedelta
 from icalendar import Alarm, Calendar, Event
 
 from analysis.messages.routine import Plan
+from analysis.messages.translation import translate
 from device.history.plans import Progress
 from device.store.people import Person
 from device.system import clock
@@ -15,16 +16,16 @@ USUAL_HOUR = 10
 _LASTS = timedelta(minutes=15)
 
 
-def as_calendar(person: Person, plan: Sequence[Progress]) -> bytes:
+def as_calendar(person: Person, plan: Sequence[Progress], language: str) -> bytes:
     calendar = Calendar(version="2.0", prodid="-//Stepwell//Plan//EN")
     for one in plan:
-        calendar.add_component(_event(person, one))
+        calendar.add_component(_event(person, one, language))
     return calendar.to_ical()
 
 
-def _event(person: Person, progress: Progress) -> Event:
+def _event(person: Person, progress: Progress, language: str) -> Event:
     """Its time has no zone, so it keeps its hour all year. A later file's event replaces it."""
-    title, now = str(Plan.IN_A_CALENDAR(test=progress.test.title)), clock.now()
+    title, now = translate(Plan.IN_A_CALENDAR(test=progress.test.title), language), clock.now()
     day, hour = max(progress.due_on, progress.today), person.reminder_hour or USUAL_HOUR
     event, alarm = Event(), Alarm(action="DISPLAY", description=title)
     for name, value in {
@@ -35,7 +36,7 @@ def _event(person: Person, progress: Progress) -> Event:
         "duration": _LASTS,
         "rrule": {"freq": "daily", "interval": progress.planned.every_days},
         "summary": title,
-        "description": str(Plan.HOW_TO_START),
+        "description": translate(Plan.HOW_TO_START, language),
     }.items():
         event.add(name, value)
     alarm.add("trigger", timedelta(0))

@@ -9,7 +9,7 @@ from analysis.catalogue import CHECK_UP, settings_of
 from analysis.check_up.guide import has_points
 from analysis.errors import BadInput
 from analysis.falls.detector import TROUBLE
-from analysis.messages import codes_in
+from analysis.messages import codes_in, phrase
 from analysis.messages.reasons import Note
 from analysis.mobility_test import MobilityTest
 from device.store import Store
@@ -157,7 +157,7 @@ def rescore(store: Store, entry: Entry, mark_thighs: float) -> int:
             return one.id
     details, pose = store.results.details(entry), store.results.landmarks(entry)
     if details is None or pose is None or not entry.kind.uses_mark:
-        raise BadInput("This result has no stored movement to score against another mark.")
+        raise BadInput(phrase("This result has no stored movement to score against another mark."))
     settings = settings_of(entry.kind, details.settings | {"target_thighs": mark_thighs})
     who = participant(
         store.people.get(entry.person_id), entry.taken_at, entry.conditions.are_standard(entry.kind)

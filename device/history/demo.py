@@ -9,7 +9,10 @@ import numpy as np
 from analysis.catalogue import BALANCE, BUTTON_TEST, CHECK_UP, TESTS, settings_of
 from analysis.check_up.falls import FallsAnswers
 from analysis.check_up.guide import parts_left
+from analysis.messages import phrase
+from analysis.messages.languages import ENGLISH, LOCALES, language_of
 from analysis.messages.reasons import Reason
+from analysis.messages.translation import translate
 from analysis.mobility_test import MobilityTest, Rehearsal
 from analysis.result import Progress
 from analysis.simulator.flaws import Flaws
@@ -30,11 +33,13 @@ RATE_HZ = 15.0
 _UNWELL_WEEKS = (7, 8)
 _CHECK_UP_WEEKS = (2, 10, 14)
 _PARTNERS_TIMES_S = (10.4, 9.9, 10.6, 10.1, 9.8, 10.5, 10.2, 15.6, 16.4)
+_PERSON, _PARTNER = phrase("Demo person"), phrase("Demo partner")
+_COLD, _SLIP = phrase("A simulated cold."), phrase("A simulated slip in the hall.")
 
 
 def add_demo_person(store: Store) -> Person:
     if not store.people.all():
-        person = store.people.save(Person("Demo person", clock.now().year - AGE, "female"))
+        person = store.people.save(Person(_PERSON, clock.now().year - AGE, "female"))
         store.people.choose(person.id)
     return store.people.all()[0]
 
@@ -54,6 +59,24 @@ def add_demo_history(store: Store, progress: Progress) -> None:
             store.database.remember(done, True)
 
 
+def put_in_language(store: Store, language: str) -> None:
+    """The device, its people, and their names and notes. The same again keeps later choices."""
+    ours = (_PERSON, _PARTNER, _COLD, _SLIP)
+    last = store.database.recall("demo_language", language_of) or ENGLISH
+    anew = {translate(words, x): translate(words, language) for words in ours for x in LOCALES}
+    with store.database.transaction():
+        for person in store.people.all():
+            name = anew.get(person.name, person.name)
+            if name != person.name or language != last:
+                store.people.save(dataclasses.replace(person, name=name, language=language))
+        for event in store.events.all():
+            if anew.get(event.note, event.note) != event.note:
+                store.events.save(dataclasses.replace(event, note=anew[event.note]))
+        if language != last or not store.has_a_language:
+            store.set_language(language)
+        store.database.remember("demo_language", language)
+
+
 def _add_a_recovery(store: Store, person: Person, progress: Progress) -> None:
     """Weekly step tests that improve, dip for a fortnight and recover; monthly, the other tests."""
     assert person.id
@@ -64,7 +87,7 @@ def _add_a_recovery(store: Store, person: Person, progress: Progress) -> None:
             _add(store, person, test, show, week)
         progress((week + 1) / WEEKS)
     cold = _taken_at(_UNWELL_WEEKS[0]) - timedelta(days=3)
-    store.events.save(Event(person.id, cold.date(), "illness", "A simulated cold."))
+    store.events.save(Event(person.id, cold.date(), "illness", _COLD))
     goal = Goal(BUTTON_TEST.key, 95, _taken_at(WEEKS + 6).date(), _taken_at(WEEKS - 4))
     set_goal(store, person, goal.test, goal)
 
@@ -97,14 +120,14 @@ def _add_a_pause(store: Store, person: Person) -> None:
 def _add_a_setback(store: Store) -> None:
     """An Up and Go that was steady, and has been much slower since a fall."""
     test, born = TESTS["tug"], clock.now().year - AGE - 3
-    person = store.people.save(Person("Demo partner", born, "male", button_key=test.key))
+    person = store.people.save(Person(_PARTNER, born, "male", button_key=test.key))
     assert person.id
     weeks = range(WEEKS - len(_PARTNERS_TIMES_S), WEEKS)
     for week, total_s in zip(weeks, _PARTNERS_TIMES_S, strict=True):
         show = dataclasses.replace(test.rehearse(week), scene=UpAndGo(total_s, seated_s=3.0))
         _add(store, person, test, show, week, Conditions(aid="stick", footwear="shoes"))
     fall = _taken_at(WEEKS - 2) - timedelta(days=2)
-    store.events.save(Event(person.id, fall.date(), "fall", "A simulated slip in the hall."))
+    store.events.save(Event(person.id, fall.date(), "fall", _SLIP))
 
 
 def _add(

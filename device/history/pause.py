@@ -8,7 +8,9 @@ import dataclasses
 from datetime import timedelta
 
 from analysis.messages import Message, join
+from analysis.messages.languages import ENGLISH
 from analysis.messages.routine import Hold
+from analysis.messages.translation import translate
 from device.store import Store
 from device.store.entries import Entry
 from device.store.events import Event
@@ -83,8 +85,8 @@ def causes_of(entry: Entry) -> list[Cause]:
     return [cause for cause in causes if cause.key not in entry.pause_lifted.split()]
 
 
-def lift(store: Store, pause: Pause, note: str, note_uuid: str) -> None:
-    """For a person, a dated note records it."""
+def lift(store: Store, pause: Pause, note: str, note_uuid: str, language: str = ENGLISH) -> None:
+    """For a person, a dated note records it, in the language of whoever lifts it."""
     with store.database.transaction():
         for cause in pause.causes:
             if entry := store.results.get(cause.entry.id):
@@ -92,5 +94,7 @@ def lift(store: Store, pause: Pause, note: str, note_uuid: str) -> None:
                 store.results.update(entry.id, pause_lifted=lifted)
         if (person := pause.person) and person.id:
             store.people.save(dataclasses.replace(person, cleared_concerns=person.safety_concerns))
-            words = join(Hold.LIFTED, Hold.AGREED if pause.concerns else None, note)
+            words = translate(
+                join(Hold.LIFTED, Hold.AGREED if pause.concerns else None, note), language
+            )
             store.events.save(Event(person.id, clock.now().date(), "other", words, uuid=note_uuid))

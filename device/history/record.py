@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
+from analysis.messages import figure
 from analysis.messages.history import Beyond
 from analysis.mobility_test import MobilityTest
 from analysis.trend.change import Change, change_between
@@ -70,7 +71,7 @@ class Outcome:
             return None
         places = self.test.decimals
         first, last = (round(p.reading.score or 0, places) for p in (self.baseline, self.latest))
-        return f"{last - first:+.{places}f}" if last != first else "0"
+        return figure(last - first, f"+.{places}f") if last != first else "0"
 
     @property
     def beyond(self) -> str | None:

@@ -1,13 +1,13 @@
 """Which sentences of `analysis.messages.history` fit a date, a trend or a comparison."""
 
 from datetime import date, datetime
-from typing import Any
 
 from analysis.messages import Message, join
 from analysis.messages.balance import BalanceName
 from analysis.messages.feedback import Variant
-from analysis.messages.history import Advice, Finding, Part, Under, Warn
-from analysis.mobility_test import MobilityTest, TrendMeasure
+from analysis.messages.history import Advice, Finding, Part, Under, Warn, Way
+from analysis.messages.units import Better, Worse
+from analysis.mobility_test import TrendMeasure
 from analysis.trend import Assessment
 from device.history.alike import Shift
 from device.history.comparison import newest_reading
@@ -17,10 +17,6 @@ from device.system import clock
 
 def day(moment: date) -> str:
     return Part.DAY(day=moment)
-
-
-def unit(test: MobilityTest[Any], amount: str | None) -> str:
-    return test.unit.removesuffix("s") if amount == "1" else test.unit
 
 
 def stance(key: str | None) -> str | None:
@@ -72,8 +68,7 @@ def comparison(trend: Trend, advise: bool) -> str | None:
         return None
     worse = Finding.SLOWER if test.is_of_speed else Finding.LOWER
     finding = {"same": Finding.SAME, "better": Finding.BETTER, "worse": worse}[change.verdict]
-    usual = test.format(change.usual)
-    words = (Finding.UNSURE if change.unsure else finding)(usual=usual, unit=unit(test, usual))
+    words = (Finding.UNSURE if change.unsure else finding)(usual=test.amount(change.usual))
     advise &= change.verdict == "worse" and trend.direction != "worse"
     return join(words, Advice.IF_IT_STAYS if advise else None)
 
@@ -109,8 +104,7 @@ def shift(found: Shift) -> str:
 def goal(trend: Trend) -> str | None:
     if trend.goal is None:
         return None
-    target = trend.test.format(trend.goal.target)
-    aim = {"target": target, "unit": unit(trend.test, target), "by": day(trend.goal.by)}
+    aim = {"target": trend.test.amount(trend.goal.target), "by": day(trend.goal.by)}
     if reached := trend.goal_reached_by:
         return Finding.GOAL_REACHED(day=day(reached.taken_at), **aim)
     is_past = trend.goal.by < clock.now().date()
@@ -118,10 +112,8 @@ def goal(trend: Trend) -> str | None:
 
 
 def _against(trend: Trend, usual: float) -> dict[str, str | None]:
-    score = newest_reading(trend.latest).words(trend.test)
     return {
-        "score": score,
-        "unit": unit(trend.test, score),
+        "score": newest_reading(trend.latest).amount(trend.test),
         "day": day(trend.latest.taken_at),
         "usual": trend.test.format(usual),
     }
@@ -132,11 +124,7 @@ def _score_moved(trend: Trend) -> str:
     assert found.earlier is not None and found.now is not None
     assert found.until_day is not None and found.since_day is not None
     earlier, now = (round(level, test.decimals) for level in (found.earlier, found.now))
-    amount, worse = test.format(abs(now - earlier)), found.direction == "worse"
-    if not test.is_of_speed:
-        change = (Part.FEWER if worse else Part.MORE)(amount=amount, unit=unit(test, amount))
-    else:
-        change = (Part.SLOWER if worse else Part.QUICKER)(amount=amount, unit=test.unit)
+    worse = found.direction == "worse"
     if trend.latest.at_clinic:
         finding = Finding.AT_A_CLINIC
     elif found.sudden:
@@ -146,20 +134,19 @@ def _score_moved(trend: Trend) -> str:
     else:
         finding = Finding.LASTING_DECLINE if worse else Finding.LASTING_GAIN
     when = _when(trend.moment_of(found.until_day))
+    when = Part.BEFORE() if found.sudden and when.code is Part.ON_A_DAY else when
     return finding(
-        change=change,
-        when=Part.BEFORE if found.sudden and when.code is Part.ON_A_DAY else when,
-        unit=unit(test, test.format(now)),
+        change=test.amount(abs(now - earlier), Worse if worse else Better, when=when),
         since=day(trend.moment_of(found.since_day)),
         earlier=test.format(earlier),
-        now=test.format(now),
+        now=test.amount(now),
     )
 
 
 def _moved(trend: Trend, measure: TrendMeasure, found: Assessment) -> str:
     assert found.earlier is not None and found.now is not None and found.until_day is not None
     return measure.sentence(
-        way=Part.WAY_UP if found.now > found.earlier else Part.WAY_DOWN,
+        way=Way.UP if found.now > found.earlier else Way.DOWN,
         when=_when(trend.moment_of(found.until_day)),
         earlier=round(found.earlier),
         now=round(found.now),

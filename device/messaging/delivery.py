@@ -8,8 +8,8 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from datetime import timedelta
 
-from analysis.messages import as_text
 from analysis.messages.family import Send, Stuck
+from analysis.messages.translation import translate
 from device.messaging import handover
 from device.messaging.handover import NotSent
 from device.store import Store
@@ -85,12 +85,12 @@ class Delivery:
 
     def _send(self, recipient: Recipient, message: Outgoing) -> None:
         store, is_late = self._store, clock.now() - message.made_at > _LATE_AFTER
-        late = Send.LATE(at=message.made_at) if is_late else ""
-        paragraphs = [as_text(Send.DEMO) * store.is_demo, late, message.body]
+        notes = [store.is_demo and Send.DEMO, is_late and Send.LATE(at=message.made_at)]
+        paragraphs = [*(translate(x, recipient.language) for x in notes if x), message.body]
         try:
             if (address := store.recipients.address(recipient)) is None:
                 raise NotSent(Stuck.NO_ADDRESS)
-            handover.send(address, message.title, "\n\n".join(filter(None, paragraphs)))
+            handover.send(address, message.title, "\n\n".join(paragraphs))
         except NotSent as error:
             store.outbox.note_problem(message, error.problem.name)
             raise

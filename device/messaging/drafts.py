@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from analysis.messages import Words, as_text, join
+from analysis.messages import Words, join
 from analysis.messages.family import Send, Subject
+from analysis.messages.translation import translate
 from device.history import words
 from device.history.news import News, news_of
 from device.history.plans import COUNTED_WEEKS
@@ -21,8 +22,13 @@ _TITLES = {"mr", "mrs", "ms", "miss", "dr", "prof", "herr", "frau", "sr", "sra",
 
 class Draft(NamedTuple):
     kind: Kind
-    title: str
-    body: str
+    title: Words
+    paragraphs: list[Words]
+
+    def worded(self, language: str) -> tuple[str, str]:
+        """The title and the body."""
+        body = "\n\n".join(translate(words, language) for words in self.paragraphs)
+        return translate(self.title, language), body
 
 
 def first_name(person: Person) -> str:
@@ -83,12 +89,12 @@ def _of_the_week(standing: Standing) -> Iterator[Words]:
 
 
 def _outcome(entry: Entry) -> Words:
-    day, score = words.day(entry.taken_at), entry.reading.words(entry.kind)
+    day, score = words.day(entry.taken_at), entry.reading.amount(entry.kind)
     if entry.status == "complete":
-        return Send.SCORE(score=score, unit=words.unit(entry.kind, score), day=day)
+        return Send.SCORE(score=score, day=day)
     is_unfinished = entry.was_stopped or entry.status == "partial"
     return (Send.NOT_FINISHED if is_unfinished else Send.NOT_MEASURED)(day=day)
 
 
 def _draft(kind: Kind, title: Words, *paragraphs: Words | None) -> Draft:
-    return Draft(kind, as_text(title), "\n\n".join(map(as_text, filter(None, paragraphs))))
+    return Draft(kind, title, list(filter(None, paragraphs)))

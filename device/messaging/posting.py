@@ -52,7 +52,7 @@ def post(store: Store, recipient: Recipient, draft: Draft, keys: Sequence[str] =
     with store.database.transaction():
         now = store.recipients.get(recipient.uuid)
         if now and draft.kind in (*now.kinds, Kind.TEST):
-            store.outbox.add(now, *draft, keys)
+            store.outbox.add(now, draft.kind, *draft.worded(now.language), keys)
             store.recipients.note_told(now, keys)
 
 

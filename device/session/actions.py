@@ -84,6 +84,7 @@ class Actions:
     def propose(self, _: Event) -> None:
         assert self.proposal
         self.is_listening = False
+        self._voice.turn_to(self.proposal.person)
         self._voice.say(self.proposal.words, interrupt=True)
 
     def take_consent(self, event: Event) -> None:

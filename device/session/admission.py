@@ -6,6 +6,7 @@ from typing import Any
 
 from analysis.catalogue import CHECK_UP
 from analysis.messages import Words, as_text, join
+from analysis.messages.aloud import addressed
 from analysis.messages.check_up import SayCheckUp
 from analysis.messages.routine import Answer, Ask, Hold
 from analysis.mobility_test import MobilityTest
@@ -59,7 +60,10 @@ class Admission:
             assert other
             words = Ask.THIS_IS_FOR(name=person.name) if person else Ask.THIS_IS_FOR_A_GUEST()
             question = Question(
-                join(words, Ask.SOMEBODY_ELSE(name=other.name)),
+                join(
+                    addressed(words, person.language if person else self._store.language),
+                    addressed(Ask.SOMEBODY_ELSE(name=other.name), other.language),
+                ),
                 Answer.FOR(name=other.name),
                 Answer.FOR(name=person.name) if person else Answer.FOR_A_GUEST,
                 questions.AT_THE_BUTTON_S,

@@ -11,6 +11,7 @@ from typing import Any
 
 from analysis.catalogue import TESTS
 from analysis.messages import Words, join
+from analysis.messages.aloud import addressed
 from analysis.messages.history import Part, Warn
 from analysis.messages.speech import Say
 from analysis.result import to_json
@@ -76,7 +77,10 @@ class Alarm:
         now_s = self._clock()
         if now_s - self._called_s >= _CALL_EVERY_S:
             self._signals.show(Cue.NOTICE)
-            self._voice.say(Say.CALL_FOR_HELP, interrupt=True)
+            # It is for them, and for whoever else is in the house.
+            languages = dict.fromkeys([self._voice.language, self._voice.own_language])
+            calls = (addressed(Say.CALL_FOR_HELP, language) for language in languages)
+            self._voice.say(join(*calls), interrupt=True)
             self._called_s = now_s
         if not self._voice.busy and now_s - self._sounded_s >= _SOUND_EVERY_S:
             self._signals.show(Cue.ALARM)

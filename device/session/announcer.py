@@ -1,4 +1,4 @@
-"""Speaking for a session: the last words said, the sound settings, and phrases to prepare."""
+"""Speaking for a session: in whose language, with what sound, and which phrases to prepare."""
 
 import contextlib
 import dataclasses
@@ -7,11 +7,13 @@ from pathlib import Path
 
 from analysis.catalogue import OFFERED
 from analysis.errors import StepwellError
-from analysis.messages import Words
+from analysis.messages import Words, join
+from analysis.messages.aloud import addressed, aloud, in_their_languages
 from analysis.messages.check_up import SayCheckUp
+from analysis.messages.languages import ENGLISH
 from analysis.messages.routine import Ask, Hold
-from analysis.messages.speech import stock_phrases, whose_test
-from device.hardware.phrases import Effort
+from analysis.messages.speech import ON_TIME, Say, stock_phrases, whose_test
+from device.hardware.phrases import Effort, sentences
 from device.hardware.sound import Sound
 from device.hardware.voice import Speech, Voice
 from device.store import Store
@@ -24,18 +26,27 @@ def chosen_sound(store: Store) -> Sound:
     return store.database.recall("sound", lambda stored: Sound(**stored)) or Sound()
 
 
-def sound_in(folder: Path) -> Sound:
+def languages_at_home(store: Store) -> list[str]:
+    """The device's own comes first."""
+    return list(dict.fromkeys([store.language, *(one.language for one in store.people.at_home())]))
+
+
+def choices_in(folder: Path) -> tuple[Sound, list[str]]:
     """For a command beside the service. Speech must not depend on the data being there."""
     with contextlib.suppress(StepwellError, OSError), Store.existing(folder) as store:
-        return chosen_sound(store)
-    return Sound()
+        return chosen_sound(store), languages_at_home(store)
+    return Sound(), [ENGLISH]
 
 
 class Announcer:
-    """Speaks through any `Voice`. Only `Speech` needs preparing, or knows when it is heard."""
+    """Speaks through any `Voice`. Only `Speech` needs preparing, or knows when it is heard.
+
+    Words are said in the `language` of whoever is being tested, unless they are `addressed`.
+    """
 
     def __init__(self, voice: Voice) -> None:
         self.said: str | None = None
+        self.language = self.own_language = ENGLISH
         self.speech = voice if isinstance(voice, Speech) else None
         self._voice = voice
 
@@ -48,8 +59,14 @@ class Announcer:
         return self.speech is None or self.speech.is_heard
 
     def say(self, words: Words, *, interrupt: bool = False) -> None:
-        self.said = str(words) or self.said
-        self._voice.say(str(words), interrupt=interrupt)
+        parts = in_their_languages(words, self.language)
+        self.said = " ".join(text for text, _ in parts) or self.said
+        for number, (text, language) in enumerate(parts):
+            self._voice.say(text, language, interrupt=interrupt and number == 0)
+
+    def turn_to(self, person: Person | None) -> None:
+        """A guest hears the device's own language."""
+        self.language = person.language if person else self.own_language
 
     def allow(self, effort: Effort) -> None:
         if self.speech:
@@ -60,16 +77,32 @@ class Announcer:
         self.prepare(store)
 
     def prepare(self, store: Store) -> None:
-        """Call it again when the people change."""
+        """Call it again when the people change, or a language does."""
+        self.own_language, languages = store.language, languages_at_home(store)
+        for language in languages:
+            aloud(Say.GO, language)  # Reading a catalogue takes a Pi a second.
         if self.speech:
             people = store.people.at_home()
-            names = [None, *(person.name for person in people)]
-            titles = [test.title for test in OFFERED.values()]
-            greetings = [whose_test(title, name) for title in titles for name in names]
-            fixed = (code for kind in _SPOKEN for code in kind if "{" not in str(code.value))
-            others = (words for person in people for words in _said_to(person, len(people) > 1))
-            phrases = [*greetings, *stock_phrases(), *others, *fixed]
-            self.speech.prepare(chosen_sound(store), map(str, phrases))
+            # Every language has the words that must be on time before any has the rest.
+            wanted = [
+                *(addressed(join(*ON_TIME), language) for language in languages),
+                *(addressed(join(*_greetings(one.name)), one.language) for one in people),
+                addressed(join(*_greetings(None)), self.own_language),
+                *(addressed(join(*_said_to(x, len(people) > 1)), x.language) for x in people),
+                *(addressed(join(*stock_phrases(), *_fixed()), x) for x in languages),
+            ]
+            parts = in_their_languages(join(*wanted), self.own_language)
+            self.speech.prepare(
+                chosen_sound(store), (x for part in parts for x in sentences(*part))
+            )
+
+
+def _greetings(name: str | None) -> Iterator[Words]:
+    return (whose_test(test.title, name) for test in OFFERED.values())
+
+
+def _fixed() -> Iterator[Words]:
+    return (code for kind in _SPOKEN for code in kind if "{" not in str(code.value))
 
 
 def _said_to(person: Person, has_company: bool) -> Iterator[Words]:

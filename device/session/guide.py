@@ -19,6 +19,7 @@ _HEARD_WITHIN_S = 1.5
 TIP_EVERY_S = 25.0
 TIP_HOLDS_S = 3.0  # Should pose stall, an old tip may no longer be true.
 MAX_TIPS = 3
+TIP_LASTS_S = 6.0  # At most, in any language. None is begun that a call or "stop" would cut off.
 _FIRST_TIP_S = 5.0
 _RECALL_EVERY_S = 4.0  # After the words end.
 _MAX_RECALLS = 3  # For each time that they stray.
@@ -104,7 +105,7 @@ class Coach:
     def __init__(self, test: MobilityTest[Any], guide: Guide, signals: Signals) -> None:
         self.is_advising = False  # The latest words ask for a change.
         self._guide, self._signals, self._in_place = guide, signals, test.in_place
-        self._calls = list(test.calls)
+        self._calls, self._limit_s = list(test.calls), test.limit_s
         self._tips, self._next_tip_s = 0, _FIRST_TIP_S
         self._recalls, self._astray_s = 0, -math.inf
 
@@ -127,7 +128,9 @@ class Coach:
             self._tips, self._next_tip_s = self._tips + 1, gone_s + TIP_EVERY_S
 
     def _may_tip(self, gone_s: float) -> bool:
-        return self._tips < MAX_TIPS and gone_s >= self._next_tip_s and self._guide.quiet_s > 0
+        latest_s = (self._calls[0][0] if self._calls else self._limit_s) - TIP_LASTS_S
+        is_time = self._next_tip_s <= gone_s <= latest_s
+        return is_time and self._tips < MAX_TIPS and self._guide.quiet_s > 0
 
     def _say(self, words: Words, cue: Cue) -> None:
         self.is_advising = cue == Cue.ADVICE

@@ -6,6 +6,7 @@ import time
 from collections import deque
 
 from analysis.messages import Words
+from analysis.messages.aloud import addressed
 from analysis.messages.speech import Say
 from device.hardware.panel import Cue, Signals
 from device.session.alarm import Alarm
@@ -58,9 +59,12 @@ class IdleMessages:
             self.shown = wanted
             self._signals.show(wanted) if wanted else self.rest()
             if wanted is Cue.PAIRING:
-                self._voice.say(Say.PAIRING)
+                self._say(Say.PAIRING)
         if self._news and with_news:
             words, cue = self._news.pop()
-            self._voice.say(words)
+            self._say(words)
             if cue:
                 self._signals.show(cue)
+
+    def _say(self, words: Words) -> None:
+        self._voice.say(addressed(words, self._voice.own_language))

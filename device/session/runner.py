@@ -84,10 +84,11 @@ class Runner:
                 raise Cancelled
             return answer
 
+        admission, request = Admission(self.store, ask), self.actions.request
+        self.voice.turn_to(self.store.people.get(request.person_id))
         if free_bytes(self.store.folder) < MIN_FREE_BYTES:
             raise Refused(Say.DISK_FULL)
-        admission, request = Admission(self.store, ask), self.actions.request
-        person = admission.whose_test(request)
+        self.voice.turn_to(person := admission.whose_test(request))
         self.send(Admitted(request.test, person.id if person else None))
         self.send(turn := admission.admit(request, person))
         return turn

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Self
 
 from analysis.errors import BadInput
+from analysis.messages.languages import ENGLISH, language_of
 from device.store.backups import Backups
 from device.store.check_ups import CheckUps
 from device.store.database import FILE_NAME, Database
@@ -72,6 +73,19 @@ class Store:
     def notices(self) -> list[str]:
         """They are for whoever looks after the device."""
         return [] if self.only else self.database.notices()
+
+    @property
+    def language(self) -> str:
+        """The device's own: for guests, and for all that it says to nobody in particular."""
+        return self.database.recall("language", language_of) or ENGLISH
+
+    def set_language(self, language: str) -> None:
+        self.database.remember("language", language)
+
+    @property
+    def has_a_language(self) -> bool:
+        """Not until it is set up."""
+        return self.database.recall("language") is not None
 
     @property
     def is_demo(self) -> bool:

@@ -1,8 +1,10 @@
 """Daily verified backups, and repair after damage."""
 
 import threading
+from datetime import date
 from pathlib import Path
 
+from analysis.messages import join, phrase
 from device.store import files
 from device.store.database import Database
 from device.store.files import Damaged
@@ -25,8 +27,8 @@ class Backups:
         return sorted(self.folder.glob("[0-9]*_*.db"), reverse=True)
 
     @property
-    def last_day(self) -> str | None:
-        return next(map(_day, self.newest_first()), None)
+    def last_day(self) -> date | None:
+        return next((date.fromisoformat(_day(one)) for one in self.newest_first()), None)
 
     def make(self, keep: int = KEEP) -> Path:
         """Copy, verify, and only then let the oldest go."""
@@ -118,9 +120,8 @@ class Backups:
             with repaired.transaction() as db:  # They may have been sent since the backup.
                 db.execute("DELETE FROM outbox WHERE sent_at IS NULL")
             outcome = _outcome(backup, is_salvaged=salvage(path, repaired))
-            repaired.add_notice(
-                f"The stored results were damaged. {outcome} The damaged file is kept in {aside}."
-            )
+            kept = phrase("The damaged file is kept in {folder}.", folder=aside)
+            repaired.add_notice(join(phrase("The stored results were damaged."), outcome, kept))
         aside.mkdir(parents=True, mode=0o700)
         for part in filter(Path.exists, files.with_journals(path)):
             part.rename(aside / part.name)
@@ -129,13 +130,21 @@ class Backups:
 
 
 def _outcome(backup: Path | None, is_salvaged: bool) -> str:
-    kept = "all that could still be read has been kept. Check the latest results."
-    if backup is None:
-        return "No good backup was found, " + (
-            f"but {kept}" if is_salvaged else "so Stepwell has started afresh."
+    if backup is None and is_salvaged:
+        return phrase(
+            "No good backup was found, but all that could still be read has been kept. Check the "
+            "latest results."
         )
-    since = f", and {kept}" if is_salvaged else "; later tests are missing."
-    return f"The backup of {_day(backup)} was restored{since}"
+    if backup is None:
+        return phrase("No good backup was found, so Stepwell has started afresh.")
+    day = _day(backup)
+    if is_salvaged:
+        return phrase(
+            "The backup of {day} was restored, and all that could still be read has been kept. "
+            "Check the latest results.",
+            day=day,
+        )
+    return phrase("The backup of {day} was restored; later tests are missing.", day=day)
 
 
 def _day(backup: Path) -> str:

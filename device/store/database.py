@@ -13,6 +13,7 @@ from typing import Any, Self
 import sqlite_utils
 
 from analysis.errors import BadInput, StepwellError
+from analysis.messages import Stored, phrase
 from device.store.damage import Damage, add_checksums
 from device.store.files import connect, damage_named
 from device.store.migrations import migrations
@@ -108,7 +109,7 @@ class Database:
 
     def notices(self) -> list[str]:
         """Things that the household should be told, until somebody dismisses them."""
-        return self.recall("notices") or []
+        return list(map(Stored, self.recall("notices") or []))
 
     def add_notice(self, words: str) -> None:
         with self.transaction():
@@ -120,7 +121,7 @@ class Database:
 
     def open_db(self) -> sqlite_utils.Database:
         if self._db is None:
-            raise StepwellError("The database is closed.")
+            raise StepwellError(phrase("The database is closed."))
         return self._db
 
     def _open(self, journal_mode: str) -> None:
@@ -143,7 +144,10 @@ class Database:
         known = {one.name for one in migrations.pending(sqlite_utils.Database(memory=True))}
         if any(one.name not in known for one in migrations.applied(db)):
             raise BadInput(
-                f"{self.path.name} was made by a newer Stepwell. Upgrade this one first."
+                phrase(
+                    "{name} was made by a newer Stepwell. Upgrade this one first.",
+                    name=self.path.name,
+                )
             )
         migrations.apply(db)
         with suppress(sqlite3.OperationalError), db.atomic():  # A full card must not stop a start.

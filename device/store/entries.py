@@ -8,16 +8,24 @@ from typing import Any, Literal, Self
 from analysis.catalogue import TESTS
 from analysis.falls.detector import TROUBLE
 from analysis.landmarks import PoseSeries
+from analysis.messages import Stored, phrase
 from analysis.messages.feedback import Variant
 from analysis.messages.history import Part, StoppedFor
 from analysis.messages.reasons import Reason
+from analysis.messages.units import Between
 from analysis.mobility_test import MobilityTest
 from analysis.result import Result, Status, from_json, to_json
 from device.store.conditions import Conditions
 
 CLINIC = "clinic"  # The source of a score that was typed in.
 REPORTED = "reported"  # The source of a part of a check-up that somebody says could not be done.
-EFFORTS = {1: "Very easy", 2: "Easy", 3: "Somewhat hard", 4: "Hard", 5: "Very hard"}
+EFFORTS = {
+    1: phrase("Very easy"),
+    2: phrase("Easy"),
+    3: phrase("Somewhat hard"),
+    4: phrase("Hard"),
+    5: phrase("Very hard"),
+}
 STOP_REASONS = {why.name.lower(): why() for why in StoppedFor}
 
 
@@ -51,6 +59,12 @@ class Reading:
         if self.is_wide(test):
             return Part.BETWEEN(low=test.format(self.ends[0]), high=test.format(self.ends[1]))
         return None if self.score is None else test.format(self.score)
+
+    def amount(self, test: MobilityTest[Any]) -> str | None:
+        """The same, with it."""
+        if self.is_wide(test):
+            return test.amount(self.ends[1], Between, low=test.rounded(self.ends[0]))
+        return None if self.score is None else test.amount(self.score)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -105,6 +119,7 @@ class Entry:
     def of(cls, row: dict[str, Any]) -> Self:
         parsed = {name: json.loads(row.get(name) or "null") for name in ("measures", "review")}
         parsed["conditions"] = json.loads(row.get("conditions") or "{}")
+        parsed |= {name: Stored(row[name]) for name in ("reason", "range_reason") if row.get(name)}
         if row["test"] not in TESTS or (row["status"] == "complete" and row["score"] is None):
             raise ValueError("No such result.")
         return from_json(row | parsed, cls)

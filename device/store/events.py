@@ -3,15 +3,22 @@
 import dataclasses
 from datetime import date
 
+from analysis.messages import phrase
 from analysis.result import from_json
 from device.store.damage import check_types
 from device.store.database import Database, new_uuid
 
 KINDS = {
-    "fall": "A fall",
-    "medicine": "A change of medicine",
-    "illness": "Illness or hospital",
-    "other": "Something else",
+    "fall": phrase("A fall"),
+    "medicine": phrase("A change of medicine"),
+    "illness": phrase("Illness or hospital"),
+    "other": phrase("Something else"),
+}
+_LETTERS = {
+    "fall": phrase("F", context="a chart's letter for a fall"),
+    "medicine": phrase("M", context="a chart's letter for a change of medicine"),
+    "illness": phrase("I", context="a chart's letter for illness or hospital"),
+    "other": phrase("N", context="a chart's letter for a note"),
 }
 
 
@@ -26,12 +33,12 @@ class Event:
 
     @property
     def title(self) -> str:
-        return "A note" if self.kind == "other" else KINDS[self.kind]
+        return phrase("A note") if self.kind == "other" else KINDS[self.kind]
 
     @property
     def letter(self) -> str:
         """Its flag on a chart."""
-        return "N" if self.kind == "other" else self.kind[0].upper()
+        return _LETTERS[self.kind]
 
 
 class Events:

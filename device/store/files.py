@@ -7,6 +7,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from analysis.errors import StepwellError
+from analysis.messages import phrase
 
 BUSY_TIMEOUT_S = 30.0
 
@@ -63,7 +64,9 @@ def damage_named(path: Path) -> Iterator[None]:
     except sqlite3.DatabaseError as error:
         if error_code(error) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
             raise _damaged(path) from error
-        raise StepwellError(f"{path} cannot be used: {error}.") from error
+        raise StepwellError(
+            phrase("{path} cannot be used: {cause}.", path=path, cause=error)
+        ) from error
 
 
 def error_code(error: BaseException | None) -> int:

@@ -6,6 +6,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from device.store import files
 from device.store.database import Database
 from device.store.files import Damaged
@@ -27,5 +28,5 @@ def opened_beside(present: Database, upload: Path, refusal: str) -> Iterator[Dat
         if incoming.query(schema) != present.query(schema):
             raise BadInput(refusal)
         if incoming.recall("kind") != present.recall("kind"):
-            raise BadInput("Demo data and real results never mix, so nothing was changed.")
+            raise BadInput(phrase("Demo data and real results never mix, so nothing was changed."))
         yield incoming

@@ -314,3 +314,14 @@ def _messages_and_loans(db: Database) -> None:
             problem TEXT
         )""")
     db.execute("CREATE INDEX with_a_note ON results (person_id) WHERE note > ''")
+
+
+@migrations(name="016_languages")
+def _languages(db: Database) -> None:
+    """A device that is in use keeps its English, whatever the language of its next phone."""
+    for table in ("people", "recipients"):
+        db.execute(f"ALTER TABLE {table} ADD COLUMN language TEXT NOT NULL DEFAULT 'en'")
+    db.execute("""
+        INSERT INTO memory SELECT 'language', '"en"'
+        WHERE EXISTS (SELECT 1 FROM phones UNION SELECT 1 FROM people UNION SELECT 1 FROM results)
+    """)

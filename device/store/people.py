@@ -8,6 +8,7 @@ from typing import Any
 
 from analysis.catalogue import BUTTON_TEST, OFFERED
 from analysis.check_up.falls import FallsAnswers
+from analysis.messages.languages import ENGLISH, language_of
 from analysis.messages.routine import EVERY_DAYS
 from analysis.mobility_test import MobilityTest
 from analysis.result import GUEST, Participant, Sex, from_json
@@ -65,6 +66,7 @@ class Person:
     reminder_hour: int | None = None
     falls_answers: FallsAnswers | None = None
     archived: bool = False  # A past patient, whose record is only kept.
+    language: str = ENGLISH  # In which the device speaks to them.
 
     def goal_for(self, test: str) -> Goal | None:
         return next((goal for goal in self.goals if goal.test == test), None)
@@ -167,5 +169,6 @@ class People:
         """Somebody whose details are damaged keeps their name, and with it their results."""
         with self._database.damage.passed_over("people", row["id"]):
             check_types(row)
+            row["language"] = language_of(row["language"]) or ENGLISH  # A record may bring any.
             return from_json(row | {name: json.loads(row[name]) for name in _AS_JSON}, Person)
         return Person(str(row["name"]), id=row["id"], uuid=str(row["uuid"]))

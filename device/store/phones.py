@@ -10,6 +10,7 @@ import time
 from datetime import datetime, timedelta
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from analysis.result import from_json
 from device.store.damage import check_types
 from device.store.database import Database
@@ -101,7 +102,12 @@ class Phones:
 
     def invite(self, by: Phone | None = None, only: Person | None = None) -> str:
         if only and only.archived:
-            raise BadInput(f"{only.name} is archived. Bring them back first, under More → People.")
+            raise BadInput(
+                phrase(
+                    "{name} is archived. Bring them back first, under More → People.",
+                    name=only.name,
+                )
+            )
         token = secrets.token_urlsafe(18)
         row = {"token_hash": _hash(token), "made_at": time.time(), "made_by": by and by.id}
         with self._database.transaction() as db:

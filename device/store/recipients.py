@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from enum import StrEnum, auto
 
+from analysis.messages.languages import ENGLISH, language_of
 from analysis.result import from_json
 from device.store.damage import check_types
 from device.store.database import Database, new_uuid
@@ -43,6 +44,7 @@ class Recipient:
     told: dict[str, date] = dataclasses.field(default_factory=dict)  # When, by the news's key.
     uuid: str = dataclasses.field(default_factory=new_uuid)
     id: int | None = None
+    language: str = ENGLISH  # Of their messages.
 
 
 class Recipients:
@@ -55,6 +57,7 @@ class Recipients:
             with self._database.damage.passed_over("recipients", row["id"]):
                 check_types(row)
                 parsed = {name: json.loads(row[name]) for name in _AS_JSON}
+                parsed["language"] = language_of(row["language"]) or ENGLISH
                 found.append(from_json(row | parsed, Recipient))
         return found
 
@@ -84,6 +87,12 @@ class Recipients:
                 "DELETE FROM outbox WHERE recipient = ? AND sent_at IS NULL AND kind != ? "
                 "AND kind NOT IN (SELECT value FROM json_each(?))",
                 [recipient.uuid, Kind.TEST, chosen],
+            )
+
+    def set_language(self, recipient: Recipient, language: str) -> None:
+        with self._database.transaction() as db:
+            db.execute(
+                "UPDATE recipients SET language = ? WHERE uuid = ?", [language, recipient.uuid]
             )
 
     def note_told(self, recipient: Recipient, keys: Iterable[str], is_told: bool = True) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from device.store import Store, files, versions
 from device.store.contents import Contents, Row
 from device.store.database import Database
@@ -15,8 +16,8 @@ from device.store.merging import Import
 from device.store.people import Person
 from device.system.disk import require_room
 
-NOT_A_RECORD = "That file is not a whole Stepwell record, so nothing was changed."
-_A_BACKUP = (
+NOT_A_RECORD = phrase("That file is not a whole Stepwell record, so nothing was changed.")
+_A_BACKUP = phrase(
     "That is a backup of a whole device, and not one person's record. Restore it under More → "
     "Export and backup."
 )

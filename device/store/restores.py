@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from device.store import files
 from device.store.backups import Backups
 from device.store.baselines import baseline, begin_baseline, carry_baselines
@@ -33,9 +34,9 @@ T = TypeVar("T")
 # A restore neither ends a phone's access or somebody's messages, nor brings any back.
 _THIS_DEVICE = ("phones", "invites", "recipients", "outbox")
 _UNDO = "draft-undo-"
-_NOT_A_BACKUP = "That file is not a whole Stepwell backup, so nothing was changed."
-_A_RECORD = "That is one person's record, and no backup. Import it under More → People."
-_NOBODY_IS_TOLD = (
+_NOT_A_BACKUP = phrase("That file is not a whole Stepwell backup, so nothing was changed.")
+_A_RECORD = phrase("That is one person's record, and no backup. Import it under More → People.")
+_NOBODY_IS_TOLD = phrase(
     "Since the restore, some messages are no longer sent. A backup holds no passwords, and only "
     "the person can agree to messages. See who is told under More → Messages, and add the others."
 )
@@ -81,7 +82,7 @@ class Restores:
         def merge(path: Path) -> None:
             copy = self._paths().get(number)
             if copy is None:
-                raise BadInput("That restore can no longer be undone.")
+                raise BadInput(phrase("That restore can no longer be undone."))
             self._require_room(copy.stat().st_size, is_staged=False)
             files.copy_whole(copy, path)
             with self._opened(path) as earlier:
@@ -174,7 +175,9 @@ class Restores:
         path = next((x for x in self._backups.folder.glob("draft-*") if x.name == key), None)
         if path is None:
             raise BadInput(
-                "That backup is no longer waiting. If it has not been restored, send it again."
+                phrase(
+                    "That backup is no longer waiting. If it has not been restored, send it again."
+                )
             )
         self._require_room(path.stat().st_size, is_staged=True)
         return path
@@ -215,7 +218,7 @@ class Restores:
             db.execute(f"DELETE FROM {table}")
             db.table(table).insert_all(present[table].rows)
         # A new card has no walking course, and then takes the backup's.
-        db.execute("DELETE FROM memory WHERE key NOT IN ('person', 'walking_course_m')")
+        db.execute("DELETE FROM memory WHERE key NOT IN ('person', 'walking_course_m', 'language')")
         of_this_device = "key NOT IN ('person', 'stops')"  # These two hold people's ids.
         db.table("memory").insert_all(present["memory"].rows_where(of_this_device), replace=True)
         in_use = "SELECT person FROM recipients UNION SELECT person FROM phones UNION SELECT ?"

@@ -10,7 +10,7 @@ from typing import Any
 from analysis import VERSION
 from analysis.catalogue import CHECK_UP, TESTS, settings_of
 from analysis.landmarks import PoseSeries
-from analysis.messages import Words, codes_in
+from analysis.messages import Stored, Words, codes_in
 from analysis.messages.reasons import Note
 from analysis.mobility_test import MobilityTest
 from analysis.result import Result, from_json, to_json
@@ -287,7 +287,7 @@ class Results:
         """Without making the whole result, which a long report has no time for."""
         listed = "CASE WHEN json_valid(result) THEN json_extract(result, '$.warnings') END"
         row = self._details_row(entry, f"{listed} AS warnings")
-        return json.loads(row["warnings"] or "[]") if row else []
+        return list(map(Stored, json.loads(row["warnings"] or "[]"))) if row else []
 
     def _details_row(self, entry: Entry, more: str) -> dict[str, Any] | None:
         """None unless it matches its checksum."""

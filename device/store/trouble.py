@@ -5,18 +5,20 @@ import logging
 import sqlite3
 from pathlib import Path
 
+from analysis.messages import join, phrase
 from device.store.files import Damaged, error_code
 from device.system import disk
 
 log = logging.getLogger(__name__)
 
-FULL = f"The memory card is full, so nothing was changed. {disk.HOW_TO_MAKE_ROOM}"
-DAMAGED = (
+FULL = join(phrase("The memory card is full, so nothing was changed."), disk.HOW_TO_MAKE_ROOM)
+DAMAGED = phrase(
     "The stored data is damaged, so nothing was changed. Restart the device, which then repairs it."
 )
-FAILING = (
+FAILING = phrase(
     "The memory card could not be used, so nothing was changed. It may be full, or failing. Try "
-    "again, and then restart the device. If it still fails, download a backup and replace the card."
+    "again, and then restart the device. If it still fails, download a backup and replace the "
+    "card."
 )
 
 

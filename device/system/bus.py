@@ -10,6 +10,7 @@ from jeepney.io.blocking import open_dbus_connection
 from jeepney.wrappers import unwrap_msg
 
 from analysis.errors import StepwellError
+from analysis.messages import phrase
 
 PROPERTIES = "org.freedesktop.DBus.Properties"
 _ANSWER_WITHIN_S = 25.0
@@ -33,7 +34,7 @@ class Service:
         try:
             self._connection = open_dbus_connection("SYSTEM")
         except (OSError, ValueError, RuntimeError) as error:
-            raise BusError("The system's message bus is not running.") from error
+            raise BusError(phrase("The system's message bus is not running.")) from error
 
     def call(self, path: str, member: str, signature: str = "", *arguments: object) -> Any:
         """`member` is the interface and the method, joined by a dot. One result comes bare."""
@@ -70,13 +71,23 @@ class Service:
         except DBusErrorResponse as error:
             kind = error.name.rpartition(".")[2]
             if kind.endswith(_NOT_ALLOWED):
-                raise BusError(f"{self._title} did not allow it. Install Stepwell again.") from None
+                raise BusError(
+                    phrase(
+                        "{service} did not allow it. Install Stepwell again.", service=self._title
+                    )
+                ) from None
             if kind in ("ServiceUnknown", "NameHasNoOwner", "NoSuchUnit"):
-                raise BusError(f"{self._title} is not there to ask ({kind}).") from None
+                raise BusError(
+                    phrase(
+                        "{service} is not there to ask ({kind}).", service=self._title, kind=kind
+                    )
+                ) from None
             failure = Gone if kind in _GONE else BusError
-            raise failure(f"{self._title} could not do it ({kind}).") from None
+            raise failure(
+                phrase("{service} could not do it ({kind}).", service=self._title, kind=kind)
+            ) from None
         except OSError as error:
-            raise BusError(f"{self._title} did not answer.") from error
+            raise BusError(phrase("{service} did not answer.", service=self._title)) from error
 
 
 def plain(variants: dict[str, tuple[str, Any]]) -> dict[str, Any]:

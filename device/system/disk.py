@@ -6,13 +6,14 @@ import shutil
 from pathlib import Path
 
 from analysis.errors import BadInput
+from analysis.messages import join, phrase
 from analysis.recordings.files import MB
 
 MIN_FREE_BYTES = 50 * MB
 # SQLite can neither open nor delete on a disk with no room at all, so a file holds some for each.
 RESERVE_BYTES = 2 * MB
 _TO_START, TO_DELETE = "reserve", "reserve-to-delete"
-HOW_TO_MAKE_ROOM = (
+HOW_TO_MAKE_ROOM = phrase(
     "Under More → Export and backup, delete any copy that a restore set aside. If there is none, "
     "export the results there, and have the device moved to a larger card."
 )
@@ -28,10 +29,12 @@ def free_bytes(folder: Path) -> int:
 def require_room(folder: Path, size_bytes: int) -> None:
     """Refuse work that would leave too little for a test."""
     if (short := size_bytes + MIN_FREE_BYTES - free_bytes(folder)) > 0:
-        raise BadInput(
-            f"The memory card has too little room for that, by {math.ceil(short / MB):,} MB, so "
-            f"nothing was changed. {HOW_TO_MAKE_ROOM}"
+        lack = phrase(
+            "The memory card has too little room for that, by {short:,} MB, so nothing was "
+            "changed.",
+            short=math.ceil(short / MB),
         )
+        raise BadInput(join(lack, HOW_TO_MAKE_ROOM))
 
 
 def make_room(folder: Path) -> None:

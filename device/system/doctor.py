@@ -5,13 +5,16 @@ import dataclasses
 import shutil
 import subprocess
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Literal
 
 from analysis.catalogue import BUTTON_TEST
 from analysis.errors import StepwellError
+from analysis.messages import join, phrase
+from analysis.messages.aloud import aloud
+from analysis.messages.languages import ENGLISH
 from analysis.messages.speech import Say
 from analysis.pose.reader import BASE_RATE_HZ, ENOUGH_RATE_HZ, LEAST_RATE_HZ
 from analysis.pose.tracking import track_person
@@ -19,8 +22,8 @@ from analysis.pose.workers import PoseWorkers
 from analysis.recordings.files import MB
 from device.config import VoiceConfig
 from device.hardware.camera import DARK_LEVEL, Camera
+from device.hardware.engines import Diction
 from device.hardware.panel import Panel
-from device.hardware.phrases import Diction
 from device.hardware.sound import Sound
 from device.hardware.voice import Speech
 from device.system import clock
@@ -31,13 +34,26 @@ HOT_C = 80.0  # A Pi slows itself from here.
 LOW_DISK_BYTES = 1000 * MB
 _UNDER_VOLTAGE_NOW, _UNDER_VOLTAGE_EARLIER = 1 << 0, 1 << 16
 
-_CAMERA = "Shut the device down, push both ends of the camera's cable home, and start it again."
-_SLOW_CAMERA = "Turn on a light, since a camera slows in the dark. Plug a webcam straight in."
-_INSTALL = "Restart the device. If the fault stays, run the installer again."
-_PINS = "Restart the device. If the fault stays, check the pins in the settings file."
-_SPEAKER = "Plug the speaker in, switch it on, and choose it under More → The voice."
-_PIPER = "Run the installer again while the device has the internet, to fetch the clearer voice."
-_CLOCK = "Set it under More → Date and time, or give the device the internet."
+_POWER = phrase("Power", context="the electricity supply")
+_CAMERA = phrase(
+    "Shut the device down, push both ends of the camera's cable home, and start it again."
+)
+_SLOW_CAMERA = phrase(
+    "Turn on a light, since a camera slows in the dark. Plug a webcam straight in."
+)
+_INSTALL = phrase("Restart the device. If the fault stays, run the installer again.")
+_PINS = phrase("Restart the device. If the fault stays, check the pins in the settings file.")
+_SPEAKER = phrase("Plug the speaker in, switch it on, and choose it under More → The voice.")
+_PIPER = phrase(
+    "Run the installer again while the device has the internet, to fetch the clearer voice."
+)
+_CLOCK = phrase("Set it under More → Date and time, or give the device the internet.")
+_VERDICTS = {
+    "good": phrase("good", context="a part's state"),
+    "warning": phrase("warning", context="a part's state"),
+    "fault": phrase("fault", context="a part's state"),
+    "not checked": phrase("not checked", context="a part's state"),
+}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -46,6 +62,10 @@ class Check:
     verdict: Literal["good", "warning", "fault", "not checked"]
     finding: str
     action: str = ""  # What to do about a warning or a fault.
+
+    @property
+    def verdict_in_words(self) -> str:
+        return _VERDICTS[self.verdict]
 
 
 def check_camera(camera: Camera) -> list[Check]:
@@ -57,20 +77,29 @@ def check_camera(camera: Camera) -> list[Check]:
             stream.close()
     except StepwellError as error:
         return [
-            Check("Camera", "fault", str(error), _CAMERA),
-            Check("Light level", "not checked", "No picture."),
+            Check(phrase("Camera"), "fault", str(error), _CAMERA),
+            Check(phrase("Light level"), "not checked", phrase("No picture.")),
         ]
     rate_hz = (len(frames) - 1) / (frames[-1].time_s - frames[0].time_s)
     (width, height), level = frames[-1].size, float(frames[-1].image.mean())
-    finding = f"{width}×{height} at {rate_hz:.0f} frames a second."
-    brightness = f"Brightness {level:.0f} of 255."
+    finding = phrase(
+        "{width}×{height} at {rate_hz:.0f} frames a second.",
+        width=width,
+        height=height,
+        rate_hz=rate_hz,
+    )
+    brightness = phrase("Brightness {level:.0f} of 255.", level=level)
     return [
-        Check("Camera", "good", finding)
+        Check(phrase("Camera"), "good", finding)
         if rate_hz >= ENOUGH_RATE_HZ
-        else Check("Camera", "warning", f"{finding} That is slow.", _SLOW_CAMERA),
-        Check("Light level", "good", brightness)
+        else Check(
+            phrase("Camera"), "warning", join(finding, phrase("That is slow.")), _SLOW_CAMERA
+        ),
+        Check(phrase("Light level"), "good", brightness)
         if level >= DARK_LEVEL
-        else Check("Light level", "warning", brightness, "Turn on a light for tests."),
+        else Check(
+            phrase("Light level"), "warning", brightness, phrase("Turn on a light for tests.")
+        ),
     ]
 
 
@@ -82,76 +111,110 @@ def check_pose() -> Check:
         with PoseWorkers() as workers:
             done = [(time.monotonic(), pose.seen) for pose in track_person(frames, workers)][10:]
     except StepwellError as error:
-        return Check("Pose speed", "fault", str(error), _INSTALL)
+        return Check(phrase("Pose speed"), "fault", str(error), _INSTALL)
     if not any(seen for _, seen in done):
-        return Check("Pose speed", "fault", "The model did not find the test figure.", _INSTALL)
+        return Check(
+            phrase("Pose speed"),
+            "fault",
+            phrase("The model did not find the test figure."),
+            _INSTALL,
+        )
     rate_hz = (len(done) - 1) / (done[-1][0] - done[0][0])
-    finding = f"{rate_hz:.0f} frames a second."
+    finding = phrase("{rate_hz:.0f} frames a second.", rate_hz=rate_hz)
     if rate_hz >= BASE_RATE_HZ:
-        return Check("Pose speed", "good", finding)
+        return Check(phrase("Pose speed"), "good", finding)
     verdict: Literal["warning", "fault"] = "warning" if rate_hz >= LEAST_RATE_HZ else "fault"
-    action = "Use the official power supply, and give the device air or a heat sink."
-    return Check("Pose speed", verdict, f"{finding} Scores will be less exact.", action)
+    action = phrase("Use the official power supply, and give the device air or a heat sink.")
+    return Check(
+        phrase("Pose speed"), verdict, join(finding, phrase("Scores will be less exact.")), action
+    )
 
 
 def check_button(panel: Panel | None, problem: str | None = None) -> Check:
     if problem:
-        return Check("Button", "fault", problem, _PINS)
+        return Check(phrase("Button"), "fault", problem, _PINS)
     if panel is None:
-        return Check("Button", "not checked", "This machine has no pins. Use the page's button.")
+        return Check(
+            phrase("Button"),
+            "not checked",
+            phrase("This machine has no pins. Use the page's button."),
+        )
     if panel.button is None:
-        return Check("Button", "not checked", "The settings say that none is fitted.")
+        return Check(
+            phrase("Button"), "not checked", phrase("The settings say that none is fitted.")
+        )
     if panel.is_pressed:
         return Check(
-            "Button",
+            phrase("Button"),
             "warning",
-            "It reads as held down.",
-            "Free it if it is stuck, or else check its wires.",
+            phrase("It reads as held down."),
+            phrase("Free it if it is stuck, or else check its wires."),
         )
-    return Check("Button", "good", "Its pins are ready, and it reads as released.")
+    return Check(phrase("Button"), "good", phrase("Its pins are ready, and it reads as released."))
 
 
-def check_sound(config: VoiceConfig, sound: Sound | None = None) -> Check:
+def check_sound(
+    config: VoiceConfig, sound: Sound | None = None, languages: Sequence[str] = (ENGLISH,)
+) -> Check:
+    """It speaks in each of these languages."""
     if not config.enabled:
-        return Check("Sound", "not checked", "Speech is switched off in the settings.")
+        return Check(
+            phrase("Sound"), "not checked", phrase("Speech is switched off in the settings.")
+        )
     if not shutil.which("aplay"):
         return Check(
-            "Sound",
+            phrase("Sound"),
             "warning",
-            "A program is missing.",
-            "Run: sudo apt install alsa-utils espeak-ng",
+            phrase("A program is missing."),
+            phrase("Run: sudo apt install alsa-utils espeak-ng"),
         )
     with Speech.for_a_moment(config, sound or Sound()) as speech:
-        speech.say(Say.SOUND_CHECK())
+        for language in languages:
+            speech.say(aloud(Say.SOUND_CHECK, language), language)
         speech.wait()
     if speech.problem:
         return Check(
-            "Sound", "warning", f"{speech.problem} The light and buzzer still guide.", _SPEAKER
+            phrase("Sound"),
+            "warning",
+            join(speech.problem, phrase("The light and buzzer still guide.")),
+            _SPEAKER,
         )
-    if speech.phrases.problem or not Diction.of(config).piper_model:
-        why = speech.phrases.problem or "No Piper voice is chosen."
+    if speech.phrases.problem or not all(Diction.of(config, 1, x).piper_model for x in languages):
+        why = speech.phrases.problem or phrase("No Piper voice is chosen.")
         return Check(
-            "Sound", "warning", f"{why} espeak-ng spoke, which is harder to understand.", _PIPER
+            phrase("Sound"),
+            "warning",
+            join(why, phrase("espeak-ng spoke, which is harder to understand.")),
+            _PIPER,
         )
-    return Check("Sound", "good", "It spoke a sentence. If you heard nothing, check the volume.")
+    return Check(
+        phrase("Sound"),
+        "good",
+        phrase("It spoke a sentence. If you heard nothing, check the volume."),
+    )
 
 
 def check_system(folder: Path) -> Iterator[Check]:
     free = free_bytes(folder)
-    room = f"{free / MB / 1000:.1f} GB free."
+    room = phrase("{free:.1f} GB free.", free=free / MB / 1000)
     if free >= LOW_DISK_BYTES:
-        yield Check("Disk", "good", room)
+        yield Check(phrase("Disk"), "good", room)
     else:
         yield Check(
-            "Disk", "warning" if free >= MIN_FREE_BYTES else "fault", room, HOW_TO_MAKE_ROOM
+            phrase("Disk"), "warning" if free >= MIN_FREE_BYTES else "fault", room, HOW_TO_MAKE_ROOM
         )
-    now = f"It reads {clock.now():%Y-%m-%d %H:%M}"
-    if clock.is_doubtful(clock.now()):
+    if clock.is_doubtful(now := clock.now()):
         yield Check(
-            "Clock", "warning", f"{now}, unconfirmed. Dates are marked as doubtful.", _CLOCK
+            phrase("Clock"),
+            "warning",
+            phrase(
+                "It reads {now:yMMMd}, {now:Hm}, unconfirmed. Dates are marked as doubtful.",
+                now=now,
+            ),
+            _CLOCK,
         )
     else:
-        yield Check("Clock", "good", f"{now}.")
+        yield Check(phrase("Clock"), "good", phrase("It reads {now:yMMMd}, {now:Hm}.", now=now))
     yield _check_temperature()
     yield _check_power()
 
@@ -160,10 +223,15 @@ def _check_temperature() -> Check:
     try:
         celsius = int(THERMOMETER.read_text()) / 1000
     except (OSError, ValueError):
-        return Check("Temperature", "not checked", "This machine reports none.")
+        return Check(phrase("Temperature"), "not checked", phrase("This machine reports none."))
     if celsius >= HOT_C:
-        return Check("Temperature", "warning", f"{celsius:.0f} °C.", "Give it air, or a heat sink.")
-    return Check("Temperature", "good", f"{celsius:.0f} °C.")
+        return Check(
+            phrase("Temperature"),
+            "warning",
+            f"{celsius:.0f} °C.",
+            phrase("Give it air, or a heat sink."),
+        )
+    return Check(phrase("Temperature"), "good", f"{celsius:.0f} °C.")
 
 
 def _check_power() -> Check:
@@ -171,10 +239,12 @@ def _check_power() -> Check:
     with contextlib.suppress(OSError, subprocess.TimeoutExpired):
         answer = subprocess.run(command, capture_output=True, text=True, timeout=15).stdout
     if not answer.startswith("throttled="):
-        return Check("Power", "not checked", "Only a Raspberry Pi reports this.")
-    flags, advice = int(answer.split("=")[1], 16), "Use the official power supply."
+        return Check(_POWER, "not checked", phrase("Only a Raspberry Pi reports this."))
+    flags, advice = int(answer.split("=")[1], 16), phrase("Use the official power supply.")
     if flags & _UNDER_VOLTAGE_NOW:
-        return Check("Power", "fault", "The voltage is too low.", advice)
+        return Check(_POWER, "fault", phrase("The voltage is too low."), advice)
     if flags & _UNDER_VOLTAGE_EARLIER:
-        return Check("Power", "warning", "The voltage has dipped since it was plugged in.", advice)
-    return Check("Power", "good", "No dip in voltage since it was plugged in.")
+        return Check(
+            _POWER, "warning", phrase("The voltage has dipped since it was plugged in."), advice
+        )
+    return Check(_POWER, "good", phrase("No dip in voltage since it was plugged in."))

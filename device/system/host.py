@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from device.system import clock
 from device.system.bus import PROPERTIES, BusError, Service
 
@@ -33,7 +34,7 @@ def set_time_zone(name: str) -> None:
     known = zoneinfo.available_timezones()
     zone = name if name in known else _renamed().get(name)
     if zone not in known:
-        raise BadInput("Stepwell does not know that time zone. Choose the nearest city.")
+        raise BadInput(phrase("Stepwell does not know that time zone. Choose the nearest city."))
     with Service(_TIME) as service:
         service.call(_TIME_PATH, f"{_TIME}.SetTimezone", "sb", zone, _NO_PASSWORD_PROMPT)
     time.tzset()
@@ -46,15 +47,15 @@ def set_clock(seconds: int) -> None:
     moment would leave them so.
     """
     if clock.is_synchronised():
-        raise BadInput("The clock is already set by a time server.")
+        raise BadInput(phrase("The clock is already set by a time server."))
     if not clock.EARLIEST.timestamp() <= seconds < _LATEST.timestamp():
-        raise BadInput("This phone's own date is wrong. Set that first.")
+        raise BadInput(phrase("This phone's own date is wrong. Set that first."))
     unit, began_s = f"stepwell-set-clock@{seconds}.service", time.monotonic()
     with Service(_SYSTEMD) as service:
         service.call(_SYSTEMD_PATH, f"{_SYSTEMD}.Manager.StartUnit", "ss", unit, "replace")
     while not (clock.SET_FROM_PHONE.exists() and abs(time.time() - seconds) < 2 * _SET_WITHIN_S):
         if time.monotonic() - began_s > _SET_WITHIN_S:
-            raise BusError("The clock could not be set.")
+            raise BusError(phrase("The clock could not be set."))
         time.sleep(0.1)
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import click
 
 from analysis.agreement import bland_altman, compare, read_counts
-from stepwell.output import PATH, json_option, show
+from stepwell.output import PATH, json_option, language_option, show
 from stepwell.wording import describe_agreement
 
 
@@ -22,6 +22,7 @@ from stepwell.wording import describe_agreement
 @click.option("--condition", metavar="COL", help="The column that blocks the Friedman test.")
 @click.option("--out", type=PATH, help="A folder for each device's Bland–Altman plot.")
 @json_option
+@language_option
 def command(
     table: Path,
     reference: str,

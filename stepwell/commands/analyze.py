@@ -10,8 +10,8 @@ from analysis.step_test.guide import StepTest
 from analysis.step_test.settings import STANDARD_MARK_THIGHS, StepSettings
 from stepwell.batch import Scorer, counts_option, csv_option
 from stepwell.options import age_option, paths_argument, sex_option, start_option
-from stepwell.output import PATH, json_option
-from stepwell.wording import describe_step_test
+from stepwell.output import PATH, json_option, language_option, worded
+from stepwell.wording import NORMS_NEED_BOTH, describe_step_test
 
 
 @click.command()
@@ -28,6 +28,7 @@ from stepwell.wording import describe_step_test
 @click.option("--model", type=PATH, help="A model from train-gyro, for a gyroscope's velocities.")
 @click.option("--out", type=PATH, help="A folder for the JSON, a table of lifts and a plot.")
 @json_option
+@language_option
 @csv_option
 @counts_option
 def command(
@@ -45,7 +46,7 @@ def command(
     """Score step tests from videos, landmark CSVs or gyroscope exports, or a folder of them."""
     settings, who = StepSettings(target_thighs=target), Participant(age, sex)
     if (age is None) != (sex is None) and not (as_json or as_csv):
-        click.echo("Note: the norms need both --age and --sex.")
+        click.echo(worded(NORMS_NEED_BOTH))
     trained = VelocityModel.load(model) if model else None
     score = partial(score_file, settings=settings, who=who, start_s=start, model=trained)
     scorer = Scorer(StepTest(), score, write_outputs, describe_step_test)

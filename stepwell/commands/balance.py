@@ -7,10 +7,11 @@ from analysis.balance.files import score_file, write_outputs
 from analysis.balance.guide import Balance
 from analysis.balance.result import BalanceResult
 from analysis.balance.settings import STANCES, BalanceSettings, Stance
+from analysis.messages import join, phrase
 from analysis.messages.balance import BalanceName
 from stepwell.batch import Scorer, counts_option, csv_option
 from stepwell.options import paths_argument, start_option
-from stepwell.output import PATH, json_option
+from stepwell.output import PATH, json_option, language_option
 
 
 @click.command()
@@ -19,6 +20,7 @@ from stepwell.output import PATH, json_option
 @start_option("when the feet are first in place")
 @click.option("--out", type=PATH, help="A folder for the JSON.")
 @json_option
+@language_option
 @csv_option
 @counts_option
 def command(
@@ -37,16 +39,21 @@ def command(
 
 
 def _describe(result: BalanceResult) -> list[str]:
-    lines = [f"Held for {_time(result)} s. {result.summary}", result.reason, result.range_reason]
+    lines = [join(_held(result), result.summary), result.reason, result.range_reason]
     if result.stance:
-        seen = "seen by the camera" if result.stance_seen else "ask the helper to confirm it"
-        lines.append(f"{BalanceName[result.stance.upper()]().capitalize()}: {seen}.")
+        stance = BalanceName[result.stance.upper()]
+        lines.append(
+            phrase("{stance:case=capital}: seen by the camera.", stance=stance)
+            if result.stance_seen
+            else phrase("{stance:case=capital}: ask the helper to confirm it.", stance=stance)
+        )
     return list(filter(None, lines))
 
 
-def _time(result: BalanceResult) -> str:
+def _held(result: BalanceResult) -> str:
+    low, high = result.held_low, result.held_high
     if result.status == "partial" and result.fall_s is None:
-        return f"at least {result.held_low:.1f}"
+        return phrase("Held for at least {low:.1f} s.", low=low)
     if result.range_reason:
-        return f"between {result.held_low:.1f} and {result.held_high:.1f}"
-    return f"{result.held_s:.1f}"
+        return phrase("Held for between {low:.1f} and {high:.1f} s.", low=low, high=high)
+    return phrase("Held for {held_s:.1f} s.", held_s=result.held_s)

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -7,10 +8,14 @@ from analysis.chair_stand.files import score_file, write_outputs
 from analysis.chair_stand.guide import ChairStand, FiveStands
 from analysis.chair_stand.result import ChairResult
 from analysis.chair_stand.settings import ChairSettings
+from analysis.messages import join, phrase
+from analysis.messages.speech import Tell
+from analysis.messages.units import Amount, Between
 from analysis.result import Participant, Sex
 from stepwell.batch import Scorer, counts_option, csv_option
 from stepwell.options import age_option, paths_argument, sex_option, start_option
-from stepwell.output import PATH, json_option
+from stepwell.output import PATH, json_option, language_option, worded
+from stepwell.wording import NORMS_NEED_BOTH, to_try
 
 
 @click.command()
@@ -29,6 +34,7 @@ from stepwell.output import PATH, json_option
 @start_option("the first movement")
 @click.option("--out", type=PATH, help="A folder for the JSON, a table of rises and a plot.")
 @json_option
+@language_option
 @csv_option
 @counts_option
 def command(
@@ -48,37 +54,57 @@ def command(
     settings = ChairSettings(seat / 100)
     who = Participant(age, sex, height and height / 100)
     if (age is None) != (sex is None) and not (as_json or as_csv or five):
-        click.echo("Note: the norms need both --age and --sex.")
+        click.echo(worded(NORMS_NEED_BOTH))
     score = partial(score_file, settings=settings, who=who, five=five, start_s=start)
     scorer = Scorer(FiveStands() if five else ChairStand(), score, write_outputs, _describe)
     return scorer.run(paths, out, as_json, as_csv, counts)
 
 
 def _describe(result: ChairResult) -> list[str]:
-    lines = [f"{_headline(result)}. {result.summary}", result.range_reason]
+    lines = [join(_headline(result), result.summary), result.range_reason]
     if result.to_fifth_stand_s:
-        lines.append(f"To the fifth upright: {result.to_fifth_stand_s:.1f} s")
+        lines.append(phrase("To the fifth upright: {time_s:.1f} s", time_s=result.to_fifth_stand_s))
     if (norms := result.norms) and norms.usual_range:
-        lines.append("Usual range {} to {}".format(*norms.usual_range))
+        low, high = norms.usual_range
+        lines.append(phrase("Usual range {low} to {high}", low=low, high=high))
     elif norms:
-        lines.append(f"Average for this age: up to {norms.average_up_to_s} s, to the seat contact")
-    measures = {
-        "Rising {:.2f} s": result.rise_s,
-        "sitting {:.2f} s": result.sit_s,
-        "lean {:.0f}°": result.lean_deg,
-        "slowing {:.0f}%": result.slowing_percent,
-        "power {:.2f} W/kg": result.power_w_per_kg,
-    }
-    lines.append(", ".join(words.format(x) for words, x in measures.items() if x is not None))
+        lines.append(
+            phrase(
+                "Average for this age: up to {time_s} s, to the seat contact",
+                time_s=norms.average_up_to_s,
+            )
+        )
+    lines.append(", ".join(map(worded, _measures(result))))
     for rise in result.missed:
-        lines.append(f"Not counted, at {rise.top_s:.0f} s: {rise.why_not_counted}")
-    return [*filter(None, lines), *(f"To try: {words}" for words in result.to_try)]
+        lines.append(
+            phrase("Not counted, at {at_s:.0f} s: {why}", at_s=rise.top_s, why=rise.why_not_counted)
+        )
+    return [*filter(None, lines), *to_try(result.to_try)]
+
+
+def _measures(result: ChairResult) -> Iterator[str]:
+    if result.rise_s is not None:
+        yield phrase("Rising {time_s:.2f} s", time_s=result.rise_s)
+    if result.sit_s is not None:
+        yield phrase("sitting {time_s:.2f} s", time_s=result.sit_s)
+    if result.lean_deg is not None:
+        yield phrase("lean {degrees:.0f}°", degrees=result.lean_deg)
+    if result.slowing_percent is not None:
+        yield phrase("slowing {percent:.0f}%", percent=result.slowing_percent)
+    if result.power_w_per_kg is not None:
+        yield phrase("power {power:.2f} W/kg", power=result.power_w_per_kg)
 
 
 def _headline(result: ChairResult) -> str:
-    timed, ends = result.to_fifth_sit_s is not None, result.score_range
-    unit = "s to the fifth seat contact" if timed else f"stand{'s' * (result.stands != 1)}"
-    layout = "{:.1f}" if timed else "{}"
-    if result.range_reason and ends:
-        return f"Between {' and '.join(map(layout.format, ends))} {unit}"
-    return f"{layout.format(result.to_fifth_sit_s or result.stands)} {unit}"
+    time_s, ends = result.to_fifth_sit_s, result.score_range if result.range_reason else None
+    if time_s is not None and ends:
+        return phrase(
+            "Between {low:.1f} and {high:.1f} s to the fifth seat contact.",
+            low=ends[0],
+            high=ends[1],
+        )
+    if time_s is not None:
+        return phrase("{time_s:.1f} s to the fifth seat contact.", time_s=time_s)
+    if ends:
+        return Tell.AMOUNT(amount=Between.STANDS(low=ends[0], count=ends[1]))
+    return Tell.AMOUNT(amount=Amount.STANDS(count=result.stands))

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from analysis.pose.tracking import track_video
 from analysis.recordings.video import Video
 from analysis.treadmill.markers import DEFAULT_THRESHOLD, MarkerSetup, track_markers
@@ -15,7 +16,15 @@ from analysis.treadmill.score import (
     count_from_pose,
     count_with_markers,
 )
-from stepwell.output import PATH, SCORED, json_option, print_json, progress_bar, show
+from stepwell.output import (
+    PATH,
+    SCORED,
+    json_option,
+    language_option,
+    print_json,
+    progress_bar,
+    show,
+)
 
 
 def _pixels(ctx: click.Context, option: click.Parameter, text: str | None) -> Any:
@@ -45,6 +54,7 @@ def _pixels(ctx: click.Context, option: click.Parameter, text: str | None) -> An
 @click.option("--grid", type=PATH, help="Write the first frame with a grid to this PNG, and stop.")
 @click.option("--out", type=PATH, help="A folder for the JSON, the strike times and a plot.")
 @json_option
+@language_option
 def command(
     video: Path,
     marker: tuple[int, int] | None,
@@ -77,8 +87,15 @@ def command(
 
 
 def _describe(result: TreadmillResult) -> list[str]:
-    right = "" if result.right_strikes is None else f" and {result.right_strikes} right"
+    left, right, time_s = result.left_strikes, result.right_strikes, result.duration_s
     return [
-        f"{result.left_strikes} left{right} heel strikes in {result.duration_s:.1f} s",
-        f"Cadence {result.cadence_steps_per_min:.1f} steps a minute",
+        phrase("{left} left heel strikes in {time_s:.1f} s", left=left, time_s=time_s)
+        if right is None
+        else phrase(
+            "{left} left and {right} right heel strikes in {time_s:.1f} s",
+            left=left,
+            right=right,
+            time_s=time_s,
+        ),
+        phrase("Cadence {cadence:.1f} steps a minute", cadence=result.cadence_steps_per_min),
     ]

@@ -3,12 +3,14 @@ from pathlib import Path
 
 import click
 
+from analysis.messages import join, phrase
 from analysis.recordings.trial_3d import read_config
 from analysis.tug.files import analyse_trial, find_config, list_trials
-from analysis.tug.outputs import PHASE_NAMES
-from analysis.tug.result import TugResult
+from analysis.tug.result import PHASE_NAMES, TugResult
 from stepwell.batch import show_batch
-from stepwell.output import PATH, json_option, progress_bar, show
+from stepwell.output import PATH, json_option, language_option, progress_bar, show, worded
+
+_WAYS = {"left": phrase("to the left"), "right": phrase("to the right")}
 
 
 @click.command()
@@ -23,6 +25,7 @@ from stepwell.output import PATH, json_option, progress_bar, show
 )
 @click.option("--height", type=click.IntRange(100, 230), metavar="CM", help="For the course.")
 @json_option
+@language_option
 def command(
     path: Path,
     config: Path | None,
@@ -50,19 +53,34 @@ def command(
 
 def _describe(result: TugResult) -> list[str]:
     assert result.phases
-    lines = [f"{result.total_s:.1f} s to seat contact. {result.summary or ''}".strip()]
-    lines.append(
-        f"The course was about {result.course_m:.1f} m "
-        f"({result.course_low:.1f} to {result.course_high:.1f})."
-    )
+    lines: list[str] = [
+        join(phrase("{total_s:.1f} s to seat contact.", total_s=result.total_s), result.summary),
+        phrase(
+            "The course was about {course_m:.1f} m ({low:.1f} to {high:.1f}).",
+            course_m=result.course_m,
+            low=result.course_low,
+            high=result.course_high,
+        ),
+    ]
+    width = max(len(worded(name)) for name in PHASE_NAMES.values()) + 1
     for name, phase in result.phases.named().items():
-        way = (
-            f", to the {result.turn_direction}" if name == "turn" and result.turn_direction else ""
+        span = worded(
+            phrase("{start_s:6.2f} to {end_s:5.2f} s", start_s=phase.start_s, end_s=phase.end_s)
         )
-        lines.append(f"  {PHASE_NAMES[name]:13}{phase.start_s:6.2f} to {phase.end_s:5.2f} s{way}")
+        way = (
+            f", {worded(_WAYS[result.turn_direction])}"
+            if name == "turn" and result.turn_direction
+            else ""
+        )
+        lines.append(f"  {worded(PHASE_NAMES[name]):{width}}{span}{way}")
     if result.cadence_steps_per_min and result.steps_first_gait and result.steps_second_gait:
         lines.append(
-            f"{result.steps_first_gait} steps out and {result.steps_second_gait} back, at "
-            f"{result.cadence_steps_per_min:.0f} a minute and {result.speed_m_s:.2f} m/s"
+            phrase(
+                "{out} steps out and {back} back, at {cadence:.0f} a minute and {speed:.2f} m/s",
+                out=result.steps_first_gait,
+                back=result.steps_second_gait,
+                cadence=result.cadence_steps_per_min,
+                speed=result.speed_m_s,
+            )
         )
     return lines

@@ -1,8 +1,10 @@
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
+from analysis.messages import join, phrase
 from analysis.result import Participant
 from analysis.walk.files import score_file
 from analysis.walk.guide import Walk
@@ -10,7 +12,7 @@ from analysis.walk.result import WalkResult
 from analysis.walk.settings import WalkSettings
 from stepwell.batch import Scorer, counts_option, csv_option
 from stepwell.options import age_option, paths_argument
-from stepwell.output import json_option
+from stepwell.output import json_option, language_option
 
 
 def _check_height(
@@ -33,6 +35,7 @@ def _check_height(
 )
 @age_option
 @json_option
+@language_option
 @csv_option
 @counts_option
 def command(
@@ -51,17 +54,32 @@ def command(
 
 
 def _describe(result: WalkResult) -> list[str]:
-    ends = f"{result.speed_low:.2f} and {result.speed_high:.2f} m/s"
+    speeds: dict[str, Any] = {"low": result.speed_low, "high": result.speed_high}
+    times: dict[str, Any] = {
+        x: getattr(result, x) for x in ("length_m", "time_s", "start_s", "end_s")
+    }
     speed = (
-        f"Between {ends}" if result.range_reason else f"{result.speed_m_s:.2f} m/s (between {ends})"
+        phrase("Between {low:.2f} and {high:.2f} m/s.", **speeds)
+        if result.range_reason
+        else phrase(
+            "{speed:.2f} m/s (between {low:.2f} and {high:.2f} m/s).",
+            speed=result.speed_m_s,
+            **speeds,
+        )
     )
-    by = "the measured course" if result.length_from == "course" else "the person's height"
+    length = (
+        phrase(
+            "{length_m:g} m by the measured course, in {time_s:.2f} s (from {start_s:.2f} to "
+            "{end_s:.2f} s)",
+            **times,
+        )
+        if result.length_from == "course"
+        else phrase(
+            "{length_m:g} m by the person's height, in {time_s:.2f} s (from {start_s:.2f} to "
+            "{end_s:.2f} s)",
+            **times,
+        )
+    )
     cadence = result.cadence_steps_per_min
-    lines = [
-        f"{speed}. {result.summary}",
-        result.range_reason,
-        f"{result.length_m:g} m by {by}, in {result.time_s:.2f} s "
-        f"(from {result.start_s:.2f} to {result.end_s:.2f} s)",
-        f"{cadence:.0f} steps a minute" if cadence else None,
-    ]
-    return list(filter(None, lines))
+    pace = phrase("{cadence:.0f} steps a minute", cadence=cadence) if cadence else None
+    return list(filter(None, [join(speed, result.summary), result.range_reason, length, pace]))

@@ -71,7 +71,7 @@ def not_hers(home):
         "SELECT * FROM recipients WHERE id = 1",
         "SELECT id FROM phones",
         "SELECT * FROM invites",
-        "SELECT * FROM memory WHERE key NOT IN ('running', 'for_a_helper', 'deleting')",
+        "SELECT * FROM memory WHERE key NOT IN ('running', 'for_a_helper', 'deleting') ORDER BY 1",
     )
     return [home.store.database.query(sql) for sql in queries], list(home.machine.asked)
 

@@ -1,11 +1,13 @@
 """Units are read rightly or refused, and a result has one day wherever it is shown."""
 
+import contextlib
 import csv
 import io
 import time
 from datetime import UTC, datetime
 
 import pytest
+from flask import Flask
 
 from analysis.catalogue import TESTS
 from device.store import Store
@@ -14,6 +16,20 @@ from tests.device.store.samples import ranged, write_format1
 from tests.webui.household import read, two_people
 from tests.webui.tapping import Tap
 from webui.forms import Form
+
+
+@pytest.fixture
+def typed_in():
+    """A form as it arrives from a page in that language."""
+
+    def form(fields, language="en"):
+        stack.enter_context(
+            Flask(__name__).test_request_context(headers={"Accept-Language": language})
+        )
+        return Form(fields)
+
+    with contextlib.ExitStack() as stack:
+        yield form
 
 
 @pytest.mark.parametrize(
@@ -33,8 +49,8 @@ from webui.forms import Form
         ("chair_stand", "0", 0),
     ],
 )
-def test_a_score(test, typed, score):
-    form = Form({"score": typed})
+def test_a_score(typed_in, test, typed, score):
+    form = typed_in({"score": typed})
     assert (form.score(TESTS[test]), bool(form.errors)) == (score, score is None)
 
 
@@ -55,13 +71,13 @@ def test_a_score(test, typed, score):
         *((x, None) for x in ("5 ft 5 1/2", "5 ft five", "65", "165 lb", "1 65")),
     ],
 )
-def test_a_height(typed, metres):
-    form = Form({"height": typed})
+def test_a_height(typed_in, typed, metres):
+    form = typed_in({"height": typed})
     assert (form.height_m(), bool(form.errors)) == (metres, metres is None)
 
 
-def test_a_seat_and_a_course_in_other_units():
-    found = Form({"seat_cm": "18 in", "course_m": "10 ft"}).conditions(
+def test_a_seat_and_a_course_in_other_units(typed_in):
+    found = typed_in({"seat_cm": "18 in", "course_m": "10 ft"}).conditions(
         TESTS["tug"], ["seat_cm", "course_m"]
     )
     assert (found.seat_cm, found.course_m) == (46, 3.05)

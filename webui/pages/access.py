@@ -4,42 +4,44 @@ import hmac
 import re
 
 import segno
-from flask import Blueprint, abort, current_app, flash, g, render_template, request, url_for
+from flask import Blueprint, abort, current_app, g, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from device.store import Store
 from device.store.phones import INVITE_LIFE_S
 from device.system.network import base_url
-from webui.context import device, find_person, go_to, since_restore, store
+from webui.context import device, find_person, go_to, set_up_the_language, since_restore, store
 from webui.forms import Form
 from webui.security import sign_in
 from webui.taps import Facts, about
 
 pages = Blueprint("access", __name__)
 
-_NOT_WAITING = "The device is not waiting for a phone. Hold its button for 5 seconds first."
-_NO_CODE = "This device needs its owner's code too. Without that, ask for an invitation."
-_WRONG_CODE = "That is not the owner's code. Hold the button again, and try once more."
-_STILL_SEES_ALL = (
+_NOT_WAITING = phrase("The device is not waiting for a phone. Hold its button for 5 seconds first.")
+_NO_CODE = phrase("This device needs its owner's code too. Without that, ask for an invitation.")
+_WRONG_CODE = phrase("That is not the owner's code. Hold the button again, and try once more.")
+_STILL_SEES_ALL = phrase(
     "This phone was connected already, and still sees everybody. The link has not been used. To "
     "make this phone see less, remove it under Connected phones, and then open a new link."
 )
-_THE_LAST = (
+_THE_LAST = phrase(
     "That is the only phone that sees everybody. Invite another first. Or take the device back, "
     "and remove the phones that see one person."
 )
+_UNKNOWN = phrase("Phone or computer")
 _PREVIEWERS = ("whatsapp", "facebookexternalhit", "twitterbot", "telegrambot", "preview")
 _KINDS = {
     "iPhone": "iPhone",
     "iPad": "iPad",
-    "Android": "Android phone",
-    "Macintosh": "Mac or iPad",
-    "Windows": "Windows computer",
+    "Android": phrase("Android phone"),
+    "Macintosh": phrase("Mac or iPad"),
+    "Windows": phrase("Windows computer"),
 }
 # In this order, since each browser also gives the names of older ones.
 _BROWSERS = {
-    "; wv)": "An app",
+    "; wv)": phrase("An app"),
     "SamsungBrowser": "Samsung Internet",
     "Edg": "Edge",
     "Firefox": "Firefox",
@@ -68,7 +70,9 @@ def connect() -> ResponseReturnValue:
     if "end_messages" in request.form and not _whole().people.borrower():  # Anybody at home may.
         for recipient in _whole().recipients.all():
             _whole().recipients.remove(recipient)
-        return go_to(".connect", "All messages have ended. Tell those who were getting them.")
+        return go_to(
+            ".connect", phrase("All messages have ended. Tell those who were getting them.")
+        )
     code, borrower = re.sub(r"\D", "", request.form.get("code", "")), _whole().people.borrower()
     if _needs_the_code() and (code or not borrower):
         if not hmac.compare_digest(code.encode(), store().phones.owners_code.encode()):
@@ -101,7 +105,9 @@ def accept_invite(token: str) -> ResponseReturnValue:
     _limit_attempts()
     if secret := store().phones.accept_invite(token, _phone_name(), request.remote_addr):
         return _welcome(secret)
-    return _refuse("That link has been used, or is too old. Ask for a new one, or use the button.")
+    return _refuse(
+        phrase("That link has been used, or is too old. Ask for a new one, or use the button.")
+    )
 
 
 @pages.get("/phones")
@@ -109,6 +115,7 @@ def phones() -> ResponseReturnValue:
     return Form({}).page(
         "phones.html",
         phones=store().phones.all(),
+        name_in_words=_in_words,
         people=store().people.all(),
         owners_code=store().phones.owners_code if _needs_the_code() else None,
     )
@@ -138,8 +145,8 @@ def remove(phone_id: int) -> ResponseReturnValue:
     if _needs_the_code() and [x.id for x in store().phones.all() if not x.person] == [phone_id]:
         raise BadInput(_THE_LAST)
     store().phones.remove(phone_id)
-    flash("That phone is no longer connected.")
-    return go_to("access.connect" if phone_id == g.phone.id else "access.phones")
+    page = "access.connect" if phone_id == g.phone.id else "access.phones"
+    return go_to(page, phrase("That phone is no longer connected."))
 
 
 def _limit_attempts() -> None:
@@ -153,13 +160,21 @@ def _phone_name() -> str:
         next((name for word, name in names.items() if word in agent), None)
         for names in (_KINDS, _BROWSERS)
     )
-    return " on ".join(filter(None, [browser, kind])) or "Phone or computer"
+    return " on ".join(filter(None, [browser, kind])) or _UNKNOWN
+
+
+def _in_words(stored: str) -> str:
+    """A phone's name is stored in English."""
+    known = {name: name for name in (*_KINDS.values(), *_BROWSERS.values(), _UNKNOWN)}
+    browser, _, kind = (known.get(part, part) for part in stored.partition(" on "))
+    return phrase("{browser} on {kind}", browser=browser, kind=kind) if kind else browser
 
 
 def _welcome(secret: str) -> ResponseReturnValue:
     if g.phone:
         store().phones.remove(g.phone.id)
     sign_in(secret)
+    set_up_the_language()
     return go_to("tests.home")
 
 

@@ -1,7 +1,5 @@
 """JSON routes, and the camera's picture."""
 
-import dataclasses
-
 from flask import Blueprint, Response, abort, jsonify, url_for
 from flask.typing import ResponseReturnValue
 
@@ -18,6 +16,7 @@ from webui.context import (
     find_uploads,
     store,
 )
+from webui.language import worded
 from webui.taps import about, shown_for
 
 pages = Blueprint("api", __name__)
@@ -34,14 +33,15 @@ def status() -> Response:
     appliance, only = device().appliance, store().only
     now = (own := appliance.status_of(only)) or Status(message=BUSY)
     result_url = url_for("results.show", result_id=now.result_id) if now.result_id else None
+    answers = now.answers and list(map(worded, now.answers))
     return jsonify(
-        **dataclasses.asdict(now),
+        **vars(now) | {"message": worded(now.message), "answers": answers},
         in_test=now.state.in_test,
         result_url=result_url,
         said=None if only else appliance.voice.said,  # It may have been said to anybody.
         view_id=appliance.view_id if own and now.state.in_test else "",
         notice_shown=shown_for(url_for("tests.clear_notice")),  # First, so it is never the newer.
-        notice=appliance.alarm.notice(only),
+        notice=(notice := appliance.alarm.notice(only)) and worded(notice),
     )
 
 

@@ -9,10 +9,12 @@ from analysis.catalogue import CHECK_UP
 from analysis.check_up.falls import FallsAnswers
 from analysis.check_up.guide import WALK
 from analysis.errors import BadInput
+from analysis.messages import figure, phrase
 from device.history import check_ups
 from device.history.fall_advice import advise_on_falls
 from device.system import clock
 from webui.context import (
+    SAVED,
     find_entry,
     find_person,
     go_to,
@@ -27,19 +29,19 @@ from webui.taps import Facts, about, uuid_of_tap
 pages = Blueprint("check_ups", __name__)
 
 QUESTIONS = {
-    "fell": "Have you fallen in the past year?",
-    "unsteady": "Do you feel unsteady when you stand or walk?",
-    "worried": "Do you worry about falling?",
+    "fell": phrase("Have you fallen in the past year?"),
+    "unsteady": phrase("Do you feel unsteady when you stand or walk?"),
+    "worried": phrase("Do you worry about falling?"),
 }
 AFTER_A_FALL = {
-    "fell_again": "I fell more than once",
-    "was_severe": "I needed a doctor, could not get up for an hour, or had fainted",
-    "is_frail": "A doctor or nurse has said that I am frail",
+    "fell_again": phrase("I fell more than once"),
+    "was_severe": phrase("I needed a doctor, could not get up for an hour, or had fainted"),
+    "is_frail": phrase("A doctor or nurse has said that I am frail"),
 }
 
 
 def _course() -> Facts:
-    return {"course_m": (metres := store().results.walking_course_m) and f"{metres:g}"}
+    return {"course_m": (metres := store().results.walking_course_m) and figure(metres)}
 
 
 @pages.route("/course", methods=["GET", "POST"])
@@ -51,7 +53,7 @@ def course() -> ResponseReturnValue:
         if not form.errors:
             store().results.set_walking_course(course_m)
             key = CHECK_UP.key if request.args.get("for") == CHECK_UP.key else WALK.key
-            return go_to("tests.how", "Saved.", key=key)
+            return go_to("tests.how", SAVED, key=key)
     return form.page("course.html")
 
 
@@ -71,13 +73,15 @@ def falls(person_id: int) -> ResponseReturnValue:
         said = {name: form.values.get(name) == "yes" for name in (*QUESTIONS, *AFTER_A_FALL)}
         for name, question in QUESTIONS.items():
             if form.values.get(name) not in ("yes", "no"):
-                form.errors[name] = f"Answer this: {question}"
+                form.errors[name] = phrase("Answer this: {question}", question=question)
         if (said["fell_again"] or said["was_severe"]) and not said["fell"]:
-            form.errors["fell"] = "Something is ticked about a fall. Answer yes, or untick it."
+            form.errors["fell"] = phrase(
+                "Something is ticked about a fall. Answer yes, or untick it."
+            )
         if not form.errors:
             answers = FallsAnswers(clock.now().date(), **said)
             store().people.save(dataclasses.replace(person, falls_answers=answers))
-            return go_to(".falls", "Saved.", person_id=person_id)
+            return go_to(".falls", SAVED, person_id=person_id)
     return form.page(
         "falls.html",
         person=person,
@@ -107,5 +111,5 @@ def make_up(result_id: int) -> ResponseReturnValue:
     elif action == "unable":
         check_ups.report_unable(store(), entry, gap.part, uuid_of_tap())
     else:
-        raise BadInput("A part can be repeated only on the day of its check-up.")
-    return go_to("results.show", "Saved.", result_id=result_id)
+        raise BadInput(phrase("A part can be repeated only on the day of its check-up."))
+    return go_to("results.show", SAVED, result_id=result_id)

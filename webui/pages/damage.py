@@ -3,6 +3,7 @@
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
+from analysis.messages import phrase
 from device.store.files import verify_or_mend
 from webui.context import go_to, store
 from webui.taps import about
@@ -20,7 +21,7 @@ def show() -> ResponseReturnValue:
             store().deletions.of_result(result_id)
         for event_id in found.get("events", []):
             store().deletions.of_event(event_id)
-        return go_to("history.overview", "What was damaged has been deleted.")
+        return go_to("history.overview", phrase("What was damaged has been deleted."))
     if not found:
         return go_to("history.overview")
     people = [store().people.get(person_id) for person_id in found.get("people", [])]

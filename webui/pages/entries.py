@@ -7,6 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from analysis.catalogue import OFFERED
 from analysis.errors import BadInput
+from analysis.messages import figure, phrase
 from analysis.recordings.files import MB
 from device.history import corrections
 from device.store.events import KINDS, Event
@@ -15,6 +16,7 @@ from device.system import clock
 from device.uploads import MAX_UPLOAD_BYTES, PARTS_TO_SEND
 from webui.context import (
     GUEST_ID,
+    SAVED,
     device,
     find_person,
     find_person_or_guest,
@@ -26,12 +28,15 @@ from webui.context import (
     which_person,
 )
 from webui.forms import Form
+from webui.language import worded
 from webui.taps import Facts, about, uuid_of_tap
 
 pages = Blueprint("entries", __name__)
 
-_SENT_BEFORE = "That recording had been sent already. This is its result, and it counts once."
-_NO_LENGTH = "A walk needs the length of its course, or the height of the person."
+_SENT_BEFORE = phrase(
+    "That recording had been sent already. This is its result, and it counts once."
+)
+_NO_LENGTH = phrase("A walk needs the length of its course, or the height of the person.")
 
 
 @pages.route("/people/<int:person_id>/clinic", methods=["GET", "POST"])
@@ -47,8 +52,11 @@ def clinic(person_id: int) -> ResponseReturnValue:
             result_id = corrections.add_clinic_score(
                 store(), person, test, score, day, note, uuid_of_tap()
             )
-            return go_to("results.show", "Saved.", result_id=result_id)
-    options = [(key, f"{test.title}, in {test.unit}") for key, test in tests.items()]
+            return go_to("results.show", SAVED, result_id=result_id)
+    options = [
+        (key, phrase("{test}, in {unit}", test=test.title, unit=test.unit))
+        for key, test in tests.items()
+    ]
     return form.page("clinic.html", person=person, options=options)
 
 
@@ -74,7 +82,7 @@ def delete_event(event_id: int) -> ResponseReturnValue:
     event = store().events.get(event_id) or abort(404)
     if request.method == "POST":
         store().deletions.of_event(event_id)
-        return _back_to_history(event, "The note has been deleted.")
+        return _back_to_history(event, phrase("The note has been deleted."))
     return render_template("event_delete.html", event=event, person=find_person(event.person_id))
 
 
@@ -84,11 +92,11 @@ def _edit(event: Event) -> ResponseReturnValue:
         form = Form(request.form)
         day, kind = form.day(required=True), form.values.get("kind", "")
         if kind not in KINDS:
-            form.errors["kind"] = "Choose what happened."
-        note = form.note("Say what happened." if kind == "other" else None)
+            form.errors["kind"] = phrase("Choose what happened.")
+        note = form.note(phrase("Say what happened.") if kind == "other" else None)
         if day and not form.errors:
             store().events.save(dataclasses.replace(event, day=day, kind=kind, note=note))
-            return _back_to_history(event, "Saved.")
+            return _back_to_history(event, SAVED)
     return form.page("event.html", person=person, event=event, kinds=KINDS.items())
 
 
@@ -102,14 +110,16 @@ def _back_to_history(event: Event, message: str) -> ResponseReturnValue:
 def upload() -> ResponseReturnValue:
     current = store().people.current()
     form = Form({"person": current.id if current else GUEST_ID, "test": usual_test(current).key})
-    form.values["course_m"] = f"{metres:g}" if (metres := store().results.walking_course_m) else ""
+    form.values["course_m"] = (
+        worded(figure(metres)) if (metres := store().results.walking_course_m) else ""
+    )
     if request.method == "POST":
         form, sent = Form(request.form), request.files.getlist("recording")
         files = [(file.filename, file.save) for file in sent if file.filename]
         person = find_person_or_guest(request.form.get("person", type=int))
         try:
             if not files:
-                raise BadInput("Choose a file to send.")
+                raise BadInput(phrase("Choose a file to send."))
             part = PARTS_TO_SEND.get(request.form.get("test", ""))
             test = part or find_test(request.form.get("test"))
             day, old = form.day(), "old" in form.values
@@ -135,10 +145,15 @@ def wait_for_upload(key: str) -> ResponseReturnValue:
         one.is_seen = copy.done
     uploads, first = [(one, store().results.get(one.result_id or 0)) for one in copies], copies[0]
     if len(batch) == 1 and uploads[0][1]:
-        return go_to("results.show", _SENT_BEFORE * first.is_repeat, result_id=first.result_id)
+        return go_to(
+            "results.show", _SENT_BEFORE if first.is_repeat else None, result_id=first.result_id
+        )
     person_id = first.person.id if first.person else GUEST_ID
     parts = [name for name, part in PARTS_TO_SEND.items() if part is first.test and first.is_a_part]
-    chosen = {"test": next(iter(parts), first.test.key), "course_m": first.course_m}
+    chosen = {
+        "test": next(iter(parts), first.test.key),
+        "course_m": first.course_m and figure(first.course_m, ""),
+    }
     form = Form({"person": person_id, "day": first.day} | chosen)
     return _upload_page(
         "upload_wait.html", form, uploads=uploads, key=key, sent_before=_SENT_BEFORE

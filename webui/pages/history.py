@@ -11,6 +11,7 @@ from flask.typing import ResponseReturnValue
 
 from analysis.catalogue import CHECK_UP
 from analysis.charts import Chart
+from analysis.messages import join
 from device.history.called_off import find_called_off
 from device.history.fall_advice import advise_on_falls
 from device.history.news import news_of
@@ -42,6 +43,7 @@ from webui.context import (
     store,
 )
 from webui.forms import Form
+from webui.language import report_language, speaking, worded
 from webui.pages.people import SAFETY_QUESTIONS
 
 pages = Blueprint("history", __name__)
@@ -109,29 +111,34 @@ def show(person_id: int, key: str) -> str:
 @pages.get("/report/<int:person_id>")
 def report(person_id: int) -> ResponseReturnValue:
     person, form = find_person(person_id), Form(request.args)
-    return form.page("report.html", **_whole_report(person, form.period()))
+    asked = {name: form.values[name] for name in ("from", "to") if name in form.values}
+    return form.page("report.html", period_asked=asked, **_whole_report(person, form.period()))
 
 
 def report_as_a_file(person: Person) -> str:
     """The whole record, as one page that needs no device."""
     folder = Path(str(current_app.static_folder))
     styles = {x: (folder / f"{x}.css").read_text("utf-8") for x in ("stepwell", "charts", "print")}
-    return render_template("report.html", styles=styles, **_whole_report(person, Period()))
+    with speaking(report_language()):
+        return render_template("report.html", styles=styles, **_whole_report(person, Period()))
 
 
 @pages.get("/report/<int:person_id>.txt")
 def report_text(person_id: int) -> ResponseReturnValue:
     person, form = find_person(person_id), Form(request.args)
     period = form.period()
-    text = " ".join(form.errors.values()) or render_template(
-        "report.txt", **_report(person, period)
-    )
+    text = worded(join(*form.errors.values()))
+    with speaking(report_language()):
+        text = text or render_template("report.txt", **_report(person, period))
     return Response(f"{text}\n", 400 if form.errors else 200, mimetype="text/plain")
 
 
 def _whole_report(person: Person, period: Period) -> dict[str, Any]:
-    return (facts := _report(person, period)) | {
-        "text": render_template("report.txt", **facts),
+    with speaking(language := report_language()):
+        text = render_template("report.txt", **(facts := _report(person, period)))
+    return facts | {
+        "language": language,
+        "text": text,
         "record": find_record(store(), person, period),
         "result_of": lambda entry: (found := store().results.details(entry)) and found.result,
     }

@@ -7,9 +7,10 @@ from flask import Blueprint, Response, abort, render_template, request, send_fil
 from flask.typing import ResponseReturnValue
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from device import loans
 from device.system.wifi.manager import NetworkManager
-from webui.context import device, find_person, go_to, require_quiet, store, which_person
+from webui.context import SAVED, device, find_person, go_to, require_quiet, store, which_person
 from webui.forms import Form
 from webui.pages.data import file_name
 from webui.pages.history import report_as_a_file
@@ -18,7 +19,7 @@ from webui.taps import Facts, about
 
 pages = Blueprint("loans", __name__)
 
-_HAS_CHANGED = "Their record has changed, so nothing was removed. Download it again."
+_HAS_CHANGED = phrase("Their record has changed, so nothing was removed. Download it again.")
 
 
 def _state(person_id: int) -> Facts:
@@ -47,7 +48,7 @@ def show(person_id: int) -> ResponseReturnValue:
         case _:
             abort(400)
     device().appliance.note_the_people()
-    return go_to(".show", "Saved.", person_id=person_id)
+    return go_to(".show", SAVED, person_id=person_id)
 
 
 @pages.get("/data/record.zip")
@@ -68,7 +69,7 @@ def end(person_id: int) -> ResponseReturnValue:
         require_quiet()
         try:
             if "saved" not in request.form:
-                raise BadInput("Check that the file has arrived, and tick the box.")
+                raise BadInput(phrase("Check that the file has arrived, and tick the box."))
             loans.end(device().appliance, person)
             return go_to(".ended")
         except BadInput as error:
@@ -98,7 +99,7 @@ def take_in() -> ResponseReturnValue:
         require_quiet()
         try:
             if not file or not file.filename:
-                raise BadInput("Choose the file of a record.")
+                raise BadInput(phrase("Choose the file of a record."))
             imported = loans.take_in(
                 store(), file.stream, with_the_deleted="deleted" in request.form
             )

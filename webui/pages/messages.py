@@ -7,21 +7,23 @@ from flask import Blueprint, Response, abort, jsonify, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from device.messaging import addresses, drafts
 from device.messaging.consent import Proposal
 from device.messaging.handover import NotSent, look_up
 from device.messaging.posting import post
 from device.store.outbox import KEPT_FOR
 from device.store.recipients import CHOICES, Kind, Recipient
-from webui.context import device, find_person, go_to, search, store, which_person
+from webui.context import SAVED, device, find_person, go_to, search, store, which_person
 from webui.forms import Form
+from webui.language import page_language
 from webui.taps import Facts, about
 
 pages = Blueprint("messages", __name__)
 
 _WAYS = ("mail", "ntfy", "other")
 _SECRET = ("password", "address")
-_IN_USE = "The device is in use. Try again in a minute or two."
+_IN_USE = phrase("The device is in use. Try again in a minute or two.")
 
 
 @pages.get("/messages")
@@ -60,17 +62,29 @@ def add(person_id: int, way: str) -> ResponseReturnValue:
     person = find_person(person_id)
     if way not in _WAYS:
         abort(404)
-    offered = {"first_name": drafts.first_name(person), "topic": addresses.new_topic()}
+    offered = {
+        "first_name": drafts.first_name(person),
+        "topic": addresses.new_topic(),
+        "language": page_language(),
+    }
     form = Form(offered | dict.fromkeys(CHOICES, "yes"))
     if request.method == "POST":
         form = Form({name: x for name, x in request.form.items() if name not in _SECRET})
-        name, kinds = form.text("name", 40, "Say who will be told."), _read_kinds(form)
+        name, kinds = form.text("name", 40, phrase("Say who will be told.")), _read_kinds(form)
         first_name = form.text("first_name", 40) or drafts.first_name(person)
         address, field = _read_address(form, way)
         service = "" if form.errors else _check(form, address, field)
         if not form.errors:
             mailbox = form.text("mailbox", 254) if way == "mail" else None
-            recipient = Recipient(person.uuid, name, first_name, service, mailbox, kinds)
+            recipient = Recipient(
+                person.uuid,
+                name,
+                first_name,
+                service,
+                mailbox,
+                kinds,
+                language=form.language(page_language()),
+            )
             return _ask(Proposal(store(), person, recipient, address))
     return form.page("messages_add.html", person=person, way=way)
 
@@ -84,16 +98,17 @@ def _check(form: Form, address: str, field: str) -> str:
         return ""
     domain = form.text("account", 254).rpartition("@")[2]
     if domain and server.lower() == domain.lower() and not form.text("server", 254):
-        form.errors["server"] = (
-            f"The mail server of {domain} is not known. Its provider's help pages give it, under "
-            "SMTP. Type it here, and the password again."
+        form.errors["server"] = phrase(
+            "The mail server of {domain} is not known. Its provider's help pages give it, under "
+            "SMTP. Type it here, and the password again.",
+            domain=domain,
         )
     return service
 
 
 def _read_kinds(form: Form) -> tuple[Kind, ...]:
     if not (kinds := tuple(kind for kind in CHOICES if kind in form.values)):
-        form.errors["kinds"] = "Tick at least one kind of message."
+        form.errors["kinds"] = phrase("Tick at least one kind of message.")
     return kinds
 
 
@@ -108,18 +123,20 @@ def _read_address(form: Form, way: str) -> tuple[str, str]:
     if way == "other":
         address = request.form.get("address", "").strip()
         if not re.fullmatch(r"\w+://[^\r\n]{0,2000}", address):
-            form.errors["address"] = "Give one Apprise address, such as tgram://TOKEN/CHAT."
+            form.errors["address"] = phrase("Give one Apprise address, such as tgram://TOKEN/CHAT.")
         return address, "address"
     if way == "ntfy":
-        advice = "Use 12 to 64 letters, digits and dashes, which nobody could guess."
+        advice = phrase("Use 12 to 64 letters, digits and dashes, which nobody could guess.")
         return addresses.for_ntfy(matching("topic", addresses.TOPIC, advice)), "topic"
-    mailbox = matching("mailbox", addresses.MAILBOX, "Give their whole e-mail address.")
-    account = matching("account", addresses.MAILBOX, "Give the whole address that sends.")
+    mailbox = matching("mailbox", addresses.MAILBOX, phrase("Give their whole e-mail address."))
+    account = matching("account", addresses.MAILBOX, phrase("Give the whole address that sends."))
     server, password = form.text("server", 254), request.form.get("password", "").strip()
     if server:
-        matching("server", addresses.SERVER, "Give a name such as smtp.example.org, or name:465.")
+        matching(
+            "server", addresses.SERVER, phrase("Give a name such as smtp.example.org, or name:465.")
+        )
     elif not password:
-        form.errors["password"] = "Give that account's password. It is never shown again."
+        form.errors["password"] = phrase("Give that account's password. It is never shown again.")
     return addresses.for_mail(mailbox, account, password, server), "account"
 
 
@@ -127,7 +144,7 @@ def _ask(proposal: Proposal) -> ResponseReturnValue:
     """The page that follows can ask again, so a device that is in use costs no typing."""
     appliance = device().appliance
     if proposal.person not in appliance.store.people.at_home():
-        raise BadInput("They are archived, or the device is lent to somebody else.")
+        raise BadInput(phrase("They are archived, or the device is lent to somebody else."))
     if appliance.is_asking_for_consent and appliance.status_of(store().only) is None:
         raise BadInput(_IN_USE)
     return go_to(".consent", None if appliance.ask_for_consent(proposal) else _IN_USE)
@@ -150,7 +167,9 @@ def consent() -> ResponseReturnValue:
     state, appliance = _state(), device().appliance
     is_asking, proposal = appliance.is_asking_for_consent, _proposal()
     if proposal is None or proposal.is_agreed:
-        return go_to(".show", "Agreed. A first message is on its way." if proposal else None)
+        return go_to(
+            ".show", phrase("Agreed. A first message is on its way.") if proposal else None
+        )
     if request.method != "POST":
         return render_template(
             "messages_consent.html",
@@ -178,7 +197,9 @@ def _which(recipient_id: int) -> Facts:
 
 
 def _chosen(recipient_id: int) -> Facts:
-    return {**_which(recipient_id), **dict.fromkeys(map(str, _find(recipient_id).kinds), "yes")}
+    recipient = _find(recipient_id)
+    kinds = dict.fromkeys(map(str, recipient.kinds), "yes")
+    return {**_which(recipient_id), **kinds, "language": recipient.language}
 
 
 @pages.route("/messages/<int:recipient_id>", methods=["GET", "POST"])
@@ -188,11 +209,12 @@ def change(recipient_id: int) -> ResponseReturnValue:
     recipient, form = _find(recipient_id), Form(_chosen(recipient_id))
     person = store().people.by_uuid(recipient.person) or abort(404)
     if request.method == "POST" and (kinds := _read_kinds(form := Form(request.form))):
+        store().recipients.set_language(recipient, form.language(recipient.language))
         if not set(kinds) <= set(recipient.kinds):
             more = dataclasses.replace(recipient, kinds=kinds)
             return _ask(Proposal(store(), person, more, None))
         store().recipients.choose(recipient, kinds)
-        return go_to(".show", "Saved.")
+        return go_to(".show", SAVED)
     return form.page("messages_change.html", recipient=recipient, about=person)
 
 
@@ -211,4 +233,4 @@ def end(recipient_id: int) -> ResponseReturnValue:
         return render_template("messages_end.html", recipient=recipient)
     store().recipients.remove(recipient)
     device().appliance.note_the_people()
-    return go_to(".show", "Those messages have ended, and the address is forgotten.")
+    return go_to(".show", phrase("Those messages have ended, and the address is forgotten."))

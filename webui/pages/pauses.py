@@ -6,16 +6,32 @@ from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
 from analysis.catalogue import TESTS
+from analysis.messages import phrase
 from device.history.pause import find_pause, lift
-from webui.context import GUEST_ID, find_person, find_person_or_guest, go_to, store, which_person
+from webui.context import (
+    GUEST_ID,
+    SAVED,
+    find_person,
+    find_person_or_guest,
+    go_to,
+    store,
+    which_person,
+)
 from webui.forms import Form
+from webui.language import page_language
 from webui.pages.people import SAFETY_QUESTIONS
 from webui.taps import Facts, about, uuid_of_tap
 
 pages = Blueprint("pauses", __name__, url_prefix="/people/<int:person_id>")
 
-_LIMITS = {"": "Allowed", "helper": "Only with a helper", "blocked": "Not at all"}
-_ANOTHER_PAUSE = "The reasons for the pause had changed, so it was not lifted. Read them again."
+_LIMITS = {
+    "": phrase("Allowed"),
+    "helper": phrase("Only with a helper"),
+    "blocked": phrase("Not at all"),
+}
+_ANOTHER_PAUSE = phrase(
+    "The reasons for the pause had changed, so it was not lifted. Read them again."
+)
 
 
 def _reasons(person_id: int) -> Facts:
@@ -34,10 +50,12 @@ def show(person_id: int) -> ResponseReturnValue:
     if pause and request.method == "POST":
         note = form.note()
         if pause.concerns and "agreed" not in form.values:
-            form.errors["agreed"] = "Ask a doctor or nurse first. If they agree, tick the box."
+            form.errors["agreed"] = phrase(
+                "Ask a doctor or nurse first. If they agree, tick the box."
+            )
         if not form.errors:
-            lift(store(), pause, note, uuid_of_tap())
-            return go_to("tests.home", "The pause is lifted.")
+            lift(store(), pause, note, uuid_of_tap(), page_language())
+            return go_to("tests.home", phrase("The pause is lifted."))
     return form.page("pause.html", person=person, pause=pause, questions=SAFETY_QUESTIONS)
 
 
@@ -58,4 +76,4 @@ def limits(person_id: int) -> ResponseReturnValue:
         tuple(key for key in TESTS if chosen.get(key) == limit) for limit in ("blocked", "helper")
     )
     store().people.save(dataclasses.replace(person, blocked=blocked, with_helper=with_helper))
-    return go_to("plans.edit", "Saved.", person_id=person_id)
+    return go_to("plans.edit", SAVED, person_id=person_id)

@@ -6,6 +6,8 @@ from flask import Blueprint, Response, request
 from flask.typing import ResponseReturnValue
 
 from analysis.catalogue import OFFERED
+from analysis.messages import phrase
+from analysis.messages.history import Part
 from analysis.messages.routine import EVERY_DAYS
 from device.history.calendar import as_calendar
 from device.history.next_test import obstacle
@@ -13,8 +15,9 @@ from device.history.plans import follow_plan, plan_of
 from device.reminders import HOURS
 from device.store.people import Person, Planned, usual_test
 from device.system import clock
-from webui.context import find_person, go_to, store, which_person
+from webui.context import SAVED, find_person, go_to, store, which_person
 from webui.forms import Form
+from webui.language import page_language
 from webui.taps import Facts, about
 
 pages = Blueprint("plans", __name__, url_prefix="/people/<int:person_id>")
@@ -37,18 +40,24 @@ def edit(person_id: int) -> ResponseReturnValue:
         form = Form(request.form)
         plan, hour = _read_plan(form, person), _HOURS.get(form.values.get("hour", ""))
         if not plan:
-            form.errors[usual_test(person).key] = "Choose how often for at least one test."
+            form.errors[usual_test(person).key] = phrase("Choose how often for at least one test.")
         else:
             store().people.save(dataclasses.replace(person, plan=plan, reminder_hour=hour))
-            return go_to(".edit", "Saved.", person_id=person_id)
+            return go_to(".edit", SAVED, person_id=person_id)
     plan_now = follow_plan(store(), person)
     return form.page(
         "plan.html",
         person=person,
         plan=plan_now,
         obstacles={one.test.key: obstacle(store(), person, one.test) for one in plan_now},
-        how_often=[("", "Not planned"), *((x, str(y).capitalize()) for x, y in EVERY_DAYS.items())],
-        hours=[("", "Off"), *((hour, f"At {hour:02}:00") for hour in HOURS)],
+        how_often=[
+            ("", phrase("Not planned")),
+            *((x, Part.CAPITAL(words=y)) for x, y in EVERY_DAYS.items()),
+        ],
+        hours=[
+            ("", phrase("Off", context="a reminder")),
+            *((hour, phrase("At {hour:02}:00", hour=hour)) for hour in HOURS),
+        ],
     )
 
 
@@ -58,7 +67,9 @@ def calendar(person_id: int) -> ResponseReturnValue:
     if not (plan := follow_plan(store(), person)):
         return go_to(".edit", person_id=person_id)
     headers = {"Content-Disposition": "attachment; filename=stepwell-plan.ics"}
-    return Response(as_calendar(person, plan), mimetype="text/calendar", headers=headers)
+    return Response(
+        as_calendar(person, plan, page_language()), mimetype="text/calendar", headers=headers
+    )
 
 
 def _read_plan(form: Form, person: Person) -> tuple[Planned, ...]:

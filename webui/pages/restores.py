@@ -1,9 +1,10 @@
 """Restoring a backup after a look at what it would remove, and undoing that."""
 
-from flask import Blueprint, abort, flash, g, render_template, request
+from flask import Blueprint, abort, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from device.messaging.posting import pass_over_the_warnings
 from device.store.restores import undoes
 from webui.context import BUSY, device, go_to, since_restore, store
@@ -13,7 +14,9 @@ from webui.taps import Facts, about
 
 pages = Blueprint("restores", __name__, url_prefix="/data/restore")
 
-_ADDED = "Something was added meanwhile, so nothing has been changed yet. Please look again."
+_ADDED = phrase(
+    "Something was added meanwhile, so nothing has been changed yet. Please look again."
+)
 
 
 @pages.post("")
@@ -23,7 +26,7 @@ def send() -> ResponseReturnValue:
     form, file, restores = Form(request.form), request.files.get("backup"), store().restores
     try:
         if not file or not file.filename:
-            raise BadInput("Choose a backup file.")
+            raise BadInput(phrase("Choose a backup file."))
         key = restores.stage(file.save)
         if "sure" in form.values:
             return _restore_now(key)
@@ -57,7 +60,7 @@ def preview(key: str) -> ResponseReturnValue:
 @about(page="data.data")
 def cancel(key: str) -> ResponseReturnValue:
     store().restores.discard_staged(key)
-    return go_to("data.data", "Nothing was changed.")
+    return go_to("data.data", phrase("Nothing was changed."))
 
 
 @pages.post("/<int:number>/undo")
@@ -77,7 +80,7 @@ def _which_copy(number: int) -> Facts:
 def forget(number: int) -> ResponseReturnValue:
     if request.method == "POST":
         store().restores.forget(number)
-        return go_to("data.data", "That copy has been deleted.")
+        return go_to("data.data", phrase("That copy has been deleted."))
     return render_template("copy_delete.html", copy=g.copy)
 
 
@@ -88,5 +91,8 @@ def _restore_now(key: str) -> ResponseReturnValue:
         store().restores.restore(key)
         pass_over_the_warnings(store())
     device().appliance.note_the_people()
-    flash("The restore has been undone." if undoes(key) else "The backup has been restored.")
-    return go_to("tests.home", restore=None if undoes(key) else store().restores.last_number)
+    if undoes(key):
+        return go_to("tests.home", phrase("The restore has been undone."))
+    return go_to(
+        "tests.home", phrase("The backup has been restored."), restore=store().restores.last_number
+    )

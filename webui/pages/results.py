@@ -1,10 +1,11 @@
 """One result, and what a caregiver can change about it."""
 
-from flask import Blueprint, abort, flash, g, render_template, request
+from flask import Blueprint, abort, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.check_up.guide import part_name
 from analysis.errors import BadInput
+from analysis.messages import figure, join, phrase
 from device.history import check_ups, corrections, words
 from device.history.fall_advice import advise_on_falls
 from device.history.pause import causes_of, find_pause
@@ -14,6 +15,7 @@ from device.store.entries import EFFORTS, STOP_REASONS, Entry
 from device.store.people import Person
 from webui.context import (
     GUEST_ID,
+    SAVED,
     find_details,
     find_entry,
     find_person_or_guest,
@@ -27,7 +29,7 @@ from webui.taps import Facts, about
 
 pages = Blueprint("results", __name__, url_prefix="/results/<int:result_id>")
 
-_RESCORED = "This is the score with that mark. The original is kept."
+_RESCORED = phrase("This is the score with that mark. The original is kept.")
 
 
 def _answers(result_id: int) -> Facts:
@@ -44,7 +46,7 @@ def show(result_id: int) -> ResponseReturnValue:
         form = Form(form.values | request.form.to_dict())
         answers: dict[str, object] = {
             "effort": form.whole(
-                "effort", min(EFFORTS), max(EFFORTS), "Choose one of the answers."
+                "effort", min(EFFORTS), max(EFFORTS), phrase("Choose one of the answers.")
             ),
             "note": form.note(),
         }
@@ -52,7 +54,7 @@ def show(result_id: int) -> ResponseReturnValue:
             answers |= {"stopped_for": why or None, "pain_unplaced": False}
         if not form.errors:
             corrections.annotate(store(), entry, **answers)
-            return _back_to(entry.id, "Saved.")
+            return _back_to(entry.id, SAVED)
     details, pose = store().results.details(entry), store().results.landmarks(entry)
     person, charts = store().people.get(entry.person_id), {}
     if details and entry.status != "unscorable" and not entry.at_clinic:
@@ -96,7 +98,7 @@ def _stored(result_id: int) -> Facts:
         "person": entry.person_id or GUEST_ID,
         "day": entry.taken_at.date(),
         "tester_count": entry.tester_count,
-        "score": f"{entry.score:g}" if entry.at_clinic else None,
+        "score": figure(entry.score or 0) if entry.at_clinic else None,
         "excluded": "yes" if entry.excluded else "no",
     }
 
@@ -110,11 +112,13 @@ def change(result_id: int) -> ResponseReturnValue:
         return _show_changes(entry, form)
     person = find_person_or_guest(request.form.get("person", type=int))
     day = form.day(required=True)
-    count = form.whole("tester_count", 0, 400, "Give a whole number up to 400, or leave it empty.")
+    count = form.whole(
+        "tester_count", 0, 400, phrase("Give a whole number up to 400, or leave it empty.")
+    )
     mark = form.mark()
     score = form.score(entry.kind) if entry.at_clinic and "score" in form.values else None
     if entry.at_clinic and person is None:
-        form.errors["person"] = "A clinic's score needs a name."
+        form.errors["person"] = phrase("A clinic's score needs a name.")
     if form.errors or day is None:
         return _show_changes(entry, form)
     try:
@@ -132,7 +136,7 @@ def change(result_id: int) -> ResponseReturnValue:
     except BadInput as error:
         form.errors["mark"] = str(error)
         return _show_changes(entry, form)
-    return _back_to(shown_id, f"Saved. {_RESCORED}" if mark else "Saved.")
+    return _back_to(shown_id, join(SAVED, _RESCORED) if mark else SAVED)
 
 
 def _verdict(result_id: int) -> Facts:
@@ -151,11 +155,11 @@ def confirm(result_id: int) -> ResponseReturnValue:
     entry = find_entry(result_id)
     if request.form.get("answer") == "yes":
         corrections.annotate(store(), entry, confirmed=True)
-        return _back_to(entry.id, "Saved. It now counts in the trend.")
+        return _back_to(entry.id, phrase("Saved. It now counts in the trend."))
     if request.form.get("answer") != "visitor" or entry.at_clinic or not store().shows(None):
         abort(400)
     corrections.move_result(store(), entry, None)
-    return _back_to(entry.id, "Saved. It is now a guest's.")
+    return _back_to(entry.id, phrase("Saved. It is now a guest's."))
 
 
 @pages.post("/own-mark")
@@ -165,9 +169,18 @@ def adopt_mark(result_id: int) -> ResponseReturnValue:
     person = store().people.get(entry.person_id)
     mark = getattr(find_details(entry).result, "own_mark_thighs", None)
     if person is None or mark is None or mark > person.mark_thighs:
-        return _back_to(entry.id, "This result offers no other mark, so nothing was changed.")
+        return _back_to(
+            entry.id, phrase("This result offers no other mark, so nothing was changed.")
+        )
     shown = corrections.adopt_mark(store(), entry, person, mark)
-    return _back_to(shown, f"The mark for {person.name} is now {mark:.0%}. The original is kept.")
+    return _back_to(
+        shown,
+        phrase(
+            "The mark for {name} is now {mark:.0%}. The original is kept.",
+            name=person.name,
+            mark=mark,
+        ),
+    )
 
 
 def _belongings(result_id: int) -> Facts:
@@ -183,8 +196,12 @@ def delete(result_id: int) -> ResponseReturnValue:
     entry = find_entry(result_id)
     if request.method == "POST":
         store().deletions.of_result(entry.id)
-        flash("The result has been deleted.")
-        return go_to("history.show", person_id=entry.person_id or GUEST_ID, key=entry.test)
+        return go_to(
+            "history.show",
+            phrase("The result has been deleted."),
+            person_id=entry.person_id or GUEST_ID,
+            key=entry.test,
+        )
     return render_template(
         "result_delete.html",
         entry=entry,

@@ -8,7 +8,8 @@ from flask import Blueprint, abort, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.charts import animate
-from analysis.messages import Words
+from analysis.messages import Stored, Words, phrase
+from analysis.messages.translation import translate
 from analysis.mobility_test import MobilityTest
 from device.history import called_off
 from device.history.next_test import obstacle, tests_for_the_button
@@ -18,15 +19,16 @@ from device.history.visits import look
 from device.session.events import Signal
 from device.store.entries import STOP_REASONS
 from device.system import clock
-from webui.context import chosen_person, device, find_test, go_to, start_test, store
+from webui.context import SAVED, chosen_person, device, find_test, go_to, start_test, store
+from webui.language import page_language
 from webui.taps import Facts, about
 
 pages = Blueprint("tests", __name__)
 
-_ANOTHER_PERSON = (
+_ANOTHER_PERSON = phrase(
     "No test was started, since another phone has chosen somebody else. Check the name."
 )
-_ANOTHER_NOTICE = "The notice had changed, so nothing was cleared."
+_ANOTHER_NOTICE = phrase("The notice had changed, so nothing was cleared.")
 
 
 @pages.get("/")
@@ -83,7 +85,7 @@ def how(key: str) -> str:
     return render_template(
         "how.html",
         test=test,
-        figure=_moving_figure(key),
+        figure=_moving_figure(key, page_language()),
         reminder=_reminder(key),
         course_m=course_m,
         **_in_the_way(test),
@@ -92,7 +94,10 @@ def how(key: str) -> str:
 
 @pages.get("/tests/<key>/set-up")
 def set_up(key: str) -> str:
-    test, for_a_helper = find_test(key), store().database.recall("for_a_helper") or []
+    test, for_a_helper = (
+        find_test(key),
+        list(map(Stored, store().database.recall("for_a_helper") or [])),
+    )
     return render_template(
         "set_up.html",
         test=test,
@@ -136,7 +141,7 @@ def say_why() -> ResponseReturnValue:
     if why not in STOP_REASONS:
         abort(400)
     if result_id := called_off.explain(store(), why):
-        return go_to("results.show", "Saved.", result_id=result_id)
+        return go_to("results.show", SAVED, result_id=result_id)
     return go_to("tests.home", answered=1)
 
 
@@ -152,7 +157,7 @@ def _which_question() -> Facts:
 
 
 @pages.post("/answer")
-@about(_which_question, "tests.live", "That question was over, so the answer was not used.")
+@about(_which_question, "tests.live", phrase("That question was over, so the answer was not used."))
 def answer() -> ResponseReturnValue:
     device().appliance.send(Signal.YES if request.form.get("answer") == "yes" else Signal.NO)
     return go_to("tests.live")
@@ -186,11 +191,12 @@ def _reminder(key: str) -> Words | None:
 
 
 @cache
-def _moving_figure(key: str) -> str:
+def _moving_figure(key: str, language: str) -> str:
     test = find_test(key)
     show = test.rehearse(0)
     start_s, end_s = show.loop_s
     moments_s = np.linspace(start_s, end_s, round(12 * (end_s - start_s)))
     points = show.view.project(show.scene.points(moments_s))[..., :2]
     guide = None if show.guide_m is None else show.view.project(show.guide_m)[:, :2]
-    return animate(f"A figure shows the {test.title}.", points, end_s - start_s, guide)
+    description = translate(phrase("A figure shows the {test}.", test=test.title), language)
+    return animate(description, points, end_s - start_s, guide)

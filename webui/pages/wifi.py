@@ -3,15 +3,16 @@
 import hashlib
 from collections.abc import Sequence
 
-from flask import Blueprint, abort, flash, g, jsonify, render_template, request
+from flask import Blueprint, abort, g, jsonify, render_template, request
 from flask.typing import ResponseReturnValue
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from device.system import network
 from device.system.wifi import profiles
 from device.system.wifi.manager import NetworkManager, Profile
 from device.system.wifi.profiles import BadPassword, Network
-from webui.context import device, go_to, installed
+from webui.context import device, go_to, installed, set_up_the_language
 from webui.forms import Form
 from webui.taps import Facts, about
 
@@ -68,8 +69,13 @@ def join() -> ResponseReturnValue:
             if "later" in form.values and g.phone:
                 with NetworkManager() as manager:
                     manager.add(settings)
-                flash("Saved, but not tried. Stepwell will join it when it has no other network.")
-                return go_to("wifi.show")
+                return go_to(
+                    "wifi.show",
+                    phrase(
+                        "Saved, but not tried. Stepwell will join it when it has no other network."
+                    ),
+                )
+            set_up_the_language()
             installed().wifi.switch_to(settings)
             return go_to("wifi.trying")
         except BadInput as error:
@@ -88,7 +94,9 @@ def hotspot() -> ResponseReturnValue:
     form = _without_password()
     if request.method == "POST":
         try:
-            installed().wifi.switch_to(profiles.kept_hotspot(request.form.get("password", "")))
+            settings = profiles.kept_hotspot(request.form.get("password", ""))
+            set_up_the_language()
+            installed().wifi.switch_to(settings)
             return go_to("wifi.trying")
         except BadInput as error:
             form.errors["password"] = str(error)
@@ -135,14 +143,14 @@ def forget() -> ResponseReturnValue:
     installed().wifi.forget(doomed)
     if in_use:
         return render_template("wifi_closed.html")
-    return go_to("wifi.show", "That network is forgotten.")
+    return go_to("wifi.show", phrase("That network is forgotten."))
 
 
 @pages.post("/wifi/say-address")
 @about(page="wifi.show")
 def say_address() -> ResponseReturnValue:
     installed().say_address()
-    return go_to("wifi.show", "Listen to the device.")
+    return go_to("wifi.show", phrase("Listen to the device."))
 
 
 def _without_password() -> Form:
@@ -166,9 +174,11 @@ def _chosen(form: Form, password: str, seen: Sequence[Network]) -> Network:
         return profiles.named(typed, bool(password), seen)
     chosen = next((one for one in seen if one.ssid.hex() == ssid), None)
     if chosen is None:
-        raise BadInput("That network has gone from the list. Choose again, or type its name.")
+        raise BadInput(
+            phrase("That network has gone from the list. Choose again, or type its name.")
+        )
     if typed.strip() and profiles.named(typed, bool(password), seen) != chosen:
         raise BadInput(
-            "You chose one network and typed another. Clear the name, or choose “Another”."
+            phrase("You chose one network and typed another. Clear the name, or choose “Another”.")
         )
     return chosen

@@ -7,6 +7,6 @@ const form = document.getElementById("own-zone");
 const own = Intl.DateTimeFormat().resolvedOptions().timeZone;
 if (own && own !== form.dataset.zone) {
   form.elements.zone.value = own;
-  form.elements.zone.textContent = `Use this phone's: ${own.replaceAll("_", " ")}`;
+  form.elements.zone.textContent = form.elements.zone.textContent.replace("{zone}", own.replaceAll("_", " "));
   form.hidden = false;
 }

@@ -1,10 +1,11 @@
 const figure = document.querySelector("#figure svg");
 const button = document.getElementById("pause");
+const pause = button.textContent;
 
 function toggle() {
   const paused = figure.animationsPaused();
   paused ? figure.unpauseAnimations() : figure.pauseAnimations();
-  button.textContent = paused ? "Pause the figure" : "Play the figure";
+  button.textContent = paused ? pause : button.dataset.play;
 }
 
 button.hidden = false;

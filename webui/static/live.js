@@ -7,7 +7,7 @@ function showKnee(knee, share) {
   const known = share !== null;
   knee.querySelector(".fill").style.height = `${Math.min(100, 50 * share)}%`;
   knee.classList.toggle("low", known && share < 1);
-  write(knee.querySelector("b"), known ? (share < 1 ? "Low" : "✓") : "");
+  write(knee.querySelector("b"), known ? (share < 1 ? knee.dataset.low : "✓") : "");
 }
 
 function show(status) {

@@ -37,4 +37,5 @@ export function showPicture(everyMs) {
   }, everyMs);
 }
 
-export const LOST = "Looking for the device. Check the Wi-Fi.";
+// Scripts hold no words. Each is given its own by the page, in the page's language.
+export const LOST = document.body.dataset.lost;

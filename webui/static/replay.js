@@ -52,6 +52,7 @@ function play({ times, frames }) {
     panel.querySelector(tag),
   );
   const place = fit(frames, canvas);
+  const resume = button.textContent;
   let startedMs = null;
   slider.max = times.at(-1);
 
@@ -63,7 +64,7 @@ function play({ times, frames }) {
   const run = (playing) => {
     if (playing && slider.valueAsNumber >= times.at(-1) - 0.1) slider.value = 0;
     startedMs = playing ? performance.now() - 1000 * slider.valueAsNumber : null;
-    button.textContent = playing ? "Pause" : "Play";
+    button.textContent = playing ? button.dataset.pause : resume;
     clock.setAttribute("aria-live", playing ? "off" : "polite");
     tick();
   };

@@ -1,7 +1,6 @@
 import { LOST, ask, repeat, showPicture, write } from "./poll.js";
 
 // The camera runs only while this page keeps asking for it.
-const IN_USE = "The device is in use. Wait a minute or two.";
 const guidance = document.getElementById("guidance");
 const request = { method: "POST", headers: { "X-CSRF-Token": guidance.dataset.csrf } };
 
@@ -14,5 +13,5 @@ repeat(async () => {
   const status = await ask(guidance.dataset.url, request);
   if (status.in_test) location.assign("/live");
   else if (status.state === "set_up") show(status.message, status.ready);
-}, 600, ({ cause }) => show(cause === 403 ? IN_USE : LOST));
+}, 600, ({ cause }) => show(cause === 403 ? guidance.dataset.inUse : LOST));
 showPicture(120);

@@ -8,7 +8,7 @@ const failure = document.getElementById("failure");
 const ANSWERS = ["person", "test", "day"];
 
 function showSending(sending) {
-  write(note, sending ? "Sending. Keep this page open." : "");
+  write(note, sending ? form.dataset.sending : "");
   bar.hidden = !sending;
   button.disabled = sending;
 }
@@ -32,18 +32,18 @@ form.addEventListener("submit", (event) => {
   const files = [...form.recording.files];
   const megabytes = Math.ceil(files.reduce((bytes, file) => bytes + file.size, 0) / 1e6);
   if (megabytes > form.dataset.limitMb) {
-    const advice = files.length > 1 ? "Send fewer at once." : "Film at a lower quality.";
-    return fail(`That is ${megabytes} MB, which is too large. ${advice}`);
+    const words = files.length > 1 ? form.dataset.tooMany : form.dataset.tooLarge;
+    return fail(words.replace("{size}", megabytes));
   }
   const request = new XMLHttpRequest();
   request.open("POST", form.action);
   request.responseType = "document";
   request.upload.onprogress = ({ loaded, total }) => (bar.value = loaded / total);
-  request.onerror = () => fail("It did not arrive. Check the Wi-Fi, and send it again.");
+  request.onerror = () => fail(form.dataset.lost);
   request.onload = () => {
     if (request.status === 200) return location.assign(request.responseURL);
     const told = (parts) => [...(request.response?.querySelectorAll(parts) ?? [])].map((one) => one.textContent);
-    fail(told(".mistake").join(" ") || told("h1, h1 + p").join(". ") || "Please try again.");
+    fail(told(".mistake").join(" ") || told("h1, h1 + p").join(". ") || form.dataset.failed);
   };
   history.replaceState(null, "");
   failure.hidden = true;

@@ -2,10 +2,11 @@ import { LOST, ask, repeat, write } from "./poll.js";
 
 const bar = document.querySelector("progress");
 const note = document.getElementById("waiting");
+const usual = note.textContent;
 
 repeat(async () => {
   const upload = await ask(bar.dataset.url);
   if (upload.done > bar.dataset.done) location.reload();
   bar.value = upload.progress;
-  write(note, upload.paused ? "Waiting for a test to finish." : "This can take a few minutes.");
+  write(note, upload.paused ? note.dataset.paused : usual);
 }, 700, () => write(note, LOST));

@@ -22,6 +22,7 @@ from enum import Enum, auto
 from functools import partial
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 from device.system import clock
 from device.system.bus import BusError
 from device.system.wifi import profiles
@@ -113,7 +114,7 @@ class Wifi:
         """Try a network or the kept hotspot. Nothing saved is touched unless it works."""
         with self._lock:
             if self.trying:
-                raise BadInput("Stepwell is still trying another network. Wait a minute.")
+                raise BadInput(phrase("Stepwell is still trying another network. Wait a minute."))
             self.trying, self.last_outcome = profiles.readable(settings[WIRELESS]["ssid"][1]), None
         self._jobs.put(partial(self._switch_to, settings))
 
@@ -233,7 +234,7 @@ class Wifi:
 
     def _switch_to(self, settings: Settings) -> None:
         name = self.trying or ""
-        problem: str | None = "Something went wrong inside Stepwell."
+        problem: str | None = phrase("Something went wrong inside Stepwell.")
         self._tell(Event.TRYING, None)
         time.sleep(PAGE_S)
         try:

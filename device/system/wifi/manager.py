@@ -11,6 +11,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from analysis.messages import phrase
 from device.system.bus import PROPERTIES, BusError, Gone, Service, plain
 from device.system.wifi.profiles import (
     KEPT_NAME,
@@ -36,12 +37,12 @@ POLL_S = 0.25
 SCAN_WITHIN_S = 15.0
 JOIN_WITHIN_S = 100.0  # Beyond NetworkManager's own limits: 25 s to join, and 45 s for an address.
 
-WRONG_PASSWORD = "The network did not let me in. Check the password."
-NOT_FOUND = "I could not find that network. Check its name, or move me nearer the router."
-NO_ADDRESS = "The router let me in, but gave me no address. Restart the router."
-NO_ANSWER = "The network did not answer. Move me nearer the router."
-NO_HOTSPOT = "The hotspot could not start."
-NO_RADIO = "This device has no Wi-Fi that works."
+WRONG_PASSWORD = phrase("The network did not let me in. Check the password.")
+NOT_FOUND = phrase("I could not find that network. Check its name, or move me nearer the router.")
+NO_ADDRESS = phrase("The router let me in, but gave me no address. Restart the router.")
+NO_ANSWER = phrase("The network did not answer. Move me nearer the router.")
+NO_HOTSPOT = phrase("The hotspot could not start.")
+NO_RADIO = phrase("This device has no Wi-Fi that works.")
 # A time-out on a secured network is also reported as 7, so the words allow for doubt.
 _REASONS = {7: WRONG_PASSWORD, 8: WRONG_PASSWORD, 53: NOT_FOUND, 18: NO_HOTSPOT}
 _REASONS |= dict.fromkeys((5, 15, 16, 17), NO_ADDRESS)

@@ -8,6 +8,7 @@ from enum import Enum
 from typing import Any
 
 from analysis.errors import BadInput
+from analysis.messages import phrase
 
 Settings = dict[str, dict[str, tuple[str, Any]]]
 
@@ -65,15 +66,21 @@ def named(typed: str, has_password: bool, seen: Iterable[Network]) -> Network:
         return matches[0]
     ssid = typed.strip().encode(errors="replace")
     if not 0 < len(ssid) <= _LONGEST_NAME_BYTES:
-        raise BadInput("That name is too long." if ssid else "Choose a network, or type its name.")
+        raise BadInput(
+            phrase("That name is too long.")
+            if ssid
+            else phrase("Choose a network, or type its name.")
+        )
     return Network(ssid, Lock.WPA if has_password else Lock.OPEN, hidden=True)
 
 
 def joining(network: Network, password: str) -> Settings:
     if network.lock == Lock.UNSUPPORTED:
         raise BadInput(
-            "That network needs a user name, or has an old kind of lock (WEP). "
-            "Stepwell can join one that has a WPA password, or none."
+            phrase(
+                "That network needs a user name, or has an old kind of lock (WEP). Stepwell can "
+                "join one that has a WPA password, or none."
+            )
         )
     settings = _wireless(network.ssid, "infrastructure")
     settings[WIRELESS]["hidden"] = ("b", network.hidden)
@@ -95,7 +102,7 @@ def set_up_hotspot() -> Settings:
 
 def kept_hotspot(password: str) -> Settings:
     if not password.isascii():
-        raise BadPassword("Use only letters without accents, numbers and signs.")
+        raise BadPassword(phrase("Use only letters without accents, numbers and signs."))
     settings = _hotspot(KEPT_NAME, KEPT_ADDRESS)
     settings["connection"]["autoconnect-priority"] = ("i", 100)
     settings[SECURITY] = {
@@ -132,12 +139,18 @@ def _wireless(ssid: bytes, mode: str) -> Settings:
 
 def _checked(password: str, lock: Lock) -> str:
     if not password:
-        raise BadPassword("Type the password.")
+        raise BadPassword(phrase("Type the password."))
     if not password.isprintable():
-        raise BadPassword("That password holds a sign that cannot be typed. Type it afresh.")
+        raise BadPassword(
+            phrase("That password holds a sign that cannot be typed. Type it afresh.")
+        )
     fits = 8 <= len(password.encode()) <= 63 or re.fullmatch(r"[0-9a-fA-F]{64}", password)
     if lock == Lock.WPA and not fits:
-        raise BadPassword(f"A Wi-Fi password has 8 to 63 characters. This has {len(password)}.")
+        raise BadPassword(
+            phrase(
+                "A Wi-Fi password has 8 to 63 characters. This has {count}.", count=len(password)
+            )
+        )
     return password
 
 
