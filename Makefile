@@ -5,7 +5,7 @@ UV := .venv/uv/bin/uv
 export UV_SYSTEM_CERTS := 1
 APT = sudo=$$([ "$$(id -u)" = 0 ] || echo sudo); $$sudo apt-get update -qq && $$sudo apt-get install -y -qq
 # The tests that need no pose model, browser or service.
-QUICK := test_layout.py test_promises.py analysis/chair_stand analysis/gyro \
+QUICK := test_layout.py test_promises.py languages/test_catalogues.py analysis/chair_stand analysis/gyro \
     $(patsubst %,analysis/test_%.py,agreement check_up messages trend) \
     $(patsubst %,analysis/recordings/test_%.py,dates landmark_csv) \
     $(patsubst %,analysis/step_test/test_%.py,few_frames live norms_and_feedback ranges score) \
@@ -13,7 +13,7 @@ QUICK := test_layout.py test_promises.py analysis/chair_stand analysis/gyro \
     $(patsubst %,device/store/test_%.py,against_a_model exports older_results restores store) \
     $(patsubst %,webui/test_%.py,bad_cards check_up conditions course goals_and_report patients record routine security typing)
 
-.PHONY: demo quick test test-all lint benchmark validate screenshots appliance-check browser bus voice
+.PHONY: demo quick test test-all lint benchmark validate screenshots catalogues appliance-check browser bus voice
 
 demo: .venv/ready
 	$(BIN)/stepwell demo
@@ -42,13 +42,17 @@ validate: .venv/ready-dev
 screenshots: .venv/ready-dev browser
 	$(BIN)/python -m tests.webui.screenshots docs/images
 
+# With NEW=fr_FR, it also begins that catalogue.
+catalogues: .venv/ready-dev
+	$(BIN)/python -m tests.languages $(NEW)
+
 # Needs root: installs in Debian roots, and runs the radios and the ARM wheels under emulators.
 appliance-check: .venv/ready-dev voice
 	tests/appliance/run.sh
 
 # Without the model hub, the tests that need Piper's voice are skipped.
 voice:
-	-deploy/voice.sh .venv/voice
+	-deploy/voice.sh .venv/voice en
 
 browser:
 	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null || { \

@@ -91,7 +91,7 @@ build_release() {
     HOME=$ROOT TMPDIR=/var/tmp UV_PYTHON_INSTALL_DIR=$ROOT/python UV_NO_CACHE=1 \
         "$release/source/deploy/environment.sh" "$release" "$release/source[pi,voice]"
     "$SOURCE/deploy/voice.sh" "$ROOT/voice" ||
-        echo "The clear voice could not be fetched, so espeak-ng will speak. Run this again later."
+        echo "A clear voice could not be fetched, so espeak-ng stands in. Run this again later."
     as_service "$release/bin/stepwell" doctor --settings-only
     as_service "$release/bin/python" -c '
 from device.system.doctor import check_pose

@@ -98,7 +98,6 @@ _FOR_TEMPLATES: dict[str, Any] = {
     "Advice": Advice,
     "Amount": Amount,
     "Part": Part,
-    "FIELD_NAMES": taps.FIELD_NAMES,
     "Reason": Reason,
     "Send": Send,
     "MANY_PEOPLE": 8,  # Longer lists get a search box.

@@ -49,15 +49,6 @@ T = TypeVar("T")
 
 _OUT_OF_DATE = phrase("That page was out of date, so nothing was changed. It is up to date now.")
 _NEVER_KEPT = ("csrf", "once", "shown", "password", "address", "topic", "code")
-FIELD_NAMES = {  # For what was typed into a form whose page has gone.
-    "name": phrase("Name"),
-    "note": phrase("Note"),
-    "day": phrase("Day"),
-    "score": phrase("Score"),
-    "birth_year": phrase("Year of birth"),
-    "height": phrase("Height"),
-    "tester_count": phrase("Your own count"),
-}
 _REMEMBERED = 200
 # An answer that is a page, as of the device check, is soon asked for anew by a reload.
 _PAGE_FOR_S = 10.0

@@ -67,6 +67,8 @@ def _pattern(place: Place | None) -> str:
 
 
 def _value(text: str, place: Place) -> Any:
+    if "list" in place.options:
+        return [Message.of(item, Phrase(item), {}) for item in re.split(", | and ", text)]
     if not re.fullmatch(_NUMBER, text):
         return Stored(text)
     if "." not in text:

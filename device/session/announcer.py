@@ -2,13 +2,13 @@
 
 import contextlib
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from analysis.catalogue import OFFERED
 from analysis.errors import StepwellError
-from analysis.messages import Words, join
-from analysis.messages.aloud import addressed, aloud, in_their_languages
+from analysis.messages import Words
+from analysis.messages.aloud import aloud, in_their_languages
 from analysis.messages.check_up import SayCheckUp
 from analysis.messages.languages import ENGLISH
 from analysis.messages.routine import Ask, Hold
@@ -27,8 +27,9 @@ def chosen_sound(store: Store) -> Sound:
 
 
 def languages_at_home(store: Store) -> list[str]:
-    """The device's own comes first."""
-    return list(dict.fromkeys([store.language, *(one.language for one in store.people.at_home())]))
+    """The device's own comes first. A device on loan has the borrower's, to set up Wi-Fi by."""
+    own = [] if store.people.borrower() else [store.language]
+    return list(dict.fromkeys([*own, *(one.language for one in store.people.at_home())]))
 
 
 def choices_in(folder: Path) -> tuple[Sound, list[str]]:
@@ -78,31 +79,32 @@ class Announcer:
 
     def prepare(self, store: Store) -> None:
         """Call it again when the people change, or a language does."""
-        self.own_language, languages = store.language, languages_at_home(store)
+        self.own_language, *_ = languages = languages_at_home(store)
         for language in languages:
             aloud(Say.GO, language)  # Reading a catalogue takes a Pi a second.
         if self.speech:
-            people = store.people.at_home()
-            # Every language has the words that must be on time before any has the rest.
             wanted = [
-                *(addressed(join(*ON_TIME), language) for language in languages),
-                *(addressed(join(*_greetings(one.name)), one.language) for one in people),
-                addressed(join(*_greetings(None)), self.own_language),
-                *(addressed(join(*_said_to(x, len(people) > 1)), x.language) for x in people),
-                *(addressed(join(*stock_phrases(), *_fixed()), x) for x in languages),
+                sentence
+                for language, phrases in _to_prepare(store)
+                for words in phrases
+                for sentence in sentences(aloud(words, language), language)
             ]
-            parts = in_their_languages(join(*wanted), self.own_language)
-            self.speech.prepare(
-                chosen_sound(store), (x for part in parts for x in sentences(*part))
-            )
+            self.speech.prepare(chosen_sound(store), wanted)
+
+
+def _to_prepare(store: Store) -> Iterator[tuple[str, Iterable[Words]]]:
+    """Every language has the words that must be on time before any has the rest."""
+    people, languages = store.people.at_home(), languages_at_home(store)
+    yield from ((language, ON_TIME) for language in languages)
+    yield languages[0], _greetings(None)
+    for person in people:
+        yield person.language, [*_greetings(person.name), *_said_to(person, len(people) > 1)]
+    fixed = [code for kind in _SPOKEN for code in kind if "{" not in str(code.value)]
+    yield from ((language, [*stock_phrases(), *fixed]) for language in languages)
 
 
 def _greetings(name: str | None) -> Iterator[Words]:
     return (whose_test(test.title, name) for test in OFFERED.values())
-
-
-def _fixed() -> Iterator[Words]:
-    return (code for kind in _SPOKEN for code in kind if "{" not in str(code.value))
 
 
 def _said_to(person: Person, has_company: bool) -> Iterator[Words]:

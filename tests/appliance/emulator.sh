@@ -44,9 +44,9 @@ END
 import sys, wave
 from pathlib import Path
 sys.executable = "$WORK/python"
-from device.hardware.phrases import Piper
+from device.hardware.engines import Diction, Piper
 
-piper = Piper(Path(".venv/voice/en_US-john-medium.onnx").resolve(), 145, Path("$WORK/speech"))
+piper = Piper(Diction(Path(".venv/voice/en_US-john-medium.onnx").resolve(), "en", 145), Path("$WORK/speech"))
 with wave.open(str(piper.render("That is high enough."))) as said:
     seconds = said.getnframes() / said.getframerate()
 piper.close()

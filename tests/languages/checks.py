@@ -27,7 +27,7 @@ def unfinished(catalogue):
 
 
 def with_other_places(catalogue):
-    """A place keeps its name and layout. Its options, and the mark in a list, are the language's."""
+    """A place keeps its name and layout. Its options, and a list's mark, are the language's."""
     for entry in entries(catalogue):
         allowed = list(map(_places, forms(entry.id)))
         allowed += [{("month", "")}] * (entry.context == "spoken date")

@@ -35,3 +35,9 @@ def catalogue():
         )
         made_up.add(entry.id, forms, context=entry.context)
     return made_up
+
+
+def english_in(text, *allowed):
+    """Its runs of Latin words, but for the product's name, symbols of units, and these."""
+    text = re.sub("|".join([*allowed, r"Stepwell|\bm/s\b|\b(cm|m|C)\b"]), " ", text)
+    return re.findall(r"[A-Za-z][A-Za-z ,']*", text)

@@ -54,7 +54,7 @@ def is_a_sentence_call(node):
 
 
 def _codes() -> Iterator:
-    for code in all_codes().values():
+    for code in sorted(all_codes().values(), key=lambda code: type(code).__module__):
         kind, choices = type(code), CHOICES.get(code, {})
         own_words = "".join(words for words, _ in parse("".join(code.value)))
         if kind in NEVER_ALONE or not re.search("[a-z]", own_words, re.I):

@@ -10,7 +10,8 @@ import pytest
 from analysis.messages import speech
 from analysis.messages.speech import Say
 from device.config import VoiceConfig
-from device.hardware.phrases import Diction, Effort, sentences
+from device.hardware.engines import Diction
+from device.hardware.phrases import Effort, sentences
 from device.hardware.sound import Sound, find_speakers
 from device.hardware.voice import Speech, make_voice
 from tests.bench import Bench
@@ -93,13 +94,13 @@ def test_piper_makes_real_speech(stepwell, piper, tmp_path, monkeypatch):
 def test_phrases_are_rendered_ahead_and_never_during_a_test(piper, tmp_path):
     folder = tmp_path / "phrases"
     speech = Speech(piper, Sound(), folder)
-    speech.prepare(Sound(), [Say.GO(), "Step Test for Test person."])
+    speech.prepare(Sound(), sentences("Go! Step Test for Test person."))
     assert wait_for(pipers)[0].environ()["ORT_DISABLE_TELEMETRY"] == "1"
     wait_for(lambda: len(list(folder.glob("*.wav"))) == 2 and not pipers())
     speech.phrases.allow(Effort.NONE)
     rates_hz = [samples(speech.record(words))[1] for words in (Say.GO(), "Not prepared.")]
     assert (rates_hz, pipers()) == ([22050, 8000], [])
-    speech.prepare(Sound(), [Say.GO()])
+    speech.prepare(Sound(), sentences(Say.GO()))
     assert len(list(folder.glob("*.wav"))) == 1  # The name is gone.
 
 
@@ -113,7 +114,7 @@ def test_espeak_stands_in_for_a_broken_voice(tmp_path, exists, cause):
 
 
 def test_the_installed_voice_is_used_unless_another_is_named(tmp_path, monkeypatch):
-    monkeypatch.setattr("device.hardware.phrases.INSTALLED_VOICE", tmp_path / "cards")
+    monkeypatch.setattr("device.hardware.engines.INSTALLED_VOICE", tmp_path / "cards")
     models = [
         Diction.of(VoiceConfig(voice=name)).piper_model for name in ("en", "en-us", "/a.onnx")
     ]
@@ -225,7 +226,7 @@ def test_say_names_what_is_wrong(stepwell, tmp_path):
 
 def test_every_sentence_is_short():
     def longest(phrases):
-        return max(len(one.split()) for words in phrases for one in sentences(str(words)))
+        return max(len(one.text.split()) for words in phrases for one in sentences(str(words)))
 
     briefings = [Say.ON_GO_THIRTY, Say.ON_GO_FIVE]  # Each must hold the whole task.
     assert longest(words for words in speech.stock_phrases() if words not in briefings) <= 15

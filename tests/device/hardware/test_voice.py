@@ -6,7 +6,8 @@ import subprocess
 import pytest
 
 from device.config import VoiceConfig
-from device.hardware.phrases import Diction, sentences
+from device.hardware.engines import Diction
+from device.hardware.phrases import sentences
 from device.hardware.sound import Sound, Speaker
 from device.hardware.voice import EspeakVoice
 from tests.support import wait_for
@@ -56,16 +57,17 @@ MARKED_UP = [
 @pytest.mark.parametrize("words", MARKED_UP, ids=ascii)
 def test_a_name_reaches_the_engines_as_plain_words(words):
     (sentence,) = sentences(words)
-    assert re.fullmatch(r"(Hello, )?[(\u00ad ]*Lee[),\u200c]* Ann\.", sentence)
+    assert re.fullmatch(r"(Hello, )?[(\u00ad ]*Lee[),\u200c]* Ann\.", sentence.text)
 
 
 def test_ordinary_text_is_said_as_written():
-    assert sentences("Zoë O'Neil-李, <3 & go!  Stop.") == ["Zoë O'Neil-李, <3 & go!", "Stop."]
+    said = [one.text for one in sentences("Zoë O'Neil-李, <3 & go!  Stop.")]
+    assert said == ["Zoë O'Neil-李, <3 & go!", "Stop."]
 
 
 @pytest.mark.skipif(not shutil.which("espeak-ng"), reason="espeak-ng is not installed.")
 def test_espeak_reads_a_marked_up_name_as_the_name():
     for words in MARKED_UP:
         command = [*Diction.of(VoiceConfig()).espeak_command, "-q", "-x"]
-        phonemes = subprocess.check_output(command, input=f"{sentences(words)[0]}\n".encode())
+        phonemes = subprocess.check_output(command, input=f"{sentences(words)[0].text}\n".encode())
         assert b"l'i:" in phonemes, words
