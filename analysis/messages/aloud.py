@@ -19,10 +19,12 @@ class Aloud(Translator):
 
     def number(self, value: Any, place: Place) -> str:
         written = super().number(value, place)
-        if not (written.isdecimal() and (rule := place.options.get("say"))):
+        digits, rule = format(value, place.layout), place.options.get("say")
+        if not (digits.isdecimal() and rule):
             return written
         rules = _spelling(self.language)
-        return rules.format_number(int(written), ruleset_names=[f"spellout-{rule}"]).text
+        spelled = rules.format_number(int(digits), ruleset_names=[f"spellout-{rule}"]).text
+        return written.replace(digits, spelled)
 
     def date(self, value: date, place: Place) -> str:
         if place.layout != "MMMMd":

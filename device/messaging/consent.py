@@ -27,7 +27,7 @@ class Proposal:
     def words(self) -> Message:
         to = self.recipient
         return join(
-            Agree.MAY_I(name=self.person.name, recipient=to.name, service=to.service),
+            Agree.MAY_I(name=self.person.name, recipient=to.name, service=to.service_in_words),
             to.mailbox and Agree.MAILBOX(mailbox=to.mailbox),
             *(Agree[kind.name] for kind in to.kinds),
             Agree.HOW,

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from enum import StrEnum, auto
 
+from analysis.messages import phrase
 from analysis.messages.languages import ENGLISH, language_of
 from analysis.result import from_json
 from device.store.damage import check_types
@@ -15,6 +16,7 @@ from device.store.vault import Vault
 from device.system import clock
 
 _ADDRESS = "address-"  # In the vault, before the recipient's UUID.
+_E_MAIL = phrase("e-mail", context="after “by”, also spoken")
 _AS_JSON = ("kinds", "told")
 
 
@@ -45,6 +47,11 @@ class Recipient:
     uuid: str = dataclasses.field(default_factory=new_uuid)
     id: int | None = None
     language: str = ENGLISH  # Of their messages.
+
+    @property
+    def service_in_words(self) -> str:
+        """Any other is a product's name."""
+        return _E_MAIL if self.service == _E_MAIL else self.service
 
 
 class Recipients:

@@ -77,7 +77,7 @@ def with_signs_that_are_misread(catalogue):
 
 def _places(template):
     return {
-        (x.name, "" if "," in x.layout and "f" not in x.layout else x.layout)
+        (x.name, "" if re.fullmatch(r"[,;]( \w+,)?", x.layout) else x.layout)
         for _, x in parse(template)
         if x
     }

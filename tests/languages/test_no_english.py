@@ -24,7 +24,7 @@ from tests.webui.test_wifi import Portal
 NAMES = (
     *(
         "English|Deutsch|Español|Português",
-        r"e-mail|JSON",
+        r"JSON",
         r"http://\S+",
         r"\b[A-Z][\w-]+(/[\w -]+)+",
     ),

@@ -42,7 +42,8 @@ SPOKEN = [
     ("es", Tell.SPEED(speed=0.85), "0,85 metros por segundo"),
     ("de", Tell.STEPS(count=1), "einen Schritt"),
     ("de", Tell.STEPS_BETWEEN(low=1, high=5), "zwischen einem und fünf Schritten"),
-    ("de", unseen_for(1), "eine"),
+    ("de", Remark.PART_OF_TWO_MINUTES(duration_s=1.2), "eine Sekunde"),
+    ("de", unseen_for(1), "eine von"),
     ("de", Hold.FALL(day=date(2026, 3, 3)), "am dritten März"),
     ("pt", lifted(2), "duas vezes"),
     ("pt", Tell.STEPS(count=22), "vinte e dois passos"),
@@ -60,8 +61,8 @@ def test_a_spoken_number_agrees_with_its_noun(language, words, said):
 @pytest.mark.parametrize(
     ("language", "words", "sounds"),
     [
-        ("es", Tell.STEPS(count=21), "beɪntjun pasos"),
-        ("de", Tell.STEPS(count=1), "aɪnən ʃɾɪt"),
+        ("es", Tell.STEPS(count=21), "βeɪntjum pasos"),
+        ("de", Tell.STEPS(count=1), "aɪnən ʃrɪt"),
         ("de", Hold.FALL(day=date(2026, 3, 3)), "dɾɪtən mɛɾts"),
         ("pt", lifted(2), "duæz vezys"),
     ],
