@@ -2,8 +2,10 @@
 
 import dataclasses
 import math
+import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -14,8 +16,24 @@ from stepwell.output import PATH
 _SEXES: dict[str, Sex] = {"female": "female", "male": "male", "f": "female", "m": "male"}
 
 
+class Number(click.types.FloatParamType):
+    """It takes a decimal comma too, but not in "1,500", which could be two numbers."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        value = re.sub(r",(?=\d\d?$)", ".", str(value))
+        return super().convert(value, param, ctx)
+
+
+class NumberRange(Number, click.FloatRange):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        if math.isnan(number):  # `click.FloatRange` lets it through.
+            self.fail(f"'{value}' is not a number.", param, ctx)
+        return number
+
+
 def _check_pose_rate(context: click.Context, option: click.Parameter, rate_hz: float) -> float:
-    if not rate_hz >= 1:  # `click.FloatRange` would let NaN through.
+    if not rate_hz >= 1:
         raise click.BadParameter(f"it must be 1 or more, not {rate_hz:g}.")
     return rate_hz
 
@@ -46,7 +64,7 @@ host_option = click.option("--host", metavar="H", help="The address to listen on
 port_option = click.option("--port", type=click.IntRange(0, 65535), metavar="P")
 max_pose_fps_option = click.option(
     "--max-pose-fps",
-    type=float,
+    type=Number(),
     default=math.inf,
     callback=_check_pose_rate,
     metavar="N",
@@ -55,13 +73,8 @@ max_pose_fps_option = click.option(
 
 
 def start_option(default: str) -> Callable[[Callable[..., int]], Callable[..., int]]:
-    def check(context: click.Context, option: click.Parameter, start_s: float | None) -> object:
-        if start_s is not None and math.isnan(start_s):  # `click.FloatRange` lets it through.
-            raise click.BadParameter("it must be a number of seconds.")
-        return start_s
-
     words = f"Where the clock starts, in seconds. The default is {default}."
-    return click.option("--start", type=click.FloatRange(0, 1e6), callback=check, help=words)
+    return click.option("--start", type=NumberRange(0, 1e6), help=words)
 
 
 def configure(

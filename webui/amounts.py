@@ -7,6 +7,7 @@ from functools import cache
 
 from babel.units import format_unit
 
+from analysis.messages import phrase
 from analysis.messages.languages import ENGLISH, LOCALES
 from analysis.messages.translation import translate
 from analysis.messages.units import Amount
@@ -16,6 +17,10 @@ Units = Mapping[str, float]
 
 _INCH_M, _FOOT_M = 0.0254, 0.3048
 _NUMBER = r"(\d{1,4}(?:\.\d{1,3})?)"
+_ALSO_TYPED = {
+    "times": phrase("times", context="the words that people type after a count"),
+    "second": phrase("sec secs", context="the short forms that people type for seconds"),
+}
 
 
 def _units(*groups: tuple[str, float]) -> Units:
@@ -46,9 +51,7 @@ def read(typed: str, units: Units, bare: float = 1, language: str = ENGLISH) -> 
 
     No amount here reaches 1,000, so a comma and a point are both the decimal mark, in any language.
     """
-    text = unicodedata.normalize("NFKC", typed.replace("½", ".5")).lower().strip().removesuffix(".")
-    text = text.translate(str.maketrans(",’‘′“”", ".'''\"\""))
-    text = re.sub(r"[^\W\d]+", lambda word: _in_english(language).get(word[0], word[0]), text)
+    text = _plain(typed, language)
     if units is SECONDS and (found := re.fullmatch(r"(\d):([0-5]\d(?:\.\d{1,2})?)", text)):
         return 60 * int(found[1]) + float(found[2])
     unit = r"\s*([a-z/'\"]*)"
@@ -66,23 +69,43 @@ def read(typed: str, units: Units, bare: float = 1, language: str = ENGLISH) -> 
 
 def read_height(typed: str, language: str = ENGLISH) -> float | None:
     """In metres. Nobody is 165 m or 1.65 cm tall, so those need no unit."""
-    if found := re.fullmatch(r"\s*([3-7])\s+(\d.*)", typed):
-        typed = f"{found[1]} ft {found[2]}"
-    if re.fullmatch(r"\s*\d[.,]\d+\s*(f\w*\.?|['’′])\s*", typed.lower()):
+    text = _plain(typed, language)
+    if found := re.fullmatch(r"([3-7])\s+(\d.*)", text):
+        text = f"{found[1]} ft {found[2]}"
+    if re.fullmatch(r"\d\.\d+\s*(f\w*|')", text):
         return None  # 5.5 ft is as often meant for 5 ft 5.
-    return read(typed, METRES, 1 if re.match(r"\s*\d(?!\d)", typed) else 0.01, language)
+    return read(text, METRES, 1 if re.match(r"\d(?!\d)", text) else 0.01)
+
+
+def _plain(typed: str, language: str) -> str:
+    """With a point for the decimal mark, and the units in English."""
+    text = _folded(typed.replace("½", ".5")).strip().removesuffix(".")
+    text = text.translate(str.maketrans(",’‘′“”", ".'''\"\""))
+    return re.sub(r"[^\W\d]+", lambda word: _in_english(language).get(word[0], word[0]), text)
+
+
+def _folded(text: str) -> str:
+    """Without capitals or accents, which few people type in a unit."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 @cache
 def _in_english(language: str) -> dict[str, str]:
-    """The names of the units in a language, singular and plural."""
-    locale, names = LOCALES[language], {}
+    """The names of the units in a language, long and short, singular and plural."""
+    locale = LOCALES[language]
+    names = {
+        word: english
+        for english, others in _ALSO_TYPED.items()
+        for word in translate(others, language).split()
+    }
     for count in (1, 2):
-        for unit in ("meter", "centimeter", "second", "minute"):
-            names[format_unit(count, unit, locale=locale)] = unit
+        for unit in ("meter", "centimeter", "foot", "inch", "second", "minute"):
+            names[format_unit(count, unit, "long", locale=locale)] = unit
+            names[format_unit(count, unit, "short", locale=locale)] = unit
         for amount in (Amount.STEPS, Amount.STANDS, Amount.POINTS):
             names[translate(amount(count=count), language)] = amount.name.lower()
-    return {words.lower().split()[-1]: english for words, english in names.items()}
+    return {_folded(words).split()[-1].rstrip("."): english for words, english in names.items()}
 
 
 def _implied(size: float | None, rest: str, units: Units) -> float | None:

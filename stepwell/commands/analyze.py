@@ -9,7 +9,7 @@ from analysis.step_test.files import score_file, write_outputs
 from analysis.step_test.guide import StepTest
 from analysis.step_test.settings import STANDARD_MARK_THIGHS, StepSettings
 from stepwell.batch import Scorer, counts_option, csv_option
-from stepwell.options import age_option, paths_argument, sex_option, start_option
+from stepwell.options import Number, age_option, paths_argument, sex_option, start_option
 from stepwell.output import PATH, json_option, language_option, worded
 from stepwell.wording import NORMS_NEED_BOTH, describe_step_test
 
@@ -20,6 +20,7 @@ from stepwell.wording import NORMS_NEED_BOTH, describe_step_test
 @sex_option
 @click.option(
     "--target",
+    type=Number(),
     default=STANDARD_MARK_THIGHS,
     show_default=True,
     help="The knee mark, in thigh lengths above the standing knee.",

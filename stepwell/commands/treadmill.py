@@ -16,6 +16,7 @@ from analysis.treadmill.score import (
     count_from_pose,
     count_with_markers,
 )
+from stepwell.options import NumberRange
 from stepwell.output import (
     PATH,
     SCORED,
@@ -46,7 +47,7 @@ def _pixels(ctx: click.Context, option: click.Parameter, text: str | None) -> An
 @click.option("--roi", metavar="X,Y,WIDTH,HEIGHT", callback=_pixels, help="Look only here.")
 @click.option(
     "--threshold",
-    type=click.FloatRange(5, 200),
+    type=NumberRange(5, 200),
     default=DEFAULT_THRESHOLD,
     show_default=True,
     help="How far a pixel's colour may be from the markers'.",

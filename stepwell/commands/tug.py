@@ -8,6 +8,7 @@ from analysis.recordings.trial_3d import read_config
 from analysis.tug.files import analyse_trial, find_config, list_trials
 from analysis.tug.result import PHASE_NAMES, TugResult
 from stepwell.batch import show_batch
+from stepwell.options import NumberRange
 from stepwell.output import PATH, json_option, language_option, progress_bar, show, worded
 
 _WAYS = {"left": phrase("to the left"), "right": phrase("to the right")}
@@ -20,7 +21,7 @@ _WAYS = {"left": phrase("to the left"), "right": phrase("to the right")}
 @click.option(
     "-y",
     "--y_chair_tol",
-    type=click.FloatRange(0, 10),
+    type=NumberRange(0, 10),
     help="How far past y_chair the seated pelvis may be, in metres.",
 )
 @click.option("--height", type=click.IntRange(100, 230), metavar="CM", help="For the course.")

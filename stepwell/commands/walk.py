@@ -11,7 +11,7 @@ from analysis.walk.guide import Walk
 from analysis.walk.result import WalkResult
 from analysis.walk.settings import WalkSettings
 from stepwell.batch import Scorer, counts_option, csv_option
-from stepwell.options import age_option, paths_argument
+from stepwell.options import Number, age_option, paths_argument
 from stepwell.output import json_option, language_option
 
 
@@ -25,10 +25,10 @@ def _check_height(
 
 @click.command()
 @paths_argument
-@click.option("--course", type=float, metavar="M", help="From line to line, as measured.")
+@click.option("--course", type=Number(), metavar="M", help="From line to line, as measured.")
 @click.option(
     "--height",
-    type=float,
+    type=Number(),
     callback=_check_height,
     metavar="CM",
     help="The person's. It checks the course, or stands in for one.",

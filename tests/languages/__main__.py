@@ -5,7 +5,7 @@ import sys
 from babel.messages import Catalog
 from babel.messages.pofile import read_po, write_po
 
-from analysis.messages.languages import CATALOGUES
+from analysis.messages.languages import CATALOGUES, ENGLISH, LOCALES, language_of
 from tests.languages import checks, sources
 
 HEADER = "# Stepwell's words. docs/languages.md says how to correct them."
@@ -30,6 +30,13 @@ def update(path, english):
     )
 
 
+def main(new):
+    for locale in new:
+        if language := language_of(locale):
+            sys.exit(f"{LOCALES[language]} serves {locale} already. A language has one catalogue.")
+    for locale in sorted({*LOCALES.values(), *new} - {LOCALES[ENGLISH]}):
+        update(CATALOGUES / f"{locale}.po", sources.template())
+
+
 if __name__ == "__main__":
-    for path in sorted({*CATALOGUES.glob("*.po"), *(CATALOGUES / f"{x}.po" for x in sys.argv[1:])}):
-        update(path, sources.template())
+    main(sys.argv[1:])

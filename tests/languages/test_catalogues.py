@@ -18,6 +18,7 @@ from analysis.messages.languages import CATALOGUES, ENGLISH, LOCALES
 from analysis.messages.translation import translate
 from device.store.events import KINDS, Event
 from tests.languages import checks, sources
+from tests.languages.__main__ import main
 from tests.support import ROOT
 from webui.charts import NEW_CONDITIONS
 
@@ -33,6 +34,12 @@ def catalogue(language):
 
 def test_the_three_languages_ship():
     assert {"es", "de", "pt"} <= set(SHIPPED)
+
+
+def test_a_second_catalogue_of_a_language_is_refused_since_it_would_hide_the_first():
+    with pytest.raises(SystemExit, match="pt_BR serves pt_PT already"):
+        main(["pt_PT"])
+    assert len(list(CATALOGUES.glob("*.po"))) == len(SHIPPED)
 
 
 @pytest.mark.parametrize("language", SHIPPED)

@@ -107,3 +107,17 @@ def test_the_demo_follows_its_option_and_else_keeps_what_was_chosen_on_its_pages
     assert store.language == "de"
     put_in_language(store, "en")
     assert (store.language, store.people.all()[0].name) == ("en", "Demo person")
+
+
+def test_an_option_takes_a_decimal_comma_unless_it_could_be_thousands(stepwell, march):
+    def with_mark(*options):
+        return stepwell("analyze", march, "--json", "--target", *options)
+
+    assert with_mark("0,4") == with_mark("0.4") != with_mark("0.55")
+    status, _, complaint = with_mark("0.4", "--start", "1,500")
+    assert (status, "'1,500' is not a valid" in complaint) == (2, True)
+
+
+def test_an_unknown_person_is_named_in_the_language(stepwell, store):
+    _, _, complaint = stepwell("summary", "--person", 9, "--data", store.folder, "--language", "de")
+    assert "Niemand heißt" in complaint

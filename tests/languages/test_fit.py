@@ -3,9 +3,12 @@
 import re
 
 import pytest
+from playwright.sync_api import expect
 
+from analysis.messages.languages import ENGLISH
 from tests.languages import walk
 from tests.languages.test_catalogues import SHIPPED
+from tests.support import short_march
 from tests.webui.browsing import MEASURE, visit
 from tests.webui.household import add, fill
 
@@ -61,3 +64,21 @@ def test_the_report_still_leads_with_one_page(browser, site, store, language, mo
         assert page.locator("#summary .card").count() == 2 + len(more_tests)
         for paper in ("A4", "Letter"):
             assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 1
+
+
+@pytest.mark.parametrize("language", [ENGLISH, *SHIPPED])
+def test_both_knees_and_the_clock_stay_above_stop(without_practice, browser, site, store, language):
+    site.camera.scene = short_march(30, standing_s=0.2)
+    site.hold_at(3.0)
+    with visit(browser, site, 320, 1, "light") as page:
+        page.set_viewport_size({"width": 320, "height": 640})
+        page.goto(f"/invite/{store.phones.invite()}?lang={language}")
+        site.appliance.press()
+        page.goto("/live")
+        expect(page.locator("#left")).to_be_visible()
+        left, right, clock = (x.bounding_box() for x in page.locator(".gauge, #left").all())
+        stop = page.locator("#stop button").bounding_box()
+        overflows = page.locator("#left").evaluate("one => one.scrollWidth > one.clientWidth")
+        site.resume()
+    assert left["y"] == right["y"] < clock["y"] and left["y"] + left["height"] < stop["y"]
+    assert left["x"] < clock["x"] < right["x"] and not overflows

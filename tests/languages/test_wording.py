@@ -23,6 +23,7 @@ from device.hardware.phrases import sentences
 from device.store import Store
 from tests.languages.made_up import english_in
 from tests.support import RECORDINGS, scored_march
+from webui import amounts
 
 
 def lifted(count):
@@ -151,3 +152,32 @@ def test_the_results_of_each_release_are_translated_whole(fifth, tmp_path, name)
     texts = texts_in(to_json(results))
     assert len(texts) > 10
     assert english_in(" ".join(translate(text, fifth) for text in texts)) == []
+
+
+@pytest.mark.parametrize(
+    ("language", "typed", "unit", "amount"),
+    [
+        ("de", "12,5 Sek.", "seconds", 12.5),
+        ("es", "11,5 seg", "seconds", 11.5),
+        ("pt", "1 minuto 5 segundos", "seconds", 65),
+        ("de", "12 Mal", "stands", 12),
+        ("es", "14 veces", "stands", 14),
+        ("de", "12 Sekunden", "stands", None),
+    ],
+)
+def test_a_unit_is_typed_in_the_pages_language(language, typed, unit, amount):
+    assert amounts.read(typed, amounts.units_of(unit), language=language) == amount
+
+
+@pytest.mark.parametrize(
+    ("language", "typed", "metres"),
+    [
+        ("es", "165 centimetros", 1.65),
+        ("pt", "165 centímetros", 1.65),
+        ("de", "5 Fuß 5 Zoll", 1.651),
+        ("es", "5,5 pies", None),
+    ],
+    ids=ascii,
+)
+def test_so_is_a_heights(language, typed, metres):
+    assert amounts.read_height(typed, language) == pytest.approx(metres)
