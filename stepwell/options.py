@@ -25,15 +25,11 @@ class Number(click.types.FloatParamType):
 
 
 class NumberRange(Number, click.FloatRange):
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        number = super().convert(value, param, ctx)
-        if math.isnan(number):  # `click.FloatRange` lets it through.
-            self.fail(f"'{value}' is not a number.", param, ctx)
-        return number
+    pass
 
 
 def _check_pose_rate(context: click.Context, option: click.Parameter, rate_hz: float) -> float:
-    if not rate_hz >= 1:
+    if not rate_hz >= 1:  # `click.FloatRange` would let NaN through.
         raise click.BadParameter(f"it must be 1 or more, not {rate_hz:g}.")
     return rate_hz
 
@@ -73,8 +69,13 @@ max_pose_fps_option = click.option(
 
 
 def start_option(default: str) -> Callable[[Callable[..., int]], Callable[..., int]]:
+    def check(context: click.Context, option: click.Parameter, start_s: float | None) -> object:
+        if start_s is not None and math.isnan(start_s):  # `click.FloatRange` lets it through.
+            raise click.BadParameter("it must be a number of seconds.")
+        return start_s
+
     words = f"Where the clock starts, in seconds. The default is {default}."
-    return click.option("--start", type=NumberRange(0, 1e6), help=words)
+    return click.option("--start", type=NumberRange(0, 1e6), callback=check, help=words)
 
 
 def configure(

@@ -105,7 +105,8 @@ def _in_english(language: str) -> dict[str, str]:
             names[format_unit(count, unit, "short", locale=locale)] = unit
         for amount in (Amount.STEPS, Amount.STANDS, Amount.POINTS):
             names[translate(amount(count=count), language)] = amount.name.lower()
-    return {_folded(words).split()[-1].rstrip("."): english for words, english in names.items()}
+    found = {_folded(words).split()[-1].rstrip("."): english for words, english in names.items()}
+    return {word: found[word] for word in found.keys() - {*METRES, *SECONDS}}  # "m/s" must stay.
 
 
 def _implied(size: float | None, rest: str, units: Units) -> float | None:

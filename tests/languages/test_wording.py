@@ -160,6 +160,7 @@ def test_the_results_of_each_release_are_translated_whole(fifth, tmp_path, name)
         ("de", "12,5 Sek.", "seconds", 12.5),
         ("es", "11,5 seg", "seconds", 11.5),
         ("pt", "1 minuto 5 segundos", "seconds", 65),
+        ("es", "0,85 m/s", "m/s", 0.85),
         ("de", "12 Mal", "stands", 12),
         ("es", "14 veces", "stands", 14),
         ("de", "12 Sekunden", "stands", None),
