@@ -1,13 +1,13 @@
 """Typed amounts with their units. What could mean two things is not read at all."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from functools import cache
 
 from babel.units import format_unit
 
 from analysis.messages import phrase
+from analysis.messages.formats import without_accents
 from analysis.messages.languages import ENGLISH, LOCALES
 from analysis.messages.translation import translate
 from analysis.messages.units import Amount
@@ -85,9 +85,7 @@ def _plain(typed: str, language: str) -> str:
 
 
 def _folded(text: str) -> str:
-    """Without capitals or accents, which few people type in a unit."""
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return without_accents(text.casefold())
 
 
 @cache

@@ -48,9 +48,9 @@ def report_language() -> str:
     return chosen or language_of(request.cookies.get(_REPORT_COOKIE)) or page_language()
 
 
-def language_names() -> list[tuple[str, str]]:
+def language_names() -> dict[str, str]:
     """Each by its own name, which whoever needs it can read."""
-    return [(one, capital(Locale(one).get_language_name() or one)) for one in LOCALES]
+    return {one: capital(Locale(one).get_language_name() or one) for one in LOCALES}
 
 
 def switch_url(language: str) -> str:
@@ -69,7 +69,7 @@ def _follow_the_switch() -> None:
 
 def _of_the_phone() -> str:
     """The first of its languages that Stepwell has, or else the device's."""
-    for tag, quality in sorted(request.accept_languages, key=lambda pair: -pair[1]):
+    for tag, quality in request.accept_languages:  # The most wanted come first.
         if quality > 0 and (language := language_of(tag)):
             return language
     with suppress(*STORE_ERRORS):  # The page that says so must still be shown.

@@ -2,6 +2,7 @@
 
 import re
 import string
+import unicodedata
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
@@ -46,6 +47,12 @@ def _place(name: str, spec: str) -> Place:
 def capital(text: str) -> str:
     """Only the first letter changes, since German nouns keep their capitals."""
     return text[:1].upper() + text[1:]
+
+
+def without_accents(text: str) -> str:
+    """To compare typed words, in which few people put them."""
+    letters = unicodedata.normalize("NFKD", text)
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 class Formats:

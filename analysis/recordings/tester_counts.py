@@ -63,10 +63,8 @@ def _match_rows(
             called[ending].append(one)
     lines, unmatched, strays = dict[Path, int](), list[str](), 0
     for line, name in table.cells(naming):
-        place, found = (
-            phrase("{name}, line {line}", name=table.name, line=line),
-            called.get(_parts(name), []),
-        )
+        place = phrase("{name}, line {line}", name=table.name, line=line)
+        found = called.get(_parts(name), [])
         if len(found) > 1:
             raise BadInput(
                 phrase(

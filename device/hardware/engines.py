@@ -33,10 +33,8 @@ class Diction:
     @classmethod
     def of(cls, config: VoiceConfig, speed: float = 1.0, language: str = ENGLISH) -> "Diction":
         """A named voice serves its own language. Others are looked for beside it, or installed."""
-        pace, is_a_file = (
-            round(config.words_per_minute * speed),
-            config.voice.lower().endswith(".onnx"),
-        )
+        pace = round(config.words_per_minute * speed)
+        is_a_file = config.voice.lower().endswith(".onnx")
         path = os.environ.get("STEPWELL_VOICE") or (is_a_file and config.voice)
         named = [Path(path).expanduser().absolute()] if path else []
         usual = tag_of(language).lower()

@@ -94,8 +94,8 @@ class Speech:
                 self._interruptions += 1
                 if self._player:
                     self._player.kill()
-            self.phrases.need(sentences(words, language))
-            for sentence in sentences(words, language):
+            self.phrases.need(wanted := sentences(words, language))
+            for sentence in wanted:
                 self._waiting.put((self._interruptions, sentence))
 
     def wait(self) -> None:
@@ -107,8 +107,8 @@ class Speech:
 
     def record(self, words: str, language: str = ENGLISH) -> bytes:
         """As a WAV file."""
-        self.phrases.need(sentences(words, language))
-        clips = [self.phrases.fetch(sentence) for sentence in sentences(words, language)]
+        self.phrases.need(wanted := sentences(words, language))
+        clips = [self.phrases.fetch(sentence) for sentence in wanted]
         return Clip.joined(clips).wav(self._sound.volume_db)
 
     def _speak_for_ever(self) -> None:

@@ -81,7 +81,7 @@ class Announcer:
         """Call it again when the people change, or a language does."""
         self.own_language, *_ = languages = languages_at_home(store)
         for language in languages:
-            aloud(Say.GO, language)  # Reading a catalogue takes a Pi a second.
+            aloud(Say.GO, language)  # Its catalogue is then read before any press.
         if self.speech:
             wanted = [
                 sentence

@@ -8,6 +8,7 @@ from typing import Any
 
 from analysis.catalogue import BUTTON_TEST, OFFERED
 from analysis.check_up.falls import FallsAnswers
+from analysis.messages.formats import without_accents
 from analysis.messages.languages import ENGLISH, language_of
 from analysis.messages.routine import EVERY_DAYS
 from analysis.mobility_test import MobilityTest
@@ -82,8 +83,7 @@ def is_found_by(person: Person, typed: str) -> bool:
     """Each typed word is in their name, whatever its accents, or is their year of birth."""
 
     def plain(text: str) -> str:
-        letters = unicodedata.normalize("NFD", name_key(text).translate(_PLAIN))
-        return "".join(c for c in letters if not unicodedata.combining(c))
+        return without_accents(name_key(text).translate(_PLAIN))
 
     name, year = plain(person.name), f"{person.birth_year or ''}"
     return all(word in name or word == year for word in plain(typed).split())

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import time
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Literal
@@ -34,7 +35,6 @@ HOT_C = 80.0  # A Pi slows itself from here.
 LOW_DISK_BYTES = 1000 * MB
 _UNDER_VOLTAGE_NOW, _UNDER_VOLTAGE_EARLIER = 1 << 0, 1 << 16
 
-_POWER = phrase("Power", context="the electricity supply")
 _CAMERA = phrase(
     "Shut the device down, push both ends of the camera's cable home, and start it again."
 )
@@ -69,6 +69,8 @@ class Check:
 
 
 def check_camera(camera: Camera) -> list[Check]:
+    of_the_camera = partial(Check, phrase("Camera"))
+    of_the_light = partial(Check, phrase("Light level"))
     try:
         stream = camera.open(BUTTON_TEST)
         try:
@@ -77,8 +79,8 @@ def check_camera(camera: Camera) -> list[Check]:
             stream.close()
     except StepwellError as error:
         return [
-            Check(phrase("Camera"), "fault", str(error), _CAMERA),
-            Check(phrase("Light level"), "not checked", phrase("No picture.")),
+            of_the_camera("fault", str(error), _CAMERA),
+            of_the_light("not checked", phrase("No picture.")),
         ]
     rate_hz = (len(frames) - 1) / (frames[-1].time_s - frames[0].time_s)
     (width, height), level = frames[-1].size, float(frames[-1].image.mean())
@@ -90,80 +92,62 @@ def check_camera(camera: Camera) -> list[Check]:
     )
     brightness = phrase("Brightness {level:.0f} of 255.", level=level)
     return [
-        Check(phrase("Camera"), "good", finding)
+        of_the_camera("good", finding)
         if rate_hz >= ENOUGH_RATE_HZ
-        else Check(
-            phrase("Camera"), "warning", join(finding, phrase("That is slow.")), _SLOW_CAMERA
-        ),
-        Check(phrase("Light level"), "good", brightness)
+        else of_the_camera("warning", join(finding, phrase("That is slow.")), _SLOW_CAMERA),
+        of_the_light("good", brightness)
         if level >= DARK_LEVEL
-        else Check(
-            phrase("Light level"), "warning", brightness, phrase("Turn on a light for tests.")
-        ),
+        else of_the_light("warning", brightness, phrase("Turn on a light for tests.")),
     ]
 
 
 def check_pose() -> Check:
     """In worker processes, so that a MediaPipe that crashes on this processor is reported."""
+    check = partial(Check, phrase("Pose speed"))
     rehearsal = BUTTON_TEST.rehearse(0)
     frames = list(islice(rehearsal.scene.frames(rehearsal.view), 50))
     try:
         with PoseWorkers() as workers:
             done = [(time.monotonic(), pose.seen) for pose in track_person(frames, workers)][10:]
     except StepwellError as error:
-        return Check(phrase("Pose speed"), "fault", str(error), _INSTALL)
+        return check("fault", str(error), _INSTALL)
     if not any(seen for _, seen in done):
-        return Check(
-            phrase("Pose speed"),
-            "fault",
-            phrase("The model did not find the test figure."),
-            _INSTALL,
-        )
+        return check("fault", phrase("The model did not find the test figure."), _INSTALL)
     rate_hz = (len(done) - 1) / (done[-1][0] - done[0][0])
     finding = phrase("{rate_hz:.0f} frames a second.", rate_hz=rate_hz)
     if rate_hz >= BASE_RATE_HZ:
-        return Check(phrase("Pose speed"), "good", finding)
+        return check("good", finding)
     verdict: Literal["warning", "fault"] = "warning" if rate_hz >= LEAST_RATE_HZ else "fault"
     action = phrase("Use the official power supply, and give the device air or a heat sink.")
-    return Check(
-        phrase("Pose speed"), verdict, join(finding, phrase("Scores will be less exact.")), action
-    )
+    return check(verdict, join(finding, phrase("Scores will be less exact.")), action)
 
 
 def check_button(panel: Panel | None, problem: str | None = None) -> Check:
+    check = partial(Check, phrase("Button"))
     if problem:
-        return Check(phrase("Button"), "fault", problem, _PINS)
+        return check("fault", problem, _PINS)
     if panel is None:
-        return Check(
-            phrase("Button"),
-            "not checked",
-            phrase("This machine has no pins. Use the page's button."),
-        )
+        return check("not checked", phrase("This machine has no pins. Use the page's button."))
     if panel.button is None:
-        return Check(
-            phrase("Button"), "not checked", phrase("The settings say that none is fitted.")
-        )
+        return check("not checked", phrase("The settings say that none is fitted."))
     if panel.is_pressed:
-        return Check(
-            phrase("Button"),
+        return check(
             "warning",
             phrase("It reads as held down."),
             phrase("Free it if it is stuck, or else check its wires."),
         )
-    return Check(phrase("Button"), "good", phrase("Its pins are ready, and it reads as released."))
+    return check("good", phrase("Its pins are ready, and it reads as released."))
 
 
 def check_sound(
     config: VoiceConfig, sound: Sound | None = None, languages: Sequence[str] = (ENGLISH,)
 ) -> Check:
     """It speaks in each of these languages."""
+    check = partial(Check, phrase("Sound"))
     if not config.enabled:
-        return Check(
-            phrase("Sound"), "not checked", phrase("Speech is switched off in the settings.")
-        )
+        return check("not checked", phrase("Speech is switched off in the settings."))
     if not shutil.which("aplay"):
-        return Check(
-            phrase("Sound"),
+        return check(
             "warning",
             phrase("A program is missing."),
             phrase("Run: sudo apt install alsa-utils espeak-ng"),
@@ -173,39 +157,28 @@ def check_sound(
             speech.say(aloud(Say.SOUND_CHECK, language), language)
         speech.wait()
     if speech.problem:
-        return Check(
-            phrase("Sound"),
-            "warning",
-            join(speech.problem, phrase("The light and buzzer still guide.")),
-            _SPEAKER,
+        return check(
+            "warning", join(speech.problem, phrase("The light and buzzer still guide.")), _SPEAKER
         )
     if speech.phrases.problem or not all(Diction.of(config, 1, x).piper_model for x in languages):
         why = speech.phrases.problem or phrase("No Piper voice is chosen.")
-        return Check(
-            phrase("Sound"),
-            "warning",
-            join(why, phrase("espeak-ng spoke, which is harder to understand.")),
-            _PIPER,
+        return check(
+            "warning", join(why, phrase("espeak-ng spoke, which is harder to understand.")), _PIPER
         )
-    return Check(
-        phrase("Sound"),
-        "good",
-        phrase("It spoke a sentence. If you heard nothing, check the volume."),
-    )
+    return check("good", phrase("It spoke a sentence. If you heard nothing, check the volume."))
 
 
 def check_system(folder: Path) -> Iterator[Check]:
+    of_the_disk = partial(Check, phrase("Disk"))
+    of_the_clock = partial(Check, phrase("Clock"))
     free = free_bytes(folder)
     room = phrase("{free:.1f} GB free.", free=free / MB / 1000)
     if free >= LOW_DISK_BYTES:
-        yield Check(phrase("Disk"), "good", room)
+        yield of_the_disk("good", room)
     else:
-        yield Check(
-            phrase("Disk"), "warning" if free >= MIN_FREE_BYTES else "fault", room, HOW_TO_MAKE_ROOM
-        )
+        yield of_the_disk("warning" if free >= MIN_FREE_BYTES else "fault", room, HOW_TO_MAKE_ROOM)
     if clock.is_doubtful(now := clock.now()):
-        yield Check(
-            phrase("Clock"),
+        yield of_the_clock(
             "warning",
             phrase(
                 "It reads {now:yMMMd}, {now:Hm}, unconfirmed. Dates are marked as doubtful.",
@@ -214,37 +187,32 @@ def check_system(folder: Path) -> Iterator[Check]:
             _CLOCK,
         )
     else:
-        yield Check(phrase("Clock"), "good", phrase("It reads {now:yMMMd}, {now:Hm}.", now=now))
+        yield of_the_clock("good", phrase("It reads {now:yMMMd}, {now:Hm}.", now=now))
     yield _check_temperature()
     yield _check_power()
 
 
 def _check_temperature() -> Check:
+    check = partial(Check, phrase("Temperature"))
     try:
         celsius = int(THERMOMETER.read_text()) / 1000
     except (OSError, ValueError):
-        return Check(phrase("Temperature"), "not checked", phrase("This machine reports none."))
+        return check("not checked", phrase("This machine reports none."))
     if celsius >= HOT_C:
-        return Check(
-            phrase("Temperature"),
-            "warning",
-            f"{celsius:.0f} °C.",
-            phrase("Give it air, or a heat sink."),
-        )
-    return Check(phrase("Temperature"), "good", f"{celsius:.0f} °C.")
+        return check("warning", f"{celsius:.0f} °C.", phrase("Give it air, or a heat sink."))
+    return check("good", f"{celsius:.0f} °C.")
 
 
 def _check_power() -> Check:
+    check = partial(Check, phrase("Power", context="the electricity supply"))
     command, answer = ["vcgencmd", "get_throttled"], ""
     with contextlib.suppress(OSError, subprocess.TimeoutExpired):
         answer = subprocess.run(command, capture_output=True, text=True, timeout=15).stdout
     if not answer.startswith("throttled="):
-        return Check(_POWER, "not checked", phrase("Only a Raspberry Pi reports this."))
+        return check("not checked", phrase("Only a Raspberry Pi reports this."))
     flags, advice = int(answer.split("=")[1], 16), phrase("Use the official power supply.")
     if flags & _UNDER_VOLTAGE_NOW:
-        return Check(_POWER, "fault", phrase("The voltage is too low."), advice)
+        return check("fault", phrase("The voltage is too low."), advice)
     if flags & _UNDER_VOLTAGE_EARLIER:
-        return Check(
-            _POWER, "warning", phrase("The voltage has dipped since it was plugged in."), advice
-        )
-    return Check(_POWER, "good", phrase("No dip in voltage since it was plugged in."))
+        return check("warning", phrase("The voltage has dipped since it was plugged in."), advice)
+    return check("good", phrase("No dip in voltage since it was plugged in."))

@@ -57,23 +57,24 @@ _BROWSERS = {
 def connect() -> ResponseReturnValue:
     if g.phone and not g.phone.person:
         return go_to("tests.home")
+    borrower = _whole().people.borrower()
     if request.method != "POST":
         return Form({}).page(
             "connect.html",
             has_code=_needs_the_code(),
-            is_lent=bool(_whole().people.borrower()) and not g.phone,
+            is_lent=bool(borrower) and not g.phone,
             sends=bool(_whole().recipients.all()) and not g.phone,
         )
     _limit_attempts()
     if not device().appliance.idle.pairing.claim():
         return _refuse(_NOT_WAITING)
-    if "end_messages" in request.form and not _whole().people.borrower():  # Anybody at home may.
+    if "end_messages" in request.form and not borrower:  # Anybody at home may.
         for recipient in _whole().recipients.all():
             _whole().recipients.remove(recipient)
         return go_to(
             ".connect", phrase("All messages have ended. Tell those who were getting them.")
         )
-    code, borrower = re.sub(r"\D", "", request.form.get("code", "")), _whole().people.borrower()
+    code = re.sub(r"\D", "", request.form.get("code", ""))
     if _needs_the_code() and (code or not borrower):
         if not hmac.compare_digest(code.encode(), store().phones.owners_code.encode()):
             return _refuse(_WRONG_CODE if code else _NO_CODE)

@@ -94,10 +94,8 @@ def how(key: str) -> str:
 
 @pages.get("/tests/<key>/set-up")
 def set_up(key: str) -> str:
-    test, for_a_helper = (
-        find_test(key),
-        list(map(Stored, store().database.recall("for_a_helper") or [])),
-    )
+    test = find_test(key)
+    for_a_helper = list(map(Stored, store().database.recall("for_a_helper") or []))
     return render_template(
         "set_up.html",
         test=test,
