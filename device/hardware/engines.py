@@ -137,7 +137,7 @@ def espeak(sentence: str, diction: Diction) -> bytes:
             )
             sound = Path(file.name).read_bytes()
     except FileNotFoundError:
-        raise VoiceFailed("There is no voice. Run: sudo apt install espeak-ng") from None
+        raise VoiceFailed(phrase("There is no voice. Run: sudo apt install espeak-ng")) from None
     except (OSError, subprocess.TimeoutExpired) as error:
         raise VoiceFailed(phrase("espeak-ng could not speak: {cause}.", cause=error)) from error
     if done.returncode or not sound:
