@@ -6,7 +6,6 @@ import shutil
 import subprocess
 import time
 from collections.abc import Iterator, Sequence
-from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Literal
@@ -69,8 +68,8 @@ class Check:
 
 
 def check_camera(camera: Camera) -> list[Check]:
-    of_the_camera = partial(Check, phrase("Camera"))
-    of_the_light = partial(Check, phrase("Light level"))
+    camera_part = phrase("Camera")
+    light_part = phrase("Light level")
     try:
         stream = camera.open(BUTTON_TEST)
         try:
@@ -79,8 +78,8 @@ def check_camera(camera: Camera) -> list[Check]:
             stream.close()
     except StepwellError as error:
         return [
-            of_the_camera("fault", str(error), _CAMERA),
-            of_the_light("not checked", phrase("No picture.")),
+            Check(camera_part, "fault", str(error), _CAMERA),
+            Check(light_part, "not checked", phrase("No picture.")),
         ]
     rate_hz = (len(frames) - 1) / (frames[-1].time_s - frames[0].time_s)
     (width, height), level = frames[-1].size, float(frames[-1].image.mean())
@@ -92,62 +91,66 @@ def check_camera(camera: Camera) -> list[Check]:
     )
     brightness = phrase("Brightness {level:.0f} of 255.", level=level)
     return [
-        of_the_camera("good", finding)
+        Check(camera_part, "good", finding)
         if rate_hz >= ENOUGH_RATE_HZ
-        else of_the_camera("warning", join(finding, phrase("That is slow.")), _SLOW_CAMERA),
-        of_the_light("good", brightness)
+        else Check(camera_part, "warning", join(finding, phrase("That is slow.")), _SLOW_CAMERA),
+        Check(light_part, "good", brightness)
         if level >= DARK_LEVEL
-        else of_the_light("warning", brightness, phrase("Turn on a light for tests.")),
+        else Check(light_part, "warning", brightness, phrase("Turn on a light for tests.")),
     ]
 
 
 def check_pose() -> Check:
     """In worker processes, so that a MediaPipe that crashes on this processor is reported."""
-    check = partial(Check, phrase("Pose speed"))
+    part = phrase("Pose speed")
     rehearsal = BUTTON_TEST.rehearse(0)
     frames = list(islice(rehearsal.scene.frames(rehearsal.view), 50))
     try:
         with PoseWorkers() as workers:
             done = [(time.monotonic(), pose.seen) for pose in track_person(frames, workers)][10:]
     except StepwellError as error:
-        return check("fault", str(error), _INSTALL)
+        return Check(part, "fault", str(error), _INSTALL)
     if not any(seen for _, seen in done):
-        return check("fault", phrase("The model did not find the test figure."), _INSTALL)
+        return Check(part, "fault", phrase("The model did not find the test figure."), _INSTALL)
     rate_hz = (len(done) - 1) / (done[-1][0] - done[0][0])
     finding = phrase("{rate_hz:.0f} frames a second.", rate_hz=rate_hz)
     if rate_hz >= BASE_RATE_HZ:
-        return check("good", finding)
+        return Check(part, "good", finding)
     verdict: Literal["warning", "fault"] = "warning" if rate_hz >= LEAST_RATE_HZ else "fault"
     action = phrase("Use the official power supply, and give the device air or a heat sink.")
-    return check(verdict, join(finding, phrase("Scores will be less exact.")), action)
+    return Check(part, verdict, join(finding, phrase("Scores will be less exact.")), action)
 
 
 def check_button(panel: Panel | None, problem: str | None = None) -> Check:
-    check = partial(Check, phrase("Button"))
+    part = phrase("Button")
     if problem:
-        return check("fault", problem, _PINS)
+        return Check(part, "fault", problem, _PINS)
     if panel is None:
-        return check("not checked", phrase("This machine has no pins. Use the page's button."))
+        return Check(
+            part, "not checked", phrase("This machine has no pins. Use the page's button.")
+        )
     if panel.button is None:
-        return check("not checked", phrase("The settings say that none is fitted."))
+        return Check(part, "not checked", phrase("The settings say that none is fitted."))
     if panel.is_pressed:
-        return check(
+        return Check(
+            part,
             "warning",
             phrase("It reads as held down."),
             phrase("Free it if it is stuck, or else check its wires."),
         )
-    return check("good", phrase("Its pins are ready, and it reads as released."))
+    return Check(part, "good", phrase("Its pins are ready, and it reads as released."))
 
 
 def check_sound(
     config: VoiceConfig, sound: Sound | None = None, languages: Sequence[str] = (ENGLISH,)
 ) -> Check:
     """It speaks in each of these languages."""
-    check = partial(Check, phrase("Sound"))
+    part = phrase("Sound")
     if not config.enabled:
-        return check("not checked", phrase("Speech is switched off in the settings."))
+        return Check(part, "not checked", phrase("Speech is switched off in the settings."))
     if not shutil.which("aplay"):
-        return check(
+        return Check(
+            part,
             "warning",
             phrase("A program is missing."),
             phrase("Run: sudo apt install alsa-utils espeak-ng"),
@@ -157,28 +160,39 @@ def check_sound(
             speech.say(aloud(Say.SOUND_CHECK, language), language)
         speech.wait()
     if speech.problem:
-        return check(
-            "warning", join(speech.problem, phrase("The light and buzzer still guide.")), _SPEAKER
+        return Check(
+            part,
+            "warning",
+            join(speech.problem, phrase("The light and buzzer still guide.")),
+            _SPEAKER,
         )
     if speech.phrases.problem or not all(Diction.of(config, 1, x).piper_model for x in languages):
         why = speech.phrases.problem or phrase("No Piper voice is chosen.")
-        return check(
-            "warning", join(why, phrase("espeak-ng spoke, which is harder to understand.")), _PIPER
+        return Check(
+            part,
+            "warning",
+            join(why, phrase("espeak-ng spoke, which is harder to understand.")),
+            _PIPER,
         )
-    return check("good", phrase("It spoke a sentence. If you heard nothing, check the volume."))
+    return Check(
+        part, "good", phrase("It spoke a sentence. If you heard nothing, check the volume.")
+    )
 
 
 def check_system(folder: Path) -> Iterator[Check]:
-    of_the_disk = partial(Check, phrase("Disk"))
-    of_the_clock = partial(Check, phrase("Clock"))
+    disk_part = phrase("Disk")
+    clock_part = phrase("Clock")
     free = free_bytes(folder)
     room = phrase("{free:.1f} GB free.", free=free / MB / 1000)
     if free >= LOW_DISK_BYTES:
-        yield of_the_disk("good", room)
+        yield Check(disk_part, "good", room)
     else:
-        yield of_the_disk("warning" if free >= MIN_FREE_BYTES else "fault", room, HOW_TO_MAKE_ROOM)
+        yield Check(
+            disk_part, "warning" if free >= MIN_FREE_BYTES else "fault", room, HOW_TO_MAKE_ROOM
+        )
     if clock.is_doubtful(now := clock.now()):
-        yield of_the_clock(
+        yield Check(
+            clock_part,
             "warning",
             phrase(
                 "It reads {now:yMMMd}, {now:Hm}, unconfirmed. Dates are marked as doubtful.",
@@ -187,32 +201,34 @@ def check_system(folder: Path) -> Iterator[Check]:
             _CLOCK,
         )
     else:
-        yield of_the_clock("good", phrase("It reads {now:yMMMd}, {now:Hm}.", now=now))
+        yield Check(clock_part, "good", phrase("It reads {now:yMMMd}, {now:Hm}.", now=now))
     yield _check_temperature()
     yield _check_power()
 
 
 def _check_temperature() -> Check:
-    check = partial(Check, phrase("Temperature"))
+    part = phrase("Temperature")
     try:
         celsius = int(THERMOMETER.read_text()) / 1000
     except (OSError, ValueError):
-        return check("not checked", phrase("This machine reports none."))
+        return Check(part, "not checked", phrase("This machine reports none."))
     if celsius >= HOT_C:
-        return check("warning", f"{celsius:.0f} °C.", phrase("Give it air, or a heat sink."))
-    return check("good", f"{celsius:.0f} °C.")
+        return Check(part, "warning", f"{celsius:.0f} °C.", phrase("Give it air, or a heat sink."))
+    return Check(part, "good", f"{celsius:.0f} °C.")
 
 
 def _check_power() -> Check:
-    check = partial(Check, phrase("Power", context="the electricity supply"))
+    part = phrase("Power", context="the electricity supply")
     command, answer = ["vcgencmd", "get_throttled"], ""
     with contextlib.suppress(OSError, subprocess.TimeoutExpired):
         answer = subprocess.run(command, capture_output=True, text=True, timeout=15).stdout
     if not answer.startswith("throttled="):
-        return check("not checked", phrase("Only a Raspberry Pi reports this."))
+        return Check(part, "not checked", phrase("Only a Raspberry Pi reports this."))
     flags, advice = int(answer.split("=")[1], 16), phrase("Use the official power supply.")
     if flags & _UNDER_VOLTAGE_NOW:
-        return check("fault", phrase("The voltage is too low."), advice)
+        return Check(part, "fault", phrase("The voltage is too low."), advice)
     if flags & _UNDER_VOLTAGE_EARLIER:
-        return check("warning", phrase("The voltage has dipped since it was plugged in."), advice)
-    return check("good", phrase("No dip in voltage since it was plugged in."))
+        return Check(
+            part, "warning", phrase("The voltage has dipped since it was plugged in."), advice
+        )
+    return Check(part, "good", phrase("No dip in voltage since it was plugged in."))
